@@ -4,7 +4,8 @@ import { join } from 'node:path';
 import { mustBeReachable } from '../fence.ts';
 import { missingFile } from '../loading/resolve.ts';
 import { displayPath, InputError, messageOf, type Problem, problemsOf, throwIfErrors } from '../problems.ts';
-import type { Answers, Described, RowsRequest } from '../run/host/protocol.ts';
+import type { Described } from '../run/host/described.ts';
+import type { Answers, RowsRequest } from '../run/host/protocol.ts';
 import type { Finder, FoundTest } from '../run/slots.ts';
 
 export interface FoundFile {

@@ -22,7 +22,7 @@ export interface LinkListener {
 /** The tests that a host may go on to by itself. */
 export interface Batch {
   readonly followers: readonly Follower[];
-  /** One has passed, and the next has begun: gives that one's options. */
+  /** One has passed, and the next has begun: gives that one's options, with the signal of the first. */
   onPassed(durationMs: number): TaskOptions;
 }
 
@@ -136,18 +136,24 @@ export class HostLink {
     return new Promise((resolve) => {
       const first = this.#lastId + 1;
       this.#lastId = first + (batch?.followers.length ?? 0);
+      const heedStop = (): void => task.heedStop();
       const track = (id: number, own: TaskOptions): PendingTask => {
-        const task = new PendingTask(id, request, own, this.#line, (done) => {
+        const tracked = new PendingTask(id, request, own, this.#line, (done) => {
           this.#tasks.delete(id);
-          // At once, since the next one's messages may be in the same chunk.
-          if (batch && done.followedAfterMs !== undefined) track(id + 1, batch.onPassed(done.followedAfterMs)).adopt();
-          else resolve(done);
+          if (batch && done.followedAfterMs !== undefined) {
+            // At once, since the next one's messages may be in the same chunk.
+            task = track(id + 1, batch.onPassed(done.followedAfterMs));
+            return task.adopt();
+          }
+          options.signal?.removeEventListener('abort', heedStop);
+          resolve(done);
         });
-        this.#tasks.set(id, task);
-        if (this.#debugged) task.clock.hold(true);
-        return task;
+        this.#tasks.set(id, tracked);
+        if (this.#debugged) tracked.clock.hold(true);
+        return tracked;
       };
-      const task = track(first, options);
+      let task = track(first, options);
+      options.signal?.addEventListener('abort', heedStop);
       if (this.cause === undefined) task.send(batch?.followers);
       else this.#closed(this.cause);
     });

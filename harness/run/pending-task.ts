@@ -51,7 +51,6 @@ export class PendingTask {
   readonly #line: Line;
   readonly #resolve: (done: Done) => void;
   readonly #failures: Failure[] = [];
-  readonly #stop = (): void => this.#abort({ why: 'stop', failure: this.options.signal?.reason });
   #budgetMs: number;
   #phase: string | undefined;
   #cleanUp = false;
@@ -72,19 +71,18 @@ export class PendingTask {
 
   send(followers?: readonly Follower[]): void {
     this.#line.send({ type: 'task', id: this.#id, request: this.request, followers });
-    this.#heedStop();
+    this.heedStop();
   }
 
   /** In the place of `send`, where the host has gone on to it by itself. */
   adopt(): void {
     this.started = true;
-    this.#heedStop();
+    this.heedStop();
   }
 
-  #heedStop(): void {
+  heedStop(): void {
     const { signal } = this.options;
-    if (signal?.aborted) this.#stop();
-    else signal?.addEventListener('abort', this.#stop);
+    if (signal?.aborted) this.#abort({ why: 'stop', failure: signal.reason });
   }
 
   follow(message: FromHost): void {
@@ -162,7 +160,6 @@ export class PendingTask {
     this.clock.stop();
     clearTimeout(this.unheard?.timer);
     this.unheard = undefined;
-    this.options.signal?.removeEventListener('abort', this.#stop);
     this.#asking?.abort();
     this.#resolve(done);
   }

@@ -2,7 +2,7 @@
 import { basename } from 'node:path';
 import { escapeRegExp } from '../../escape-regexp.ts';
 import { loadedModules, loadModule, positionIn } from '../../loading/load-module.ts';
-import { displayPath, InputError, messageOf, type Position, suggest } from '../../problems.ts';
+import { displayPath, InputError, messageOf, type Position, type Problem, suggest } from '../../problems.ts';
 import {
   type Definition,
   type Fixture,
@@ -12,7 +12,8 @@ import {
 } from '../../testing/definitions.ts';
 import { withLineText } from '../../testing/stack.ts';
 import { toMilliseconds } from '../../values/duration.ts';
-import type { CodeRef, Described } from './protocol.ts';
+import type { Export, Exports } from './described.ts';
+import type { CodeRef } from './protocol.ts';
 
 const COMMON = ['use', 'params', 'timeout'];
 const OPTIONS: Readonly<Record<Definition['role'], readonly string[]>> = {
@@ -64,11 +65,15 @@ export function positionOfExport({ file, name }: CodeRef): Position {
   return positionIn(file, new RegExp(`(?<=(const|let|var) +|exports\\.|export +(?=default))${word}(?![\\w$])`));
 }
 
+function hasNoOptions({ options }: Definition): boolean {
+  return Object.keys(options).length === 0 && Object.getPrototypeOf(options) === Object.prototype;
+}
+
 /** Users run TypeScript with no type check, so a misspelt option would else be dropped in silence. */
-export function optionMistakes({ role, options }: Definition): string[] {
-  const given = Object.keys(options);
-  if (given.length === 0 && Object.getPrototypeOf(options) === Object.prototype) return [];
-  const mistakes = given
+export function optionMistakes(definition: Definition): string[] {
+  if (hasNoOptions(definition)) return [];
+  const { role, options } = definition;
+  const mistakes = Object.keys(options)
     .filter((name) => !OPTIONS[role].includes(name))
     .map((name) => `has an unknown option "${name}".${suggest(name, OPTIONS[role])}`);
   for (const [names, wanted, fits] of SHAPES) {
@@ -90,64 +95,49 @@ export function timeoutOf({ options }: Definition): number | undefined {
   return options.timeout === 'none' ? Number.MAX_SAFE_INTEGER : toMilliseconds(options.timeout);
 }
 
-/** The line of each `const NAME`, from one pass over the file. */
-function declarationsIn(source: string, file: string): Map<string, Position> {
-  const found = new Map<string, Position>();
-  for (const [index, line] of source.split('\n').entries()) {
-    const [, before = '', name] =
-      /^(\s*(?:export\s+(?:const|let|var)\s+|(?:module\.)?exports\.))([\p{L}\d_$]+)/u.exec(line) ?? [];
-    if (name) found.set(name, { file, line: index + 1, column: before.length + 1 });
+/** The place of each `const NAME`, from one pass over the file. */
+function declarationsIn(source: string): Map<string, Omit<Position, 'file'>> {
+  const found = new Map<string, Omit<Position, 'file'>>();
+  let line = 0;
+  for (const text of source.split('\n')) {
+    line++;
+    const match = /^(\s*(?:export\s+(?:const|let|var)\s+|(?:module\.)?exports\.))([\p{L}\d_$]+)/u.exec(text);
+    if (match) found.set(match[2] ?? '', { line, column: (match[1]?.length ?? 0) + 1 });
   }
   return found;
 }
 
-const identities = new Map<Definition, string>();
-
-/** With the process's id, since a worker that dies is replaced while a plan is read. */
-function identityOf(definition: Definition): string {
-  const identity = identities.get(definition) ?? `${process.pid}:${identities.size}`;
-  identities.set(definition, identity);
-  return identity;
+function factsOf(definition: Definition): Export['facts'] {
+  const { role } = definition;
+  const options: TestOptions = definition.options;
+  if (role === 'test' && hasNoOptions(definition)) return undefined;
+  const { title, description, tags, owner, ids, retries, skip, knownIssue, resources, alone, manual } = options;
+  const timeoutMs = timeoutOf(definition);
+  return { role, timeoutMs, title, description, tags, owner, ids, retries, skip, knownIssue, resources, alone, manual };
 }
 
-/** What `file` exports, in the order written. */
-export async function describe(file: string): Promise<Described[]> {
+/** `sequence` will not do: a package may have its own copy of labrig. */
+const serials = new Map<Definition, number>();
+
+export async function describe(file: string): Promise<Exports> {
   const exports = await exportsOf(file);
-  const positions = declarationsIn(loadedModules().find((each) => each.exports === exports)?.source ?? '', file);
+  const places = declarationsIn(loadedModules().find((each) => each.exports === exports)?.source ?? '');
   const entries = Object.entries(exports).filter((entry): entry is [string, Definition] => isDefinition(entry[1]));
-  const sourceOf = (name: string): Position => positions.get(name) ?? positionOfExport({ file, name });
-  const problems = entries.flatMap(([name, definition]) =>
-    optionMistakes(definition).map((mistake) => ({ message: `${name} ${mistake}`, at: sourceOf(name) })),
-  );
+  const problems: Problem[] = [];
+  const found: Export[] = [];
+  for (const [name, definition] of entries.sort((a, b) => a[1].sequence - b[1].sequence)) {
+    const declared = places.get(name);
+    const { line, column } = declared ?? positionOfExport({ file, name });
+    for (const mistake of optionMistakes(definition))
+      problems.push({ message: `${name} ${mistake}`, at: { file, line, column } });
+    if (problems.length > 0) continue;
+    const serial = serials.get(definition) ?? serials.size;
+    serials.set(definition, serial);
+    const asks = NEEDS.some((option) => option in definition.options) || undefined;
+    found.push({ name, line, column, serial, passedOn: declared ? undefined : true, asks, facts: factsOf(definition) });
+  }
   if (problems.length > 0) throw new InputError(problems);
-  return entries
-    .sort(([, a], [, b]) => a.sequence - b.sequence)
-    .map(([name, definition]) => {
-      const options: TestOptions = definition.options;
-      const { title, description, tags, owner, ids, retries, skip, knownIssue, resources, alone, manual } = options;
-      const plain = !NEEDS.some((option) => option in options);
-      return {
-        role: definition.role,
-        identity: identityOf(definition),
-        declared: positions.has(name),
-        kind: 'module',
-        name,
-        source: sourceOf(name),
-        data: { file, name, plain },
-        timeoutMs: timeoutOf(definition),
-        title,
-        description,
-        tags,
-        owner,
-        ids,
-        retries,
-        skip,
-        knownIssue,
-        resources,
-        alone,
-        manual,
-      };
-    });
+  return { pid: process.pid, exports: found };
 }
 
 export async function definitionAt({ file, name, via = [] }: CodeRef): Promise<Definition> {

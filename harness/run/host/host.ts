@@ -20,7 +20,16 @@ import { type Guards, installGuards } from './guards.ts';
 import { type Lab, noBench } from './objects.ts';
 import { Pause } from './pause.ts';
 import { perform } from './perform.ts';
-import type { CheckedCall, FromHost, HostSetup, Query, TaskRequest, TaskResult, ToHost } from './protocol.ts';
+import {
+  type CheckedCall,
+  type FromHost,
+  type HostSetup,
+  type Query,
+  requestAfter,
+  type TaskRequest,
+  type TaskResult,
+  type ToHost,
+} from './protocol.ts';
 import { survey } from './survey.ts';
 import { Task, type TaskHost, taskOf } from './task.ts';
 
@@ -178,15 +187,17 @@ export class Host implements TaskHost {
       this.#loadingDeck ??= this.#loadDeck();
       await this.#loadingDeck;
     }
-    for (let n = 0, started = began; ; n++) {
-      const result = await this.#run(id + n, n === 0 ? request : Object.assign({}, request, followers[n - 1]));
+    for (let n = 0, started = began, current = request; ; n++) {
+      const result = await this.#run(id + n, current);
       const now = performance.now();
       const plain = result.outcome === PASSED && !result.stuck && result.exchanged.length === 0;
       const calm = upsets === this.#upsets && !this.#pause && now - began < BATCH_MS;
-      if (!plain || !calm || n === followers.length) return this.send({ type: 'done', task: id + n, result });
+      const next = followers[n];
+      if (!plain || !calm || !next) return this.send({ type: 'done', task: id + n, result });
       // Written before any of the next test's code runs, so a crash is always laid at the right door.
       this.send({ type: 'passed', task: id + n, ms: Math.round(now - started) });
       started = now;
+      current = requestAfter(current, next);
     }
   }
 

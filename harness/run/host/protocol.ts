@@ -10,7 +10,7 @@ import type { Entry, Failure, Json, Labels } from '../events.ts';
 import type { Question } from '../operator.ts';
 import type { Outcome } from '../outcome.ts';
 import type { Survey } from '../prepare/survey.ts';
-import type { FoundTest } from '../slots.ts';
+import type { Exports } from './described.ts';
 
 /** A definition, by a route that holds in any process: an export, then the options to follow from it. */
 export interface CodeRef {
@@ -47,14 +47,6 @@ export interface Call {
   readonly bind?: Readonly<Record<string, string>>;
   /** Where the plan asks for it. */
   readonly at?: Position;
-}
-
-export interface Described extends FoundTest {
-  readonly role: 'test' | 'hook' | 'monitor' | 'fixture';
-  /** The same for each export of one definition, from any file. */
-  readonly identity: string;
-  /** This file declares it under this name, and does not merely pass it on. */
-  readonly declared: boolean;
 }
 
 /** What a check of a call found out, with no device touched. */
@@ -167,7 +159,32 @@ export interface TaskRequest {
 }
 
 /** A further test of a batch. The rest of its request is the first one's. */
-export type Follower = Pick<TaskRequest, 'action' | 'owner' | 'test'>;
+export interface Follower extends Pick<TaskRequest, 'owner' | 'test'> {
+  /** Most differ from the one before only in the name of their export, and then this is that name. */
+  readonly action: Action | string;
+}
+
+export function requestAfter(before: TaskRequest, { action, owner, test }: Follower): TaskRequest {
+  const { reach, exchanged, down } = before;
+  return {
+    action: typeof action === 'string' ? withExport(before.action, action) : action,
+    owner,
+    test,
+    reach,
+    exchanged,
+    down,
+  };
+}
+
+function withExport(action: Action, name: string): Action {
+  if (action.do !== 'call' || action.call.code.kind !== 'module') throw new Error('A batch holds only exports.');
+  const { code, values, bind } = action.call;
+  return {
+    do: 'call',
+    call: { code: { kind: 'module', ref: { file: code.ref.file, name } }, values, bind },
+    body: action.body,
+  };
+}
 
 export interface TaskResult {
   readonly outcome: Outcome;
@@ -227,7 +244,7 @@ export interface Health {
 
 export interface Answers {
   readonly rows: { readonly rows: readonly Readonly<Record<string, string>>[]; readonly at: Position };
-  readonly describe: readonly Described[];
+  readonly describe: Exports;
   readonly check: readonly CheckedCall[];
   readonly survey: Survey & { readonly problems: readonly Problem[] };
   readonly health: Health;

@@ -11,6 +11,7 @@ import type { Group } from '../../plan/tree.ts';
 import { InputError, type Problem, throwIfErrors } from '../../problems.ts';
 import type { SutFile } from '../../sut/sut-file.ts';
 import type { XmlElement } from '../../xml/element.ts';
+import { describedIn } from '../host/described.ts';
 import type { HostLink } from '../host-link.ts';
 import { Log } from '../log.ts';
 import type { Plugins } from '../plugins.ts';
@@ -67,7 +68,7 @@ export function discoveryOf({ props }: Groundwork, { finder }: Plugins, link: ()
   return new Discovery(
     finder,
     props,
-    (file) => link().query({ ask: 'describe', file }),
+    async (file) => describedIn(file, await link().query({ ask: 'describe', file })),
     (rows) => link().query({ ask: 'rows', ...rows }),
   );
 }

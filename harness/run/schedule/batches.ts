@@ -1,8 +1,9 @@
 // Hands a worker many tests at once, where they are so quick that a round trip for each would be most of the run.
 import type { PlanNode, TestNode } from '../../plan/tree.ts';
 import { fixedText } from '../../plan/value.ts';
+import type { TestIdentity } from '../../testing/context.ts';
 import type { PlannedTest } from '../events.ts';
-import { type Follower, NEEDS_NOTHING } from '../host/protocol.ts';
+import { type Action, type Follower, NEEDS_NOTHING } from '../host/protocol.ts';
 import { combine, PASSED } from '../outcome.ts';
 import type { TaskOptions } from '../pending-task.ts';
 import type { TestResult } from '../record.ts';
@@ -25,6 +26,8 @@ interface Member {
   readonly test: TestNode;
   readonly planned: PlannedTest;
 }
+
+const identityOf = ({ id, name, repetition }: PlannedTest): TestIdentity => ({ id, name, repetition, attempt: 1 });
 
 /** Whether the scheduler has nothing to do around it: no object, fixture, monitor, dependency or wrapper. */
 function isPlain(session: Session, test: TestNode): boolean {
@@ -69,10 +72,14 @@ class Batch {
   async run(station: Station): Promise<Attempted> {
     const session = this.#session;
     const { ledger } = session.run;
-    const followers = this.#members.map((member) => this.#followerOf(member));
+    const [first, ...others] = this.#members as [Member, ...Member[]];
+    const followers = others.map((member, n) => this.#followerOf(member, this.#members[n] as Member));
     let { trail, inlet, options } = this.#begin();
     let started = performance.now();
-    const request = { ...(followers.shift() as Follower), reach: [], exchanged: [], down: session.down.current() };
+    const request = {
+      ...{ action: this.#actionOf(first.test), owner: first.planned.key, test: identityOf(first.planned) },
+      ...{ reach: [], exchanged: [], down: session.down.current() },
+    };
     const done = await station.link().run(request, options, {
       followers,
       onPassed: (durationMs) => {
@@ -98,14 +105,18 @@ class Batch {
     return { outcome, again: trail.again && outcome.status === 'interrupted' };
   }
 
-  #followerOf({ test, planned: { key, id, name, repetition } }: Member): Follower {
-    const { code, settings } = test;
-    const checked = this.#session.checked(test);
-    // Its place in the plan is for mistakes in parameters, and is a quarter of what is sent.
-    const bare = { code, values: {}, bind: settings.bind };
-    const call = checked === NEEDS_NOTHING ? bare : callOf(test, code, checked, () => undefined);
-    const body = { expectError: test.expectError, tolerance: test.settings.tolerance };
-    return { action: { do: 'call', call, body }, owner: key, test: { id, name, repetition, attempt: 1 } };
+  #actionOf(test: TestNode): Action {
+    const call = callOf(test, test.code, this.#session.checked(test), () => undefined);
+    return { do: 'call', call, body: { expectError: test.expectError, tolerance: test.settings.tolerance } };
+  }
+
+  #followerOf({ test, planned }: Member, { test: before }: Member): Follower {
+    const [own, other] = [test, before].map((each) =>
+      each.code.kind === 'module' && this.#session.checked(each) === NEEDS_NOTHING ? each.code.ref : undefined,
+    );
+    const alike =
+      own?.file === other?.file && test.settings === before.settings && test.expectError === before.expectError;
+    return { action: own && alike ? own.name : this.#actionOf(test), owner: planned.key, test: identityOf(planned) };
   }
 
   #begin(): { trail: Trail; inlet: ReturnType<Trail['inlet']>; options: TaskOptions } {

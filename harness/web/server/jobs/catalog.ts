@@ -6,7 +6,7 @@ import { readProject } from '../../../plan/defaults.ts';
 import { Discovery } from '../../../plan/discovery.ts';
 import { distinct, type Problem, problemsOf } from '../../../problems.ts';
 import { definitionAt, describe, nameOf } from '../../../run/host/definitions.ts';
-import type { Described } from '../../../run/host/protocol.ts';
+import { type Described, describedIn } from '../../../run/host/described.ts';
 import { loadPlugins } from '../../../run/plugins.ts';
 import type { Finder, FoundTest } from '../../../run/slots.ts';
 import type { Fixture, TestOptions } from '../../../testing/definitions.ts';
@@ -35,7 +35,7 @@ export async function catalog(
   const exportsOf = async (file: string): Promise<Described[]> => {
     if (skip.includes(file) || !mayDefineTests(file)) return [];
     await onLoad(file);
-    const all = await describe(file);
+    const all = describedIn(file, await describe(file));
     for (const { name } of all.filter(({ role }) => role === 'fixture')) {
       const fixture = (await definitionAt({ file, name })) as Fixture;
       const ref = `${projectPath(project.root, file)}#${name}`;
