@@ -1,10 +1,10 @@
 // A user's TypeScript or JavaScript file, in either module system, turned into one CommonJS function body.
 import { createRequire } from 'node:module';
-import { dirname, extname } from 'node:path';
-import { pathToFileURL } from 'node:url';
+import { basename, dirname } from 'node:path';
 import type * as Esbuild from 'esbuild';
 import { InputError } from '../problems.ts';
 import { cacheEntry } from './cache.ts';
+import { withCheapExports } from './export-table.ts';
 
 export interface Compiled {
   readonly code: string;
@@ -15,14 +15,13 @@ export interface Compiled {
 }
 
 /** Raise it when the output for one source changes, so that cached output is dropped. */
-const OUTPUT_VERSION = 2;
+const OUTPUT_VERSION = 3;
 
 // esbuild refuses a top-level await in CommonJS output. These operators bind as `await` does and are as long,
 // so they stand in for it during the transform and every position holds.
 const AWAIT_STAND_IN = '~-~-~';
 
 const STATIC_IMPORT = /^(?:var import_\S+ = |__reExport\(\S+, )?(?:__toESM\()?require\("(.+?)"\)/gm;
-const COPIED_EXPORTS = /^module\.exports = __toCommonJS\((stdin_exports)\);$/m;
 const DYNAMIC_IMPORT = 'Promise.resolve().then(() => __toESM(require(';
 
 const esbuild = (): typeof Esbuild => createRequire(import.meta.url)('esbuild');
@@ -43,17 +42,12 @@ function optionsFor(file: string, source: string): Esbuild.TransformOptions {
   };
 }
 
-/** What esbuild makes of a source. It holds no path. */
-type Transformed = Pick<Esbuild.TransformResult, 'code' | 'map'> & Pick<Compiled, 'async'>;
-
-function assemble(file: string, { async, ...result }: Transformed): Compiled {
-  const map = { ...JSON.parse(result.map), sources: [pathToFileURL(file).href] };
-  let body = result.code
+/** It holds no folder: Node finds the map's source beside the file that it is given for. */
+function assemble(file: string, result: Esbuild.TransformResult, async: boolean): Compiled {
+  const map = { ...JSON.parse(result.map), sources: [`./${encodeURIComponent(basename(file))}`] };
+  let body = withCheapExports(result.code)
     .replace(/^#!/, '//')
     .replaceAll(DYNAMIC_IMPORT, 'Promise.resolve().then(() => (__labrigImport(');
-  // esbuild would copy its table of exports, getter by getter, which a file of 10,000 tests feels.
-  if (!body.includes('  __esModule: () =>'))
-    body = body.replace(COPIED_EXPORTS, 'module.exports = __defProp($1, "__esModule", { value: true });');
   if (async) {
     body = `module.finished = (async () => {\n${body.replaceAll(AWAIT_STAND_IN, 'await ')}})();`;
     map.mappings = `;${map.mappings}`;
@@ -93,14 +87,14 @@ function withoutTopLevelAwait(source: string, messages: readonly Esbuild.Message
   return lines.join('\n');
 }
 
-async function transform(file: string, source: string): Promise<Transformed> {
+async function transform(file: string, source: string): Promise<Compiled> {
   const options = optionsFor(file, source);
   try {
-    return { ...(await esbuild().transform(source, options)), async: false };
+    return assemble(file, await esbuild().transform(source, options), false);
   } catch (first) {
     const patched = withoutTopLevelAwait(source, messagesOf(first));
     try {
-      return { ...(await esbuild().transform(patched, options)), async: true };
+      return assemble(file, await esbuild().transform(patched, options), true);
     } catch (second) {
       throw syntaxError(file, second);
     }
@@ -108,27 +102,28 @@ async function transform(file: string, source: string): Promise<Transformed> {
 }
 
 /** By content, since a farm's worker and a CI server have the same files in a new folder for each run. */
-function cacheOf(
-  file: string,
-  source: string,
-): { read(): Transformed | undefined; write(value: Transformed): Transformed } {
-  const key = `${OUTPUT_VERSION}\0${extname(file)}\0${source}`;
+function cacheOf(file: string, source: string): { read(): Compiled | undefined; write(value: Compiled): Compiled } {
+  const key = `${OUTPUT_VERSION}\0${basename(file)}\0${source}`;
   const entry = cacheEntry(key, key);
+  // A line of JSON, then the code as it is, which would be slow to parse as JSON.
   return {
     read() {
       const data = entry.read();
-      return data && JSON.parse(data.toString());
+      if (!data) return undefined;
+      const end = data.indexOf('\n');
+      return { ...JSON.parse(data.toString('utf8', 0, end)), code: data.toString('utf8', end + 1) };
     },
-    write({ code, map, async }) {
-      entry.write(Buffer.from(JSON.stringify({ code, map, async })));
-      return { code, map, async };
+    write(compiled) {
+      const { code, ...facts } = compiled;
+      entry.write(Buffer.from(`${JSON.stringify(facts)}\n${code}`));
+      return compiled;
     },
   };
 }
 
 export async function compile(file: string, source: string): Promise<Compiled> {
   const cache = cacheOf(file, source);
-  return assemble(file, cache.read() ?? cache.write(await transform(file, source)));
+  return cache.read() ?? cache.write(await transform(file, source));
 }
 
 /** The file that `specifier` names by the `paths` or `baseUrl` of the importer's tsconfig.json. */
@@ -151,11 +146,9 @@ export async function resolveAlias(specifier: string, importer: string): Promise
 export function compileSync(file: string, source: string): Compiled {
   const cache = cacheOf(file, source);
   try {
-    const transformed = (): Transformed => ({
-      ...esbuild().transformSync(source, optionsFor(file, source)),
-      async: false,
-    });
-    return assemble(file, cache.read() ?? cache.write(transformed()));
+    return (
+      cache.read() ?? cache.write(assemble(file, esbuild().transformSync(source, optionsFor(file, source)), false))
+    );
   } catch (error) {
     throw syntaxError(file, error);
   }

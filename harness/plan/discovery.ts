@@ -22,8 +22,9 @@ function byName(a: string, b: string): number {
 }
 
 /** An `index.ts` that passes on its neighbours' tests must not make them run twice. */
-function withoutReExports(files: readonly FoundFile[]): FoundFile[] {
+function withoutReExports(files: FoundFile[]): FoundFile[] {
   const factsOf = (test: FoundTest): Partial<Described> => test;
+  if (files.every(({ tests }) => tests.every((test) => factsOf(test).declared !== false))) return files;
   const homes = new Map<string | undefined, string>();
   for (const { path, tests } of files) {
     for (const { declared, identity } of tests.map(factsOf)) if (declared) homes.set(identity, path);

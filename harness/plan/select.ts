@@ -12,8 +12,12 @@ export interface Choice {
 /** Drops what has no rank, and sorts siblings by the best rank in each. Gives the group's own. */
 function prune(node: PlanNode, ranks: ReadonlyMap<TestNode, number>): number | undefined {
   if (node.type === 'test') return ranks.get(node);
-  const ranked = node.children.map((child) => ({ child, rank: prune(child, ranks) }));
-  const kept = ranked.filter(({ rank }) => rank !== undefined).sort((a, b) => (a.rank ?? 0) - (b.rank ?? 0));
+  const kept: { child: PlanNode; rank: number }[] = [];
+  for (const child of node.children) {
+    const rank = prune(child, ranks);
+    if (rank !== undefined) kept.push({ child, rank });
+  }
+  kept.sort((a, b) => a.rank - b.rank);
   // An empty branch still decides whether the next is taken.
   if (!node.choice) node.children = kept.map(({ child }) => child);
   return kept[0]?.rank;
@@ -61,10 +65,12 @@ export async function select(
       if (!chosen.has(candidate) && !explained.has(candidate)) explain(candidate, `${name} left it out`);
     kept = [...chosen];
   }
-  const ranks = new Map(kept.map((candidate, rank) => [nodes.get(candidate) as TestNode, rank]));
+  const ranks = new Map<TestNode, number>();
+  for (const candidate of kept) ranks.set(nodes.get(candidate) as TestNode, ranks.size);
   // The map grows as it is walked, so this follows chains of dependencies.
   for (const [test, rank] of ranks) {
-    for (const needed of test.needs?.flatMap((need) => (need.always ? [] : need.tests)) ?? []) {
+    if (!test.needs) continue;
+    for (const needed of test.needs.flatMap((need) => (need.always ? [] : need.tests))) {
       if (ranks.has(needed)) continue;
       ranks.set(needed, rank - 0.5);
       reasons.set(needed, `"${test.name}" depends on it`);

@@ -19,6 +19,9 @@ export const DEFAULT_SETTINGS: Inherited = {
   dependsOn: [],
 };
 
+/** Labels are copied into several objects for each test, where even empty fields take time. */
+const NO_LABELS: Labels = {};
+
 const isolationType = param.enum(ISOLATIONS);
 const tagsType = param.custom('tags', (text) => text.split(/[\s,;]+/).filter(Boolean));
 const toleranceType = param.custom('threshold', (text, source) =>
@@ -110,11 +113,14 @@ export function settingsOf(attributes: Attributes, scope: Scope, base: Inherited
 export function labelsOf(attributes: Attributes | undefined, settings: Inherited, found: Labels = {}): Labels {
   const [child] = attributes ? childrenNamed(attributes.element, 'description') : [];
   const ids = union(found.ids ?? [], attributes?.get('ids', tagsType));
-  return {
+  const labels = {
     title: attributes?.label('title') ?? found.title,
     description: attributes?.label('description') ?? child?.text.trim().replace(/\n[ \t]+/g, '\n') ?? found.description,
     tags: settings.tags.length > 0 ? settings.tags : undefined,
     owner: settings.owner,
     ids: ids.length > 0 ? ids : undefined,
   };
+  return (labels.title ?? labels.description ?? labels.tags ?? labels.owner ?? labels.ids) === undefined
+    ? NO_LABELS
+    : labels;
 }

@@ -62,7 +62,7 @@ export class StandardSelector implements Selector {
     const { tags, from, includeFiles = [] } = selection;
     const shard = selection.shard === undefined ? undefined : parseShard(selection.shard);
     const tagged = tags === undefined ? undefined : tagExpression(tags);
-    for (const message of unknownTags(tags ?? '', tests)) warn(message);
+    for (const message of tags === undefined ? [] : unknownTags(tags, tests)) warn(message);
     let index: TestIndex | undefined;
     const matching = (pattern: Pattern): Candidate[] => {
       index ??= new TestIndex(tests);
@@ -107,6 +107,7 @@ export class StandardSelector implements Selector {
     };
     let kept = tests.filter((test, position) => {
       const [out, pattern] = [whyOut(test, position), included.get(test)];
+      if (out === undefined && !pattern && !tagged) return true;
       const whyIn = [pattern && `it matches ${quoted(pattern)}`, tagged && `its tags fit "${tags}"`];
       const reason = out ?? whyIn.filter(Boolean).join('; ');
       if (reason !== '') explain(test, reason);

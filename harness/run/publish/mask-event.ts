@@ -18,7 +18,6 @@ const STRUCTURE = new Set([
   'objects',
   'bench',
   'letters',
-  'mark',
 ]);
 
 function masked(value: unknown, free: boolean): unknown {

@@ -5,6 +5,8 @@ import type { CheckedCall } from '../host/protocol.ts';
 import type { Context } from './context.ts';
 import type { Session } from './session.ts';
 
+type Writable<T> = { -readonly [Key in keyof T]: T[Key] };
+
 /** What is announced of a test, less where and when it runs. */
 export function describeTest(
   { id, name, suites, labels, settings, found, at }: TestNode,
@@ -12,20 +14,15 @@ export function describeTest(
   standing: Pick<PlannedTest, 'order' | 'place' | 'bench' | 'repetition'>,
 ): Omit<PlannedTest, 'key'> {
   const { order, place, bench, repetition } = standing;
-  return {
-    order,
-    place,
-    id,
-    name,
-    suites,
-    bench,
-    repetition,
-    params: Object.keys(params).length > 0 ? params : undefined,
-    objects: objects.length > 0 ? objects : undefined,
-    knownIssue: settings.knownIssue,
-    source: found.source ?? at,
-    ...labels,
-  };
+  const test: Writable<Omit<PlannedTest, 'key'>> = { order, id, name, suites, source: found.source ?? at };
+  // It is copied twice for each of many thousand tests, so it gets no field that it lacks.
+  if (place !== undefined) test.place = place;
+  if (bench !== undefined) test.bench = bench;
+  if (repetition !== undefined) test.repetition = repetition;
+  if (Object.keys(params).length > 0) test.params = params;
+  if (objects.length > 0) test.objects = objects;
+  if (settings.knownIssue !== undefined) test.knownIssue = settings.knownIssue;
+  return Object.assign(test, labels);
 }
 
 /** The events that give the labels of the suites in `node`. */
