@@ -96,3 +96,27 @@ test('an alias of tsconfig.json leads to the same module as its path', async () 
   expect(aliased).toBe(plain);
   expect(plain.name).toBe('Switch');
 });
+
+describe('a file of hundreds of exports', () => {
+  const many = Array.from({ length: 300 }, (_, n) => `export const v${n} = ${n};`).join('\n');
+
+  test.each([
+    ['plain names', '', {}],
+    ['a name that is no identifier', "export { v7 as 'two words' };", { 'two words': 7 }],
+    ['a name in another script', 'export const größe = 1;', { größe: 1 }],
+    ['a default', "export default 'usual';", { default: 'usual' }],
+    ['names that the loader uses', 'export const get = 1, names = 2, n = 3;', { get: 1, names: 2, n: 3 }],
+    ['what it passes on', "export { a as b } from './other.ts'; export * from './other.ts';", { a: 'A', b: 'A' }],
+    ['a top-level await', 'export const late = await Promise.resolve(1);', { late: 1 }],
+  ])('gives each its own value, with %s', async (_name, more, expected) => {
+    const module = await load({ 'main.ts': `${many}\n${more}`, 'other.ts': "export const a = 'A';" });
+    const numbered = Object.fromEntries(Array.from({ length: 300 }, (_, n) => [`v${n}`, n]));
+    expect({ ...module }).toEqual({ ...numbered, ...expected });
+  });
+
+  test('keeps them live', async () => {
+    const module = await load({ 'main.ts': `${many}\nexport let count = 0; export const add = () => count++;` });
+    module.add();
+    expect(module.count).toBe(1);
+  });
+});

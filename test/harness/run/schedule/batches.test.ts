@@ -98,3 +98,51 @@ it('quick tests do go in batches: the worker runs on while the scheduler stands 
   );
   expect([(await files.run('plan.xml')).code, files.has('ahead')]).toEqual([0, true]);
 });
+
+it('each test of a batch runs its own code with its own settings, however its neighbours differ', async () => {
+  const file = (letter, options) =>
+    `${IMPORTS}\n${names(120)
+      .map((name, n) => {
+        const [own, body] = options[n] ?? ['', ''];
+        return `export const ${name} = test({ ${own} }, async (_, { params }) => { note('${letter}${n}'); ${body} });`;
+      })
+      .join('\n')}`;
+  const listed = (n) => ['a', 'b'].map((each) => `<test name="${each}${n}" ref="./${each}.ts#t${n}"/>`).join('');
+  const files = project({
+    ...BOX,
+    'a.ts': file('a', {
+      40: ["expectError: 'wanted'", "throw new Error('wanted');"],
+      41: ['', "throw new Error('wanted');"],
+      70: ["expectError: 'wanted'", ''],
+      100: ['params: { size: param.int({ default: 7 }) }', 'expect(params.size).toBe(7);'],
+      101: ['', 'expect(params).toEqual({});'],
+    }),
+    'b.ts': file('b', {}),
+    'found.xml': '<plan><find path="a.ts"/><find path="b.ts"/></plan>',
+    'listed.xml': `<plan>${upTo(120).map(listed).join('\n')}</plan>`,
+  });
+  const inTurn = upTo(120).flatMap((n) => [`a${n}`, `b${n}`]);
+  for (const [plan, order] of [
+    ['found.xml', inTurn.toSorted((one, other) => one[0].localeCompare(other[0]))],
+    ['listed.xml', inTurn],
+  ]) {
+    files.write('diary.txt', '');
+    const { tests } = await files.run(plan);
+    const odd = tests.flatMap(({ status }, place) => (status === 'passed' ? [] : [[order[place], status]]));
+    expect([diaryOf(files), Object.fromEntries(odd)]).toEqual([order, { a41: 'error', a70: 'failed' }]);
+  }
+});
+
+it('a failure amid quick tests is told with its file and line, whatever their names', async () => {
+  const path = 'C# 100% ü/a #1 %20 é.ts';
+  const line = (name, n) => `export const ${name} = test({}, () => { expect(${n}).not.toBe(250); });`;
+  const files = project({
+    [path]: `import { expect, test } from 'labrig';\n${names(300).map(line).join('\n')}`,
+    'plan.xml': '<plan><find path="C# 100% ü"/></plan>',
+  });
+  for (const _cache of ['empty', 'warm']) {
+    const { statuses, stdout } = await files.run('plan.xml');
+    expect(unlike(statuses, 'passed')).toEqual({ t250: 'failed' });
+    expect(stdout).toContain(`${path}:252`);
+  }
+});
