@@ -1,7 +1,7 @@
 // The web runner's view of the disk: only the project's folders, with a draft in the place of its file.
 // The fence is in the environment, so that it holds in the workers too. No other command has one.
-import { existsSync, realpathSync } from 'node:fs';
-import { basename, dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
+import { resolve } from 'node:path';
+import { isInside, realPath } from './paths.ts';
 import { InputError, type Position } from './problems.ts';
 
 export const FENCE = 'LABRIG_FENCE';
@@ -9,18 +9,6 @@ export const OUTSIDE = 'is outside the project, where the web runner does not re
 
 /** Unsaved texts, by file. */
 export const drafts = new Map<string, string>();
-
-/** With links followed, as far as it exists. */
-export function realPath(path: string): string {
-  const full = resolve(path);
-  if (existsSync(full)) return realpathSync.native(full);
-  return dirname(full) === full ? full : join(realPath(dirname(full)), basename(full));
-}
-
-export function isInside(folder: string, path: string): boolean {
-  const way = relative(folder, path);
-  return way !== '..' && !way.startsWith(`..${sep}`) && !isAbsolute(way);
-}
 
 /** `folders` are real paths. */
 export function isWithin(folders: readonly string[], path: string): boolean {

@@ -1,6 +1,7 @@
 // Mistakes in users' files and arguments: each says where, what, and what to do.
-import { isAbsolute, relative } from 'node:path';
+import { relative } from 'node:path';
 import { distance } from 'fastest-levenshtein';
+import { leadsOut } from './paths.ts';
 
 /** A place in a file. `file` is absolute; lines and columns count from 1. */
 export interface Position {
@@ -62,7 +63,7 @@ export function messageOf(error: unknown): string {
 /** A path as the user would type it: relative where it is below the working folder. */
 export function displayPath(file: string): string {
   const path = relative(process.cwd(), file);
-  return /^\.\.([\\/]|$)/.test(path) || isAbsolute(path) ? file : path || '.';
+  return leadsOut(path) ? file : path || '.';
 }
 
 export function formatPosition({ file, line, column }: Position): string {

@@ -2,8 +2,8 @@
 // that copy of a path that the worker's own files give. Without $LABRIG_SHIPPED every path stays as it is.
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
-import { isInside, realPath } from './fence.ts';
 import { findUpward } from './locations.ts';
+import { isInside, realPath } from './paths.ts';
 import { InputError } from './problems.ts';
 
 /** At the top of a parcel that is more than plain files below the project's root. */

@@ -67,13 +67,7 @@ function orderCommand(name: keyof typeof ORDERS): Command {
 
 const status = farmCommand('status', 'Show benches, locks, the queue, runs and schedules (the default).', '--json')
   .option('--json', 'print them as JSON')
-  .allowExcessArguments()
-  .action((options: FarmOptions & { readonly json?: boolean }, { args: [word] }: Command) => {
-    // As the default, it is given whatever is no command.
-    if (word !== undefined) {
-      const remedy = suggest(word, [...command.commands.map((each) => each.name())]) || ' Add --help to see them.';
-      throw new InputError(`"labrig farm" has no such command.${remedy}`);
-    }
+  .action((options: FarmOptions & { readonly json?: boolean }) => {
     return withFarm(options, async (db) => {
       const all = await overview(db);
       print(options.json ? JSON.stringify(all, null, 2) : statusLines(all).join('\n'));

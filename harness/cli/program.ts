@@ -2,6 +2,7 @@
 import { Command } from 'commander';
 import { version } from '../locations.ts';
 import { printError } from './print.ts';
+import { refuseStrayWords } from './stray-words.ts';
 
 /** One file for each command, in the order in which a new user needs them. */
 const COMMANDS: Readonly<Record<string, () => Promise<{ readonly command: Command }>>> = {
@@ -34,7 +35,9 @@ export async function programFor(name = ''): Promise<Command> {
   const program = new Command('labrig').description('Runs tests against a lab of devices.').exitOverride();
   program
     .configureOutput({ outputError: (text) => printError(text.trimEnd()) })
-    .showHelpAfterError('Add --help to see the options.');
+    .showHelpAfterError('Add --help to see the options.')
+    .allowExcessArguments()
+    .hook('preAction', (_, command) => refuseStrayWords(command));
   const known = Object.hasOwn(COMMANDS, name);
   if (!known) program.version(version()).addHelpText('after', '\nExample:\n  labrig init && labrig run');
   for (const [each, load] of Object.entries(COMMANDS)) {

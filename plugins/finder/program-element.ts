@@ -1,6 +1,7 @@
 // A <program> element as a test, with the mistakes that can be told before the run.
 import { existsSync } from 'node:fs';
-import { dirname, isAbsolute, normalize, resolve } from 'node:path';
+import { dirname, normalize, resolve } from 'node:path';
+import { leadsOut } from '../../harness/paths.ts';
 import {
   attributeOf,
   childrenNamed,
@@ -81,8 +82,7 @@ function mistakesOf(element: XmlElement, { run, base, on, fresh, folder }: Progr
   for (const copy of childrenNamed(element, 'copy')) {
     mustExist(copy, 'from', relative);
     const to = normalize(slashed(written(copy, 'to') ?? '.'));
-    if (isAbsolute(to) || /^\.\.([/\\]|$)/.test(to))
-      complain(copy, 'to', '"to" leads out of the fresh folder. Give a path inside it.');
+    if (leadsOut(to)) complain(copy, 'to', '"to" leads out of the fresh folder. Give a path inside it.');
     if (folder !== undefined) complain(copy, '', '<copy> fills a fresh folder. Remove "folder", or the <copy>.');
   }
   for (const env of childrenNamed(element, 'env')) {

@@ -1,7 +1,8 @@
 // junit.xml, as Jenkins and GitLab read it. docs/results.md has the mapping and its reasons.
 import { createRequire } from 'node:module';
-import { isAbsolute, join, relative } from 'node:path';
+import { join, relative } from 'node:path';
 import type { XMLBuilder } from 'fast-xml-parser';
+import { leadsOut } from '../../harness/paths.ts';
 import {
   displayPath,
   type ReportedRun,
@@ -205,7 +206,7 @@ function withOutcome(
 /** As the run's own working folder saw it, so that the file is the same wherever it is rebuilt. */
 function pathFrom(cwd: string, file: string): string {
   const path = relative(cwd, file);
-  return /^\.\.([\\/]|$)/.test(path) || isAbsolute(path) ? file : path.replaceAll('\\', '/');
+  return leadsOut(path) ? file : path.replaceAll('\\', '/');
 }
 
 function recoveriesAfter({ key }: TestResult, { recoveries }: RunRecord): string[] {

@@ -2,7 +2,7 @@
 
 import { existsSync, lstatSync, readdirSync, realpathSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { isInside } from '../../fence.ts';
+import { isInside } from '../../paths.ts';
 import type { Project } from '../../plan/defaults.ts';
 import { isGoing } from '../live/presence.ts';
 import type { Storage } from '../slots.ts';

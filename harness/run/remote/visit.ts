@@ -16,7 +16,7 @@ import { Publisher } from '../publish/publisher.ts';
 import { Ledger } from '../schedule/ledger.ts';
 import { Scheduler } from '../schedule/scheduler.ts';
 import { type Dealer, Session } from '../schedule/session.ts';
-import { Turns } from '../schedule/turns.ts';
+import { claimOfResource, Turns } from '../schedule/turns.ts';
 import { Control } from '../stopping/control.ts';
 import { FailureLimit } from '../stopping/failure-limit.ts';
 import type { Refusal, ShareEnd, WorkerCalls } from './agent-protocol.ts';
@@ -79,7 +79,7 @@ export class Visit {
     await surveyBench(bench.sut, bench.link(), checked, more);
     throwIfErrors([...problems, ...more]);
     for (const [runnable, call] of checked) this.#checked.set(runnable, call);
-    return [...new Set(testsOf(part).flatMap(({ settings }) => settings.resources))].map((name) => `resource:${name}`);
+    return [...new Set(testsOf(part).flatMap(({ settings }) => settings.resources))].map(claimOfResource);
   }
 
   /** Runs a share that has been checked. */

@@ -11,6 +11,7 @@ import type { Context } from './context.ts';
 import type { Roster } from './roster.ts';
 import { chainOf } from './rungs.ts';
 import type { Session } from './session.ts';
+import { claimOfResource } from './turns.ts';
 
 /** How often a test is run again for the death of a worker that it shared, alone from the first time on. */
 const MOST_RERUNS = 2;
@@ -20,7 +21,7 @@ export function claimsOf(session: Session, parts: readonly Checked[], resources:
   const own = parts.flatMap(({ claims }) =>
     claims.map((claim) => (claim.startsWith('path:') ? `${session.name}\0${claim}` : claim)),
   );
-  return [...new Set([...own, ...resources.map((name) => `resource:${name}`)])];
+  return [...new Set([...own, ...resources.map(claimOfResource)])];
 }
 
 /** Throws where a fixture's value is a run property that has not been set. */

@@ -10,6 +10,8 @@ export interface Turn extends Stance {
   readonly detour?: readonly Pick<Footing, 'reach'>[];
 }
 
+export const claimOfResource = (name: string): string => `resource:${name}`;
+
 function keepsOut(first: Turn, second: Turn): boolean {
   if (first.bench !== second.bench) return false;
   const crosses = ({ detour }: Turn, { reach }: Turn): boolean => detour?.some((each) => touches(each, reach)) ?? false;

@@ -3,7 +3,7 @@
 import { statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, dirname } from 'node:path';
-import { realPath } from '../../fence.ts';
+import { realPath } from '../../paths.ts';
 import { displayPath, type Position } from '../../problems.ts';
 import { ASKS_FOR_SECRET } from '../../sut/secret-nodes.ts';
 import { isSecretName } from '../../values/secrets.ts';

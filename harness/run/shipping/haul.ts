@@ -3,8 +3,8 @@
 import { type Dirent, lstatSync, readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
-import { isInside, realPath } from '../../fence.ts';
 import { homeFile } from '../../locations.ts';
+import { isInside, realPath } from '../../paths.ts';
 import { displayPath } from '../../problems.ts';
 import { LAYOUT_FILE } from '../../shipped.ts';
 import { isCredentialName } from './credentials.ts';

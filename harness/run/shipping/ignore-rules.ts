@@ -3,8 +3,8 @@
 import { existsSync, statSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import ignore, { type Ignore } from 'ignore';
-import { isInside } from '../../fence.ts';
 import { findUpward } from '../../locations.ts';
+import { isInside } from '../../paths.ts';
 import { readBytes } from '../../xml/decode.ts';
 import { looseText } from './loose-text.ts';
 

@@ -2,7 +2,7 @@
 import { existsSync, statSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join, relative, resolve, sep } from 'node:path';
-import { isInside, realPath } from '../../fence.ts';
+import { isInside, realPath } from '../../paths.ts';
 import type { Project } from '../../plan/defaults.ts';
 import { displayPath, formatPosition, formatProblem, InputError, type Problem, throwIfErrors } from '../../problems.ts';
 import { LAYOUT_FILE } from '../../shipped.ts';

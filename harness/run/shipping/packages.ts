@@ -1,7 +1,7 @@
 // The npm packages that travel: each is found as Node finds it, and brings all that it depends on.
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { isInside } from '../../fence.ts';
+import { isInside } from '../../paths.ts';
 import type { Haul } from './haul.ts';
 
 interface Manifest {

@@ -1,10 +1,10 @@
 // Follows what a project's files import and name, to the files and packages that must travel with them.
 import { createRequire, isBuiltin } from 'node:module';
 import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
-import { realPath } from '../../fence.ts';
 import { resolveAlias } from '../../loading/compile.ts';
 import { isSourceFile, pathOf, resolveFile } from '../../loading/resolve.ts';
 import { findUpward } from '../../locations.ts';
+import { realPath } from '../../paths.ts';
 import type { Position, Problem } from '../../problems.ts';
 import { parseClassName } from '../../sut/class-name.ts';
 import { fileNamed } from './bench-files.ts';

@@ -1,6 +1,6 @@
 // Keeps a home folder, or a store of images, from being sent to the database by mistake.
 import { join, relative, sep } from 'node:path';
-import { isInside } from '../../fence.ts';
+import { isInside } from '../../paths.ts';
 import { displayPath, InputError } from '../../problems.ts';
 import { formatCount } from '../../wording.ts';
 

@@ -1,7 +1,8 @@
 // The project's runs, whoever started them. All that is known of one is read from its folder.
 import { lstatSync, type Stats } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { isWithin, realPath } from '../../fence.ts';
+import { isWithin } from '../../fence.ts';
+import { realPath } from '../../paths.ts';
 import { type RunSummary, summarize } from '../../run/history/summary.ts';
 import { isGoing } from '../../run/live/presence.ts';
 import { openQuestions } from '../../run/live/questions.ts';

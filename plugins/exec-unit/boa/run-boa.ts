@@ -1,6 +1,7 @@
 // Runs a Boa folder: a clean run folder, its resources, its command, and the comparison of `out`.
 import { chmodSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join, relative, resolve } from 'node:path';
+import { isInside } from '../../../harness/paths.ts';
 import {
   displayPath,
   type ExecContext,
@@ -89,11 +90,7 @@ function prepare(
     ? [written, written]
     : (/^(?:"([^"]*)"|((?:%\(.*?\)s|\S)+))/.exec(written) ?? []);
   const name = (get(quoted ?? bare) ?? '').replaceAll('\\', '/');
-  if (
-    !isFile(resolve(runFolder, name)) &&
-    isFile(resolve(folder, name)) &&
-    !/^\.\.([\\/]|$)/.test(relative(folder, resolve(folder, name)))
-  )
+  if (!isFile(resolve(runFolder, name)) && isFile(resolve(folder, name)) && isInside(folder, resolve(folder, name)))
     copyInto(runFolder, resourcesAt(resolve(folder, name), relative(folder, resolve(folder, name))));
   // Boa's manual also shows the script inside a folder of resources.
   const copied = resources.find(({ to, isFolder }) => !isFolder && basename(to) === name && /\.\w+$/.test(name));

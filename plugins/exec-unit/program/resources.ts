@@ -1,6 +1,7 @@
 // The files that go into a fresh folder.
 import { chmodSync, copyFileSync, existsSync, mkdirSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { dirname, join, posix, win32 } from 'node:path';
+import { leadsOut } from '../../../harness/paths.ts';
 import { displayPath, InputError } from '../../../harness/plugin-api.ts';
 
 export interface Resource {
@@ -14,7 +15,7 @@ export interface Resource {
 /** The file or folder `from` and all that is in it, each folder before its contents. */
 export function resourcesAt(from: string, written: string, above: readonly string[] = []): Resource[] {
   const to = posix.normalize(written.replaceAll('\\', '/'));
-  if (win32.isAbsolute(to) || /^\.\.(\/|$)/.test(to))
+  if (win32.isAbsolute(to) || leadsOut(to))
     throw new InputError(`"${written}" leads out of the fresh folder. Give a path inside it.`);
   if (!existsSync(from)) throw new InputError(`The resource ${displayPath(from)} does not exist. Correct its path.`);
   const stats = statSync(from);

@@ -137,6 +137,13 @@ describe('bad input gives its place and a remedy, exits with 2, and touches no d
     [['run', 'tests.ts', '--tags', 'none'], /None of the 1 tests is selected/],
     [['run', 'tests.ts', '--verbos'], /Did you mean --verbose/],
     [['rn'], /Did you mean run/],
+    [['run', 'tests.ts', 'bench.xml'], /^Argument 2 is one too many for "labrig run .*write --sut before it/],
+    [['run', 'tests.ts', 'vlan=7'], /Write -D before it/],
+    [['run', 'tests.ts', 'more.ts'], /Name their folder/],
+    [['run', 'tests.ts', '-D', 'pin=my', 'hunter2'], /^(?!.*hunter2).*Put quotes/],
+    [['farm', 'stauts'], /"labrig farm" has no such command. Did you mean "status"/],
+    [['locks', 'nonsense'], /"labrig locks" has no such command/],
+    [['locks', 'list', 'list'], /Argument 1 is one too many for "labrig locks list/],
   ])('labrig %j', async (args, message) => {
     const { code, stderr } = await project({ 'tests.ts': passing }).labrig(...args);
     expect([code, stderr]).toEqual([2, expect.stringMatching(message)]);

@@ -1,7 +1,8 @@
 // The tests and fixtures of the project and its repositories.
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
-import { isInside, isReachable, realPath } from '../../../fence.ts';
+import { isReachable } from '../../../fence.ts';
+import { isInside, realPath } from '../../../paths.ts';
 import { readProject } from '../../../plan/defaults.ts';
 import { Discovery } from '../../../plan/discovery.ts';
 import { distinct, type Problem, problemsOf } from '../../../problems.ts';
