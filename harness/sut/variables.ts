@@ -1,7 +1,8 @@
 // Fills in the variables of a tree whose refs are resolved, and registers the secrets that it holds.
+import { win32 } from 'node:path';
 import { InputError, type Position, type Problem, problemsOf } from '../problems.ts';
 import { expand, expandParts, parseTemplate, type Variable } from '../values/expand.ts';
-import { isSecretName } from '../values/secrets.ts';
+import { isSecretName, standInFor } from '../values/secrets.ts';
 import { LIMITS, MEGABYTES } from '../xml/limits.ts';
 import { exists, findValue } from './find.ts';
 import { isLeaf, type LiveValue, type SutNode } from './node.ts';
@@ -29,10 +30,12 @@ function shellSpelling({ name, text, at }: SutNode): Problem[] {
 
 /** A replay logs in nowhere, so it runs without the lab's passwords. Any other variable may decide what a test does. */
 function withStandIn(part: string | Variable, node: SutNode): string | Variable {
-  if (typeof part === 'string' || part.source !== 'env' || part.fallback !== undefined) return part;
+  if (typeof part === 'string' || !/^(env|file|prop)$/.test(part.source ?? '') || part.fallback !== undefined)
+    return part;
+  const name = win32.basename(part.name);
   // `<tokenCount>` only sounds like one.
-  const isSecret = (isMarked(node) || isSecretName(part.name)) && !isCount({ name: node.name, text: '0' });
-  return isSecret ? { ...part, fallback: `unset-${part.name}` } : part;
+  const isSecret = (isMarked(node) || isSecretName(name)) && !isCount({ name: node.name, text: '0' });
+  return isSecret ? { ...part, fallback: standInFor(name) } : part;
 }
 
 interface FillOptions {

@@ -157,3 +157,6 @@ export function mask(text: string): string {
   if (!masked.includes(':/')) return masked;
   return masked.replace(DATABASE_PASSWORD, `$1${MASK}@`).replace(URL_PASSWORD, `$1${MASK}@`);
 }
+
+/** What a replay, which logs in nowhere, takes for a secret that it is not given. */
+export const standInFor = (name: string): string => `unset-${name}`;

@@ -1,4 +1,4 @@
-// `--resume` and `--rerun-failed`. Both take this process to the working folder of the stored run.
+// `--resume` and `--rerun-failed`. Both take this process to where the stored run's project is.
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { displayPath } from '../../problems.ts';
@@ -7,18 +7,19 @@ import type { RunRequest } from '../request.ts';
 import { runPlan } from '../run.ts';
 import type { Attendance, RunResult } from '../sitting.ts';
 import { type Earlier, readEarlier } from './earlier.ts';
+import { folderToRerunIn, movableRequest } from './moved.ts';
 import { requestFrom } from './recipe.ts';
 import { rerunOf } from './rerun.ts';
 import { folderAt } from './stored-run.ts';
 
-/** The request, with the paths that are given now made to hold in the run's own working folder. */
-function goBack({ record: { start } }: Earlier, given: RunRequest): RunRequest {
+/** Goes to `cwd`. Gives the request, with the paths that are given now made to hold there. */
+function goBack({ record: { start } }: Earlier, given: RunRequest, cwd: string): RunRequest {
   const paths = Object.entries(given)
     .filter(([name, value]) => ['out', 'sut', 'propFiles', 'record', 'replay'].includes(name) && value !== undefined)
     .map(([name, value]) => [name, Array.isArray(value) ? value.map((each) => resolve(each)) : resolve(value)]);
-  const request = requestFrom(start, { ...given, ...Object.fromEntries(paths) });
+  const request = requestFrom(start, movableRequest(start), { ...given, ...Object.fromEntries(paths) });
   // A project that was moved is looked for where the command is given.
-  if (existsSync(start.cwd)) process.chdir(start.cwd);
+  if (existsSync(cwd)) process.chdir(cwd);
   return request;
 }
 
@@ -29,7 +30,7 @@ export async function resumeRun(path: string, given: RunRequest, attendance: Att
   try {
     const earlier = await readEarlier(folder);
     const { remote, id, cwd } = earlier.record.start;
-    if (remote === undefined) return await runPlan(goBack(earlier, given), attendance, earlier);
+    if (remote === undefined) return await runPlan(goBack(earlier, given, cwd), attendance, earlier);
     // It has gone on without this process, and has its secrets where it runs.
     if (existsSync(cwd)) process.chdir(cwd);
     return await (await import('../remote/attach.ts')).attach(id, given, attendance, earlier);
@@ -52,7 +53,7 @@ export async function rerunFailed(
   if (!rerunOf(earlier, true) && record.size > 0) return `Nothing failed in ${displayPath(folder)}: nothing to run.`;
   // The recording of what went wrong is worth keeping, so it is made anew only where that is asked for.
   const recordInto = given.record && resolve(given.record);
-  const request = { ...goBack(earlier, given), record: recordInto };
+  const request = { ...goBack(earlier, given, folderToRerunIn(record.start, process.cwd())), record: recordInto };
   const { benches, remote } = record.start;
   const elsewhere = remote !== undefined || (attendance.execUnits ?? []).length > 0;
   const anyBench = given.sut !== undefined || request.spread === true || benches.length < 2 || elsewhere;

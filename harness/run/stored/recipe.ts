@@ -6,7 +6,7 @@ import { relative } from 'node:path';
 import { givenProps } from '../../plan/properties.ts';
 import { nodesOf } from '../../plan/tree.ts';
 import { displayPath, InputError } from '../../problems.ts';
-import { isSecretName, MASK, mask } from '../../values/secrets.ts';
+import { isSecretName, MASK, mask, standInFor } from '../../values/secrets.ts';
 import type { Json, RunStart } from '../events.ts';
 import type { Prepared } from '../prepare/prepare.ts';
 import type { RunRequest } from '../request.ts';
@@ -69,22 +69,27 @@ export function recipeOf(prepared: Prepared): Json {
 
 const recipeIn = (start: RunStart): Recipe | undefined => start.request as unknown as Recipe | undefined;
 
-/** The request of a stored run, with what is `given` now laid over it. */
-export function requestFrom(start: RunStart, given: RunRequest): RunRequest {
+/** The files that the run's tests are written in, by path from its working folder. */
+export const filesOf = (start: RunStart): string[] => Object.keys(recipeIn(start)?.digests ?? {});
+
+/** The `options` of a stored run, with what is `given` now laid over them. */
+export function requestFrom(start: RunStart, options: RunRequest, given: RunRequest): RunRequest {
   const recipe = recipeIn(start);
   if (!recipe?.options) throw new InputError('This journal does not say how its run was started. Start a new run.');
   const props = givenProps(given);
-  const missing = recipe.secrets.filter((name) => !Object.hasOwn(props, name));
+  const unset = recipe.secrets.filter((name) => !Object.hasOwn(props, name));
+  const needless = (given.replay ?? options.replay) === undefined ? [] : unset.filter(isSecretName);
+  const missing = unset.filter((name) => !needless.includes(name));
   if (missing.length > 0) {
     const again = missing.map((name) => `-D ${name}=…`).join(' ');
     throw new InputError(`The run was given a secret that is not stored: ${missing.join(', ')}. Add: ${again}`);
   }
   const overlay = <T extends object>(below: T | undefined, above: T | undefined): T =>
     ({ ...below, ...Object.fromEntries(Object.entries(above ?? {}).filter(([, value]) => value !== undefined)) }) as T;
-  const { options } = recipe;
+  const standIns = Object.fromEntries(needless.map((name) => [name, standInFor(name)]));
   return {
     ...overlay(options, given),
-    props: overlay(options.props, given.props),
+    props: overlay({ ...options.props, ...standIns }, given.props),
     propFiles: [...(options.propFiles ?? []), ...(given.propFiles ?? [])],
     selection: overlay(options.selection, given.selection),
   };

@@ -1,6 +1,5 @@
 // Runs, and their history.
 
-import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { isWithin, OUTSIDE } from '../../fence.ts';
 import { compare } from '../../run/history/compare.ts';
@@ -8,7 +7,7 @@ import { hasNamesakeHere } from '../../run/history/namesake.ts';
 import { sendOrder } from '../../run/live/orders.ts';
 import { sendAnswer } from '../../run/live/questions.ts';
 import type { RunRequest } from '../../run/request.ts';
-import { requestIn } from '../../run/stored/stored-run.ts';
+import { folderToRerunIn, movableRequest } from '../../run/stored/moved.ts';
 import type { FarmChoice } from '../farm-api.ts';
 import { open } from './drafts.ts';
 import { farmOf } from './farm-routes.ts';
@@ -25,10 +24,10 @@ async function askedOf(workspace: Workspace, folder: string): Promise<{ asked: R
   for await (const { events } of batchesOf(folder, 0)) {
     const [start] = events;
     if (start?.type !== 'run-start') break;
-    const cwd = existsSync(start.cwd) ? start.cwd : workspace.root;
+    const cwd = folderToRerunIn(start, workspace.root);
     if (!isWithin(workspace.folders(), cwd))
       throw new Refusal(403, `The folder that this run was started in ${OUTSIDE}`);
-    const { plan, sut, props, propFiles } = requestIn(start);
+    const { plan, sut, props, propFiles } = movableRequest(start);
     const full = (path: string): string => resolve(cwd, path);
     return {
       asked: { plan: plan && full(plan), sut: sut?.map(full), props, propFiles: propFiles?.map(full) },
