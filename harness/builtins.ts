@@ -8,13 +8,13 @@ type Lazy = () => Promise<new () => object>;
 export const builtinDrivers: Readonly<Record<string, Lazy>> = {
   Cli: async () => (await import('../drivers/console/cli.ts')).Cli,
   'com.aqua.sysobj.conn.LinuxDefaultCliConnection': async () =>
-    (await import('../drivers/console/jsystem.ts')).LinuxDefaultCliConnection,
+    (await import('../drivers/jsystem/default-connections.ts')).LinuxDefaultCliConnection,
   'com.aqua.sysobj.conn.WindowsDefaultCliConnection': async () =>
-    (await import('../drivers/console/jsystem.ts')).WindowsDefaultCliConnection,
+    (await import('../drivers/jsystem/default-connections.ts')).WindowsDefaultCliConnection,
   'com.aqua.sysobj.conn.SshCliConnection': async () =>
-    (await import('../drivers/console/jsystem.ts')).LinuxDefaultCliConnection,
+    (await import('../drivers/jsystem/default-connections.ts')).LinuxDefaultCliConnection,
   'com.aqua.sysobj.conn.MinaSshdCliConnection': async () =>
-    (await import('../drivers/console/jsystem.ts')).LinuxDefaultCliConnection,
+    (await import('../drivers/jsystem/default-connections.ts')).LinuxDefaultCliConnection,
   'com.aqua.sysobj.conn.DeprecatedLinuxDefaultCliConnection': async () =>
     (await import('../drivers/jsystem/connections.ts')).DeprecatedLinuxDefaultCliConnection,
   'com.aqua.sysobj.conn.BasicCliConnection': async () =>
@@ -27,7 +27,7 @@ export const builtinDrivers: Readonly<Record<string, Lazy>> = {
   'com.aqua.sysobj.conn.MultiConnectivityManager': async () =>
     (await import('../drivers/jsystem/holders.ts')).MultiConnectivityManager,
   'com.aqua.sysobj.conn.CliApplication': async () => (await import('../drivers/jsystem/holders.ts')).CliApplication,
-  'systemobject.terminal.CliObject': async () => (await import('../drivers/console/jsystem.ts')).CliObject,
+  'systemobject.terminal.CliObject': async () => (await import('../drivers/jsystem/default-connections.ts')).CliObject,
   SimulatedSwitch: async () => (await import('../drivers/simulator/simulated-switch.ts')).SimulatedSwitch,
   SimulatedPdu: async () => (await import('../drivers/simulator/simulated-pdu.ts')).SimulatedPdu,
   CommandPower: async () => (await import('../drivers/power/command-power.ts')).CommandPower,
@@ -56,7 +56,7 @@ export const handedDown: readonly HandDown[] = [
   { className: 'com.aqua.sysobj.conn.ConnectivityManager', setting: 'host', child: 'cli' },
 ];
 
-export const builtinPlugins: Readonly<Record<string, Lazy>> = {
+const PLUGINS: Readonly<Record<string, Lazy>> = {
   ModuleFinder: async () => (await import('../plugins/finder/modules.ts')).ModuleFinder,
   ProgramFinder: async () => (await import('../plugins/finder/program.ts')).ProgramFinder,
   BoaFinder: async () => (await import('../plugins/finder/boa.ts')).BoaFinder,
@@ -82,6 +82,22 @@ export const builtinPlugins: Readonly<Record<string, Lazy>> = {
   MailPublisher: async () => (await import('../plugins/reporter/publish/mail.ts')).MailPublisher,
   HtmlReporter: async () => (await import('../plugins/reporter/html/html.ts')).HtmlReporter,
 };
+
+const pluginNames = new WeakMap<object, string>();
+
+export const builtinPlugins: Readonly<Record<string, Lazy>> = Object.fromEntries(
+  Object.entries(PLUGINS).map(([name, load]) => [
+    name,
+    async () => {
+      const Class = await load();
+      pluginNames.set(Class, name);
+      return Class;
+    },
+  ]),
+);
+
+/** Undefined for a user's plugin, even where its class has the name of a built-in one. */
+export const builtinNameOf = (plugin: object): string | undefined => pluginNames.get(plugin.constructor);
 
 /** A file that each reporter writes. Where a stored run has it, that reporter is among those that write it anew. */
 export const reportFiles: Readonly<Record<string, string>> = {

@@ -2,24 +2,25 @@
 // and list it in docs/api.md.
 
 export { Cli } from '../drivers/console/cli.ts';
-export type { CommandResult, RunOptions as CommandOptions } from '../drivers/console/options.ts';
+export type { CommandOptions, CommandResult, ExecResult } from '../drivers/console/options.ts';
 export { quote } from '../drivers/console/quoting.ts';
 export { Files } from '../drivers/files/capability.ts';
 export { ConsoleLine, Power } from '../drivers/power/capabilities.ts';
 export { Recovery } from '../drivers/recovery/recovery.ts';
 export * from './plugin-api.ts';
 export type { DataContext } from './run/host/rows.ts';
-export { type StartedRun, type StartOptions, startRun } from './run/start-run.ts';
+export type { StartOptions } from './run/start-options.ts';
+export { type RunResult, type StartedRun, startRun } from './run/start-run.ts';
 export { type Capability, capability } from './sut/kind.ts';
 export { openBench } from './sut/open-bench.ts';
 export type { GuardedDevice, RecoveryDriver, Remedy } from './sut/recovery.ts';
 export type { Bench, InitContext, SystemObject } from './sut/system-object.ts';
 export {
   type Analyzer,
+  type AnalyzerInput,
   analyze,
   type Finding,
   holds,
-  type Output as AnalyzerInput,
 } from './testing/analyzers/analyzer.ts';
 export { analyzers } from './testing/analyzers/built-in.ts';
 export { ask } from './testing/ask.ts';

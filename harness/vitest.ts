@@ -1,4 +1,5 @@
 // `labrig/vitest`: a bench's system objects as fixtures of ordinary vitest tests. Whatever is exported here is a promise.
+
 import { isMainThread } from 'node:worker_threads';
 import { type TestAPI, test } from 'vitest';
 import { readProject } from './plan/defaults.ts';
@@ -10,6 +11,7 @@ import { LiveBench } from './sut/live-bench.ts';
 import { loadSut } from './sut/sut-file.ts';
 import type { Bench } from './sut/system-object.ts';
 import type { Objects, Use, Uses } from './testing/use.ts';
+import { checkOptions } from './values/options.ts';
 
 export interface BenchTestOptions {
   /** The SUT file, relative to the working folder, for when the variable `LABRIG_SUT` names none. Else labrig.xml's. */
@@ -21,6 +23,7 @@ export interface BenchTestOptions {
 type Provide<T> = (value: T) => Promise<void>;
 
 function openLab(options: BenchTestOptions): NonNullable<Lab> {
+  checkOptions('benchTest', options, ['sut', 'props']);
   const given = { ...options.props, ...JSON.parse(process.env.LABRIG_PARAMS || '{}') };
   const project = readProject(given);
   const file = process.env.LABRIG_SUT || options.sut || project.suts[0]?.file;

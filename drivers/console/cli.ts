@@ -8,6 +8,7 @@ import { DeviceTap } from '../../harness/testing/device-tap.ts';
 import { DeviceError } from '../../harness/testing/errors.ts';
 import { lasting, scaled } from '../../harness/testing/scope.ts';
 import { type Duration, formatDuration, LONGEST_TIMER_MS, toMilliseconds } from '../../harness/values/duration.ts';
+import { checkOptions } from '../../harness/values/options.ts';
 import { addSecret, MASK } from '../../harness/values/secrets.ts';
 import { modeAt } from '../dialects/modes.ts';
 import type { ModemLines } from '../transports/link.ts';
@@ -16,7 +17,8 @@ import { Connection } from './connection.ts';
 import { attachDiagnostics } from './diagnostics.ts';
 import { explain } from './failure.ts';
 import { keyNamed } from './keys.ts';
-import type { CommandResult, ExecOptions, ExecResult, RebootOptions, RunOptions } from './options.ts';
+import type { CommandOptions, CommandResult, ExecOptions, ExecResult, RebootOptions } from './options.ts';
+import { checkCommandOptions, checkRebootOptions } from './options.ts';
 import { quoteFor } from './quoting.ts';
 import { execute, linkWith, sendKeys, waitForText } from './raw.ts';
 import { reboot } from './reboot.ts';
@@ -109,8 +111,9 @@ export class Cli extends CliSettings implements SystemObject {
   }
 
   /** Types a command, and reads up to the next prompt. */
-  async run(command: string, options: RunOptions = {}): Promise<CommandResult> {
+  async run(command: string, options: CommandOptions = {}): Promise<CommandResult> {
     if (typeof command !== 'string') throw new TypeError(`A command is text, not ${command}.`);
+    checkCommandOptions(options);
     if (options.secret && command.length >= 8) addSecret(command);
     // Lines come in on the link's events, but what the caller reports about them belongs to its own test.
     const how = options.onLine ? { ...options, onLine: AsyncResource.bind(options.onLine) } : options;
@@ -119,6 +122,7 @@ export class Cli extends CliSettings implements SystemObject {
 
   /** Goes to one of the dialect's modes, such as `enable`, `configure` or `sudo`. */
   async enterMode(mode: string, options: { readonly timeout?: Duration } = {}): Promise<void> {
+    checkOptions('enterMode', options, ['timeout']);
     await this.#taped({ call: 'enterMode', send: mode }, () =>
       this[takeTurn](`mode ${mode}`, options, undefined, async (call) => {
         const live = await call.connection.ready(call.signal);
@@ -130,6 +134,7 @@ export class Cli extends CliSettings implements SystemObject {
 
   /** Restarts the device, and waits until it has gone down, come up and taken a login. */
   async reboot(options: RebootOptions = {}): Promise<void> {
+    checkRebootOptions(options);
     const asked = { call: 'reboot', send: options.command, with: deck && optionsText(options), callBack: options.by };
     await this.#taped(asked, ({ callBack: by }) =>
       this[takeTurn]('the reboot', { timeout: options.timeout ?? REBOOT_TIMEOUT }, undefined, async (call) => {
@@ -140,6 +145,7 @@ export class Cli extends CliSettings implements SystemObject {
 
   /** Types text as it is, with no Enter, and waits for nothing. */
   async send(text: string, options: { readonly secret?: boolean } = {}): Promise<void> {
+    checkOptions('send', options, ['secret']);
     if (options.secret) addSecret(text.trim());
     await this.#taped({ call: 'send', send: text, secret: options.secret }, () =>
       this[takeTurn]('its turn to type', {}, undefined, async (call) => {
@@ -156,6 +162,7 @@ export class Cli extends CliSettings implements SystemObject {
 
   /** Waits for text that has come since the last command or match, and types nothing. */
   waitFor(pattern: Pattern, options: { readonly timeout?: Duration } = {}): Promise<Found> {
+    checkOptions('waitFor', options, ['timeout']);
     const nothing = { before: '', match: '', groups: [] };
     return this.#taped({ call: 'waitFor', send: String(pattern) }, () =>
       this[takeTurn](showPattern(pattern), options, nothing, (call) => waitForText(call, pattern)),
@@ -164,6 +171,7 @@ export class Cli extends CliSettings implements SystemObject {
 
   /** Runs a command beside the console, with no terminal. For `ssh` and `local`. */
   exec(command: string, options: ExecOptions = {}): Promise<ExecResult> {
+    checkOptions('exec', options, ['timeout', 'input']);
     const nothing = { stdout: '', stderr: '', exitCode: 0 };
     const input = deck && options.input !== undefined ? `input ${contentText(options.input)}` : undefined;
     return this.#taped({ call: 'exec', send: command, with: input }, () =>
@@ -184,6 +192,7 @@ export class Cli extends CliSettings implements SystemObject {
 
   /** Sets DTR and RTS. One that is left out keeps its state. */
   async setLines(lines: ModemLines): Promise<void> {
+    checkOptions('setLines', lines, ['dtr', 'rts']);
     await this.#taped({ call: 'setLines', send: JSON.stringify(lines) }, () =>
       this[takeTurn]('the modem lines', {}, undefined, async (call) => {
         const link = await linkWith(call, 'setLines', `set ${JSON.stringify(lines)}`);
@@ -249,11 +258,11 @@ export class Cli extends CliSettings implements SystemObject {
     );
   }
 
-  #runOnce(command: string, options: RunOptions): Promise<CommandResult> {
+  #runOnce(command: string, options: CommandOptions): Promise<CommandResult> {
     return deck ? this.#runTaped(command, options) : this.#runLive(command, options);
   }
 
-  async #runTaped(command: string, options: RunOptions): Promise<CommandResult> {
+  async #runTaped(command: string, options: CommandOptions): Promise<CommandResult> {
     const { secret, signal, onLine, until } = options;
     const asked = { call: 'run', send: command, with: optionsText(options), secret, signal, onLine };
     const result = await this.#taped(asked, (lent) => this.#runLive(command, { ...options, onLine: lent.onLine }));
@@ -266,7 +275,7 @@ export class Cli extends CliSettings implements SystemObject {
     return result;
   }
 
-  #runLive(command: string, options: RunOptions): Promise<CommandResult> {
+  #runLive(command: string, options: CommandOptions): Promise<CommandResult> {
     return this[takeTurn](`the prompt after ${titleOf(command, options)}`, options, { output: '' }, async (call) => {
       const live = call.connection.inStep ?? (await call.connection.ready(call.signal));
       if (options.requireSuccess && !live.stage.dialect.framed) {
@@ -281,7 +290,7 @@ export class Cli extends CliSettings implements SystemObject {
   }
 
   /** Other calls get their turns between the tries. */
-  async #runUntil(command: string, options: RunOptions): Promise<CommandResult> {
+  async #runUntil(command: string, options: CommandOptions): Promise<CommandResult> {
     const { until = '', every = 1000, within = options.timeout ?? this.timeout } = options;
     const limit = scaled(toMilliseconds(within));
     const goal = typeof until === 'function' ? 'the wanted result' : showPattern(until);

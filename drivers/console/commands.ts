@@ -4,9 +4,9 @@ import { formatDuration } from '../../harness/values/duration.ts';
 import { MASK, mask } from '../../harness/values/secrets.ts';
 import { modeAt, modeNamed, stepTowards } from '../dialects/modes.ts';
 import { type Connection, type Live, limitOf } from './connection.ts';
-import type { CommandOptions, Ending } from './dialogue/command.ts';
+import type { DialogueOptions, Ending } from './dialogue/command.ts';
 import { shorten } from './failure.ts';
-import type { CommandResult, RunOptions } from './options.ts';
+import type { CommandOptions, CommandResult } from './options.ts';
 import { OutOfTime } from './session.ts';
 import type { CliSettings } from './settings.ts';
 import { holds, lineHolding, showPattern } from './text.ts';
@@ -19,7 +19,7 @@ export interface Call {
   readonly signal: AbortSignal | undefined;
 }
 
-export function titleOf(command: string, { secret }: RunOptions): string {
+export function titleOf(command: string, { secret }: CommandOptions): string {
   return `"${secret ? MASK : shorten(command)}"`;
 }
 
@@ -27,7 +27,7 @@ async function exchange(
   call: Call,
   live: Live,
   command: string,
-  options: CommandOptions,
+  options: DialogueOptions,
   title: string,
 ): Promise<Ending> {
   try {
@@ -43,7 +43,12 @@ async function exchange(
 }
 
 /** A shell takes a script whole. Any other console gets it line by line, each at its own prompt. */
-export async function runCommand(call: Call, live: Live, command: string, options: RunOptions): Promise<CommandResult> {
+export async function runCommand(
+  call: Call,
+  live: Live,
+  command: string,
+  options: CommandOptions,
+): Promise<CommandResult> {
   const { settings, connection } = call;
   const { answers, prompt, onLine, secret = false, ignoreAlarms = false } = options;
   const lines = live.stage.dialect.framed ? [command] : command.replace(/[\r\n]+$/, '').split(/\r\n?|\n/);
@@ -83,7 +88,7 @@ function rejectErrors({ settings }: Call, { stage }: Live, output: string, title
 }
 
 /** Throws where the result is not what the caller required. */
-export function checkRequired({ output, exitCode }: CommandResult, command: string, options: RunOptions): void {
+export function checkRequired({ output, exitCode }: CommandResult, command: string, options: CommandOptions): void {
   if (options.requireSuccess && exitCode) {
     throw new DeviceError('REJECTED', `${titleOf(command, options)} ended with exit code ${exitCode}.`);
   }

@@ -1,6 +1,8 @@
 // Keeps a console at a prompt: connects, logs in, and gets back in step after whatever went wrong.
+
 import type { DeviceTap } from '../../harness/testing/device-tap.ts';
 import { DeviceError } from '../../harness/testing/errors.ts';
+import { pause } from '../../harness/testing/pause.ts';
 import { scaled } from '../../harness/testing/scope.ts';
 import { formatDuration } from '../../harness/values/duration.ts';
 import type { Dialect } from '../dialects/dialect.ts';
@@ -10,7 +12,7 @@ import { openLink } from '../transports/open.ts';
 import type { LinkSettings } from '../transports/settings.ts';
 import { codecFor } from './charset.ts';
 import { ConsoleLog } from './console-log.ts';
-import { Command, type CommandOptions, type Ending } from './dialogue/command.ts';
+import { Command, type DialogueOptions, type Ending } from './dialogue/command.ts';
 import { SETTLE, type Stage } from './dialogue/dialogue.ts';
 import { Interruption } from './dialogue/interruption.ts';
 import { Login, type LoginOptions } from './dialogue/login.ts';
@@ -21,7 +23,6 @@ import type { Refusals } from './refusals.ts';
 import { Screen } from './screen.ts';
 import { type Limit, OutOfTime, Session } from './session.ts';
 import type { CliSettings } from './settings.ts';
-import { sleep } from './sleep.ts';
 import { holdsAny } from './text.ts';
 
 /**
@@ -122,11 +123,11 @@ export class Connection {
       } catch (error) {
         // A login that was cut short goes on where it stands, and its password is not typed into a new one.
         if (!limit.signal?.aborted) await this.close();
-        const pause = Math.min(RETRY_PAUSE * tried, 2000);
+        const gap = Math.min(RETRY_PAUSE * tried, 2000);
         const again = error instanceof DeviceError && error.code === 'CONNECT' && !login?.sentPassword;
-        if (!again || tried >= tries || performance.now() + 2 * pause > limit.deadline) throw error;
+        if (!again || tried >= tries || performance.now() + 2 * gap > limit.deadline) throw error;
         this.log.note(`connecting again, since: ${error.message}`);
-        await sleep(pause, limit.signal);
+        await pause(gap, limit.signal);
       }
     }
   }
@@ -164,7 +165,7 @@ export class Connection {
   }
 
   /** Types one command at the prompt, and reads to its end. */
-  async exchange(live: Live, command: string, options: CommandOptions, limit: Limit): Promise<Ending> {
+  async exchange(live: Live, command: string, options: DialogueOptions, limit: Limit): Promise<Ending> {
     const { session, stage } = live;
     const { framed, unframed } = stage.dialect;
     limit.signal?.throwIfAborted();

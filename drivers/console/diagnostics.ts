@@ -2,13 +2,13 @@
 import { messageOf } from '../../harness/problems.ts';
 import { DeviceError } from '../../harness/testing/errors.ts';
 import { report } from '../../harness/testing/report.ts';
-import type { CommandResult, RunOptions } from './options.ts';
+import type { CommandOptions, CommandResult } from './options.ts';
 
 /** Attaches what it got, also where the device stops answering half-way. */
 export async function attachDiagnostics(
   path: string,
   commands: readonly string[],
-  run: (command: string, options: RunOptions) => Promise<CommandResult>,
+  run: (command: string, options: CommandOptions) => Promise<CommandResult>,
 ): Promise<void> {
   const parts: string[] = [];
   for (const command of commands) {

@@ -1,5 +1,7 @@
 // Sees a device go down, come up and take a login.
+
 import { DeviceError } from '../../harness/testing/errors.ts';
+import { pause } from '../../harness/testing/pause.ts';
 import { formatDuration } from '../../harness/values/duration.ts';
 import type { Call } from './commands.ts';
 import { type Live, limitOf } from './connection.ts';
@@ -7,7 +9,6 @@ import { Shutdown } from './dialogue/shutdown.ts';
 import type { RebootOptions } from './options.ts';
 import { listening } from './raw.ts';
 import { type Limit, OutOfTime } from './session.ts';
-import { sleep } from './sleep.ts';
 
 /** A host ends its sessions before its server, which may take one more login meanwhile. */
 const DYING = 3000;
@@ -59,7 +60,7 @@ async function comeUp({ connection, timeout }: Call, options: RebootOptions, lim
           'the device came up with no countdown that its dialect knows, so none was stopped.',
         );
       }
-      if (performance.now() < sureAt) await sleep(sureAt - performance.now(), limit.signal);
+      if (performance.now() < sureAt) await pause(sureAt - performance.now(), limit.signal);
     } while (!connection.open);
   } catch (error) {
     if (limit.signal?.aborted || !(error instanceof DeviceError) || error.code !== 'CONNECT') throw error;

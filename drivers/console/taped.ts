@@ -2,13 +2,13 @@
 import type { DeckCall } from '../../harness/replay/deck.ts';
 import { ASKS_FOR_SECRET } from '../../harness/sut/secret-nodes.ts';
 import { addSecret } from '../../harness/values/secrets.ts';
-import type { RebootOptions, RunOptions } from './options.ts';
+import type { CommandOptions, RebootOptions } from './options.ts';
 import { showPattern } from './text.ts';
 
 export type Taped = Omit<DeckCall, 'on'>;
 
 /** The options that change what is typed or what the call comes to. Limits of time are not among them. */
-export function optionsText(options: RunOptions & RebootOptions): string | undefined {
+export function optionsText(options: CommandOptions & RebootOptions): string | undefined {
   const { mode, prompt, down, answers = [] } = options;
   // An answer that is never asked for is recorded all the same.
   for (const { on, send, secret } of answers)

@@ -4,9 +4,9 @@ import { escapeRegExp } from '../../harness/escape-regexp.ts';
 import type { InitContext } from '../../harness/sut/system-object.ts';
 import { type Param, param } from '../../harness/values/param.ts';
 import { Cli } from '../console/cli.ts';
-import { CliObject, LinuxDefaultCliConnection } from '../console/jsystem.ts';
 import type { PromptSetting } from '../console/settings.ts';
 import type { Protocol } from '../transports/settings.ts';
+import { CliObject, LinuxDefaultCliConnection } from './default-connections.ts';
 
 const WITHOUT_EFFECT = param.boolean({ description: 'Accepted from JSystem, with no effect.' });
 

@@ -105,7 +105,7 @@ export class LinkSettings {
   columns = 500;
   rows = 1000;
 
-  /** The link for people: `ssh qa@127.0.0.1:2222`, `serial /dev/ttyUSB0`. */
+  /** @internal The link for people: `ssh qa@127.0.0.1:2222`, `serial /dev/ttyUSB0`. */
   describe(): string {
     const endpoint = endpointOf(this);
     if (endpoint.transport === 'local') return `local ${this.command?.split(/\s/)[0] || 'shell'}`;

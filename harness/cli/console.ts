@@ -3,14 +3,13 @@
 import { Command } from 'commander';
 import { Cli } from '../../drivers/console/cli.ts';
 import { interact } from '../../drivers/console/interactive.ts';
-import { readProject } from '../plan/defaults.ts';
 import { InputError, throwIfErrors } from '../problems.ts';
 import { EXIT } from '../run/status.ts';
 import { LiveBench } from '../sut/live-bench.ts';
-import { loadSut } from '../sut/sut-file.ts';
 import { DeviceError } from '../testing/errors.ts';
+import { loadBenches, projectOf } from './benches.ts';
 import { holding, type LockOptions, lockTimeoutOption } from './holding.ts';
-import { type PropOptions, propsOf, withPropOptions } from './options.ts';
+import { type PropOptions, withPropOptions } from './options.ts';
 import { printError } from './print.ts';
 
 interface ConsoleOptions extends PropOptions {
@@ -36,13 +35,9 @@ async function findConsole(bench: LiveBench, path: string): Promise<{ path: stri
 }
 
 function benchOf(options: ConsoleOptions): LiveBench {
-  const given = propsOf(options);
-  const project = readProject(given);
-  const [sut, ...more] = options.sut === undefined ? project.suts : [{ file: options.sut, at: undefined }];
-  if (!sut || more.length > 0) throw new InputError('Name the bench with --sut FILE.');
-  return new LiveBench(
-    loadSut(sut.file, { props: { ...project.props, ...given }, projectRoot: project.root, from: sut.at }),
-  );
+  const project = projectOf({ ...options, sut: options.sut === undefined ? undefined : [options.sut] });
+  if (project.suts.length !== 1) throw new InputError('Name the bench with --sut FILE.');
+  return new LiveBench(loadBenches(project)[0]);
 }
 
 async function openConsole(written: string, options: ConsoleOptions & LockOptions): Promise<void> {

@@ -1,10 +1,10 @@
 // A farm's overview as text.
+
 import type { Overview, QueueView, RunView, ScheduleView } from '../../plugins/exec-unit/farm/overview.ts';
 import { tally } from '../../plugins/reporter/outcome.ts';
 import { describeLock } from '../run/locks/claims.ts';
-import { describeStanding, formatTime } from '../run/locks/ticket.ts';
-import { EXIT } from '../run/status.ts';
-import { firstFew } from '../wording.ts';
+import { describeStanding } from '../run/locks/ticket.ts';
+import { firstFew, formatTime, verdictOfExit } from '../wording.ts';
 
 interface Row {
   readonly cells: readonly (string | number)[];
@@ -13,12 +13,6 @@ interface Row {
 }
 
 const MOST_NAMED = 3;
-const VERDICTS: Readonly<Record<number, string>> = {
-  [EXIT.passed]: 'passed',
-  [EXIT.failed]: 'failed',
-  [EXIT.incomplete]: 'incomplete',
-  [EXIT.broken]: 'broken',
-};
 
 function section(title: string, heads: readonly string[], rows: readonly Row[]): string[] {
   if (rows.length === 0) return [];
@@ -57,7 +51,7 @@ function errandNotes({ id, errand }: RunView): (string | undefined)[] {
 function runRow(run: RunView): Row {
   const { id, name, user, host, priority, submitted, suites, benches, state, result, reason } = run;
   const counts = tally(result?.counts ?? {}).map(({ text }) => text);
-  const verdict = result && `${VERDICTS[result.exitStatus] ?? 'stopped'}: ${counts.join(', ')}`;
+  const verdict = result && `${verdictOfExit(result.exitStatus)}: ${counts.join(', ')}`;
   const going = benches.length > 0 ? `${state} on ${some(benches)}` : state;
   return {
     cells: [

@@ -4,7 +4,7 @@ import { runWorker } from '../../farm/worker.ts';
 import { DEFAULT_LEASE_MS } from '../../plugins/exec-unit/farm/leases.ts';
 import { homeFile } from '../locations.ts';
 import { InputError } from '../problems.ts';
-import { formatTime } from '../run/locks/ticket.ts';
+import { formatTime } from '../wording.ts';
 import type { BenchOptions } from './benches.ts';
 import { type FarmOptions, farmOption, farmUrl } from './farm-options.ts';
 import { waitType } from './holding.ts';

@@ -15,10 +15,10 @@ import { hasNamesakeHere } from '../run/history/namesake.ts';
 import { rebuildSummary } from '../run/history/rebuild.ts';
 import type { RunHistory, RunSummary } from '../run/history/summary.ts';
 import { isGoing } from '../run/live/presence.ts';
-import { formatTime } from '../run/locks/ticket.ts';
 import { closePlugins, loadPlugins } from '../run/plugins.ts';
 import type { Storage } from '../run/slots.ts';
 import { param } from '../values/param.ts';
+import { formatTime } from '../wording.ts';
 import { collect, type PropOptions, propsOf, typed, withPropOptions } from './options.ts';
 import { print, printError } from './print.ts';
 

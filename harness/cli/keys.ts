@@ -1,6 +1,7 @@
 // The keys that steer a run at a terminal.
+
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { processStat } from '../processes.ts';
 import { obey } from '../run/live/orders.ts';
 import type { Operator } from '../run/operator.ts';
 import type { Control } from '../run/stopping/control.ts';
@@ -9,11 +10,7 @@ import type { Control } from '../run/stopping/control.ts';
 export function inForeground(): boolean {
   if (process.platform === 'win32') return true;
   try {
-    if (process.platform === 'linux') {
-      const stat = readFileSync('/proc/self/stat', 'utf8');
-      const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
-      return fields[2] === fields[5];
-    }
+    if (process.platform === 'linux') return processStat(process.pid)?.foreground ?? false;
     const groups = execFileSync('ps', ['-o', 'pgid=', '-o', 'tpgid=', '-p', String(process.pid)], { encoding: 'utf8' });
     return new Set(groups.trim().split(/\s+/)).size === 1;
   } catch {

@@ -1,9 +1,11 @@
 // All that a command prints itself goes through here, so that no secret does.
+
 import { mask } from '../values/secrets.ts';
+import { printable } from '../wording.ts';
 
 /** Text from users' files must not drive the terminal. */
 function safe(text: string): string {
-  return `${mask(text).replace(/[\0-\x08\x0b-\x1f\x7f-\x9f]/g, (control) => `\\x${control.charCodeAt(0).toString(16).padStart(2, '0')}`)}\n`;
+  return `${printable(mask(text))}\n`;
 }
 
 export function print(text: string): void {

@@ -1,10 +1,20 @@
 // The conditions of <if> and <case>.
+
 import { InputError, messageOf, type Position } from '../problems.ts';
 import { param, parseBoolean } from '../values/param.ts';
+import { patternOf } from '../values/pattern.ts';
 import type { Value } from './value.ts';
 
 const number = (text: string): number => param.number().parse(text, {});
 const equals = (value: string, other: string): boolean => value.trim() === other.trim();
+
+function compiled(pattern: string): RegExp {
+  try {
+    return patternOf(pattern);
+  } catch (error) {
+    throw new InputError(`it ${messageOf(error)}`);
+  }
+}
 
 const COMPARISONS = {
   equals,
@@ -12,7 +22,7 @@ const COMPARISONS = {
   in: (value, others) => others.split(';').some((other) => equals(value, other)),
   contains: (value, part) => value.includes(part),
   notContains: (value, part) => !value.includes(part),
-  matches: (value, pattern) => new RegExp(pattern, 'm').test(value),
+  matches: (value, pattern) => compiled(pattern).test(value),
   min: (value, limit) => number(value) >= number(limit),
   max: (value, limit) => number(value) <= number(limit),
 } satisfies Record<string, (value: string, other: string) => boolean>;

@@ -1,4 +1,5 @@
 // Loops and repetitions. Those that are known before the run are spread out here.
+
 import { childrenNamed, type XmlElement } from '../xml/element.ts';
 import {
   type Attributes,
@@ -11,9 +12,10 @@ import {
   wordType,
 } from './attributes.ts';
 import { RULES, spelling } from './grammar.ts';
+import { doubtOfList, withRanges } from './lists.ts';
 import { groupIn, open, type Scope, withParams, withValues } from './scope.ts';
 import type { LateLoop, PlanNode } from './tree.ts';
-import { knownText, literal, type Value } from './value.ts';
+import { knownText, lateParts, literal, type Value } from './value.ts';
 
 export type Row = readonly (readonly [string, Value])[];
 
@@ -105,9 +107,12 @@ export async function readLoop(element: XmlElement, outer: Scope): Promise<PlanN
     return attributes.complain('This <loop> needs a name for its item. Add var="…".') ?? [];
   const value = attributes.value(kind);
   if (!value) return [];
-  if (kind !== 'over' && knownText(value) === undefined) {
+  const properties = lateParts(value).map(({ name }) => name);
+  const { changing, assumed } = outer.reading;
+  if (kind !== 'over' && (knownText(value) === undefined || properties.some((name) => changing.has(name)))) {
     return lateLoop(element, outer, kind === 'list' ? { variable, list: value } : { variable, count: value });
   }
+  for (const name of properties) assumed.add(name);
   const rowOf = (item: string): Row => (variable ? [[variable, literal(item, value.at)]] : []);
   if (kind !== 'count') {
     const items = kind === 'list' ? itemsOf(attributes, kind, outer) : itemsOnBench(attributes, outer);
@@ -132,19 +137,9 @@ export async function readLoop(element: XmlElement, outer: Scope): Promise<PlanN
 function itemsOf(attributes: Attributes, name: string, { reading }: Scope): string[] | undefined {
   const items = attributes.get(name, listType);
   const at = attributes.at(name);
-  if (items?.length === 1 && items[0]?.includes(','))
-    reading.problems.push({
-      message: `"${items[0]}" is one item. Put ; between the items of a list.`,
-      at,
-      warning: true,
-    });
-  return items?.flatMap((item) => {
-    const [first, last] = /^(\d+)\.\.(\d+)$/.exec(item)?.slice(1).map(Number) ?? [];
-    if (first === undefined || last === undefined) return item;
-    const length = Math.abs(last - first) + 1;
-    reading.foresee(length, at);
-    return Array.from({ length }, (_, index) => String(first + index * Math.sign(last - first)));
-  });
+  const doubt = items && doubtOfList(items);
+  if (doubt) reading.problems.push({ message: doubt, at, warning: true });
+  return items && [...withRanges(items, (length) => reading.foresee(length, at))];
 }
 
 function itemsOnBench(attributes: Attributes, { reading: { sut } }: Scope): string[] | undefined {

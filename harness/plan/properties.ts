@@ -20,15 +20,19 @@ function unescaped(text: string): string {
   );
 }
 
+const JSON_TOKEN = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
+
 function fromJson(text: string, file: string): Record<string, string> {
   try {
-    const textOf = (value: unknown): string =>
-      Array.isArray(value)
-        ? value.map(textOf).join(';')
-        : typeof value === 'object' && value
-          ? JSON.stringify(value)
-          : String(value ?? '');
-    return Object.fromEntries(Object.entries(JSON.parse(text)).map(([name, value]) => [name, textOf(value)]));
+    const values = JSON.parse(text);
+    // A number stays as it is written, so that 1.10 and long ids lose nothing.
+    const asWritten = JSON.parse(text.replace(JSON_TOKEN, (token) => (token.startsWith('"') ? token : `"${token}"`)));
+    const textOf = (value: unknown, written: unknown): string => {
+      if (Array.isArray(value))
+        return value.map((item, index) => textOf(item, (written as unknown[])[index])).join(';');
+      return typeof value === 'object' && value ? JSON.stringify(value) : String(written ?? '');
+    };
+    return Object.fromEntries(Object.keys(values).map((name) => [name, textOf(values[name], asWritten[name])]));
   } catch (error) {
     // The parser's own words quote the file, which may hold passwords.
     const before = text.slice(0, Number(/position (\d+)/.exec(messageOf(error))?.[1] ?? 0)).split('\n');

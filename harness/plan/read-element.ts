@@ -1,8 +1,11 @@
 // A <test> whose body is an element that a finder reads, such as <program>.
+
 import { InputError, messageOf, type Problem } from '../problems.ts';
 import type { Code } from '../run/host/protocol.ts';
 import type { ElementRule, Finder, FoundTest } from '../run/slots.ts';
+import { addSecret, isSecretName } from '../values/secrets.ts';
 import type { XmlElement } from '../xml/element.ts';
+import { attributeOf } from '../xml/element.ts';
 import { mistakesOf, spelling } from './grammar.ts';
 import { collect, type Scope } from './scope.ts';
 import { knownText, type Late, lateParts, readValue, settledText } from './value.ts';
@@ -29,6 +32,13 @@ function awaitedIn(element: XmlElement, scope: Scope): Late[] {
     .concat(element.children.flatMap((child) => awaitedIn(child, scope)));
 }
 
+/** As in <env name="API_TOKEN" value="…"/>. */
+function registerSecrets(element: XmlElement, scope: Scope): void {
+  const [name, value] = [attributeOf(element, 'name'), attributeOf(element, 'value')];
+  if (name && value && isSecretName(name.value)) addSecret(knownText(readValue(value.value, value.at, scope)) ?? '');
+  for (const child of element.children) registerSecrets(child, scope);
+}
+
 /** Undefined where no finder knows any of these elements. Else it gives the test, or nothing after a mistake. */
 export function readByFinder(
   body: readonly XmlElement[],
@@ -47,6 +57,7 @@ export function readByFinder(
     }
     if (problems.length > 0) throw new InputError(problems);
     const awaits = awaitedIn(element, scope);
+    registerSecrets(element, scope);
     try {
       const read = await finder.read?.(element, {
         settle: (text, at) => settledText(readValue(text, at, scope), scope),

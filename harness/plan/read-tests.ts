@@ -143,7 +143,7 @@ async function readOneTest(written: XmlElement, outer: Scope): Promise<PlanNode[
       ...{ ...subject, name, at: element.at, settings, given },
       labels: labelsOf(attributes, settings, subject.found),
       manual: attributes.get('manual', flagType) ?? false,
-      expectError: attributes.get('expectError', wordType),
+      expectError: attributes.get('expectError', wordType) || undefined,
       negative: attributes.get('negative', flagType),
       monitors: await readAsides(element, 'monitor', scope),
     }),

@@ -1,4 +1,5 @@
 // What is in force at one place of a plan, and how an element changes it for what it holds.
+
 import { resolve } from 'node:path';
 import { InputError, type Position, type Problem, problemsOf, suggest } from '../problems.ts';
 import type { SutFile } from '../sut/sut-file.ts';
@@ -9,7 +10,7 @@ import { Attributes, flagType, wordType } from './attributes.ts';
 import type { Discovery } from './discovery.ts';
 import { mistakesOf, RULES, type Rule } from './grammar.ts';
 import type { Given, Group, Inherited, PlanNode } from './tree.ts';
-import { knownText, literal, type NamedValues, type Value, type ValueScope } from './value.ts';
+import { asSecret, knownText, literal, type NamedValues, type Value, type ValueScope } from './value.ts';
 
 /** What holds for one reading of a plan. */
 export interface Reading {
@@ -22,6 +23,10 @@ export interface Reading {
   readonly problems: Problem[];
   /** The elements whose tests are missing from the tree, because of a mistake. */
   readonly spoilt: XmlElement[];
+  /** The run properties that the plan is known to set. */
+  readonly changing: ReadonlySet<string>;
+  /** Those whose first value or default a loop has been spread out with. */
+  readonly assumed: Set<string>;
   /** Reads the suites, tests and flow among these elements. */
   members(elements: readonly XmlElement[], scope: Scope): Promise<PlanNode[]>;
   /** Counts a test or a round, and throws past the limit of a plan's size. */
@@ -87,8 +92,8 @@ export function withParams(element: XmlElement, outer: Scope, given: Given[] = [
       attributes.complain(`The parameter "${name}" has no value. Add value="…", or pass -D ${name}=….`);
     }
     const value = (overridden ? literal(overrides[name] ?? '') : attributes.valueOrText('value')) ?? literal('');
-    if (attributes.get('secret', flagType)) addSecret(knownText(value) ?? '');
-    scope = withValues(scope, [[name, value]]);
+    const secret = attributes.get('secret', flagType) || isSecretName(name);
+    scope = withValues(scope, [[name, secret ? asSecret(value) : value]]);
   }
   return scope.pinned ? { ...scope, pinned: undefined } : scope;
 }

@@ -43,7 +43,7 @@ function fixtureRef(attributes: Attributes, attribute: string): CodeRef | null |
 /** `true` gives a plain reason, and `false` or nothing none. */
 function reason(attributes: Attributes, attribute: string, plain: string): string | undefined {
   const text = attributes.label(attribute);
-  return !text || /^(false|no)$/i.test(text) ? undefined : /^(true|yes)$/i.test(text) ? plain : text;
+  return !text || /^(false|no|off|0|none)$/i.test(text) ? undefined : /^(true|yes)$/i.test(text) ? plain : text;
 }
 
 /** What the code says of itself beats what its suites say. Its own element, read after this, beats both. */
@@ -81,7 +81,7 @@ export function settingsOf(attributes: Attributes, scope: Scope, base: Inherited
     const name = resource.convert('name', resource.valueOrText('name'), wordType);
     return name === '' ? (resource.complain('<resource> needs a name. Add name="…".') ?? []) : (name ?? []);
   });
-  const always = attributes.get('alwaysRun', flagType) ?? false;
+  const always = attributes.get('alwaysRun', flagType) ?? base.alwaysRun ?? false;
   const dependsOn = (attributes.get('dependsOn', listType) ?? []).map((name) => ({
     name,
     always,
@@ -105,6 +105,7 @@ export function settingsOf(attributes: Attributes, scope: Scope, base: Inherited
     skip: base.skip ?? reason(attributes, 'skip', 'The plan skips it.'),
     untaken: base.untaken,
     knownIssue: attributes.has('knownIssue') ? reason(attributes, 'knownIssue', 'yes') : base.knownIssue,
+    alwaysRun: always || undefined,
     dependsOn: [...base.dependsOn, ...dependsOn],
   };
 }

@@ -32,6 +32,8 @@ export interface Inherited {
   readonly fallback?: CodeRef | null;
   readonly tolerance?: BodyOptions['tolerance'];
   readonly alone?: boolean;
+  /** For each `dependsOn` at this place or below it. */
+  readonly alwaysRun?: boolean;
   readonly resources: readonly string[];
   readonly bind: Readonly<Record<string, string>>;
   readonly tags: readonly string[];

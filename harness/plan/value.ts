@@ -1,7 +1,9 @@
 // A text in a plan, with its `${…}` filled in as far as can be before the run.
+
 import { InputError, type Position, suggest } from '../problems.ts';
 import { notationAt } from '../values/cell.ts';
 import { type ExpandContext, parseTemplate, resolveVariable, type Variable } from '../values/expand.ts';
+import { addSecret } from '../values/secrets.ts';
 import { LIMITS, MEGABYTES } from '../xml/limits.ts';
 import { generate, generatorIn, type Seeded } from './generators.ts';
 
@@ -15,6 +17,8 @@ export interface Late {
   /** What the run begins with, from `-D` or labrig.xml. */
   readonly initial?: string;
   readonly ofLoop?: boolean;
+  /** It goes into a secret. */
+  readonly secret?: boolean;
 }
 
 /** Filled-in parts are never read again, so a `${` that comes from a data file stays text. */
@@ -88,7 +92,8 @@ function partsOf(variable: Variable, at: Position, index: number, scope: ValueSc
   if (source !== undefined && source !== 'raw') {
     // The path of ${sut:${port}/name} may itself come from a parameter.
     const inner = name.includes('${') ? settledText(readValue(name, at, scope), scope) : name;
-    return [resolveVariable({ ...variable, name: inner }, { ...scope, at }) ?? written];
+    const fillDefault = (text: string): string => settledText(readValue(text, at, scope), scope);
+    return [resolveVariable({ ...variable, name: inner }, { ...scope, at, fillDefault }) ?? written];
   }
   const otherwise = fallback === undefined ? undefined : knownText(readValue(fallback, at, scope));
   const value = scope.values.get(name);
@@ -150,7 +155,16 @@ export function settledText(value: Value, { values }: ValueScope, keepLoopVariab
 
 /** The text at run time; undefined where a run property in it has not been set. */
 export function presentText(value: Value, lookUp: Lookup): string | undefined {
-  return join(value, (part) => lookUp(part.name) ?? part.initial ?? part.fallback);
+  const text = join(value, (part) => lookUp(part.name) ?? part.initial ?? part.fallback);
+  if (text !== undefined && lateParts(value).some(({ secret }) => secret)) addSecret(text);
+  return text;
+}
+
+/** Makes it a secret: now, and again whenever a run property has been filled into it. */
+export function asSecret(value: Value): Value {
+  addSecret(knownText(value) ?? '');
+  if (lateParts(value).length === 0) return value;
+  return { ...value, parts: value.parts.map((part) => (typeof part === 'string' ? part : { ...part, secret: true })) };
 }
 
 /** The text at run time. */

@@ -131,6 +131,17 @@ export interface SourceFile {
   readonly text: string;
 }
 
+/** @internal One of the runs that were really made, and that a merged run holds. */
+export interface MergedPart {
+  /** Its own, then those of the earlier merges that it went through. */
+  readonly ids: readonly string[];
+  readonly plan: string;
+  readonly shard?: readonly [part: number, parts: number];
+  /** It did not reach its end. */
+  readonly cut?: boolean;
+  readonly rerunOf?: string;
+}
+
 export interface RunStart {
   readonly type: 'run-start';
   readonly format: number;
@@ -150,6 +161,8 @@ export interface RunStart {
   readonly failOn?: readonly Status[];
   /** Set where it was made by merging runs: their ids, the earliest first. */
   readonly mergedFrom?: readonly string[];
+  /** @internal */
+  readonly parts?: readonly MergedPart[];
   /** Set where its benches are elsewhere: the place, such as a farm's URL less its password. */
   readonly remote?: string;
   /** Set where it is a replay, which touched no device: the recording's folder. */
@@ -306,5 +319,9 @@ export type EventBody =
       readonly partial?: boolean;
     };
 
-/** `time` is in milliseconds since 1970, UTC. `relayed` counts the events that came from elsewhere, from 1. */
-export type RunEvent = EventBody & { readonly time: number; readonly relayed?: number };
+export type RunEvent = EventBody & {
+  /** In milliseconds since 1970, UTC. */
+  readonly time: number;
+  /** @internal Counts the events that came from elsewhere, from 1. */
+  readonly relayed?: number;
+};

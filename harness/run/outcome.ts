@@ -69,3 +69,16 @@ export function passedInDoubt(doubt: string): Pick<Outcome, 'status' | 'message'
     message: `It passed when run again, but had failed in an attempt that was cut: ${doubt}`,
   };
 }
+
+/** Its wording is part of the journal's format: `owesVerdict` reads it in stored runs. */
+export function skippedFor(needed: string, status: Status): Outcome {
+  return { status: 'skipped', message: `It depends on "${needed}", which did not pass: ${status}.` };
+}
+
+/** Whether a skipped test was left out for another's failure. */
+export const owesVerdict = (message: string): boolean => /^It depends on .*pass: (?!known-issue)/s.test(message);
+
+/** What a plan may expect or excuse is the device's fault, and no broken clean-up behind it. */
+export function isExcusable(outcome: Outcome): boolean {
+  return outcome.status === 'failed' && failuresOf(outcome).every(({ status }) => status === 'failed');
+}

@@ -2,12 +2,12 @@
 
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { builtinDrivers, builtinPlugins, defaultPlugins, reportFiles } from '../builtins.ts';
+import { builtinDrivers, builtinNameOf, builtinPlugins, defaultPlugins, reportFiles } from '../builtins.ts';
 import { spelling } from '../plan/grammar.ts';
 import { InputError, messageOf, type Problem, problemsOf } from '../problems.ts';
+import { unlessHung } from '../time-limits.ts';
 import { parseBoolean } from '../values/param.ts';
 import { attributeOf, sameName, type XmlElement } from '../xml/element.ts';
-import { unlessHung } from './publish/reporters.ts';
 import type { ExecUnit, Finder, Reporter, Selector, Storage } from './slots.ts';
 
 export interface Plugins {
@@ -104,7 +104,7 @@ export function reportersOfFilesIn(folder: string): string[] {
 
 /** Those of `names` that `present` lacks, so that a reporter which is declared keeps its settings. */
 export function builtinReporters(names: readonly string[], present: readonly Reporter[]): Promise<Reporter[]> {
-  const lacking = [...new Set(names)].filter((name) => !present.some((each) => each.constructor.name === name));
+  const lacking = [...new Set(names)].filter((name) => !present.some((each) => builtinNameOf(each) === name));
   return Promise.all(lacking.flatMap((name) => builtinPlugins[name]?.().then((Class) => new Class()) ?? []));
 }
 
@@ -131,7 +131,7 @@ export async function loadPlugins(
       declared = slot === 'finder' || slot === 'exec-unit' ? [...added, ...declared] : [...declared, ...added];
     }
     // A built-in that is declared, to give it settings, stands in the place of its default.
-    const others = builtins.filter((name) => !declared.some((plugin) => plugin.constructor.name === name));
+    const others = builtins.filter((name) => !declared.some((plugin) => builtinNameOf(plugin) === name));
     const defaults = await Promise.all(
       others.map(async (name) => new (await (builtinPlugins[name] as () => Promise<new () => object>)())()),
     );
@@ -140,14 +140,12 @@ export async function loadPlugins(
     return [
       slot,
       [...defaults, ...declared].sort(
-        (a, b) => Number(a.constructor.name === 'TerminalReporter') - Number(b.constructor.name === 'TerminalReporter'),
+        (a, b) => Number(builtinNameOf(a) === 'TerminalReporter') - Number(builtinNameOf(b) === 'TerminalReporter'),
       ),
     ];
   };
   const slots = await Promise.all(SLOTS.map(fill));
-  const declared = slots
-    .flatMap(([, all]) => all)
-    .filter((each) => !Object.hasOwn(builtinPlugins, each.constructor.name));
+  const declared = slots.flatMap(([, all]) => all).filter((each) => builtinNameOf(each) === undefined);
   return { ...Object.fromEntries(slots), declared } as unknown as Plugins;
 }
 

@@ -1,4 +1,6 @@
 // One sitting of a run in its folder: the storages are opened, events are published, and the reports are written.
+
+import { builtinNameOf } from '../builtins.ts';
 import type { Project } from '../plan/defaults.ts';
 import { InputError, messageOf } from '../problems.ts';
 import type { RunStart } from './events.ts';
@@ -10,15 +12,9 @@ import { Publisher, storageFault } from './publish/publisher.ts';
 import type { RunRecord } from './record.ts';
 import type { RunRequest } from './request.ts';
 import type { ExecUnit, Reporter, Storage } from './slots.ts';
+import type { RunResult } from './start-run.ts';
 import { EXIT, exitStatusOf } from './status.ts';
 import type { Control } from './stopping/control.ts';
-
-export interface RunResult {
-  /** As the command line would exit. */
-  readonly exitStatus: number;
-  readonly folder: string;
-  readonly record: RunRecord;
-}
 
 export interface Attendance {
   readonly control: Control;
@@ -75,7 +71,7 @@ export async function openSitting(
   { folder, start, earlier, listener }: Opening,
 ): Promise<Sitting> {
   const { id } = earlier?.start ?? start;
-  const journaled = plugins.storage.some((storage) => storage.constructor.name === 'JournalStorage');
+  const journaled = plugins.storage.some((storage) => builtinNameOf(storage) === 'JournalStorage');
   const early: Parameters<Publisher['notice']>[] = [];
   let notice: Publisher['notice'] = (...said) => void early.push(said);
   for (const storage of plugins.storage) {

@@ -94,7 +94,7 @@ export interface Candidate extends Labels {
 
 /** What the user asked to select. */
 export interface Selection {
-  /** Whole ids of tests or suites, as the web runner ticks them. Unlike a name, `a` does not also mean `b/a`. */
+  /** @internal Whole ids of tests or suites, as the web runner ticks them. Unlike a name, `a` does not also mean `b/a`. */
   readonly ids?: readonly string[];
   /** An expression: `smoke and not slow`. */
   readonly tags?: string;

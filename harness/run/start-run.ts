@@ -1,16 +1,14 @@
 // Starts a run from a program. The runner itself is loaded only then.
-
 import type { RunEvent } from './events.ts';
-import type { RunRequest } from './request.ts';
-import type { RunResult } from './sitting.ts';
+import type { RunRecord } from './record.ts';
+import type { StartOptions } from './start-options.ts';
 import { Control } from './stopping/control.ts';
 
-type Offered = 'plan' | 'sut' | 'out' | 'props' | 'selection' | 'seed' | 'timeoutFactor' | 'isolation' | 'nodeOptions';
-
-export interface StartOptions
-  extends Pick<RunRequest, Offered | 'failOn' | 'stopAfter' | 'until' | 'lockTimeout' | 'spread' | 'verbosity'> {
-  /** Hears each event as it happens. Like any reporter, it is dropped if it throws or hangs. */
-  onEvent?(event: RunEvent): void | Promise<void>;
+export interface RunResult {
+  /** As the command line would exit. */
+  readonly exitStatus: number;
+  readonly folder: string;
+  readonly record: RunRecord;
 }
 
 export interface StartedRun {
@@ -25,13 +23,20 @@ export interface StartedRun {
   stop(): void;
 }
 
-export function startRun({ onEvent, ...request }: StartOptions = {}): StartedRun {
-  const control = new Control();
+async function run(options: StartOptions, control: Control): Promise<RunResult> {
+  const [{ runPlan }, { checkStartOptions }] = await Promise.all([import('./run.ts'), import('./start-options.ts')]);
+  checkStartOptions(options);
+  const { onEvent, ...request } = options;
   const listener = new (class onEventOfStartRun {
     readonly onEvent = (event: RunEvent): void | Promise<void> => onEvent?.(event);
   })();
+  return runPlan(request, { control, reporters: [listener], guest: true });
+}
+
+export function startRun(options: StartOptions = {}): StartedRun {
+  const control = new Control();
   return {
-    result: import('./run.ts').then(({ runPlan }) => runPlan(request, { control, reporters: [listener], guest: true })),
+    result: run(options, control),
     pause: () => control.pause(),
     continue: () => control.resume(),
     finish: () => control.finish('The run was told to start no more tests.'),

@@ -1,11 +1,11 @@
 // Tries every object of a bench, for `labrig doctor`.
 import { formatProblem, InputError, messageOf } from '../problems.ts';
 import { DeviceError, type DeviceErrorCode } from '../testing/errors.ts';
+import { within } from '../time-limits.ts';
 import { formatDuration } from '../values/duration.ts';
 import { labelOf } from './inspector.ts';
 import type { LiveBench, Surveyed } from './live-bench.ts';
 import type { SystemObject } from './system-object.ts';
-import { within } from './within.ts';
 
 export interface Diagnosis {
   readonly path: string;

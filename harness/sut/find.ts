@@ -76,5 +76,6 @@ export function findValue(root: SutNode, path: string, read = (node: SutNode): S
 export function exists(root: SutNode, path: string): boolean {
   const { matches, barred } = search(root, path);
   // Behind a mistake the answer is yes, so that reading it reports the mistake rather than a quiet absence.
-  return matches.length > 0 || barred;
+  // An XPath such as model='B' is a question, whose answer may be no.
+  return matches.some(({ place, value }) => place || value !== 'false') || barred;
 }

@@ -3,12 +3,12 @@
 import { InputError, messageOf, suggest, throwIfErrors } from '../problems.ts';
 import { deck } from '../replay/deck.ts';
 import { lasting } from '../testing/scope.ts';
+import { within } from '../time-limits.ts';
 import { type Blueprint, type Graph, livesForOneTest, needsOf } from './graph.ts';
 import { type Inspector, labelOf, propertyNames } from './inspector.ts';
 import type { LiveValue, SutNode } from './node.ts';
 import { applySettings, replaceChild } from './settings.ts';
 import type { SutValues, SystemObject } from './system-object.ts';
-import { within } from './within.ts';
 
 /** How long `closeAll` waits for an `init` that is under way. One that ends later closes its own object. */
 const GRACE_MS = 5000;

@@ -1,3 +1,4 @@
+import { checkOptions } from '../values/options.ts';
 import type { Bench } from './system-object.ts';
 
 export interface BenchOptions {
@@ -6,7 +7,9 @@ export interface BenchOptions {
 }
 
 /** Reads a SUT file, for a program that wants its system objects without the runner. Nothing is built yet. */
-export async function openBench(file: string, { props = {} }: BenchOptions = {}): Promise<Bench> {
+export async function openBench(file: string, options: BenchOptions = {}): Promise<Bench> {
+  checkOptions('openBench', options, ['props']);
+  const { props = {} } = options;
   // Every test file imports `labrig`, and few open a bench.
   const [{ loadSut }, { LiveBench }] = await Promise.all([import('./sut-file.ts'), import('./live-bench.ts')]);
   return new LiveBench(loadSut(file, { props }), { hosted: true });

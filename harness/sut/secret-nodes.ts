@@ -1,13 +1,19 @@
 // The secrets that a SUT file gives away by itself, with no class loaded.
+import { isSlipOf } from '../problems.ts';
 import { addSecret, addSecretsWithin, isSecretName } from '../values/secrets.ts';
-import { classNodeOf, flag, isLeaf, type SutNode } from './node.ts';
+import { classNodeOf, isLeaf, type SutNode } from './node.ts';
 
 /** People leave out the first letter, or write [Pp], to match either case. */
 export const ASKS_FOR_SECRET = /assw(or)?d|ass ?(phrase|code)|secret|token|community|\bPIN\b/i;
 const UNFILLED = /^\s*\$\{(env|prop|file|sut|live):[^{}]*\}\s*$/;
 
+/** A mark with a slip in its name or its value hides too. */
+function hasMark({ attributes }: SutNode): boolean {
+  return attributes.some(({ name, value }) => isSlipOf('secret', name) && !/^\s*(false|no|off|0)\s*$/i.test(value));
+}
+
 export function isMarked(node: SutNode): boolean {
-  return isSecretName(node.name) || flag(node, 'secret') === true;
+  return isSecretName(node.name) || hasMark(node);
 }
 
 /** A variable that is unset, or is filled in later, is worth seeing and gives nothing away. */
@@ -33,7 +39,7 @@ function registerValues(node: SutNode): void {
 }
 
 export function registerSecrets(node: SutNode): void {
-  if (isMarked(node) && (flag(node, 'secret') || !isCount(node))) registerValues(node);
+  if (isMarked(node) && (hasMark(node) || !isCount(node))) registerValues(node);
   addSecretsWithin(node.text);
   for (const { name, value } of node.attributes) {
     const isMark = /^secret$/i.test(name) && /^(yes|no|on|off|1|0)$/i.test(value);

@@ -1,7 +1,9 @@
 // Questions to the person at the bench. With nobody there a question takes its default or blocks the test.
+
 import { deck } from '../replay/deck.ts';
 import type { Question } from '../run/operator.ts';
 import { type Duration, toMilliseconds } from '../values/duration.ts';
+import { checkOptions } from '../values/options.ts';
 import { addSecret } from '../values/secrets.ts';
 import { emitEntry } from './checks.ts';
 import { VerdictError } from './errors.ts';
@@ -36,11 +38,13 @@ async function put(question: Question, timeout: Duration = '10m'): Promise<strin
 
 export const ask = {
   async confirm(text: string, options: AskOptions<boolean> = {}): Promise<boolean> {
+    checkOptions('ask.confirm', options, ['default', 'timeout']);
     const fallback = options.default === undefined ? undefined : options.default ? 'yes' : 'no';
     return (await put({ kind: 'confirm', text, default: fallback }, options.timeout)) === 'yes';
   },
 
   value(text: string, options: AskOptions<string> & { readonly secret?: boolean } = {}): Promise<string> {
+    checkOptions('ask.value', options, ['default', 'timeout', 'secret']);
     return put({ kind: 'value', text, default: options.default, secret: options.secret }, options.timeout);
   },
 };

@@ -50,14 +50,24 @@ function maskedText(text: string): string {
   return mask(byValue);
 }
 
+/** Windows writes logs in UTF-16, and old devices in Latin-1. */
+const ENCODINGS: readonly ((text: string) => Buffer)[] = [
+  (text) => Buffer.from(text),
+  (text) => Buffer.from(text, 'latin1'),
+  (text) => Buffer.from(text, 'utf16le'),
+  (text) => Buffer.from(text, 'utf16le').swap16(),
+];
+
 /** Text is masked as text. In other bytes a secret is overwritten in place, so that offsets hold. */
 function masked(bytes: Buffer, text: boolean): Buffer {
   if (text) return Buffer.from(maskedText(bytes.toString()));
-  for (const secret of knownSecrets().map((each) => Buffer.from(each))) {
-    // A very short one would turn up in any image by chance.
-    if (secret.length < 6) continue;
-    for (let at = bytes.indexOf(secret); at >= 0; at = bytes.indexOf(secret, at + 1))
-      bytes.fill('*', at, at + secret.length);
+  // A very short one would turn up in any image by chance.
+  for (const secret of knownSecrets().filter((each) => Buffer.byteLength(each) >= 6)) {
+    for (const encode of ENCODINGS) {
+      const [sought, star] = [encode(secret), encode('*')];
+      for (let at = bytes.indexOf(sought); at >= 0; at = bytes.indexOf(sought, at + 1))
+        bytes.fill(star, at, at + sought.length);
+    }
   }
   return bytes;
 }

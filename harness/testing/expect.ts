@@ -1,13 +1,17 @@
 // `expect`: asks a matcher for its verdict, and records it as a check.
+
+import { inspect } from 'node:util';
 import { mask } from '../values/secrets.ts';
 import { type OnMiss, recordCheck, trackCheck } from './checks.ts';
 import { DeviceError } from './errors.ts';
+import { failureOf } from './failure.ts';
 import { customAsymmetric, customJudge } from './matchers/custom.ts';
 import { engine } from './matchers/load-engine.ts';
 import { STANDARD } from './matchers/standard.ts';
 import type { CustomMatcher, Expect } from './matchers/types.ts';
 import { BRIEF, isThenable, type Judge, type Question, type Verdict } from './matchers/verdict.ts';
 import { countOpen, type Tally } from './open-expects.ts';
+import { currentScope } from './scope.ts';
 import { cut, show } from './show.ts';
 import { callSite, sourceOf } from './stack.ts';
 
@@ -56,9 +60,16 @@ function record(subject: Subject, name: string, verdict: Verdict, site?: Error):
   recordCheck(held, facts, subject.onMiss);
 }
 
+/** A bench that is down is not the rejection that a test waits for, unless the test names its code. */
+function isLabsFault(error: unknown, args: readonly unknown[]): boolean {
+  const { status, code } = failureOf(error, currentScope()?.recorder.exchanged ?? new Set());
+  return status === 'blocked' && !(code && inspect(args, { depth: 4 }).includes(code));
+}
+
 async function judgeSettled(promise: PromiseLike<unknown>, question: Question, judge: Judge): Promise<Verdict> {
   const [outcome] = await Promise.allSettled([promise]);
   const [went, actual] = outcome.status === 'fulfilled' ? ['resolves', outcome.value] : ['rejects', outcome.reason];
+  if (went === 'rejects' && isLabsFault(actual, question.args)) throw actual;
   if (went === question.promise) return judge({ ...question, actual });
   // Whose fault a rejection is depends on the error: a bench that is down must still block the test, not fail it.
   if (actual instanceof DeviceError && (actual.code === 'CONNECT' || actual.code === 'LOGIN') && went === 'rejects')

@@ -1,7 +1,9 @@
 // Waits for a condition, never for a fixed time.
+
 import { patienceFor } from '../replay/deck.ts';
 import type { Entry, Failure } from '../run/events.ts';
 import { type Duration, formatDuration, toMilliseconds } from '../values/duration.ts';
+import { checkOptions } from '../values/options.ts';
 import { pendingChecks, recordCheck, trackUnlessAwaited } from './checks.ts';
 import { SkipSignal, VerdictError } from './errors.ts';
 import { failureOf, whileUnmet } from './failure.ts';
@@ -93,6 +95,7 @@ async function tryUntil<T>(condition: () => T | Promise<T>, options: PollOptions
  * Failed checks and device errors mean "not yet". If time runs out, the test fails with the last of them.
  */
 export function poll<T>(condition: () => T | Promise<T>, options: PollOptions = {}): Promise<Held<T>> {
+  checkOptions('poll', options, ['timeout', 'every', 'title']);
   const site = callSite();
   return trackUnlessAwaited(tryUntil(condition, options, site), site);
 }

@@ -1,5 +1,7 @@
 // What tests, drivers, fixtures and monitors tell the report. Entries land in the running test and step.
+
 import type { SourceLine } from '../run/events.ts';
+import { checkOptions } from '../values/options.ts';
 import type { Limits } from '../values/param.ts';
 import { type Attachment, storeAttachment } from './attach.ts';
 import { emitEntry, recordFailure } from './checks.ts';
@@ -56,19 +58,12 @@ export function measure(
   recordFailure({ status: 'failed', message, expected: missed, actual, source: source ?? sourceOf() });
 }
 
-/** Tests run with no type check, and a limit that is misspelt would let any value pass. */
-function checkedLimits<Options>(options: Options): Options {
-  const known = ['unit', 'min', 'max'];
-  if (options !== undefined && typeof options !== 'object')
-    throw new TypeError('A measurement takes its unit and limits as an object: { unit, min, max }.');
-  const unknown = Object.keys(options ?? {}).find((name) => !known.includes(name));
-  if (unknown !== undefined) throw new TypeError(`A measurement has no option "${unknown}". Use unit, min or max.`);
-  return options;
-}
-
 export const report: Report = {
   step,
-  measure: (name, value, options) => measure(name, value, checkedLimits(options)),
+  measure(name, value, options) {
+    checkOptions('A measurement', options, ['unit', 'min', 'max']);
+    measure(name, value, options);
+  },
   debug: (message) => log('debug', message),
   info: (message) => log('info', message),
   warn(message) {
@@ -79,9 +74,10 @@ export const report: Report = {
     log('fail', message);
     recordFailure({ status: 'failed', message: String(message), source: sourceOf() });
   },
-  attach(name, content, { contentType } = {}) {
+  attach(name, content, options) {
+    checkOptions('attach', options, ['contentType']);
     const folder = surroundings()?.folder;
-    if (folder) emitEntry(storeAttachment(folder, name, content, contentType));
+    if (folder) emitEntry(storeAttachment(folder, name, content, options?.contentType));
   },
   summary: (name, value) => surroundings()?.summarize?.(name, String(value)),
 };

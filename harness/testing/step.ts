@@ -1,9 +1,11 @@
 // Steps: named parts of a test, which nest and may have their own timeout and retries.
+
 import { setMaxListeners } from 'node:events';
 import { Clock } from '../run/clock.ts';
 import type { Failure } from '../run/events.ts';
 import type { Status } from '../run/status.ts';
 import { type Duration, toMilliseconds } from '../values/duration.ts';
+import { checkOptions } from '../values/options.ts';
 import { pendingChecks } from './checks.ts';
 import { SkipSignal, VerdictError } from './errors.ts';
 import { failureOf, failureOfTimeout } from './failure.ts';
@@ -129,6 +131,7 @@ async function tryOnce<T>(
 export async function step<T>(title: string, body: StepBody<T>, options: StepOptions = {}): Promise<T> {
   if (typeof body !== 'function')
     throw new TypeError('A step takes a title and a function: report.step(title, () => …).');
+  checkOptions('A step', options, ['timeout', 'retries']);
   const { retries = 0 } = options;
   if (!Number.isInteger(retries) || retries < 0)
     throw new TypeError(`"retries" must be a whole number, not ${retries}.`);
@@ -146,7 +149,12 @@ export async function step<T>(title: string, body: StepBody<T>, options: StepOpt
     const { outcome, failures } = await tryOnce(scope, name, body, ms, last);
     if ('value' in outcome) {
       if (last || failures.length === 0) return outcome.value;
-    } else if (last || outcome.error instanceof SkipSignal) throw outcome.error;
+    } else if (last) throw outcome.error;
+    else if (outcome.error instanceof SkipSignal) {
+      // No later try will mend them.
+      for (const failure of failures) scope.recorder.fail(failure);
+      throw outcome.error;
+    }
   }
 }
 

@@ -28,8 +28,9 @@ export function show(value: unknown, declared: Param): string {
 /** A number is read as its data file writes numbers; any other type gets a cell as it stands. */
 function parse(declared: Param, text: string, at: Position | undefined): unknown {
   const cell = notationAt(at);
-  if (declared.type === 'duration' && /^\s*[\d.]*[1-9][\d.]*\s*$/.test(text))
-    throw new InputError(`"${text.trim()}" needs a unit. Write ${text.trim()}s, ${text.trim()}ms or ${text.trim()}m.`);
+  const durations = declared.type === 'duration' ? [text] : declared.item?.type === 'duration' ? text.split(';') : [];
+  const bare = durations.map((each) => each.trim()).find((each) => /^[\d.]*[1-9][\d.]*$/.test(each));
+  if (bare) throw new InputError(`"${bare}" needs a unit. Write ${bare}s, ${bare}ms or ${bare}m.`);
   if (!cell) return declared.parse(text, { at });
   if (declared.type !== 'int' && declared.type !== 'number') return declared.parse(cell.written, { at });
   if (cell.doubt) throw new InputError(cell.doubt);
@@ -93,7 +94,7 @@ export function convertParams(
           complain(` has no value. Add <param name="${name}" value="…"/> to the plan, or pass -D ${name}=….`);
         continue;
       }
-      if (secret && typeof value === 'string') addSecret(value);
+      for (const item of secret ? [value].flat() : []) if (typeof item === 'string') addSecret(item);
       const wrong = outsideChoices(value, declared, values);
       if (wrong) throw new InputError(wrong);
       values[name] = value;

@@ -1,6 +1,6 @@
 // `${...}` in SUT files and plans.
 import { basename } from 'node:path';
-import { InputError, nearest, type Position, problemsOf, throwIfErrors } from '../problems.ts';
+import { InputError, isSlipOf, nearest, type Position, problemsOf, throwIfErrors } from '../problems.ts';
 import type { SutValues } from '../sut/system-object.ts';
 import { readText } from '../xml/decode.ts';
 import { LIMITS, MEGABYTES } from '../xml/limits.ts';
@@ -20,6 +20,8 @@ export interface ExpandContext {
   readonly at?: Position;
   readonly props: Readonly<Record<string, string>>;
   readonly sut?: SutValues;
+  /** Fills a default, where that may hold more kinds of variable than a SUT file has. */
+  readonly fillDefault?: (text: string) => string;
 }
 
 /** Allows one level of variables in a fallback: `${env:A:-${env:B}}`. */
@@ -55,11 +57,14 @@ function unset(what: string, name: string, names: readonly string[], cure: strin
   return new InputError(`${what} ${name} is not set.${near ? ` Did you mean "${near}"?` : ''} ${cure}`, at);
 }
 
+const SOURCES = ['env', 'file', 'prop', 'sut'];
+
 function lookUp({ source, name, fallback }: Variable, context: ExpandContext): string | undefined {
   const { at, props, sut } = context;
+  const fillDefault = context.fillDefault ?? ((text: string): string => expand(text, context));
   const otherwise = (error: () => unknown): string => {
     if (fallback === undefined) throw error();
-    return expand(fallback, context);
+    return fillDefault(fallback);
   };
   const cure = (how: string): string => `${how}, or give a default: \${${source}:${name}:-value}`;
   switch (source) {
@@ -80,14 +85,21 @@ function lookUp({ source, name, fallback }: Variable, context: ExpandContext): s
       }
     case 'sut':
       if (!sut) return otherwise(() => new InputError(`\${sut:${name}} needs a SUT file. Pass --sut FILE.`, at));
-      if (fallback !== undefined && !sut.has(name)) return expand(fallback, context);
+      if (fallback !== undefined && !sut.has(name)) return fillDefault(fallback);
       try {
         return sut.value(name);
       } catch (error) {
         throw new InputError(problemsOf(error, at));
       }
-    default:
-      return undefined;
+    default: {
+      // A shell's `${line:0:3}` is no slip.
+      const meant = source !== 'live' && /^[a-z]/i.test(name) && SOURCES.find((each) => isSlipOf(each, source ?? ''));
+      if (!meant) return undefined;
+      throw new InputError(
+        `There is no "${source}:" variable. Did you mean "${meant}:"? For plain text, write $\${.`,
+        at,
+      );
+    }
   }
 }
 

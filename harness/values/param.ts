@@ -1,10 +1,12 @@
 // Typed values: one system for drivers' settings, plugins' settings and tests' parameters.
+
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { displayPath, InputError, type Position, suggest } from '../problems.ts';
 import { notationAt } from './cell.ts';
 import { formatDate, parseDate } from './date.ts';
 import { type Duration, formatDuration, parseDuration, toMilliseconds } from './duration.ts';
+import { faultOfOptions } from './options.ts';
 
 /** Where a value was written. */
 export interface ValueSource {
@@ -52,11 +54,20 @@ type Declared<T, Options> = Param<
   Options extends { readonly optional: true } | { when(others: never): boolean } ? T | undefined : T
 >;
 
+const COMMON = ['default', 'description', 'optional', 'secret', 'section', 'required', 'when', 'choicesFrom'];
+const LIMITED = ['min', 'max'];
+const MORE: Readonly<Record<string, readonly string[]>> = {
+  ...{ int: LIMITED, number: LIMITED, date: LIMITED, duration: LIMITED },
+  ...{ string: ['trim', 'pattern'], enum: ['choices'], list: ['split', 'item'], file: ['mustExist'] },
+};
+
 function declare<T, Options>(
   type: string,
   options: object | undefined,
   parse: Param<T>['parse'],
 ): Declared<T, Options> {
+  const fault = faultOfOptions(`A parameter of type ${type}`, options, [...COMMON, ...(MORE[type] ?? [])]);
+  if (fault) throw new TypeError(fault);
   return { ...options, type, parse } as Declared<T, Options>;
 }
 

@@ -1,20 +1,14 @@
 // Values as a page shows them.
+import { printable } from '../wording.ts';
+
 export { formatDuration } from '../values/duration.ts';
+export { printable as visible } from '../wording.ts';
 
 const COLOURS = /\x1b\[[\d;]*m|\r(?=\n|$)/g;
-const INVISIBLE = /[\0-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g;
-
-/** Spells out controls and the marks that reorder a line, so that two different values never look the same. */
-export function visible(text: string): string {
-  return text.replace(INVISIBLE, (character) => {
-    const code = character.charCodeAt(0);
-    return code === 13 ? '\\r' : `\\${code > 255 ? 'u' : 'x'}${code.toString(16).padStart(2, '0')}`;
-  });
-}
 
 /** What a device or a program printed, less its colours. */
 export function printed(text: string): string {
-  return visible(text.replace(COLOURS, '')).replace(/\n$/, '');
+  return printable(text.replace(COLOURS, '')).replace(/\n$/, '');
 }
 
 export function count(amount: number, noun?: string): string {

@@ -58,7 +58,8 @@ function exitsOf(element: XmlElement, { settle }: ReadContext, problems: Problem
       for (const code of codes ?? []) exits[code] = status;
     }
   }
-  return attributeOf(element, 'passed') ? exits : { 0: 'passed', ...exits };
+  const unstarted = { 126: 'error', 127: 'error' } as const;
+  return { ...(!attributeOf(element, 'passed') && { 0: 'passed' }), ...unstarted, ...exits };
 }
 
 function mistakesOf(element: XmlElement, { run, base, on, fresh, folder }: ProgramData): Problem[] {

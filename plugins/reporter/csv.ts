@@ -2,10 +2,11 @@
 import { join } from 'node:path';
 import { stringify } from 'csv-stringify/sync';
 import { param, type ReportedRun, type Reporter, type RunRecord } from '../../harness/plugin-api.ts';
+import { printable } from '../../harness/wording.ts';
 import { failureHistoryOf } from './history.ts';
 import { reasonOf } from './outcome.ts';
 import { writeReport } from './report-file.ts';
-import { clip, printable } from './text.ts';
+import { clip } from './text.ts';
 
 const DELIMITERS = { comma: ',', semicolon: ';', tab: '\t' } as const;
 /** Excel takes 32,767 characters in a cell, and spills the rest into the next row. */

@@ -1,8 +1,8 @@
 // Why a test did not pass, as printable lines of bounded size. Each format gives the tones its own look.
 import { displayPath, type Failure, type SourceLine, type TestResult } from '../../harness/plugin-api.ts';
-import { plural } from '../../harness/wording.ts';
+import { plural, printable } from '../../harness/wording.ts';
 import { failuresOf, reasonOf } from './outcome.ts';
-import { clip, excerpt, headline, LONGEST_LINE, oneLine, printable } from './text.ts';
+import { clip, excerpt, headline, LONGEST_LINE, oneLine } from './text.ts';
 
 export interface Line {
   readonly text: string;

@@ -2,18 +2,13 @@
 
 import { groupBy } from '../../harness/group-by.ts';
 import { type Failure, type RunRecord, STATUSES, type Status, type TestResult } from '../../harness/plugin-api.ts';
-import { formatCount } from '../../harness/wording.ts';
+import { formatCount, type Verdict, verdictOfExit } from '../../harness/wording.ts';
 import { headline, oneLine } from './text.ts';
 
-export type Verdict = 'passed' | 'failed' | 'incomplete' | 'stopped' | 'broken';
-
 export function verdictOf(record: RunRecord): Verdict {
-  const exitStatus = record.exitStatus();
+  const verdict = verdictOfExit(record.exitStatus());
   // A run that never ended may have owed more than its journal knows of.
-  if (exitStatus === 0) return record.end ? 'passed' : 'incomplete';
-  if (exitStatus === 1) return 'failed';
-  if (exitStatus === 3) return 'incomplete';
-  return exitStatus > 128 ? 'stopped' : 'broken';
+  return verdict === 'passed' && !record.end ? 'incomplete' : verdict;
 }
 
 /** The plan's name, which says so where no device was touched. */

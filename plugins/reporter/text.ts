@@ -1,20 +1,7 @@
 // Text from devices, tests and plans, made fit to show.
-import { plural } from '../../harness/wording.ts';
-
-// Controls other than tab and newline, marks that reorder or break a line, and what XML 1.0 forbids.
-// Under the `u` flag the surrogate range matches only halves that have no partner.
-const UNPRINTABLE = /[\0-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ufffe\uffff\ud800-\udfff]/gu;
+import { plural, printable } from '../../harness/wording.ts';
 
 export const LONGEST_LINE = 400;
-
-/** Spells out what cannot be shown. Dropping it could make two different values look the same. */
-export function printable(text: string): string {
-  return text.replace(UNPRINTABLE, (character) => {
-    if (character === '\r') return '\\r';
-    const hex = character.charCodeAt(0).toString(16);
-    return hex.length <= 2 ? `\\x${hex.padStart(2, '0')}` : `\\u${hex}`;
-  });
-}
 
 export function clip(text: string, most: number): string {
   return text.length <= most ? text : `${text.slice(0, most - 1).replace(/[\ud800-\udbff]$/, '')}…`;

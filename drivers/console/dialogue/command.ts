@@ -9,7 +9,7 @@ import { holds, holdsAny, isChatter, type Pattern, withoutNumbers } from '../tex
 import { type Dialogue, emptyLine, type Move, type Pause, SETTLE, type Stage, type Typing } from './dialogue.ts';
 import { type Answer, Responder } from './responder.ts';
 
-export interface CommandOptions extends OutputOptions {
+export interface DialogueOptions extends OutputOptions {
   readonly answers?: readonly Answer[];
   /** A question that comes a second time has refused its answer. */
   readonly answerOnce?: boolean;
@@ -44,7 +44,7 @@ export class Command implements Dialogue<Ending> {
   readonly opening: Typing;
   readonly #stage: Stage;
   readonly #command: string;
-  readonly #options: CommandOptions;
+  readonly #options: DialogueOptions;
   readonly #echo: EchoFilter;
   readonly #output: Output;
   readonly #responder: Responder;
@@ -54,7 +54,7 @@ export class Command implements Dialogue<Ending> {
   /** Pager marks that log messages pushed into the output. */
   readonly #strayMarks: Said[] = [];
 
-  constructor(stage: Stage, command: string, options: CommandOptions) {
+  constructor(stage: Stage, command: string, options: DialogueOptions) {
     const { prompts, screen, dialect } = stage;
     this.opening = command === '' ? emptyLine(dialect) : { keys: command, enter: true };
     this.#stage = stage;

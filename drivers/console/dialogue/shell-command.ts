@@ -1,6 +1,6 @@
 // One command in a POSIX shell. The shell prints a mark before and after it, so no output can pass for its end.
 import { Output, withoutBlankEnd } from '../output.ts';
-import type { CommandOptions, Ending } from './command.ts';
+import type { DialogueOptions, Ending } from './command.ts';
 import { type Dialogue, type Move, type Pause, SETTLE, type Stage, type Typing } from './dialogue.ts';
 import { Responder } from './responder.ts';
 
@@ -63,7 +63,7 @@ export class ShellCommand implements Dialogue<Ending> {
   #behind = '';
   #exitCode: number | undefined;
 
-  constructor(stage: Stage, command: string, options: CommandOptions, frame: Frame, enter: string) {
+  constructor(stage: Stage, command: string, options: DialogueOptions, frame: Frame, enter: string) {
     this.opening = { keys: framed(command, frame).join(enter), enter: true, shown: command };
     this.#stage = stage;
     this.#mark = frame.mark;

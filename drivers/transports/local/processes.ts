@@ -1,7 +1,9 @@
 // Ends a local program together with all that it started.
+
 import { spawnSync } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { processStat } from '../../../harness/processes.ts';
 
 const GRACE_MS = 1000;
 const POLL_MS = 10;
@@ -18,13 +20,8 @@ function send(target: number, signal: NodeJS.Signals | 0): boolean {
 function targets(session: number): number[] {
   if (process.platform !== 'linux') return send(-session, 0) ? [-session] : [];
   return readdirSync('/proc').flatMap((name) => {
-    try {
-      const stat = /^\d+$/.test(name) ? readFileSync(`/proc/${name}/stat`, 'latin1') : '';
-      const [state, , , itsSession] = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
-      return Number(itsSession) === session && state !== 'Z' ? Number(name) : [];
-    } catch {
-      return [];
-    }
+    const stat = processStat(name);
+    return stat?.session === session && !stat.zombie ? Number(name) : [];
   });
 }
 

@@ -1,7 +1,7 @@
 // Finds who holds a serial port. This is asked before opening it, since opening would change the holder's line settings.
 import { readFileSync, statSync } from 'node:fs';
 import { basename } from 'node:path';
-import { processExists } from '../../../harness/process-exists.ts';
+import { processExists } from '../../../harness/processes.ts';
 import { canonicalDevice } from '../address.ts';
 
 function readIfThere(file: string): string {

@@ -39,7 +39,12 @@ export function numberReader(table: Table, given?: DecimalMark): (heading: strin
     if (text !== '' && marks.length === 0) proofs.set(heading, undefined);
     if (marks.length === 1) proofs.get(heading)?.add(marks[0] as DecimalMark);
   }
-  const ofFile = only([...proofs.values()].flatMap((marks) => [...(marks ?? [])]));
+  // "10,20" in quotes may be a list of two, so it proves nothing of other columns.
+  const unquoted = table
+    .flat()
+    .filter(({ heading, text, quoted }) => proofs.get(heading) && !(quoted && /^\d+,\d+$/.test(text)));
+  const ofFile = only(unquoted.flatMap(({ text }) => only(marksOf(text)) ?? []));
+  const mayBeCommas = [...proofs.values()].some((marks) => marks?.has(','));
   return (heading, text) => {
     const marks = marksOf(text).filter((mark) => mark === (given ?? mark));
     const [first] = marks;
@@ -49,7 +54,7 @@ export function numberReader(table: Table, given?: DecimalMark): (heading: strin
     const mark = new Set(marks.map((each) => plain(text, each))).size === 1 ? first : (ofColumn ?? ofFile);
     if (mark) return { number: plain(text, mark), certain: ofColumn === ',' };
     // With no sign of another notation, a point is a decimal point.
-    if (!text.includes(',')) return {};
+    if (!text.includes(',') && !mayBeCommas) return {};
     const cure = 'Write one of these, or put decimal="," or decimal="." on <data>.';
     return { doubt: `"${text}" could be ${plain(text, ',')} or ${plain(text, '.')}. ${cure}` };
   };

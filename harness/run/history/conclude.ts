@@ -1,7 +1,7 @@
 // History at the end of a run. Its failure is told, and never costs a result or changes the verdict.
 import type { Project } from '../../plan/defaults.ts';
 import { messageOf } from '../../problems.ts';
-import { within } from '../../sut/within.ts';
+import { within } from '../../time-limits.ts';
 import { plural } from '../../wording.ts';
 import type { Publisher } from '../publish/publisher.ts';
 import type { Setting } from '../sitting.ts';

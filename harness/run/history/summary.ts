@@ -1,4 +1,5 @@
 // What history keeps of a run: small enough that a thousand can be read. A stored format, made from the events alone.
+import { groupBy } from '../../group-by.ts';
 import type { PastRun } from '../events.ts';
 import type { RunRecord, TestResult } from '../record.ts';
 import { isFailure, isPass, type Status, type StatusCounts } from '../status.ts';
@@ -78,11 +79,7 @@ function summarizeTest(results: readonly [TestResult, ...TestResult[]]): TestSum
 
 export function summarize(record: RunRecord, folder: string): RunSummary {
   const { id, name, time, host, user, cwd } = record.start;
-  const groups = new Map<string, [TestResult, ...TestResult[]]>();
-  for (const test of record.tests()) {
-    const key = testKey(test);
-    if (!groups.get(key)?.push(test)) groups.set(key, [test]);
-  }
+  const groups = groupBy(record.tests(), testKey);
   return {
     ...{ format: SUMMARY_FORMAT, id, name, time, folder, host, user, cwd },
     benches: record.benches,

@@ -16,8 +16,8 @@ function matches(error: unknown, expected: Expected): boolean {
   if (failureOf(error, currentScope()?.recorder.exchanged ?? new Set()).status === 'blocked') return false;
   if (typeof expected === 'function') return error instanceof expected;
   if (error.name === expected) return true;
-  // A failed check quotes what it looked for and did not find.
-  if (error.name === 'AssertionError') return false;
+  // A failed check quotes what it looked for and did not find, and a mistake in the plan quotes the plan.
+  if (error.name === 'AssertionError' || error.name === 'InputError') return false;
   return typeof expected === 'string' ? error.message.includes(expected) : error.message.search(expected) >= 0;
 }
 

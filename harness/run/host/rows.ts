@@ -1,6 +1,8 @@
 // Runs the function that a plan's <data> names, where users' code runs.
+
 import { loadModule } from '../../loading/load-module.ts';
 import { displayPath, InputError, messageOf, suggest } from '../../problems.ts';
+import { asText } from '../../values/as-text.ts';
 import { type Random, seededRandom } from '../../values/random.ts';
 import { formatCount } from '../../wording.ts';
 import { LIMITS } from '../../xml/limits.ts';
@@ -16,12 +18,6 @@ export interface DataContext {
 }
 
 const EXAMPLE = 'as in [{ vlan: 100 }, { vlan: 200 }]';
-
-function textOf(value: unknown): string {
-  if (Array.isArray(value)) return value.map(textOf).join(';');
-  if (value instanceof Date) return value.toISOString();
-  return typeof value === 'object' && value !== null ? JSON.stringify(value) : String(value ?? '');
-}
 
 function isSequence(value: unknown): value is AsyncIterable<unknown> {
   return typeof value === 'object' && value !== null && (Symbol.iterator in value || Symbol.asyncIterator in value);
@@ -45,7 +41,7 @@ export async function rowsOf(query: Extract<Query, { ask: 'rows' }>): Promise<An
       if (rows.length === LIMITS.index)
         throw new InputError(`${name} gives more than ${formatCount(LIMITS.index)} rows. Make it end sooner.`);
       const cells = Object.entries(row).filter(([, value]) => value !== undefined);
-      rows.push(Object.fromEntries(cells.map(([heading, value]) => [heading, textOf(value)])));
+      rows.push(Object.fromEntries(cells.map(([heading, value]) => [heading, asText(value)])));
     }
   } catch (error) {
     throw new InputError(error instanceof InputError ? error.message : `${name} threw: ${messageOf(error)}`, at);

@@ -1,9 +1,11 @@
 // Which process is at work in a run's folder. It says so by the name of an empty file, which a full disk still
 // takes and which no reader can find half written.
+
 import { mkdirSync, readdirSync, readFileSync, rmdirSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { displayPath, InputError } from '../../problems.ts';
+import { processExists, processStat } from '../../processes.ts';
 
 /** In a run's folder, while the run goes on. */
 export const LIVE = '.live';
@@ -23,10 +25,10 @@ export interface Owner {
 
 function birthOf(pid: number): string {
   try {
-    const stat = readFileSync(`/proc/${pid}/stat`, 'utf8');
-    const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+    const stat = processStat(pid);
+    if (!stat) return '';
     const boot = readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').slice(0, 8);
-    return fields[0] === 'Z' ? 'dead' : `${boot}${fields[19]}`;
+    return stat.zombie ? 'dead' : `${boot}${stat.birth}`;
   } catch {
     return '';
   }
@@ -34,11 +36,7 @@ function birthOf(pid: number): string {
 
 function isAlive({ host, pid, birth, file }: Owner): boolean {
   if (host === hostname()) {
-    try {
-      process.kill(pid, 0);
-    } catch (error) {
-      if ((error as NodeJS.ErrnoException).code === 'ESRCH') return false;
-    }
+    if (!processExists(pid)) return false;
     const now = birthOf(pid);
     if (birth !== '' && now !== '') return birth === now;
   }

@@ -2,7 +2,7 @@
 // a killed one as dead at once, and a process id that was used again fools nobody.
 import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
-import { processExists } from '../../process-exists.ts';
+import { processExists } from '../../processes.ts';
 import type { Ticket } from './ticket.ts';
 
 /** A socket's address has room for 104 bytes on macOS, and a longer one is cut without a word. */

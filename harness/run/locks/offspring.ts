@@ -1,6 +1,8 @@
 // Kills all that a process has started, at once and with no turn of the event loop.
+
 import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
+import { processStat } from '../../processes.ts';
 
 interface Entry {
   readonly pid: number;
@@ -23,9 +25,8 @@ function read(file: string): string {
 
 function linuxProcesses(mark: string): Entry[] {
   return readdirSync('/proc').flatMap((name) => {
-    const stat = /^\d+$/.test(name) ? read(`/proc/${name}/stat`) : '';
-    if (stat === '') return [];
-    const parent = Number(stat.slice(stat.lastIndexOf(')') + 2).split(' ')[1]);
+    const parent = processStat(name)?.parent;
+    if (parent === undefined) return [];
     return { pid: Number(name), parent, marked: read(`/proc/${name}/environ`).includes(`${mark}=`) };
   });
 }

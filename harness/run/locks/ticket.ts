@@ -1,5 +1,7 @@
 // Who holds, awaits or has reserved which locks, and who may go next. A stored format.
+
 import { userName } from '../../account.ts';
+import { formatTime } from '../../wording.ts';
 import { describeLock } from './claims.ts';
 
 /** A later format keeps `locks`, `pid`, `beacon` and `until` as they are, so that two releases on a host exclude each other. */
@@ -67,12 +69,6 @@ export function blockerOf(
     rivals.find((other) => other.state === 'reserved' && !isOwnReservation(other)) ??
     rivals.find((other) => other.state === 'waiting' && isAhead(other))
   );
-}
-
-/** The local time, to the minute. */
-export function formatTime(time: number): string {
-  const local = new Date(time - new Date(time).getTimezoneOffset() * 60_000);
-  return Number.isNaN(local.getTime()) ? '?' : local.toISOString().slice(0, 16).replace('T', ' ');
 }
 
 /** `held by ada@lab1 (run nightly, process 4711) since 2026-03-02 01:00` */

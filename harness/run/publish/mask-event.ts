@@ -31,10 +31,18 @@ function masked(value: unknown, free: boolean): unknown {
   return copy;
 }
 
+/** Its password is masked though nobody has named it. */
+function holdsUrl(value: unknown): boolean {
+  if (typeof value === 'string') return value.includes(':/');
+  if (typeof value !== 'object' || value === null) return false;
+  for (const key in value) if (holdsUrl((value as Record<string, unknown>)[key])) return true;
+  return false;
+}
+
 export function maskEvent(event: EventBody): EventBody {
   // Its files were masked value by value, and the rest of it is labrig's own.
   if (event.type === 'run-start') return { ...event, name: mask(event.name) };
   if (event.type === 'property' && mask(event.value) !== event.value)
     return { ...(masked(event, false) as typeof event), secret: true };
-  return knownSecrets().length === 0 ? event : (masked(event, false) as EventBody);
+  return knownSecrets().length > 0 || holdsUrl(event) ? (masked(event, false) as EventBody) : event;
 }

@@ -1,10 +1,11 @@
 // The one way by which an event gets out: masked, then to the storages, the record and the reporters.
 import { messageOf } from '../../problems.ts';
+import { unlessHung } from '../../time-limits.ts';
 import type { EventBody, RunEvent, RunStart } from '../events.ts';
 import { RunRecord } from '../record.ts';
 import type { ReportedRun, Reporter, Storage } from '../slots.ts';
 import { maskEvent } from './mask-event.ts';
-import { Reporters, unlessHung } from './reporters.ts';
+import { Reporters } from './reporters.ts';
 
 export interface Outlets {
   readonly folder: string;

@@ -1,26 +1,13 @@
 // Calls the reporters, and drops one that throws or hangs: no report is worth a night's results.
-import { performance } from 'node:perf_hooks';
+
+import { builtinNameOf } from '../../builtins.ts';
 import { messageOf } from '../../problems.ts';
-import { formatDuration } from '../../values/duration.ts';
+import { unlessHung } from '../../time-limits.ts';
 import type { RunEvent } from '../events.ts';
 import type { ReportedRun, Reporter } from '../slots.ts';
 import { blaming } from './plugin-scope.ts';
 
 const PATIENCE_MS = 15_000;
-
-/** Rejects once the process has stood idle for `ms`. Time in which a large report is written does not count. */
-export async function unlessHung(work: Promise<void>, ms: number): Promise<void> {
-  const start = performance.eventLoopUtilization();
-  const began = performance.now();
-  let timer: NodeJS.Timeout | undefined;
-  const hung = new Promise<never>((_, reject) => {
-    timer = setInterval(() => {
-      const waited = performance.eventLoopUtilization(start).idle >= ms || performance.now() - began >= 20 * ms;
-      if (waited) reject(new Error(`it gave no answer in ${formatDuration(ms)}`));
-    }, 250);
-  });
-  await Promise.race([work, hung]).finally(() => clearInterval(timer));
-}
 
 interface Seat {
   readonly reporter: Reporter;
@@ -57,7 +44,7 @@ export class Reporters {
   /** First those that write reports, then those that send them, then the terminal, which tells how that went. */
   async finish(publish = true): Promise<void> {
     const turn = ({ reporter }: Seat): number =>
-      reporter.constructor.name === 'TerminalReporter' ? 2 : reporter.publishes ? 1 : 0;
+      builtinNameOf(reporter) === 'TerminalReporter' ? 2 : reporter.publishes ? 1 : 0;
     for (const seat of [...this.#seats].sort((a, b) => turn(a) - turn(b))) {
       if (publish || !seat.reporter.publishes) this.#call(seat, () => seat.reporter.finish?.(this.#run));
       await seat.queue;

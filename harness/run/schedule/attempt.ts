@@ -3,7 +3,7 @@
 import type { Runnable, TestNode } from '../../plan/tree.ts';
 import type { Lookup } from '../../plan/value.ts';
 import type { PlannedTest } from '../events.ts';
-import { asCleanUp, combine, failuresOf, type Outcome, outcomeOfFailures, PASSED } from '../outcome.ts';
+import { asCleanUp, combine, failuresOf, isExcusable, type Outcome, outcomeOfFailures, PASSED } from '../outcome.ts';
 import { isFailure, isPass } from '../status.ts';
 import { callOf, outcomeOfMistake, valuesOf } from './calls.ts';
 import { type Context, stationKeyOf } from './context.ts';
@@ -31,7 +31,9 @@ export interface Attempted {
 
 /** What the plan expects of a test changes what its body's outcome means. A lab's fault stays one. */
 function invert(outcome: Outcome): Outcome {
-  if (outcome.status === 'failed') return { status: 'passed', message: `It failed, as it should: ${outcome.message}` };
+  if (isExcusable(outcome)) return { status: 'passed', message: `It failed, as it should: ${outcome.message}` };
+  if (outcome.status === 'failed')
+    return outcomeOfFailures(failuresOf(outcome).filter(({ status }) => status !== 'failed'));
   return isPass(outcome.status)
     ? outcomeOfFailures([{ status: 'failed', message: 'It is a negative test and should have failed, but it passed.' }])
     : outcome;
@@ -44,9 +46,7 @@ function withKnownIssue(outcome: Outcome, issue: string | undefined): Outcome {
       status: 'warning',
       message: `It passed, though it is marked with the known issue ${issue}. If that is fixed, remove the mark.`,
     };
-  // The mark excuses the device's fault, and no broken clean-up behind it.
-  const excused = outcome.status === 'failed' && failuresOf(outcome).every(({ status }) => status === 'failed');
-  return excused ? { ...outcome, status: 'known-issue' } : outcome;
+  return isExcusable(outcome) ? { ...outcome, status: 'known-issue' } : outcome;
 }
 
 /** What a test found before a shared worker died stands: another go might pass, and hide it. */

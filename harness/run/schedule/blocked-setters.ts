@@ -1,11 +1,12 @@
 // A run property that is missing since the lab blocked its setter is the lab's fault, not the reader's.
+
+import { ANY, trafficOfFile } from '../../plan/traffic.ts';
 import type { Runnable, TestNode } from '../../plan/tree.ts';
 import { unsetNameIn } from '../../plan/value.ts';
 import type { Failure } from '../events.ts';
 import type { CheckedCall } from '../host/protocol.ts';
 import { failuresOf, type Outcome, outcomeOfFailures } from '../outcome.ts';
 import { asidesOf } from '../prepare/preflight.ts';
-import { ANY, trafficOfFile } from './bundles.ts';
 
 export class BlockedSetters {
   readonly #checked: (runnable: Runnable) => CheckedCall;

@@ -1,18 +1,11 @@
 // Which top-level suites of a plan must run on one bench: those that a dependency or a run property ties together.
-import { readFileSync } from 'node:fs';
+
 import { operandsOf } from '../../plan/condition.ts';
+import { ANY, type Traffic, trafficOfFile } from '../../plan/traffic.ts';
 import { type Group, HOOKS, nodesOf, type PlanNode, type Runnable } from '../../plan/tree.ts';
 import { lateParts, type Value } from '../../plan/value.ts';
 import type { CheckedCall } from '../host/protocol.ts';
 import { partsOf } from '../prepare/preflight.ts';
-
-/** A property whose name is computed. */
-export const ANY = '*';
-
-interface Traffic {
-  readonly sets: Set<string>;
-  readonly gets: Set<string>;
-}
 
 /** The group whose children are handed out: the plan itself, or the one folder or repetition that it consists of. */
 export function topOf(root: Group): Group {
@@ -20,14 +13,6 @@ export function topOf(root: Group): Group {
   const wraps = only?.type === 'group' && !other && !only.choice && !only.loop && only.passRate === undefined;
   const isLastSuite = wraps && only.name !== undefined && only.children.every(({ type }) => type === 'test');
   return wraps && !isLastSuite ? topOf(only) : root;
-}
-
-/** Code does not declare the properties that it uses, so its text is searched. */
-export function trafficOfFile(file: string): Traffic {
-  const traffic = { sets: new Set<string>(), gets: new Set<string>() };
-  const calls = readFileSync(file, 'utf8').matchAll(/\bprops\s*\.\s*(get|set)\s*\(\s*(?:(['"`])([^'"`$]*)\2\s*[,)])?/g);
-  for (const [, verb, , name = ANY] of calls) (verb === 'set' ? traffic.sets : traffic.gets).add(name);
-  return traffic;
 }
 
 function trafficOf(unit: PlanNode, checked: ReadonlyMap<Runnable, CheckedCall>, files: Map<string, Traffic>): Traffic {

@@ -1,4 +1,5 @@
 // A group's budget, its limit on failures and its pass rate.
+
 import { setMaxListeners } from 'node:events';
 import { type Group, nodesOf, testsOf } from '../../plan/tree.ts';
 import { formatDuration } from '../../values/duration.ts';
@@ -6,6 +7,7 @@ import { plural } from '../../wording.ts';
 import { Clock } from '../clock.ts';
 import type { Failure } from '../events.ts';
 import type { Outcome } from '../outcome.ts';
+import { isExcusable } from '../outcome.ts';
 import type { TestResult } from '../record.ts';
 import { isFailure, isPass } from '../status.ts';
 import type { Context } from './context.ts';
@@ -88,8 +90,8 @@ export function applyPassRate(session: Session, { children }: Group, rate: numbe
   const tally = `${passed.length} of ${rounds.length} repetitions passed, and ${Number((rate * 100).toFixed(2))}% must`;
   const { ledger, publisher } = session.run;
   const excused = new Set<number | undefined>();
-  for (const { key, status, message } of rounds.flat()) {
-    if (status !== 'failed') continue;
+  for (const { key, status, message, attempts } of rounds.flat()) {
+    if (!isExcusable({ status, failures: attempts.at(-1)?.failures })) continue;
     ledger.end(key, { status: 'warning', message: `${tally}. This one failed: ${message}` });
     excused.add(key);
   }

@@ -1,6 +1,8 @@
 // A loop whose rounds are only known at run time.
+
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { countType, listType } from '../../plan/attributes.ts';
+import { withRanges } from '../../plan/lists.ts';
 import { ancestorsOf, type Group, type LateLoop } from '../../plan/tree.ts';
 import { currentText } from '../../plan/value.ts';
 import { InputError, messageOf } from '../../problems.ts';
@@ -13,7 +15,7 @@ import type { Session } from './session.ts';
 
 /** The value of the loop's variable in each round. `text` is its list or its count. */
 function* valuesOf(loop: LateLoop, text: string): Generator<string> {
-  if ('list' in loop) return yield* listType.parse(text, {});
+  if ('list' in loop) return yield* withRanges(listType.parse(text, {}));
   let most: number;
   try {
     most = 'count' in loop ? countType.parse(text, {}) : loop.most;

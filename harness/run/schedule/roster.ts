@@ -1,7 +1,9 @@
 // The results that a plan's tests owe on one bench.
+
 import { type Group, nodesOf, type PlanNode, type TestNode, testsOf } from '../../plan/tree.ts';
 import type { EventBody, PlannedTest } from '../events.ts';
 import type { CheckedCall } from '../host/protocol.ts';
+import { isPass } from '../status.ts';
 import type { Context } from './context.ts';
 import type { Session } from './session.ts';
 
@@ -39,6 +41,8 @@ export class Roster {
   readonly first: Map<TestNode, PlannedTest>;
   /** The key of each test's result in its last round. */
   readonly latest = new Map<TestNode, number>();
+  /** The key of an earlier round in which it did not pass. */
+  readonly stumbled = new Map<TestNode, number>();
   /** The tests whose branch was not taken in its last round. */
   readonly untaken = new Set<TestNode>();
   readonly #session: Session;
@@ -94,6 +98,9 @@ export class Roster {
   named(test: TestNode, { planned, variables }: Context): PlannedTest {
     const own = planned.get(test) as PlannedTest;
     const { name: bench, run } = this.#session;
+    const before = run.ledger.result(this.latest.get(test) ?? 0);
+    if (before && before.key !== own.key && !isPass(before.status) && before.status !== 'skipped')
+      this.stumbled.set(test, before.key);
     this.latest.set(test, own.key);
     if (variables.size === 0 && own.bench === bench) return own;
     const name = own.name.replace(/\$\{([^{}]+)\}/g, (written, each) => variables.get(each) ?? written);

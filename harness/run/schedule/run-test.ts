@@ -1,9 +1,10 @@
 // One test from its turn to its result: what keeps it from starting, and its retries.
-import type { TestNode } from '../../plan/tree.ts';
+
+import { ancestorsOf, type TestNode } from '../../plan/tree.ts';
 import { fixedText, presentText } from '../../plan/value.ts';
 import type { PlannedTest } from '../events.ts';
 import type { Checked } from '../host/protocol.ts';
-import { combine, type Outcome } from '../outcome.ts';
+import { combine, type Outcome, skippedFor } from '../outcome.ts';
 import { isFailure, isPass } from '../status.ts';
 import { type Attempted, attempt, type Entrant } from './attempt.ts';
 import { outcomeOfMistake } from './calls.ts';
@@ -39,12 +40,16 @@ export function turnOf(session: Session, test: TestNode, context: Context): Entr
   };
 }
 
+function shareLoop(one: TestNode, other: TestNode): boolean {
+  return ancestorsOf(one).some((group) => group.loop && ancestorsOf(other).includes(group));
+}
+
 /** The result that a test gets without running. */
 export function verdictBefore(
   session: Session,
   test: TestNode,
   context: Context,
-  { latest, untaken }: Roster,
+  { latest, stumbled, untaken }: Roster,
 ): Outcome | undefined {
   const skip = test.settings.skip ?? session.checked(test).skip;
   if (skip !== undefined) return { status: 'skipped', message: skip };
@@ -54,9 +59,12 @@ export function verdictBefore(
     always ? [] : tests.filter((each) => named || !untaken.has(each)),
   );
   for (const needed of mustPass) {
-    const status = session.run.ledger.result(latest.get(needed) ?? 0)?.status ?? 'not-run';
-    if (!isPass(status))
-      return { status: 'skipped', message: `It depends on "${needed.name}", which did not pass: ${status}.` };
+    // Within a loop it needs this round, and from outside all of them.
+    const earlier = stumbled.has(needed) && !shareLoop(test, needed) ? [stumbled.get(needed)] : [];
+    for (const key of [latest.get(needed), ...earlier]) {
+      const status = session.run.ledger.result(key ?? 0)?.status ?? 'not-run';
+      if (!isPass(status)) return skippedFor(needed.name, status);
+    }
   }
   return undefined;
 }

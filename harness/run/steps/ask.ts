@@ -5,8 +5,8 @@ import { recordCheck } from '../../testing/checks.ts';
 import { withLineText } from '../../testing/stack.ts';
 import { param } from '../../values/param.ts';
 import { attributeOf } from '../../xml/element.ts';
+import { notePropertyName } from './results.ts';
 import type { StepKind } from './step-kind.ts';
-import { notePropertyName } from './values.ts';
 
 export const ask: StepKind = {
   rule: { attributes: ['text', 'save', 'default', 'secret', 'timeout'], required: ['text'] },

@@ -6,6 +6,7 @@ import { mistakesOf } from '../../plan/grammar.ts';
 import { InputError, messageOf, problemsOf, suggest } from '../../problems.ts';
 import { kindMismatch, withDefaults } from '../../sut/kind.ts';
 import { report } from '../../testing/report.ts';
+import { asText } from '../../values/as-text.ts';
 import { type Param, param } from '../../values/param.ts';
 import { attributeOf, childrenNamed, type XmlElement } from '../../xml/element.ts';
 import { checkResults, judgeResults } from './results.ts';
@@ -59,11 +60,7 @@ async function hasMethod(object: object, method: string): Promise<boolean> {
   return methodsOf(object).includes(method);
 }
 
-function textOf(value: unknown): string {
-  if (Array.isArray(value)) return value.map(textOf).join(';');
-  if (typeof value !== 'object' || value === null) return String(value ?? '');
-  return 'output' in value && typeof value.output === 'string' ? value.output : JSON.stringify(value);
-}
+const holdsOfNothing = ({ attributes }: XmlElement): boolean => attributes.some(({ name }) => /^not/i.test(name));
 
 export const call: StepKind = {
   rule: { attributes: ['on', 'method', 'save'], required: ['on', 'method'], children: ['arg', 'expect'] },
@@ -95,11 +92,15 @@ export const call: StepKind = {
     const args = childrenNamed(element, 'arg').map((arg) =>
       convert(arg, run.typed(arg, 'type', typeName), run.fill(written(arg), arg.at)),
     );
-    await report.step(`${path}.${method}(${args.map(textOf).join(', ')})`, async () => {
+    await report.step(`${path}.${method}(${args.map(asText).join(', ')})`, async () => {
       const value: unknown = await Reflect.apply(Reflect.get(object, method), object, args);
       const wanted = attributeOf(element, 'save') !== undefined || childrenNamed(element, 'expect').length > 0;
       const exitCode = (value as { exitCode?: number } | undefined)?.exitCode;
-      if (wanted) await judgeResults(element, { text: textOf(value), value, exitCode }, run);
+      if (value === undefined && childrenNamed(element, 'expect').some(holdsOfNothing))
+        throw new InputError(`${method}() gave nothing to check. Have it return a value.`, element.at);
+      // A pattern sees each item on a line of its own, as in code.
+      const text = Array.isArray(value) || value instanceof Set ? Array.from(value, asText).join('\n') : asText(value);
+      if (wanted) await judgeResults(element, { text, value, exitCode }, run, asText(value));
     });
   },
 };

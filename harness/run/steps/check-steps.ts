@@ -25,9 +25,13 @@ export function boundPath(path: string, { bind = {} }: Call): { readonly path: s
 }
 
 function variablesIn(text: string): Variable[] {
-  return parseTemplate(text).flatMap((part) =>
-    typeof part === 'string' ? [] : [part, ...(isPlain(part) ? variablesIn(part.fallback ?? '') : [])],
-  );
+  return parseTemplate(text).flatMap((part) => (typeof part === 'string' ? [] : [part, ...inDefaultOf(part)]));
+}
+
+/** The default of `${env:…}` and its like may never be needed, so what it names is read, and not awaited. */
+function inDefaultOf(variable: Variable): Variable[] {
+  const inner = variablesIn(variable.fallback ?? '');
+  return isPlain(variable) ? inner : inner.filter(isPlain).map((each) => ({ ...each, fallback: '' }));
 }
 
 type Placed = Variable & { readonly at: Position };

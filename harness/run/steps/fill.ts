@@ -21,9 +21,10 @@ export function isPlain({ source }: Variable): boolean {
 }
 
 function textOf(variable: Variable, at: Position, variables: Variables): string | undefined {
-  if (!isPlain(variable)) return resolveVariable(variable, { ...variables, at });
+  const fillDefault = (text: string): string => fill(text, at, variables);
+  if (!isPlain(variable)) return resolveVariable(variable, { ...variables, at, fillDefault });
   const { name, fallback } = variable;
-  const value = variables.lookUp(name) ?? (fallback === undefined ? undefined : fill(fallback, at, variables));
+  const value = variables.lookUp(name) ?? (fallback === undefined ? undefined : fillDefault(fallback));
   if (value === undefined) throw unsetProperty(name, at);
   return value;
 }

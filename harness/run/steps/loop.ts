@@ -2,8 +2,11 @@
 
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { countType, durationType, listType, wordType } from '../../plan/attributes.ts';
+import { doubtOfList, withRanges } from '../../plan/lists.ts';
+import { InputError } from '../../problems.ts';
 import { patienceFor } from '../../replay/deck.ts';
 import { report } from '../../testing/report.ts';
+import { addSecret, isSecretName } from '../../values/secrets.ts';
 import { attributeOf, type XmlElement } from '../../xml/element.ts';
 import { needsSteps } from './grouping.ts';
 import type { StepKind } from './step-kind.ts';
@@ -38,18 +41,27 @@ export const loop: StepKind = {
     check.typed(element, 'duration', durationType);
     const count = check.typed(element, 'count', countType);
     const list = check.typed(element, 'list', listType);
+    const doubt = list && doubtOfList(list);
+    if (doubt) check.problems.push({ message: doubt, at, warning: true });
     if (!name) return check.steps(children);
+    const refuseMany = (length: number): void => {
+      if (length > MOST_OBJECTS)
+        throw new InputError('This range has more items than a bench has objects. Shorten it.', at);
+    };
     // Each object that a round will use must be known, so that tests can take turns on it.
     const items = choosesObjects(element, name)
-      ? (list ?? (count === undefined || count > MOST_OBJECTS ? undefined : numbers(count)))
+      ? ((list && withRanges(list, refuseMany)) ??
+        (count === undefined || count > MOST_OBJECTS ? undefined : numbers(count)))
       : undefined;
     for (const item of items ?? [undefined]) await check.steps(children, { variable: [name, item] });
   },
 
   async run(element, run) {
     const name = run.typed(element, 'var', wordType);
+    const list = run.typed(element, 'list', listType);
+    if (name && isSecretName(name)) list?.forEach(addSecret);
     const items =
-      run.typed(element, 'list', listType) ??
+      (list && withRanges(list)) ??
       numbers(
         run.typed(element, 'count', countType) ?? Number.POSITIVE_INFINITY,
         run.typed(element, 'duration', durationType),
@@ -63,6 +75,8 @@ export const loop: StepKind = {
       // A timeout must get a word in, even where no step waits for anything.
       await nextTurn();
     }
-    if (rounds === 0) report.info('A loop had no round.');
+    if (rounds > 0) return;
+    if (list) report.warn('The list of a <loop> is empty, so its steps did not run.');
+    else report.info('A loop had no round.');
   },
 };

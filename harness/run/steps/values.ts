@@ -1,28 +1,17 @@
 // Steps on a value, with no device: <set> saves it, <check> judges it, <measure> records it.
+
 import { flagType, wordType } from '../../plan/attributes.ts';
 import { InputError } from '../../problems.ts';
 import { measure as record } from '../../testing/report.ts';
 import { withLineText } from '../../testing/stack.ts';
 import { param } from '../../values/param.ts';
 import { addSecret } from '../../values/secrets.ts';
-import { attributeOf, childrenNamed, type XmlElement } from '../../xml/element.ts';
-import { checkResults, judgeResults } from './results.ts';
-import type { StepCheck, StepKind } from './step-kind.ts';
+import { childrenNamed } from '../../xml/element.ts';
+import { checkResults, judgeResults, notePropertyName } from './results.ts';
+import type { StepKind } from './step-kind.ts';
 
 const textType = param.string();
 const numberType = param.number();
-
-/** A name that is computed could not be held against those that the plan reads. */
-export function notePropertyName(element: XmlElement, attribute: string, check: StepCheck): void {
-  const { value, at } = attributeOf(element, attribute) ?? {};
-  if (value === undefined) return;
-  if (value.trim() !== '' && !value.includes('${')) check.saves(value.trim());
-  else
-    check.problems.push({
-      message: `"${attribute}" is the name of a run property. Write it plainly, as in ${attribute}="serial".`,
-      at,
-    });
-}
 
 export const set: StepKind = {
   rule: { attributes: ['name', 'value', 'secret', 'summary'], required: ['name', 'value'] },
@@ -58,7 +47,8 @@ export const check: StepKind = {
 /** What a device gave is the device's fault where it is no number, so it stays text and fails the measurement. */
 function numberOrText(text: string): number | string {
   try {
-    return numberType.parse(text, {});
+    // As a counter is printed, and so saved.
+    return numberType.parse(/^[1-9]\d{0,2}(,\d{3})+$/.test(text) ? text.replaceAll(',', '') : text, {});
   } catch (error) {
     if (error instanceof InputError) return text;
     throw error;

@@ -1,8 +1,9 @@
 // Adds a person's word on a result to a stored run. Nothing that the journal holds is changed.
+
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { userName } from '../../account.ts';
-import { builtinPlugins } from '../../builtins.ts';
+import { builtinNameOf, builtinPlugins } from '../../builtins.ts';
 import { displayPath, formatProblem, InputError, messageOf, suggest } from '../../problems.ts';
 import { sameName } from '../../xml/element.ts';
 import type { EventBody, RunEvent } from '../events.ts';
@@ -96,7 +97,7 @@ async function store(
     sameName(name, 'storage'),
   );
   const warnings = problems.map((problem) => `A storage is not up to date: ${formatProblem(problem)}`);
-  const others = plugins.storage.filter((each) => each.constructor.name !== 'JournalStorage');
+  const others = plugins.storage.filter((each) => builtinNameOf(each) !== 'JournalStorage');
   const Journal = existsSync(join(run.folder, 'journal.ndjson')) && (await builtinPlugins.JournalStorage?.());
   const main = Journal ? (new Journal() as Storage) : others.find((each) => each.read);
   const events: RunEvent[] = [];

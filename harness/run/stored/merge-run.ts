@@ -1,4 +1,5 @@
 // What a merged run says of itself: its start, its history marks, what it lacks, and its end.
+
 import { randomBytes } from 'node:crypto';
 import { version } from '../../locations.ts';
 import { type EventBody, type HistoryReport, JOURNAL_FORMAT, type RunEvent, type RunStart } from '../events.ts';
@@ -7,6 +8,7 @@ import { ABSENT, packRecent } from '../history/recent.ts';
 import { testKey } from '../history/summary.ts';
 import type { RunRecord } from '../record.ts';
 import { EXIT, exitStatusOf, isFailure } from '../status.ts';
+import { gapsIn, partsOf } from './gaps.ts';
 import { requestIn } from './stored-run.ts';
 
 const distinct = <T>(items: readonly T[]): T[] => [...new Set(items)];
@@ -27,6 +29,7 @@ export function mergedStart(records: readonly [RunRecord, ...RunRecord[]]): RunE
     ...first,
     ...{ format: JOURNAL_FORMAT, version: version(), name: names.join(' + '), mergedFrom: starts.map(({ id }) => id) },
     id: `${stampOf(new Date(first.time))}-${randomBytes(3).toString('hex')}`,
+    parts: records.flatMap(partsOf),
     benches: [...new Map(starts.flatMap(({ benches }) => benches).map((bench) => [bench.name, bench])).values()],
     // A result that no device gave must not pass for a night's by the company that it keeps.
     replay: starts.find(({ replay }) => replay !== undefined)?.replay,
@@ -84,31 +87,6 @@ export function mergedHistory(
   return { runs, failures: [...failures.values()], measurements: [...measurements.values()], recent };
 }
 
-function missingShards(records: readonly RunRecord[]): string[] {
-  const shards = records.flatMap(({ start }) => {
-    const [, part, parts] = /^\s*(\d+)\s*\/\s*(\d+)\s*$/.exec(requestIn(start).selection?.shard ?? '') ?? [];
-    return part ? [{ plan: start.name, part: Number(part), parts: Number(parts) }] : [];
-  });
-  // One shard with its rerun is not meant as the whole.
-  const sets = shards.filter((a) => shards.some((b) => a.plan === b.plan && a.parts === b.parts && a.part !== b.part));
-  return distinct(
-    sets.flatMap(({ plan, parts }) =>
-      Array.from({ length: Math.min(parts, 1000) }, (_, index) => index + 1)
-        .filter((part) => !shards.some((each) => each.plan === plan && each.parts === parts && each.part === part))
-        .map((part) => `The shard ${part}/${parts} of ${plan} is missing.`),
-    ),
-  );
-}
-
-/** A run that was cut may have owed more than its journal knows of, unless a rerun has made up for it. */
-function cutRuns(records: readonly RunRecord[]): string[] {
-  const isCut = ({ end }: RunRecord): boolean => !end || end.exitStatus > EXIT.incomplete;
-  const redone = new Set(records.map(({ start }) => requestIn(start).rerun?.of));
-  return records
-    .filter((each) => isCut(each) && !redone.has(each.start.id))
-    .map(({ start }) => `The run ${start.id} did not reach its end.`);
-}
-
 function changedProperties(records: readonly RunRecord[]): string[] {
   const values = new Map<string, string[]>();
   for (const { name, value, bench, summary } of records.flatMap((record) => record.properties())) {
@@ -121,7 +99,7 @@ function changedProperties(records: readonly RunRecord[]): string[] {
 }
 
 export function mergedEnd(records: readonly RunRecord[], merged: RunRecord): EventBody[] {
-  const gaps = [...missingShards(records), ...cutRuns(records)];
+  const gaps = gapsIn(merged.start.parts ?? []);
   const exitStatus =
     exitStatusOf(merged.counts(), merged.start.failOn) || (gaps.length > 0 ? EXIT.incomplete : EXIT.passed);
   return [

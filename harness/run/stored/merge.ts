@@ -1,4 +1,5 @@
 // Makes one new run of several: shards, or a run and its reruns. The runs themselves are only read.
+
 import { constants, existsSync } from 'node:fs';
 import { copyFile, cp, mkdir, realpath } from 'node:fs/promises';
 import { basename, join, relative, sep } from 'node:path';
@@ -7,6 +8,7 @@ import { displayPath, InputError } from '../../problems.ts';
 import type { EventBody, RunEvent } from '../events.ts';
 import { makeRunFolder, refuseUsedFolder } from '../folder.ts';
 import { occupy, ownerOf, stillGoing } from '../live/presence.ts';
+import { plannedEvents } from '../publish/planned.ts';
 import { RunRecord } from '../record.ts';
 import type { Storage } from '../slots.ts';
 import { MergedResults, type Place } from './merge-results.ts';
@@ -25,7 +27,6 @@ const OWN = new Set<RunEvent['type']>([
   'pause',
   'question',
 ]);
-const PLANNED_A_LINE = 500;
 
 async function readAll(paths: readonly string[]): Promise<StoredRun[]> {
   const runs: StoredRun[] = [];
@@ -87,8 +88,7 @@ async function writeMerged(runs: readonly StoredRun[], folder: string, journal: 
   };
   await journal.open?.({ id: merged.start.id, folder, resumed: false });
   await journal.append(merged.start);
-  for (let from = 0; from < results.all.length; from += PLANNED_A_LINE)
-    await put({ type: 'planned', tests: results.all.slice(from, from + PLANNED_A_LINE).map(({ planned }) => planned) });
+  for (const event of plannedEvents(results.all.map(({ planned }) => planned))) await put(event);
 
   let lastStep = 0;
   for (const [index, { folder: from, record, places }] of sources.entries()) {

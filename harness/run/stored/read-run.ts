@@ -1,7 +1,8 @@
 // Reads a run back from its folder.
+
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { builtinPlugins } from '../../builtins.ts';
+import { builtinNameOf, builtinPlugins } from '../../builtins.ts';
 import { readProject } from '../../plan/defaults.ts';
 import { displayPath, InputError, type Problem, throwIfErrors } from '../../problems.ts';
 import type { RunEvent } from '../events.ts';
@@ -23,7 +24,7 @@ export async function* storedEvents(folder: string): AsyncGenerator<RunEvent> {
   const plugins = await loadPlugins([project.plugins], project.props, problems);
   try {
     throwIfErrors(problems);
-    const storage = plugins.storage.find((each) => each.read && each.constructor.name !== 'JournalStorage');
+    const storage = plugins.storage.find((each) => each.read && builtinNameOf(each) !== 'JournalStorage');
     if (!storage?.read) throw noRun(folder);
     yield* storage.read(folder);
   } finally {

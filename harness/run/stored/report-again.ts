@@ -1,5 +1,5 @@
 // Writes a stored run's reports anew, and sends them where that is asked for.
-import { defaultPlugins } from '../../builtins.ts';
+import { builtinNameOf, defaultPlugins } from '../../builtins.ts';
 import { displayPath, formatProblem, InputError, throwIfErrors } from '../../problems.ts';
 import { mask } from '../../values/secrets.ts';
 import { sameName, type XmlElement } from '../../xml/element.ts';
@@ -48,7 +48,9 @@ export async function reportAgain({ folder, record }: StoredRun, request: Report
     for (const problem of problems)
       request.onNotice?.('warn', mask(`A plugin is left out: ${formatProblem({ ...problem, warning: false })}`));
     const isShown = (name: string): boolean => name !== 'TerminalReporter' || formats.includes(name);
-    const declared = plugins.reporter.filter((each) => (publish || !each.publishes) && isShown(each.constructor.name));
+    const declared = plugins.reporter.filter(
+      (each) => (publish || !each.publishes) && isShown(builtinNameOf(each) ?? ''),
+    );
     const stale = reportersOfFilesIn(folder);
     const fallback = problems.length > 0 ? defaultPlugins.reporter.filter(isShown) : [];
     const reporters = [...(await builtinReporters([...stale, ...fallback, ...formats], declared)), ...declared];

@@ -1,13 +1,15 @@
 // Which tests of a stored run are to be run again, as a new run.
+
+import { owesVerdict } from '../outcome.ts';
 import type { RunRecord, TestResult } from '../record.ts';
 import type { Rerun } from '../request.ts';
 import { isPass } from '../status.ts';
 import type { Earlier } from './earlier.ts';
+import { requestIn } from './stored-run.ts';
 
 function wentWrong({ status, message = '', attempts }: TestResult, { start }: RunRecord): boolean {
   if (start.failOn?.includes(status)) return true;
-  // What was left out for another's failure still owes a verdict.
-  if (status === 'skipped') return attempts.length === 0 && /^It depends on .*pass: (?!known-issue)/s.test(message);
+  if (status === 'skipped') return attempts.length === 0 && owesVerdict(message);
   return !isPass(status) && status !== 'known-issue';
 }
 
@@ -31,7 +33,7 @@ export function rerunOf({ record, properties }: Earlier, anyBench: boolean): Rer
   const kept = properties.filter(
     ({ test, secret, summary }) => !secret && !summary && !again.has(record.test(test ?? 0) as TestResult),
   );
-  const inherited = (record.start.request as { options?: { rerun?: Rerun } } | undefined)?.options?.rerun?.properties;
+  const inherited = requestIn(record.start).rerun?.properties;
   return {
     of: record.start.id,
     tests: [...new Map(named.map((each) => [`${each.bench}\0${each.id}`, each])).values()],

@@ -1,11 +1,12 @@
 // What an analyzer is, and how its finding becomes a check.
+import { asText } from '../../values/as-text.ts';
 import { mask } from '../../values/secrets.ts';
 import { excerpt, type Place } from '../excerpt.ts';
 import { BRIEF, isThenable, type Verdict } from '../matchers/verdict.ts';
 import { cut, show } from '../show.ts';
 
 /** What an analyzer reads. */
-export interface Output {
+export interface AnalyzerInput {
   readonly text: string;
   /** What a method returned, where that is what is checked. */
   readonly value?: unknown;
@@ -31,7 +32,7 @@ export interface Finding {
 export interface Analyzer {
   /** What holds when all is well: `counter "CRC" is at most 0`. */
   readonly title: string;
-  analyze(output: Output): Finding;
+  analyze(output: AnalyzerInput): Finding;
 }
 
 export function isAnalyzer(value: unknown): value is Analyzer {
@@ -39,14 +40,15 @@ export function isAnalyzer(value: unknown): value is Analyzer {
   return typeof title === 'string' && typeof analyze === 'function';
 }
 
-/** Text, a command's result, or a plain value. */
+/** Text, a command's result, a file's bytes, or a plain value. */
 export type Analyzable =
-  string | { readonly output: string; readonly exitCode?: number } | number | boolean | readonly unknown[];
+  string | { readonly output: string; readonly exitCode?: number } | Uint8Array | number | boolean | readonly unknown[];
 
 /** Undefined where `subject` is nothing that a device could have said. */
-export function outputOf(subject: unknown): Output | undefined {
+export function outputOf(subject: unknown): AnalyzerInput | undefined {
   if (typeof subject === 'string') return { text: subject };
   if (['number', 'bigint', 'boolean'].includes(typeof subject)) return { text: String(subject), value: subject };
+  if (subject instanceof Uint8Array) return { text: asText(subject) };
   if (Array.isArray(subject)) return { text: subject.map(textOf).join('\n'), value: subject };
   const { output, exitCode } = (subject ?? {}) as { output?: unknown; exitCode?: number };
   return typeof output === 'string' ? { text: output, exitCode } : undefined;
@@ -57,7 +59,7 @@ export function textOf(item: unknown): string {
   return typeof item === 'object' && item !== null ? show(item, Number.MAX_SAFE_INTEGER) : String(item);
 }
 
-export function findingOf(analyzer: Analyzer, output: Output): Finding {
+export function findingOf(analyzer: Analyzer, output: AnalyzerInput): Finding {
   const finding = analyzer.analyze(output);
   if (typeof finding?.held === 'boolean') return finding.inconclusive ? { ...finding, held: false } : finding;
   const got = isThenable(finding) ? 'a promise' : show(finding, BRIEF);
@@ -81,7 +83,7 @@ const LONGEST_DETAIL = 20_000;
 
 export function verdictOfFinding(
   analyzer: Analyzer,
-  output: Output,
+  output: AnalyzerInput,
   finding: Finding,
   negated = false,
 ): Verdict & { title: string } {

@@ -50,7 +50,10 @@ export function cell(address: CellAddress, ...rest: Optional): Analyzer {
   if (row === undefined && column === undefined) throw new TypeError('A cell needs a row, a column or both.');
   const keys: [string | undefined, string][] =
     typeof row === 'object'
-      ? Object.entries(row).map(([name, value]) => [name, String(value)])
+      ? Object.entries(row).map(([name, value]) => [
+          name,
+          value === undefined ? needText(`The row's ${name}`, value) : String(value),
+        ])
       : row === undefined
         ? []
         : [[undefined, needText('The row', row)]];

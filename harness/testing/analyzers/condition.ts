@@ -3,7 +3,7 @@ import { suggest } from '../../problems.ts';
 import type { Place } from '../excerpt.ts';
 import { BRIEF } from '../matchers/verdict.ts';
 import { show } from '../show.ts';
-import type { Analyzer, Finding, Output } from './analyzer.ts';
+import type { Analyzer, AnalyzerInput, Finding } from './analyzer.ts';
 import { numberIn, sameNumber } from './numbers.ts';
 
 /** What every value that is found must be like, and how many there must be: at least one, unless a count is given. */
@@ -40,7 +40,7 @@ export interface Picker {
   /** Its values are numbers, whatever type `equals` has. */
   readonly numeric?: boolean;
   /** The values, or why this output cannot be judged. */
-  pick(output: Output): readonly Picked[] | string;
+  pick(output: AnalyzerInput): readonly Picked[] | string;
 }
 
 const TYPES: Readonly<Record<keyof Condition, 'value' | 'text' | 'pattern' | 'number' | 'flag'>> = {
@@ -137,7 +137,8 @@ function judged(values: readonly Picked[], condition: Condition, demands: readon
   const counted = countPhrase(condition) !== '';
   const [least, most] = [Math.max(count ?? 0, minCount ?? 0), Math.min(count ?? Infinity, maxCount ?? Infinity)];
   const about = (picked?: Picked): Partial<Finding> => ({
-    value: counted && demands.length === 0 ? String(values.length) : picked?.text,
+    value:
+      counted && demands.length === 0 && picked?.captures?.[1] === undefined ? String(values.length) : picked?.text,
     captures: picked?.captures,
     place: picked?.place,
   });

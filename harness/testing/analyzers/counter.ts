@@ -21,6 +21,8 @@ const REACH = 300;
 interface Reading extends Picked {
   /** The name is the whole label, and not just its last words. */
   readonly whole: boolean;
+  /** Where the name starts in its line, if anything stands before it. */
+  readonly column?: number;
 }
 
 /** Between two numbers, a name goes with the one that its clause's pattern or the narrower gap points to. */
@@ -42,9 +44,10 @@ function readingAt(text: string, start: number, end: number): Reading | 'unclear
   const read = (match: RegExpExecArray, group: number, offset: number, whole: boolean): Reading | undefined => {
     const [from, to] = match.indices?.[group] ?? [];
     if (from === undefined || to === undefined) return undefined;
-    return { text: text.slice(offset + from, offset + to), place: { start: offset + from, end: offset + to }, whole };
+    const place = { start: offset + from, end: offset + to };
+    return { text: text.slice(place.start, place.end), place, whole, column: left.trim() ? left.length : undefined };
   };
-  const startsLabel = !/[a-z] $/i.test(left);
+  const startsLabel = !/[a-z][\w/.-]* $/i.test(left);
   const labelled = LABELLED.exec(right);
   const [before, after] = [BEFORE.exec(left), AFTER.exec(right)];
   if (labelled) return read(labelled, 1, end, startsLabel) ?? (/[:=]\s*\S/.test(right) ? 'unclear' : undefined);
@@ -71,7 +74,10 @@ export function counter(name: string, ...rest: Optional): Analyzer {
     );
     if (found.includes('unclear')) return 'it is not clear which number is meant: use a pattern';
     const readings = found.filter((reading) => typeof reading === 'object');
-    return readings.some((reading) => reading.whole) ? readings.filter((reading) => reading.whole) : readings;
+    const columns = new Set(readings.filter(({ whole }) => whole).map(({ column }) => column));
+    // Below a whole label, the word before it is a port's long name and no part of it.
+    const meant = ({ whole, column }: Reading): boolean => whole || (column !== undefined && columns.has(column));
+    return columns.size > 0 ? readings.filter(meant) : readings;
   };
   return analyzerOf({ subject, exists: `the output has ${subject}`, numeric: true, pick }, given(rest));
 }

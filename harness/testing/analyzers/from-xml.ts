@@ -7,7 +7,7 @@ import { recordCheck } from '../checks.ts';
 import { BRIEF } from '../matchers/verdict.ts';
 import { cut, show } from '../show.ts';
 import { withLineText } from '../stack.ts';
-import { type Analyzer, findingOf, type Output, verdictOfFinding } from './analyzer.ts';
+import { type Analyzer, type AnalyzerInput, findingOf, verdictOfFinding } from './analyzer.ts';
 import { cell } from './cell.ts';
 import type { Condition } from './condition.ts';
 import { counter } from './counter.ts';
@@ -134,7 +134,7 @@ export async function checkExpectElement(element: XmlElement): Promise<Problem[]
 /** Records the element's checks, and gives what they found. Throws a `CheckError` on a miss, unless `onFail` says to go on. */
 export async function runExpectElement(
   element: XmlElement,
-  subject: Output,
+  subject: AnalyzerInput,
   fill: Fill,
 ): Promise<{ value?: string; captures: Record<string, string> }> {
   const { analyzers, values, problems } = await read(element, fill);

@@ -1,7 +1,9 @@
 // The output against a text that was saved when it was known to be right.
+
 import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { displayPath, type Position } from '../../problems.ts';
+import { checkOptions } from '../../values/options.ts';
 import { mask } from '../../values/secrets.ts';
 import { readText } from '../../xml/decode.ts';
 import { textDifference } from '../difference.ts';
@@ -50,6 +52,7 @@ export function goldenAt(file: string, options: GoldenOptions, from?: Position):
 
 /** The output is the text of this file. A relative path starts from the file that calls this. */
 export function golden(file: string | URL, options: GoldenOptions = {}): Analyzer {
+  checkOptions('golden', options, ['ignore', 'ignoreCase']);
   const caller = sourceOf();
   return goldenAt(
     file instanceof URL ? fileURLToPath(file) : resolve(caller ? dirname(caller.file) : '', file),

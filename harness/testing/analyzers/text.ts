@@ -1,9 +1,10 @@
 // Analyzers of the output as it stands: parts, patterns, the whole, and the exit code.
+import { checkOptions } from '../../values/options.ts';
 import { textDifference } from '../difference.ts';
 import type { Place } from '../excerpt.ts';
 import { BRIEF } from '../matchers/verdict.ts';
 import { show } from '../show.ts';
-import { type Analyzer, type Output, textOf } from './analyzer.ts';
+import { type Analyzer, type AnalyzerInput, textOf } from './analyzer.ts';
 import {
   analyzerOf,
   type Condition,
@@ -25,7 +26,7 @@ export function needText(what: string, value: unknown): string {
   throw new TypeError(`${what} must be a text that is not empty, not ${show(value, BRIEF)}.`);
 }
 
-function itemsOf({ value }: Output): string[] | undefined {
+function itemsOf({ value }: AnalyzerInput): string[] | undefined {
   return Array.isArray(value) || value instanceof Set ? [...value].map(textOf) : undefined;
 }
 
@@ -65,7 +66,7 @@ export function contains(
   const sought = needText('The part to look for', part);
   const same = (item: string): boolean =>
     options.ignoreCase ? item.toLowerCase() === sought.toLowerCase() : item === sought;
-  const pick = (output: Output): Picked[] =>
+  const pick = (output: AnalyzerInput): Picked[] =>
     itemsOf(output)
       ?.filter(same)
       .map((text) => ({ text })) ?? matchesIn(output.text, new RegExp(literal(sought)), options);
@@ -106,7 +107,8 @@ export function count(sought: string | RegExp, times: number | Pick<Condition, '
 
 /** The whole output; of a list, each item. */
 function whole(subject: string, numeric: boolean): Picker {
-  const pick = (output: Output): Picked[] => itemsOf(output)?.map((text) => ({ text })) ?? [{ text: output.text }];
+  const pick = (output: AnalyzerInput): Picked[] =>
+    itemsOf(output)?.map((text) => ({ text })) ?? [{ text: output.text }];
   return { subject, exists: `${subject} is there`, numeric, pick };
 }
 
@@ -118,13 +120,15 @@ export function number(wanted: Wanted): Analyzer {
 
 /** The output has so many lines that are not blank; a list, so many items. */
 export function size(condition: Condition): Analyzer {
-  const pick = (output: Output): Picked[] =>
+  const pick = (output: AnalyzerInput): Picked[] =>
     (itemsOf(output) ?? output.text.split('\n').filter((line) => line.trim())).map((text) => ({ text }));
   return analyzerOf({ subject: 'a line or item', exists: '', pick }, condition);
 }
 
 /** The whole output is this text, apart from space at its ends. A list is written with `;` between its items. */
-export function equals(text: string, { ignoreCase = false }: Pick<Condition, 'ignoreCase'> = {}): Analyzer {
+export function equals(text: string, options: Pick<Condition, 'ignoreCase'> = {}): Analyzer {
+  checkOptions('equals', options, ['ignoreCase']);
+  const { ignoreCase } = options;
   const plain = (value: string): string => (ignoreCase ? value.toLowerCase() : value).replaceAll('\r\n', '\n').trim();
   return {
     title: `the output is ${show(text, BRIEF)}`,
@@ -142,7 +146,7 @@ export function equals(text: string, { ignoreCase = false }: Pick<Condition, 'ig
 
 /** The command's exit code, which only a shell dialect gives. */
 export function exitCode(wanted: Wanted): Analyzer {
-  const pick = (output: Output): Picked[] | string =>
+  const pick = (output: AnalyzerInput): Picked[] | string =>
     output.exitCode === undefined
       ? 'there is none: only a shell dialect, such as linux, gives exit codes'
       : [{ text: String(output.exitCode) }];

@@ -1,5 +1,7 @@
 // The attributes of an <expect>, read into their types.
-import { InputError, messageOf, type Position, type Problem, suggest } from '../../problems.ts';
+
+import { InputError, type Position, type Problem, suggest } from '../../problems.ts';
+import { patternOf } from '../../values/pattern.ts';
 import { sameName, type XmlAttribute, type XmlElement } from '../../xml/element.ts';
 import { BRIEF } from '../matchers/verdict.ts';
 import { show } from '../show.ts';
@@ -35,27 +37,7 @@ const times: Reader<number> = (written, fill) => {
   );
 };
 
-const pattern: Reader<RegExp> = (written, fill) => {
-  // Java's patterns, which people bring from JSystem, give their flags in front.
-  const [, flags = '', source = ''] =
-    /^(?:\(\?([ims]+)\))?(.*)$/s.exec(text(written, (raw) => fill(raw, literal))) ?? [];
-  const escapes = Array.from(source.matchAll(/\\(.)/gs), (match) => match[1] ?? '');
-  // JavaScript takes these as plain letters, and the pattern would silently never match.
-  const foreign = escapes.find((letter) => 'AZzQEhHRG'.includes(letter));
-  if (foreign || /\[:[a-z]+:\]/.test(source)) {
-    throw new InputError(
-      `has ${foreign ? `\\${foreign}` : 'a POSIX class'}, which JavaScript's patterns lack. Use ^, $, \\s, \\d or a range such as [a-z].`,
-    );
-  }
-  const unicode = escapes.some((letter) => 'pP'.includes(letter)) ? 'u' : '';
-  try {
-    return new RegExp(source, [...new Set(`m${flags}${unicode}`)].join(''));
-  } catch (error) {
-    throw new InputError(
-      `is not a pattern: ${messageOf(error).split(': ').at(-1)}. Put \\ before a character that is meant as itself.`,
-    );
-  }
-};
+const pattern: Reader<RegExp> = (written, fill) => patternOf(text(written, (raw) => fill(raw, literal)));
 
 function choice<T extends string>(...choices: T[]): Reader<T> {
   return (written, fill) => {

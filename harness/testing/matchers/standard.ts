@@ -1,4 +1,5 @@
 // The matchers that people know from Jest and Vitest, less the ways in which those pass by mistake.
+import { asText } from '../../values/as-text.ts';
 import { mask } from '../../values/secrets.ts';
 import { findingOf, isAnalyzer, outputOf, verdictOfFinding } from '../analyzers/analyzer.ts';
 import { nearPlace } from '../analyzers/text.ts';
@@ -17,6 +18,8 @@ function byEngine(question: Question, remark?: () => string | undefined): Verdic
 
 function equality(question: Question): Verdict {
   const { name, actual, args, negated } = question;
+  if (negated && typeof args[0] === 'string' && typeof (actual as { output?: unknown })?.output === 'string')
+    throw new TypeError(`A command's result is never a text, so .not.${name} cannot fail. Check its .output.`);
   // The commonest check of all needs no engine, which spares a short run the time to load it.
   if (!negated && name !== 'toMatchObject' && Object.is(actual, args[0])) return verdictOn(question, true);
   const miss = engine().match(name, actual, args, negated);
@@ -31,13 +34,18 @@ function isList(value: unknown): value is Iterable<unknown> {
   return typeof value === 'object' && value !== null && Symbol.iterator in value;
 }
 
-/** Looks into a text, a command's output or a list. Vitest takes any other value as an empty list, and `.not` passes. */
+/** Looks into a text, a command's output, a file's bytes or a list. Vitest takes any other value as an empty list, and `.not` passes. */
 function search(asked: Question): Verdict {
   const { name, args, negated } = asked;
+  if (asked.actual instanceof Uint8Array && args[0] instanceof Uint8Array && name !== 'toMatch')
+    return verdictOn(asked, Buffer.from(asked.actual).includes(Buffer.from(args[0])) !== negated);
   const output = (asked.actual as { output?: unknown } | undefined)?.output;
-  const actual = typeof output === 'string' ? output : asked.actual;
+  const isFile = asked.actual instanceof Uint8Array && typeof args[0] !== 'number';
+  const actual = typeof output === 'string' ? output : isFile ? asText(asked.actual) : asked.actual;
   const question = { ...asked, actual };
   if (typeof actual !== 'string' || name === 'toContainEqual') {
+    if (name === 'toContain' && actual instanceof Map)
+      return verdictOn(question, false, 'it is a Map: check its keys() or its values()');
     if (name !== 'toMatch' && isList(actual)) return byEngine(question);
     const fit = { toMatch: 'a text', toContain: 'a text or a list' }[name] ?? 'a list';
     return verdictOn(question, false, `it is not ${fit}`);
@@ -47,6 +55,7 @@ function search(asked: Question): Verdict {
     const remedy = sought instanceof RegExp ? 'Use toMatch for a pattern.' : 'Give it a text.';
     throw new TypeError(`${name} cannot look for ${show(sought, BRIEF)} in a text. ${remedy}`);
   }
+  if (sought === '') throw new TypeError(`${name} was given an empty text, which every text holds. Give it a part.`);
   const start = typeof sought === 'string' ? actual.indexOf(sought) : actual.search(sought);
   const verdict = verdictOn(question, start >= 0 !== negated);
   if (verdict.held || (actual.length <= BRIEF && !actual.includes('\n'))) return verdict;
@@ -112,7 +121,8 @@ function satisfying(question: Question): Verdict {
 
 /** `null < 1` and `'' - 0` are true enough for JavaScript, and NaN is "not greater" than any limit. */
 function numeric(question: Question): Verdict {
-  const { actual } = question;
+  const { name, actual, args } = question;
+  if (Number.isNaN(args[0])) throw new TypeError(`${name} was given NaN, which no number can be held against.`);
   const fit = typeof actual === 'bigint' || (typeof actual === 'number' && !Number.isNaN(actual));
   return fit ? byEngine(question) : verdictOn(question, false, 'it is not a number');
 }

@@ -123,7 +123,10 @@ export async function runHarmony(job: Job, context: ExecContext): Promise<Outcom
           ending.tail,
         );
       },
-      (error): Outcome => (error instanceof InputError ? outcomeOf('error', error.message) : { status: 'interrupted' }),
+      (error: Error): Outcome =>
+        signal.aborted && !(error instanceof InputError)
+          ? { status: 'interrupted' }
+          : outcomeOf('error', error.message),
     );
     const durationMs = Math.round(performance.now() - started);
     context.emit({ type: 'step-end', step, status: outcome.status, message: outcome.message, durationMs });

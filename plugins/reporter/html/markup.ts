@@ -1,5 +1,5 @@
 // HTML in which every value is text unless it was itself built here.
-import { printable } from '../text.ts';
+import { printable } from '../../../harness/wording.ts';
 
 export class Markup {
   readonly text: string;

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { expect, test } from 'vitest';
+import { startRun } from '../../../harness/index.ts';
 import { project, repository } from '../../support/project.ts';
 import { BOX, IMPORTS } from './night.ts';
 
@@ -11,6 +12,21 @@ const node = (args, cwd) => promisify(execFile)(process.execPath, args, { cwd })
 test('the example starts the demo from a program, hears its results, and ends by itself', async () => {
   const { stdout } = await node(['suites/from-a-program/start.mjs', project().path('out')], repository);
   expect(stdout).toMatch(/^(passed: .*\n)+(\d+) of \2 passed/);
+});
+
+test.each([
+  [{ suts: ['a.xml'] }, /no option "suts". Did you mean "sut"/],
+  [{ sut: 'a.xml' }, /"sut" of startRun must be a list of texts/],
+  [{ failOn: ['warnings'] }, /"failOn" .* a list of statuses/],
+  [{ props: { vlan: 200 } }, /"props" .* an object of texts/],
+  [{ selection: { name: ['a'] } }, /selection has no option "name". Did you mean "names"/],
+  [{ stepByStep: true }, /no option "stepByStep"/],
+  [{ record: 'a', replay: 'b' }, /both record and replay/],
+])('startRun(%j) is bad input', async (options, message) => {
+  await expect(startRun(options).result).rejects.toMatchObject({
+    name: 'InputError',
+    message: expect.stringMatching(message),
+  });
 });
 
 test('a program pauses and stops its run, starts another, and is told of bad input', async () => {

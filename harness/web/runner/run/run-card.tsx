@@ -1,21 +1,15 @@
 // A run at a glance.
+
 import type { JSX } from 'preact';
-import { EXIT, STATUSES, type Status, type StatusCounts } from '../../../run/status.ts';
+import { STATUSES, type Status, type StatusCounts } from '../../../run/status.ts';
+import { verdictOfExit } from '../../../wording.ts';
 import type { RunRow } from '../../api.ts';
 import { count, moment, visible } from '../../words.ts';
 import { Link } from '../place.tsx';
 import { isGoing } from '../project.ts';
 
-const VERDICTS: Readonly<Record<number, string>> = {
-  [EXIT.passed]: 'passed',
-  [EXIT.failed]: 'failed',
-  [EXIT.badInput]: 'broken',
-  [EXIT.incomplete]: 'incomplete',
-  [EXIT.broken]: 'broken',
-};
-
 export function Verdict({ state, exitStatus = -1 }: Pick<RunRow, 'state' | 'exitStatus'>): JSX.Element {
-  const word = state === 'ended' ? (VERDICTS[exitStatus] ?? 'stopped') : state;
+  const word = state === 'ended' ? verdictOfExit(exitStatus) : state;
   return <span class={`pill solid state ${word}`}>{word}</span>;
 }
 

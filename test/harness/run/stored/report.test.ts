@@ -124,6 +124,22 @@ test('a merge does not pass without one of its shards, or by a later run that sa
   ]);
 });
 
+test('a merge remembers the shards that it lacks, however they were written, until they are added', async () => {
+  const lab = bench({ mended: '' });
+  const shards = { one: '1 of 3', two: '2of3', three: '3/3', half: '2/2' };
+  await Promise.all(
+    Object.entries(shards).map(([out, n]) => lab.labrig('run', 'plan.xml', '--shard', n, '--out', out)),
+  );
+  await lab.labrig('run', 'plan.xml', '--name', 'first', '--out', 'extra');
+  const merge = async (out, ...runs) => (await lab.labrig('report', ...runs, '--out', out, '--exit-status')).code;
+  expect([
+    await merge('unlike', 'one', 'half'),
+    await merge('most', 'one', 'two'),
+    await merge('more', 'most', 'extra'),
+    await merge('whole', 'more', 'three'),
+  ]).toEqual([3, 3, 3, 0]);
+});
+
 test('a comparison names what broke, was fixed, came and went, and which values moved', async () => {
   const lab = bench({
     'plan.xml': planOf(['first', 'shaky', 'fourth']).replace(

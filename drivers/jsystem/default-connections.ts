@@ -1,6 +1,7 @@
 // JSystem's console classes, with their defaults.
+
+import { Cli } from '../console/cli.ts';
 import type { Protocol } from '../transports/settings.ts';
-import { Cli } from './cli.ts';
 
 /** `com1`, `COM3;9600;8;1;0`, `/dev/ttyS0`; but not `compute1`, which JSystem would take for a port too. */
 const SERIAL_PORT = /^(com\d+|\/dev\/[^;]+)\s*(;|$)/i;

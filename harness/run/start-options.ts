@@ -1,0 +1,96 @@
+// What `startRun` takes. A program in JavaScript has no type check, so each is checked as the command line checks its own.
+import { ISOLATIONS, type Isolation } from '../plan/tree.ts';
+import { InputError } from '../problems.ts';
+import { faultOfOptions } from '../values/options.ts';
+import type { RunEvent } from './events.ts';
+import type { Selection } from './slots.ts';
+import { STATUSES, type Status } from './status.ts';
+
+/** Paths are relative to the working folder. */
+export interface StartOptions {
+  /** A plan, a test file (`vlan.ts`, `vlan.ts#createsVlan`) or a folder. Else the plan that labrig.xml names. */
+  readonly plan?: string;
+  /** SUT files. With several, the plan runs on each at the same time. */
+  readonly sut?: readonly string[];
+  /** Each top-level suite runs on one of the benches, in the place of on each. */
+  readonly spread?: boolean;
+  /** When to stop: a time of day (`06:00`), a date and time, or a duration (`8h`). */
+  readonly until?: string;
+  /** The run's folder. Else a new one under `results/`. */
+  readonly out?: string;
+  /** Run properties. They override the plan's parameters too. */
+  readonly props?: Readonly<Record<string, string>>;
+  readonly selection?: Selection;
+  /** For generators and shuffling. Else a new one. */
+  readonly seed?: number;
+  /** Scales every timeout, for a slow bench. */
+  readonly timeoutFactor?: number;
+  /** For tests whose plan sets none. */
+  readonly isolation?: Isolation;
+  /** For Node in the worker processes: `--max-old-space-size=512 --inspect`. */
+  readonly nodeOptions?: string;
+  /** More statuses that count as failures. */
+  readonly failOn?: readonly Status[];
+  /** Start no more tests after so many failures. */
+  readonly stopAfter?: number;
+  /** How many milliseconds to wait for a bench that is held. With none, for as long as it takes. */
+  readonly lockTimeout?: number;
+  /** The folder in which to keep each test's calls on devices. */
+  readonly record?: string;
+  /** The folder of a recording, which answers in the place of the devices. */
+  readonly replay?: string;
+  /** How much the terminal shows. With none, nothing is printed. */
+  readonly verbosity?: 'quiet' | 'normal' | 'verbose';
+  /** Hears each event as it happens. Like any reporter, it is dropped if it throws or hangs. */
+  onEvent?(event: RunEvent): void | Promise<void>;
+}
+
+type Rule = readonly [wanted: string, holds: (value: unknown) => boolean];
+
+const isText = (value: unknown): boolean => typeof value === 'string';
+const isRecord = (value: unknown): value is object =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+const oneOf = (words: readonly unknown[]): Rule => [`one of ${words.join(', ')}`, (value) => words.includes(value)];
+const listOf = (wanted: string, [, holds]: Rule): Rule => [wanted, (list) => Array.isArray(list) && list.every(holds)];
+const whole = (least: number): Rule => [
+  `a whole number from ${least}`,
+  (value) => Number.isSafeInteger(value) && Number(value) >= least,
+];
+const TEXT: Rule = ['a text', isText];
+const TEXTS = listOf('a list of texts', TEXT);
+const FLAG = oneOf([true, false]);
+
+const SELECTION: Readonly<Record<Exclude<keyof Selection, 'ids'>, Rule>> = {
+  ...{ tags: TEXT, names: TEXTS, excludes: TEXTS, includeFiles: TEXTS, excludeFiles: TEXTS },
+  ...{ from: TEXT, shuffle: FLAG, shard: TEXT },
+};
+
+const OPTIONS: Readonly<Record<keyof StartOptions, Rule>> = {
+  ...{ plan: TEXT, sut: TEXTS, out: TEXT, spread: FLAG, until: TEXT, nodeOptions: TEXT, record: TEXT, replay: TEXT },
+  props: ['an object of texts', (value) => isRecord(value) && Object.values(value).every(isText)],
+  selection: ['an object', isRecord],
+  seed: whole(0),
+  timeoutFactor: ['a number above 0', (value) => Number.isFinite(value) && Number(value) > 0],
+  isolation: oneOf(ISOLATIONS),
+  failOn: listOf(`a list of statuses: ${STATUSES.join(', ')}`, oneOf(STATUSES)),
+  stopAfter: whole(1),
+  lockTimeout: ['a number of milliseconds', (value) => typeof value === 'number' && value >= 0],
+  verbosity: oneOf(['quiet', 'normal', 'verbose']),
+  onEvent: ['a function', (value) => typeof value === 'function'],
+};
+
+function check(what: string, given: object, rules: Readonly<Record<string, Rule>>): void {
+  const fault = faultOfOptions(what, given, Object.keys(rules));
+  if (fault) throw new InputError(fault);
+  for (const [name, [wanted, holds]] of Object.entries(rules)) {
+    const value: unknown = Reflect.get(given, name);
+    if (value !== undefined && !holds(value)) throw new InputError(`"${name}" of ${what} must be ${wanted}.`);
+  }
+}
+
+export function checkStartOptions(options: StartOptions): void {
+  check('startRun', options, OPTIONS);
+  check("startRun's selection", options.selection ?? {}, SELECTION);
+  if (options.record !== undefined && options.replay !== undefined)
+    throw new InputError('A run cannot both record and replay. Leave one out.');
+}
