@@ -2,30 +2,31 @@
 
 import { AsyncResource } from 'node:async_hooks';
 import { contentText } from '../../harness/replay/content.ts';
-import { deck, type Lent, patienceFor } from '../../harness/replay/deck.ts';
+import { deck } from '../../harness/replay/deck.ts';
 import type { InitContext, SystemObject } from '../../harness/sut/system-object.ts';
 import { DeviceTap } from '../../harness/testing/device-tap.ts';
 import { DeviceError } from '../../harness/testing/errors.ts';
 import { lasting, scaled } from '../../harness/testing/scope.ts';
-import { type Duration, formatDuration, LONGEST_TIMER_MS, toMilliseconds } from '../../harness/values/duration.ts';
+import { type Duration, LONGEST_TIMER_MS, toMilliseconds } from '../../harness/values/duration.ts';
 import { checkOptions } from '../../harness/values/options.ts';
 import { addSecret, MASK } from '../../harness/values/secrets.ts';
 import { modeAt } from '../dialects/modes.ts';
 import type { ModemLines } from '../transports/link.ts';
-import { type Call, checkRequired, goToMode, runCommand, titleOf } from './commands.ts';
+import { checkCommandOptions, checkPattern, checkRebootOptions } from './check-options.ts';
+import { CommandRunner } from './command-runner.ts';
+import { type Call, goToMode, titleOf } from './commands.ts';
 import { Connection } from './connection.ts';
 import { attachDiagnostics } from './diagnostics.ts';
 import { explain } from './failure.ts';
 import { keyNamed } from './keys.ts';
 import type { CommandOptions, CommandResult, ExecOptions, ExecResult, RebootOptions } from './options.ts';
-import { checkCommandOptions, checkRebootOptions } from './options.ts';
 import { quoteFor } from './quoting.ts';
 import { execute, linkWith, sendKeys, waitForText } from './raw.ts';
 import { reboot } from './reboot.ts';
 import { type Refusals, refusalsOn } from './refusals.ts';
 import { CliSettings } from './settings.ts';
-import { optionsText, type Taped } from './taped.ts';
-import { holds, type Pattern, showPattern } from './text.ts';
+import { optionsText, reading, taped } from './taped.ts';
+import { type Pattern, showPattern } from './text.ts';
 import type { Found } from './unread.ts';
 
 interface CallOptions {
@@ -46,6 +47,12 @@ export class Cli extends CliSettings implements SystemObject {
   #queue: Promise<unknown> = Promise.resolve();
   #closing = new AbortController();
   #idleTimer: NodeJS.Timeout | undefined;
+  readonly #runner = new CommandRunner({
+    settings: this,
+    tap: () => this.#tap,
+    takeTurn: (what, options, work) => this[takeTurn](what, options, { output: '' }, work),
+    explain: (error, options) => this.#explain(error, options),
+  });
 
   async init(context?: InitContext): Promise<void> {
     if (this.#closing.signal.aborted) this.#closing = new AbortController();
@@ -57,13 +64,13 @@ export class Cli extends CliSettings implements SystemObject {
 
   /** The prompt at which the last command ended; undefined while there is no connection. */
   get currentPrompt(): string | undefined {
-    return this.#reading('currentPrompt', () => this.#connected?.open?.stage.prompts.current || undefined);
+    return reading(this.#tap, 'currentPrompt', () => this.#connected?.open?.stage.prompts.current || undefined);
   }
 
   /** The dialect's name for the mode that the prompt shows. */
   get currentMode(): string | undefined {
     const stage = this.#connected?.open?.stage;
-    return this.#reading('currentMode', () => stage && modeAt(stage.dialect, stage.prompts.current)?.name);
+    return reading(this.#tap, 'currentMode', () => stage && modeAt(stage.dialect, stage.prompts.current)?.name);
   }
 
   /** Connects and logs in, unless that is done. Any command does so too, but only this tries a refused login again. */
@@ -73,7 +80,7 @@ export class Cli extends CliSettings implements SystemObject {
   }
 
   #logIn(forgetRefusal: boolean): Promise<void> {
-    return this.#taped({ call: 'connect' }, () =>
+    return taped(this.#tap, { call: 'connect' }, () =>
       this[takeTurn]('a prompt', {}, undefined, async ({ connection, signal }) => {
         if (forgetRefusal) connection.forgetRefusal();
         await connection.ready(signal);
@@ -84,7 +91,7 @@ export class Cli extends CliSettings implements SystemObject {
   /** Frees the line, once the calls before it are done. The next command connects again. */
   async disconnect(): Promise<void> {
     if (this.#closing.signal.aborted) return;
-    await this.#taped({ call: 'disconnect' }, () =>
+    await taped(this.#tap, { call: 'disconnect' }, () =>
       this[takeTurn]('the end of the connection', {}, undefined, ({ connection }) => connection.close()),
     );
   }
@@ -117,13 +124,13 @@ export class Cli extends CliSettings implements SystemObject {
     if (options.secret && command.length >= 8) addSecret(command);
     // Lines come in on the link's events, but what the caller reports about them belongs to its own test.
     const how = options.onLine ? { ...options, onLine: AsyncResource.bind(options.onLine) } : options;
-    return options.until === undefined || this.dummy ? this.#runOnce(command, how) : this.#runUntil(command, how);
+    return this.#runner.run(command, how);
   }
 
   /** Goes to one of the dialect's modes, such as `enable`, `configure` or `sudo`. */
   async enterMode(mode: string, options: { readonly timeout?: Duration } = {}): Promise<void> {
     checkOptions('enterMode', options, ['timeout']);
-    await this.#taped({ call: 'enterMode', send: mode }, () =>
+    await taped(this.#tap, { call: 'enterMode', send: mode }, () =>
       this[takeTurn](`mode ${mode}`, options, undefined, async (call) => {
         const live = await call.connection.ready(call.signal);
         this.#tap.exchanged();
@@ -136,7 +143,7 @@ export class Cli extends CliSettings implements SystemObject {
   async reboot(options: RebootOptions = {}): Promise<void> {
     checkRebootOptions(options);
     const asked = { call: 'reboot', send: options.command, with: deck && optionsText(options), callBack: options.by };
-    await this.#taped(asked, ({ callBack: by }) =>
+    await taped(this.#tap, asked, ({ callBack: by }) =>
       this[takeTurn]('the reboot', { timeout: options.timeout ?? REBOOT_TIMEOUT }, undefined, async (call) => {
         await reboot(call, { ...options, by }, () => this.#tap.exchanged());
       }),
@@ -147,7 +154,7 @@ export class Cli extends CliSettings implements SystemObject {
   async send(text: string, options: { readonly secret?: boolean } = {}): Promise<void> {
     checkOptions('send', options, ['secret']);
     if (options.secret) addSecret(text.trim());
-    await this.#taped({ call: 'send', send: text, secret: options.secret }, () =>
+    await taped(this.#tap, { call: 'send', send: text, secret: options.secret }, () =>
       this[takeTurn]('its turn to type', {}, undefined, async (call) => {
         await sendKeys(call, { keys: text, shown: options.secret ? MASK : undefined });
         this.#tap.exchanged();
@@ -163,8 +170,9 @@ export class Cli extends CliSettings implements SystemObject {
   /** Waits for text that has come since the last command or match, and types nothing. */
   waitFor(pattern: Pattern, options: { readonly timeout?: Duration } = {}): Promise<Found> {
     checkOptions('waitFor', options, ['timeout']);
+    checkPattern('waitFor', pattern);
     const nothing = { before: '', match: '', groups: [] };
-    return this.#taped({ call: 'waitFor', send: String(pattern) }, () =>
+    return taped(this.#tap, { call: 'waitFor', send: String(pattern) }, () =>
       this[takeTurn](showPattern(pattern), options, nothing, (call) => waitForText(call, pattern)),
     );
   }
@@ -174,7 +182,7 @@ export class Cli extends CliSettings implements SystemObject {
     checkOptions('exec', options, ['timeout', 'input']);
     const nothing = { stdout: '', stderr: '', exitCode: 0 };
     const input = deck && options.input !== undefined ? `input ${contentText(options.input)}` : undefined;
-    return this.#taped({ call: 'exec', send: command, with: input }, () =>
+    return taped(this.#tap, { call: 'exec', send: command, with: input }, () =>
       this[takeTurn](`the end of ${titleOf(command, {})}`, options, nothing, (call) =>
         execute(call, command, options, () => this.#tap.exchanged()),
       ),
@@ -182,7 +190,7 @@ export class Cli extends CliSettings implements SystemObject {
   }
 
   async sendBreak(duration?: Duration): Promise<void> {
-    await this.#taped({ call: 'sendBreak' }, () =>
+    await taped(this.#tap, { call: 'sendBreak' }, () =>
       this[takeTurn]('a break', {}, undefined, async (call) => {
         const link = await linkWith(call, 'sendBreak', 'send a break');
         await link.sendBreak(duration === undefined ? undefined : toMilliseconds(duration));
@@ -193,7 +201,7 @@ export class Cli extends CliSettings implements SystemObject {
   /** Sets DTR and RTS. One that is left out keeps its state. */
   async setLines(lines: ModemLines): Promise<void> {
     checkOptions('setLines', lines, ['dtr', 'rts']);
-    await this.#taped({ call: 'setLines', send: JSON.stringify(lines) }, () =>
+    await taped(this.#tap, { call: 'setLines', send: JSON.stringify(lines) }, () =>
       this[takeTurn]('the modem lines', {}, undefined, async (call) => {
         const link = await linkWith(call, 'setLines', `set ${JSON.stringify(lines)}`);
         await link.setLines(lines);
@@ -204,7 +212,7 @@ export class Cli extends CliSettings implements SystemObject {
   /** The text to put behind the command text `before`, so that the device reads `value` there and nothing else. */
   quoteFor(before: string, value: string): string {
     const connection = this.#connection;
-    const quoting = this.#reading('quoting', () => (connection.open?.stage.dialect ?? connection.dialect).quoting);
+    const quoting = reading(this.#tap, 'quoting', () => (connection.open?.stage.dialect ?? connection.dialect).quoting);
     return quoteFor(quoting, before, value);
   }
 
@@ -235,15 +243,6 @@ export class Cli extends CliSettings implements SystemObject {
     });
   }
 
-  /** In a run that records or replays, each call that a user can make goes by the deck. */
-  #taped<T>(asked: Taped, live: (lent: Lent) => Promise<T>): Promise<T> {
-    return deck ? deck.call({ ...asked, on: this.#tap.object }, live) : live(asked);
-  }
-
-  #reading<T extends string | undefined>(name: string, live: () => T): T {
-    return deck ? deck.read(`${this.#tap.object} ${name}`, live) : live();
-  }
-
   get #connection(): Connection {
     this.#connected ??= new Connection(this, this.#tap, this.#refusals);
     return this.#connected;
@@ -256,63 +255,6 @@ export class Cli extends CliSettings implements SystemObject {
       this.describe(),
       secret || this.#connected?.log.hidden ? undefined : this.#connected?.live?.stage,
     );
-  }
-
-  #runOnce(command: string, options: CommandOptions): Promise<CommandResult> {
-    return deck ? this.#runTaped(command, options) : this.#runLive(command, options);
-  }
-
-  async #runTaped(command: string, options: CommandOptions): Promise<CommandResult> {
-    const { secret, signal, onLine, until } = options;
-    const asked = { call: 'run', send: command, with: optionsText(options), secret, signal, onLine };
-    const result = await this.#taped(asked, (lent) => this.#runLive(command, { ...options, onLine: lent.onLine }));
-    try {
-      // What the caller requires may have changed since the recording. Of a secret's output nothing is known.
-      if (deck?.replaying && until === undefined && !secret && !this.dummy) checkRequired(result, command, options);
-    } catch (error) {
-      throw error instanceof DeviceError ? this.#explain(error, options) : error;
-    }
-    return result;
-  }
-
-  #runLive(command: string, options: CommandOptions): Promise<CommandResult> {
-    return this[takeTurn](`the prompt after ${titleOf(command, options)}`, options, { output: '' }, async (call) => {
-      const live = call.connection.inStep ?? (await call.connection.ready(call.signal));
-      if (options.requireSuccess && !live.stage.dialect.framed) {
-        throw new Error(`Dialect ${live.stage.dialect.name} gives no exit code, so requireSuccess cannot be checked.`);
-      }
-      this.#tap.exchanged();
-      if (options.mode !== undefined) await goToMode(call, live, options.mode);
-      const result = await runCommand(call, live, command, options);
-      if (options.until === undefined) checkRequired(result, command, options);
-      return result;
-    });
-  }
-
-  /** Other calls get their turns between the tries. */
-  async #runUntil(command: string, options: CommandOptions): Promise<CommandResult> {
-    const { until = '', every = 1000, within = options.timeout ?? this.timeout } = options;
-    const limit = scaled(toMilliseconds(within));
-    const goal = typeof until === 'function' ? 'the wanted result' : showPattern(until);
-    const patience = patienceFor(goal, limit);
-    for (let tries = 1; ; tries++) {
-      const result = await this.#runOnce(command, options);
-      try {
-        if (typeof until === 'function' ? await until(result) : holds(result.output, until)) {
-          checkRequired(result, command, options);
-          return result;
-        }
-        const failure = `${titleOf(command, options)} did not give ${goal} in ${formatDuration(limit)} (${tries} tries).`;
-        if (patience.isOver()) throw new DeviceError('TIMEOUT', failure);
-      } catch (error) {
-        if (!(error instanceof DeviceError) || error.object !== undefined) throw error;
-        // It shows the screen, which a replay does not have.
-        const explained = this.#explain(error, options);
-        const message = this.#reading(`message for: ${error.code}`, () => explained.message);
-        throw new DeviceError(error.code, message, { object: explained.object });
-      }
-      await this.#tap.during(goal, (signal) => patience.pause(toMilliseconds(every), signal));
-    }
   }
 
   /** JSystem's `maxIdleTime`: an Enter now and then keeps the device from logging the session out. */

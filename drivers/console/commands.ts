@@ -89,6 +89,8 @@ function rejectErrors({ settings }: Call, { stage }: Live, output: string, title
 
 /** Throws where the result is not what the caller required. */
 export function checkRequired({ output, exitCode }: CommandResult, command: string, options: CommandOptions): void {
+  if (options.requireSuccess && exitCode === undefined)
+    throw new Error(`${titleOf(command, options)} gave no exit code, so requireSuccess cannot be checked.`);
   if (options.requireSuccess && exitCode) {
     throw new DeviceError('REJECTED', `${titleOf(command, options)} ended with exit code ${exitCode}.`);
   }

@@ -1,7 +1,6 @@
 // What the calls on a `Cli` take and give.
 
 import type { Duration } from '../../harness/values/duration.ts';
-import { checkOptions } from '../../harness/values/options.ts';
 import type { Answer } from './dialogue/responder.ts';
 import type { Pattern } from './text.ts';
 
@@ -66,22 +65,4 @@ export interface ExecResult {
   readonly stderr: string;
   /** Undefined where a signal ended the command. */
   readonly exitCode: number | undefined;
-}
-
-function checkAnswers(what: string, answers: readonly Answer[] = []): void {
-  if (!Array.isArray(answers)) throw new TypeError(`${what} takes its answers as a list: [{ on, send }].`);
-  for (const answer of answers) checkOptions<Answer>('An answer', answer, ['on', 'send', 'enter', 'secret']);
-}
-
-export function checkCommandOptions(options: CommandOptions): void {
-  checkOptions('run', options, [
-    ...(['timeout', 'require', 'requireSuccess', 'mode', 'answers', 'prompt', 'ignoreErrors'] as const),
-    ...(['ignoreAlarms', 'secret', 'onLine', 'until', 'every', 'within', 'signal'] as const),
-  ]);
-  checkAnswers('run', options.answers);
-}
-
-export function checkRebootOptions(options: RebootOptions): void {
-  checkOptions('reboot', options, ['command', 'by', 'timeout', 'answers', 'down', 'stopAutoboot']);
-  checkAnswers('reboot', options.answers);
 }

@@ -5,6 +5,7 @@ import { pause } from '../../harness/testing/pause.ts';
 import { formatDuration } from '../../harness/values/duration.ts';
 import type { Call } from './commands.ts';
 import { type Live, limitOf } from './connection.ts';
+import { SETTLE } from './dialogue/dialogue.ts';
 import { Shutdown } from './dialogue/shutdown.ts';
 import type { RebootOptions } from './options.ts';
 import { listening } from './raw.ts';
@@ -17,8 +18,11 @@ export async function reboot(call: Call, options: RebootOptions, onSent: () => v
   const failed = new AbortController();
   const signal = AbortSignal.any([failed.signal, ...(call.signal ? [call.signal] : [])]);
   const limit = limitOf(call.timeout, signal);
+  const wasOpen = call.connection.open !== undefined;
   // A hung device has no prompt and perhaps no link, and is just what a power cycle is for.
   const live = options.by ? await listening(call).catch(unlessUnreachable) : await call.connection.ready(call.signal);
+  // The greeting of a new link is no sign of a restart, so it must be over before that.
+  if (live && options.by && !wasOpen) await pause(SETTLE.plausible, call.signal);
   if (live) onSent();
   else await options.by?.();
 

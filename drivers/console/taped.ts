@@ -1,18 +1,25 @@
 // A console's calls as a recording names them.
-import type { DeckCall } from '../../harness/replay/deck.ts';
-import { ASKS_FOR_SECRET } from '../../harness/sut/secret-nodes.ts';
-import { addSecret } from '../../harness/values/secrets.ts';
+import { type DeckCall, deck, type Lent } from '../../harness/replay/deck.ts';
+import type { DeviceTap } from '../../harness/testing/device-tap.ts';
 import type { CommandOptions, RebootOptions } from './options.ts';
 import { showPattern } from './text.ts';
 
-export type Taped = Omit<DeckCall, 'on'>;
+/** In a run that records or replays, each call that a user can make goes by the deck. */
+export function taped<T>(
+  { object }: DeviceTap,
+  asked: Omit<DeckCall, 'on'>,
+  live: (lent: Lent) => Promise<T>,
+): Promise<T> {
+  return deck ? deck.call({ ...asked, on: object }, live) : live(asked);
+}
+
+export function reading<T extends string | undefined>({ object }: DeviceTap, name: string, live: () => T): T {
+  return deck ? deck.read(`${object} ${name}`, live) : live();
+}
 
 /** The options that change what is typed or what the call comes to. Limits of time are not among them. */
 export function optionsText(options: CommandOptions & RebootOptions): string | undefined {
   const { mode, prompt, down, answers = [] } = options;
-  // An answer that is never asked for is recorded all the same.
-  for (const { on, send, secret } of answers)
-    if (secret ?? (send.length > 3 && ASKS_FOR_SECRET.test(String(on)))) addSecret(send);
   const flags = ['ignoreErrors', 'ignoreAlarms', 'stopAutoboot', 'by'] as const;
   const texts = [
     ...(mode === undefined ? [] : [`mode ${mode}`]),

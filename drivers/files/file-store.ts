@@ -31,6 +31,8 @@ export abstract class FileStore extends Equipment implements Files {
   }
 
   async write(remotePath: string, content: string | Uint8Array): Promise<void> {
+    if (typeof content !== 'string' && !(content instanceof Uint8Array))
+      throw new TypeError('write takes a text or bytes. Join a list of lines first.');
     await this.call(`write ${shown(remotePath)}`, (signal) =>
       withScratchFile(content, (file) => this.put(file, remotePath, signal)),
     );

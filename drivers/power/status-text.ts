@@ -35,6 +35,13 @@ export interface StatusPatterns {
   readonly offPattern: string | undefined;
 }
 
+/** In `"on": false`, the word is a field's name and no state. */
+const NOT_DENIED = String.raw`(?!["']?\s*[:=>]\s*["']?(?:false|no|0)\b)(?<!<\/\w+)`;
+const USUAL = {
+  on: new RegExp(String.raw`\bon\b${NOT_DENIED}|^(1|true)$`, 'i'),
+  off: new RegExp(String.raw`\boff\b${NOT_DENIED}|^(0|false)$`, 'i'),
+};
+
 /** Never guesses: a status that says both, or neither, is an error. */
 export function stateIn(status: string, { outlet = '', onPattern, offPattern }: StatusPatterns): boolean {
   const text = status.replaceAll('\r', '').trim();
@@ -47,8 +54,8 @@ export function stateIn(status: string, { outlet = '', onPattern, offPattern }: 
         )
       : usual
     ).test(text);
-  const on = says(onPattern, /\bon\b|^(1|true)$/i);
-  if (on !== says(offPattern, /\boff\b|^(0|false)$/i)) return on;
+  const on = says(onPattern, USUAL.on);
+  if (on !== says(offPattern, USUAL.off)) return on;
   const found = on ? 'both on and off' : 'neither on nor off';
   throw new Fault('REJECTED', `its status says ${found}. Set <onPattern> and <offPattern> to fit:${quoted(text)}`);
 }

@@ -9,11 +9,14 @@ export function isText(bytes: Uint8Array): boolean {
   return isUtf8(bytes) && !bytes.includes(0);
 }
 
-/** Short text as it is. Anything else by its digest, unless a secret in it could be guessed against that. */
+/** Short text as it is. Anything else by the digest of it without its secrets, which could be guessed against that. */
 export function contentText(content: unknown): string {
   const bytes = Buffer.from(content instanceof Uint8Array ? content : String(content));
   if (bytes.length <= LONGEST_SHOWN && isText(bytes)) return bytes.toString();
-  const texts = [bytes.toString('latin1'), bytes.toString()];
-  if (texts.some((text) => mask(text) !== text)) return '(content that holds a secret)';
-  return `(${bytes.length} bytes, SHA-256 ${createHash('sha256').update(bytes).digest('hex')})`;
+  const encoding = isUtf8(bytes) ? 'utf8' : 'latin1';
+  const masked = Buffer.from(mask(bytes.toString(encoding)), encoding);
+  // Among binary data, a secret that is not ASCII cannot be cut out.
+  if (encoding === 'latin1' && mask(masked.toString()) !== masked.toString()) return '(content that holds a secret)';
+  const digest = createHash('sha256').update(masked).digest('hex');
+  return `(${masked.length} bytes${masked.equals(bytes) ? '' : ' with secrets masked'}, SHA-256 ${digest})`;
 }

@@ -1,10 +1,24 @@
 // In a replay, keeps users' code from reaching hardware behind labrig's back.
 import childProcess from 'node:child_process';
 import dgram from 'node:dgram';
+import dns from 'node:dns';
 import { syncBuiltinESMExports } from 'node:module';
 import net from 'node:net';
+import threads from 'node:worker_threads';
 
 type Method = (...args: unknown[]) => unknown;
+
+/** A thread has modules of its own, with no fence around them. The compiler starts one too. */
+function guardThreads(refuse: (what: string) => void): () => void {
+  const { Worker } = threads;
+  threads.Worker = new Proxy(Worker, {
+    construct(target, args, made): object {
+      if (!/[\\/]esbuild[\\/]/.test(String(args[0]))) refuse('start a thread');
+      return Reflect.construct(target, args, made);
+    },
+  });
+  return () => Object.assign(threads, { Worker });
+}
 
 /** `refuse` throws, unless the caller is labrig itself. Gives the function that takes the fence down. */
 export function putUpFence(refuse: (what: string) => void): () => void {
@@ -25,6 +39,12 @@ export function putUpFence(refuse: (what: string) => void): () => void {
     ...['send', 'connect'].map((name) => guard(dgram.Socket.prototype, name, () => 'send a datagram')),
     guard(childProcess.ChildProcess.prototype, 'spawn', (options) => program((options as { file?: string }).file)),
     ...['spawnSync', 'execSync', 'execFileSync'].map((name) => guard(childProcess, name, program)),
+    ...[dns, dns.promises, dns.Resolver.prototype, dns.promises.Resolver.prototype].flatMap((owner) =>
+      Object.getOwnPropertyNames(owner)
+        .filter((name) => /^(resolve|reverse)/.test(name))
+        .map((name) => guard(owner, name, () => 'ask a name server')),
+    ),
+    guardThreads(refuse),
   ];
   syncBuiltinESMExports();
   return () => {

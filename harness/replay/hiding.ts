@@ -2,7 +2,7 @@
 import { formsOf, MASK, mask, spellingsOf } from '../values/secrets.ts';
 import { escapePlaceholders, type Placeholder, placeholderText, WITHHELD } from './placeholders.ts';
 import type { Part, TapedCall } from './takes.ts';
-import { mapTexts } from './values.ts';
+import { mapTexts, withSecretsAsTexts } from './values.ts';
 
 /** A shorter secret counts only as a whole word, as in all masking. */
 const SHORTEST_IN_WORD = 4;
@@ -70,7 +70,9 @@ export class Hider {
   }
 
   hide(part: Part): Part {
-    const { calls, ...rest } = part;
+    const { calls: given, ...rest } = part;
+    const isSecret = (text: string): boolean => (this.#acrossTexts([text])[0]?.length ?? 0) > 0;
+    const calls = given.map((call) => ({ ...call, result: withSecretsAsTexts(call.result, isSecret) }));
     const sent = this.#acrossTexts(calls.map(({ send = '' }) => send));
     const heard: string[] = [];
     for (const { result } of calls) mapTexts(result, (text, key) => (key === 'groups' ? '' : String(heard.push(text))));

@@ -1,7 +1,8 @@
 // How a secret is written in a recording: `${secret:dut/cli/password}`, and how a replay fills and matches that.
+
 import { escapeRegExp } from '../escape-regexp.ts';
 import { childPath, isLeaf, type SutNode } from '../sut/node.ts';
-import { MASK, spellingsOf } from '../values/secrets.ts';
+import { addSecret, MASK, spellingsOf } from '../values/secrets.ts';
 
 /** Stands for text that is withheld and has no name. */
 export const WITHHELD = '${secret}';
@@ -98,7 +99,12 @@ export class Filler {
   matches(recorded: string, actual: string): boolean {
     if (!recorded.includes('${')) return recorded === actual;
     const pieces = piecesOf(recorded);
-    const source = pieces.map((piece) => (typeof piece === 'string' ? escapeRegExp(piece) : this.#pattern(piece)));
+    const source = pieces.map((piece, index) => {
+      if (typeof piece !== 'string') return this.#pattern(piece);
+      // The old password may have needed quotes that the new one does not.
+      const start = this.#isWhole(pieces[index - 1]) ? piece.replace(/^['"]{1,2}/, '') : piece;
+      return escapeRegExp(this.#isWhole(pieces[index + 1]) ? start.replace(/['"]{1,2}$/, '') : start);
+    });
     const found = new RegExp(`^${source.join('')}$`).exec(actual);
     if (!found) return false;
     for (const [index, piece] of pieces.filter((each) => typeof each !== 'string').entries()) {
@@ -106,8 +112,10 @@ export class Filler {
       const candidates = this.#candidates(piece);
       const value = candidates.find((each) => Object.values(spellingsOf(each)).includes(text));
       const learned = candidates.length === 0 && !piece.spelling ? text : value;
-      if (learned !== undefined && piece.names.length > 0 && piece.from === undefined)
-        this.#seen.set(piece.names.join(), learned);
+      if (learned === undefined || piece.names.length === 0 || piece.from !== undefined) continue;
+      this.#seen.set(piece.names.join(), learned);
+      // The device's question may have shown it to be one, and a replay never hears that.
+      addSecret(learned);
     }
     return true;
   }
@@ -116,11 +124,15 @@ export class Filler {
     return names.flatMap((name) => this.#values.get(name) ?? []);
   }
 
+  /** Whether it stands for all of a value that is known. */
+  #isWhole(piece: string | Placeholder | undefined): boolean {
+    return typeof piece === 'object' && piece.from === undefined && this.#candidates(piece).length > 0;
+  }
+
   /** A new password may need quotes or escapes that the old one did not. */
   #pattern(piece: Placeholder): string {
-    const candidates = this.#candidates(piece);
-    if (candidates.length === 0 || piece.from !== undefined) return '([^]*?)';
-    const spellings = new Set(candidates.flatMap((value) => Object.values(spellingsOf(value))));
-    return `['"]?(${[...spellings].map(escapeRegExp).join('|')})['"]?`;
+    if (!this.#isWhole(piece)) return '([^]*?)';
+    const spellings = new Set(this.#candidates(piece).flatMap((value) => Object.values(spellingsOf(value))));
+    return `['"]{0,2}(${[...spellings].map(escapeRegExp).join('|')})['"]{0,2}`;
   }
 }

@@ -72,7 +72,10 @@ export class Playback {
     const at = next?.at ?? this.part.calls.at(-1)?.at ?? this.part.at;
     const place = at ? placeOf(at) : displayPath(this.#file);
     const expected = next ? show(next) : `no ${this.part.calls.length > 0 ? 'further ' : ''}call`;
-    const actual = show(asked.secret ? { ...asked, send: MASK } : asked);
+    // Only the device's question may have shown an answer to be a secret.
+    const hides = this.part.calls.some((call) => call.with?.includes('${secret'));
+    const options = hides ? asked.with?.replace(/(answer .*?: ).*/s, `$1${MASK}`) : asked.with;
+    const actual = show({ ...asked, send: asked.secret ? MASK : asked.send, with: options });
     const where = this.part.part === undefined ? '' : ` in ${this.part.part}`;
     const message = `The recording lacks this call${where}: ${actual}. ${place} expects ${expected}. If the change is meant, record again.`;
     return { status: 'error', message, expected, actual };

@@ -203,7 +203,8 @@ export class Player extends HostDeck<Reel> {
     } else if (secret) {
       log('note', `a secret, whose text and output ${displayPath(at?.file ?? '')} does not hold`);
     } else if (!/^(init|close|live|onTest\w+)$/.test(call)) {
-      log('sent', call === 'run' || call === 'send' ? send : `${call} ${send.split('\n')[0]}`.trim());
+      if (call === 'run' || call === 'send') log('sent', send);
+      else log(/^(dis)?connect$/.test(call) ? 'note' : 'sent', `${call} ${send.split('\n')[0]}`.trim());
       const { output, stdout, before = '', match = '' } = isFields(result) ? result : {};
       const heard = typeof result === 'object' ? (output ?? stdout ?? `${before}${match}`) : result;
       if (heard !== undefined && heard !== '') log('heard', this.#filler.fill(String(heard)));

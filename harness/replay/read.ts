@@ -124,13 +124,21 @@ export function readRecording(file: string, values?: ReadonlyMap<string, string>
   const { data, at } = parse(file, FILE);
   const callOf = ({ output, exitCode, result, ...rest }: Zod.infer<typeof CALL>, place: Position): TapedCall => {
     const isCommand = rest.call === 'run' && result === undefined && !rest.error && !rest.unfinished;
+    if (!isCommand && (output ?? exitCode) !== undefined)
+      throw new InputError(
+        '"output" and "exitCode" are only for a "run" with no "result" or "error". Remove them, or edit that.',
+        place,
+      );
     const ran = { output: output ?? '', ...(exitCode !== undefined && { exitCode }) };
     const call = { ...rest, result: isCommand ? ran : readValue(result) };
     mapTexts(call, (each) => {
       const [name] = values ? unfilledIn(each, values) : [];
       if (name === undefined) return each;
       const remedy = name.startsWith('prop:') ? `Add -D ${name.slice(5)}=…` : 'Give the SUT file that setting';
-      throw new InputError(`Nothing fills the secret "${name}". ${remedy}, with any value.`, place);
+      throw new InputError(
+        `Nothing fills the secret "${name}". ${remedy}, with any value, or name the plan and the bench that were recorded.`,
+        place,
+      );
     });
     return { ...call, at: place };
   };

@@ -90,7 +90,12 @@ export class ReplayTape implements Tape {
 
   #lacking(id: string, repetition?: number): Outcome {
     const what = repetition === undefined ? 'it' : `its repetition ${repetition}`;
-    return blocked(`There is no recording of ${what} in ${displayPath(this.#folder)}. Run "${id}" with --record.`);
+    const name = (each: string): string | undefined => each.split('/').at(-1);
+    const near = [...this.#files.keys()].find((each) => each !== id && name(each) === name(id));
+    const remedy = near
+      ? `There is one of "${near}": to replay that alone, give the recorded plan and --name.`
+      : `Run "${id}" with --record.`;
+    return blocked(`There is no recording of ${what} in ${displayPath(this.#folder)}. ${remedy}`);
   }
 
   async perform(request: TaskRequest, dispatch: Dispatch): Promise<Done> {

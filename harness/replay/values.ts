@@ -1,5 +1,6 @@
 // Results and errors as plain data, and back.
 
+import { isTypedArray } from 'node:util/types';
 import { messageOf } from '../problems.ts';
 import type { Json } from '../run/events.ts';
 import { DeviceError, type DeviceErrorCode, VerdictError } from '../testing/errors.ts';
@@ -7,6 +8,8 @@ import { isText } from './content.ts';
 import type { TapedError } from './takes.ts';
 
 const DEEPEST = 20;
+const OWN_KEY = /^(\$\w+|items|output|exitCode|stdout|stderr|before|match|groups)$/;
+const TYPED = /^(Big)?(Int|Uint|Float)\d+(Clamped)?Array$/;
 const CLASSES: Readonly<Record<string, new (message: string) => Error>> = { TypeError, RangeError, SyntaxError };
 
 type Fields = { readonly [key: string]: Json | undefined };
@@ -29,6 +32,7 @@ export function tapedValue(value: unknown, above: readonly unknown[] = []): Json
   const inner = (each: unknown): Json | undefined => tapedValue(each, [...above, value]);
   if (value instanceof Map) return { $map: inner([...value]) };
   if (value instanceof Set) return { $set: inner([...value]) };
+  if (isTypedArray(value)) return { $typed: value[Symbol.toStringTag], items: inner(Array.from<unknown>(value)) };
   if (Array.isArray(value)) return value.map((each) => inner(each) ?? null);
   return Object.fromEntries(Object.entries(value).map(([name, each]) => [name, inner(each)]));
 }
@@ -36,7 +40,10 @@ export function tapedValue(value: unknown, above: readonly unknown[] = []): Json
 export function valueFrom(taped: Json | undefined): unknown {
   if (Array.isArray(taped)) return taped.map(valueFrom);
   if (!isFields(taped)) return taped;
-  const { $file, $bytes, $date, $bigint, $number, $map, $set } = taped;
+  const { $file, $bytes, $date, $bigint, $number, $map, $set, $entries, $typed, items } = taped;
+  if (Array.isArray($entries)) return Object.fromEntries(valueFrom($entries) as [string, unknown][]);
+  if (typeof $typed === 'string' && TYPED.test($typed) && $typed in globalThis)
+    return Reflect.get(globalThis, $typed).from(valueFrom(items));
   if (typeof $file === 'string') return Buffer.from($file);
   if (typeof $bytes === 'string') return Buffer.from($bytes, 'latin1');
   if (typeof $date === 'string') return new Date($date);
@@ -45,6 +52,18 @@ export function valueFrom(taped: Json | undefined): unknown {
   if (Array.isArray($map)) return new Map(valueFrom($map) as [unknown, unknown][]);
   if (Array.isArray($set)) return new Set(valueFrom($set) as unknown[]);
   return Object.fromEntries(Object.entries(taped).map(([name, each]) => [name, valueFrom(each)]));
+}
+
+/** The same value, with each key and number that `isSecret` written as a text, where it can be hidden. */
+export function withSecretsAsTexts(taped: Json | undefined, isSecret: (text: string) => boolean): Json | undefined {
+  // A shorter one would take exit codes and counts with it.
+  if (typeof taped === 'number')
+    return Math.abs(taped) >= 1000 && isSecret(String(taped)) ? { $number: String(taped) } : taped;
+  if (Array.isArray(taped)) return taped.map((each) => withSecretsAsTexts(each, isSecret) ?? null);
+  if (!isFields(taped)) return taped;
+  const entries = Object.entries(taped).map(([key, each]) => [key, withSecretsAsTexts(each, isSecret)] as const);
+  if (!entries.some(([key]) => !OWN_KEY.test(key) && isSecret(key))) return Object.fromEntries(entries);
+  return { $entries: entries.flatMap(([key, each]) => (each === undefined ? [] : [[key, each]])) };
 }
 
 export function tapedError(error: unknown, depth = 0): TapedError {

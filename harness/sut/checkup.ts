@@ -122,7 +122,9 @@ async function tryObject(bench: LiveBench, path: string): Promise<Diagnosis> {
     const detail = messageOf(error);
     if (error instanceof InputError) return { path, state: 'invalid', detail };
     const code = error instanceof DeviceError ? error.code : undefined;
-    const remedy = code ? REMEDIES[code] : 'Its driver threw this in init() or probe(): look there.';
+    const usual = code ? REMEDIES[code] : 'Its driver threw this in init() or probe(): look there.';
+    // The host answered, and the message says what to do.
+    const remedy = code && /\bhost keys?\b/.test(detail) ? undefined : usual;
     return { path, state: 'down', detail, remedy, code };
   }
 }

@@ -39,6 +39,8 @@ async function put(question: Question, timeout: Duration = '10m'): Promise<strin
 export const ask = {
   async confirm(text: string, options: AskOptions<boolean> = {}): Promise<boolean> {
     checkOptions('ask.confirm', options, ['default', 'timeout']);
+    if (!['boolean', 'undefined'].includes(typeof options.default))
+      throw new TypeError('The default of ask.confirm is true or false.');
     const fallback = options.default === undefined ? undefined : options.default ? 'yes' : 'no';
     return (await put({ kind: 'confirm', text, default: fallback }, options.timeout)) === 'yes';
   },

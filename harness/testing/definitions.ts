@@ -86,6 +86,8 @@ export function isDefinition(value: unknown): value is Definition {
 }
 
 function declare<D extends Definition>(role: D['role'], first: object, second?: unknown): D {
+  if (typeof first === 'function' && second !== undefined)
+    throw new TypeError(`${role}() takes its options first: ${role}({ … }, () => …).`);
   const [options, body] = typeof first === 'function' ? [{}, first] : [first, second];
   if (typeof options !== 'object' || options === null) {
     throw new TypeError(

@@ -1,5 +1,7 @@
 // How a driver's traffic reaches the run: its console log, its alarms, and whose fault an error is.
+
 import { currentScope, surroundings } from './scope.ts';
+import { addCallers } from './stack.ts';
 
 /** One for each device connection. Outside a run it does nothing but pass calls through. */
 export class DeviceTap {
@@ -53,6 +55,9 @@ export class DeviceTap {
     scope.recorder.waits.add(wait);
     try {
       return await call(scope.signal);
+    } catch (error) {
+      if (error !== scope.signal.reason) addCallers(error);
+      throw error;
     } finally {
       scope.recorder.waits.delete(wait);
     }

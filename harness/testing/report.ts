@@ -1,6 +1,7 @@
 // What tests, drivers, fixtures and monitors tell the report. Entries land in the running test and step.
 
 import type { SourceLine } from '../run/events.ts';
+import { asText } from '../values/as-text.ts';
 import { checkOptions } from '../values/options.ts';
 import type { Limits } from '../values/param.ts';
 import { type Attachment, storeAttachment } from './attach.ts';
@@ -79,5 +80,5 @@ export const report: Report = {
     const folder = surroundings()?.folder;
     if (folder) emitEntry(storeAttachment(folder, name, content, options?.contentType));
   },
-  summary: (name, value) => surroundings()?.summarize?.(name, String(value)),
+  summary: (name, value) => surroundings()?.summarize?.(name, value === undefined ? 'undefined' : asText(value)),
 };

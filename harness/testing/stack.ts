@@ -54,3 +54,14 @@ export function sourceOf(error: unknown = callSite()): SourceLine | undefined {
   const at = userFrames(error)[0]?.at;
   return at && withLineText(at);
 }
+
+/** As each was before any callers were added. One error may answer the calls of many tests. */
+const firstStacks = new WeakMap<Error, string>();
+
+/** For an error that arose in a queue or on a link's event: adds the user's frames that are awaiting it. */
+export function addCallers(error: unknown): void {
+  if (!(error instanceof Error) || (!firstStacks.has(error) && userFrames(error).length > 0)) return;
+  const first = firstStacks.get(error) ?? error.stack ?? '';
+  firstStacks.set(error, first);
+  error.stack = [first, ...userFrames(callSite()).map(({ text }) => text)].join('\n');
+}

@@ -13,6 +13,7 @@ export function textOfBytes(content: Uint8Array): string {
 
 /** JSON alone would make numbers of bytes, and `{}` of a set, a map or an error. */
 function forJson(value: unknown): unknown {
+  if (value instanceof Promise) throw new TypeError('A promise has no text. Is an "await" missing?');
   if (value instanceof Uint8Array) return textOfBytes(value);
   if (value instanceof Map) return Object.fromEntries(value);
   if (value instanceof Set) return [...value];

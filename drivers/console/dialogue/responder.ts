@@ -1,4 +1,5 @@
 // Turns pages, and answers the questions that the caller or the SUT file gave an answer for. No others.
+import { ASKS_FOR_SECRET } from '../../../harness/sut/secret-nodes.ts';
 import { DeviceError } from '../../../harness/testing/errors.ts';
 import { addSecret, MASK } from '../../../harness/values/secrets.ts';
 import type { Cue } from '../../dialects/dialect.ts';
@@ -37,7 +38,7 @@ export function waitingAt({ screen }: Stage, { quiet, calm }: Pause): Waiting | 
 }
 
 export function asksForSecret(question: string): boolean {
-  return /pass(word|phrase|code)|secret|token|\bpin\b/i.test(question) && !/\by(es)?\/no?\b|confirm\]/i.test(question);
+  return ASKS_FOR_SECRET.test(question) && !/\by(es)?\/no?\b|confirm\]/i.test(question);
 }
 
 /** Output may well stall on any other mark, such as `More...` or `lines 1-20`. */

@@ -27,6 +27,8 @@ export class Shutdown implements Dialogue<undefined> {
   readonly #options: ShutdownOptions;
   readonly #responder: Responder;
   #down = false;
+  /** A login prompt proves nothing where it stood there before. */
+  #spoke = false;
   #rejection: string | undefined;
 
   constructor(stage: Stage, options: ShutdownOptions) {
@@ -35,10 +37,12 @@ export class Shutdown implements Dialogue<undefined> {
     this.#options = options;
     this.#responder = new Responder(stage, options.answers);
     if (!this.opening) this.hear(stage.screen.lines().join('\n'));
+    this.#spoke = false;
   }
 
   hear(text: string): string {
     const { command, down, errors } = this.#options;
+    this.#spoke ||= text.trim() !== '';
     const lines = text.split('\n').filter((line) => !command || !line.endsWith(command));
     this.#down ||= down ? lines.some((line) => holds(line, down)) : showsRestart(this.#stage.dialect, lines);
     if (command) this.#rejection ??= lines.find((line) => holdsAny(line, errors));
@@ -54,7 +58,8 @@ export class Shutdown implements Dialogue<undefined> {
     if (this.#rejection !== undefined && prompts.isKnown(screen.tail) && pause.quiet >= SETTLE.silent) {
       throw new DeviceError('REJECTED', `the device rejected "${this.#options.command}": ${this.#rejection.trim()}`);
     }
-    const loggedOut = holdsAny(tail, [...dialect.userPrompts, ...dialect.greetings.map(({ pattern }) => pattern)]);
+    const loggedOut =
+      this.#spoke && holdsAny(tail, [...dialect.userPrompts, ...dialect.greetings.map(({ pattern }) => pattern)]);
     return this.#responder.look(pause) ?? (loggedOut && pause.quiet >= SETTLE.silent ? { done: undefined } : undefined);
   }
 }

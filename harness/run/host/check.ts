@@ -61,13 +61,18 @@ export class Checker {
   }
 
   #lack({ options }: Test): string | undefined {
+    let verdict: unknown;
     try {
-      const verdict = options.needs ? options.needs(this.#sut) : true;
-      if (verdict === true) return undefined;
-      return typeof verdict === 'string' ? verdict : `The bench lacks what it needs: ${options.needs}`;
+      verdict = options.needs ? options.needs(this.#sut) : true;
     } catch (error) {
       throw new InputError(`Its "needs" threw: ${messageOf(error)} Ask sut.has(path) before sut.value(path).`);
     }
+    if (verdict instanceof Promise) {
+      verdict.catch(() => {});
+      throw new InputError('Its "needs" gave a promise. It reads the SUT file alone, so remove the "async".');
+    }
+    if (typeof verdict === 'string') return verdict;
+    return verdict ? undefined : `The bench lacks what it needs: ${options.needs}`;
   }
 
   #mustBe(role: Definition['role'], value: unknown, subject: string): void {

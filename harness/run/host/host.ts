@@ -10,6 +10,7 @@ import type { SutValues, SystemObject } from '../../sut/system-object.ts';
 import type { Props } from '../../testing/context.ts';
 import { failureOf } from '../../testing/failure.ts';
 import { currentScope, outsideScope, setSurroundings } from '../../testing/scope.ts';
+import { asText } from '../../values/as-text.ts';
 import { addSecret, isSecretName, knownSecrets } from '../../values/secrets.ts';
 import type { Entry, Failure } from '../events.ts';
 import type { Question } from '../operator.ts';
@@ -139,13 +140,15 @@ export class Host implements TaskHost {
     }
   }
 
-  #open(setup: HostSetup): void {
+  #open(setup: HostSetup): Promise<void> | undefined {
     this.#setup = setup;
     for (const secret of setup.secrets) addSecret(secret);
     const sut = setup.sut && SutFile.restore(setup.sut);
     this.#lab = sut && { sut, bench: new LiveBench(sut) };
     this.#checker = new Checker(this.#lab, sut ?? NO_SUT, setup.props);
     this.#surround();
+    if (setup.tape) this.#loadingDeck ??= this.#loadDeck();
+    return this.#loadingDeck;
   }
 
   async #loadDeck(): Promise<void> {
@@ -167,6 +170,8 @@ export class Host implements TaskHost {
   }
 
   async #answer(query: Query): Promise<unknown> {
+    // A replay's fence must stand before any file of the user's is loaded.
+    if (this.#loadingDeck) await this.#loadingDeck;
     if (query.ask === 'describe') return describe(query.file);
     if (query.ask === 'rows') return (await import('./rows.ts')).rowsOf(query);
     if (query.ask === 'survey') return survey(this.#lab, query);
@@ -183,10 +188,7 @@ export class Host implements TaskHost {
     const upsets = this.#upsets;
     const began = performance.now();
     this.send({ type: 'started', task: id });
-    if (this.#setup.tape) {
-      this.#loadingDeck ??= this.#loadDeck();
-      await this.#loadingDeck;
-    }
+    if (this.#loadingDeck) await this.#loadingDeck;
     for (let n = 0, started = began, current = request; ; n++) {
       const result = await this.#run(id + n, current);
       const now = performance.now();
@@ -279,7 +281,8 @@ export class Host implements TaskHost {
       get: (name) => this.#properties.get(name) ?? (Object.hasOwn(props, name) ? props[name] : undefined),
       set: (name, value) => {
         currentScope()?.signal.throwIfAborted();
-        this.#setProperty(task, String(name), String(value));
+        if (value === undefined) throw new TypeError(`The run property "${name}" cannot be set to undefined.`);
+        this.#setProperty(task, String(name), asText(value));
       },
     };
   }

@@ -41,6 +41,8 @@ export async function rowsOf(query: Extract<Query, { ask: 'rows' }>): Promise<An
       if (rows.length === LIMITS.index)
         throw new InputError(`${name} gives more than ${formatCount(LIMITS.index)} rows. Make it end sooner.`);
       const cells = Object.entries(row).filter(([, value]) => value !== undefined);
+      if (cells.some(([, value]) => value instanceof RegExp))
+        throw new InputError(`Row ${rows.length + 1} of ${name} holds a RegExp. Cells are text, so give its .source.`);
       rows.push(Object.fromEntries(cells.map(([heading, value]) => [heading, asText(value)])));
     }
   } catch (error) {

@@ -154,10 +154,12 @@ function nearMisses(checked: ReadonlyMap<Runnable, CheckedCall>): Problem[] {
   const readLoosely = new Set([...read].map(looseName));
   return [...checked].flatMap(([{ values, given }, call]) =>
     partsOf(call)
-      .flatMap(({ reads }) => reads.filter((name) => !values.has(name)))
+      .flatMap(({ reads }) => reads)
       .flatMap((name) => {
         const unread = [...values].filter(
-          ([other, { used, ofData }]) =>
+          ([other, { used, ofData, at }]) =>
+            // A property, which has no place, may be meant to override what the plan gives.
+            (!values.has(name) || (at === undefined && values.get(name)?.at !== undefined)) &&
             !read.has(other) &&
             !(ofData && readLoosely.has(looseName(other))) &&
             !used &&

@@ -17,3 +17,10 @@ test('a status of several outlets is refused until patterns pick one', () => {
   expect(stateIn(status, { outlet: '1.2', onPattern: '^${outlet} on$', offPattern: '^${outlet} off$' })).toBe(false);
   expect(() => stateIn('please log in', {})).toThrow('neither on nor off');
 });
+
+test.each(['{"on":false}', '{ "off": "no" }', 'on=0', '<on>false</on>'])(
+  '%s is not taken for the word in it',
+  (status) => {
+    expect(() => stateIn(status, {})).toThrow('neither on nor off');
+  },
+);

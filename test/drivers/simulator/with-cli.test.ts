@@ -42,3 +42,12 @@ test('the cisco-ios dialect sees a mistake, and reloads the switch', async () =>
   await cli.reboot({ answers: [{ on: /\[confirm\]/, send: '' }] });
   expect((await cli.run('show version')).output).toContain('restarted by reload');
 });
+
+test("a new link's login prompt is no proof of a restart", async () => {
+  const { cli, power } = await bench('sim-telnet', 'cisco-ios');
+  await cli.disconnect();
+  await expect(cli.reboot({ by() {}, timeout: '4s' })).rejects.toThrow('no sign that the device went down');
+  await cli.disconnect();
+  await cli.reboot({ by: () => power.cycle() });
+  expect((await cli.run('show version')).output).toContain('power');
+});

@@ -79,6 +79,39 @@ test('a check in code sees what is there, or refuses to judge', () =>
     inCode,
   ));
 
+test('a call on a console takes no value that would make it pass whatever came', async () => {
+  const { tests } = await judge(
+    [
+      ['noExitCode', 'error', "await shell.run('false', { requireSuccess: true, prompt: /[#$] $/ });"],
+      ['promise', 'error', "await shell.run('echo one', { require: Promise.resolve('two') });"],
+      ['hole', 'error', "await shell.run('echo one', { require: ['one', undefined] });"],
+      ['index', 'error', "await shell.run('echo down', { until: ({ output }) => output.indexOf('up') });"],
+      ['anyQuestion', 'error', "await shell.run('true', { answers: [{ send: 'y' }] });"],
+      ['confirmed', 'error', "await ask.confirm('Green?', { default: 'no' });"],
+      ['unset', 'error', "ctx.props.set('v', undefined);"],
+      ['placed', 'failed', "\n\nawait shell.run('echo one', { require: 'two' });"],
+    ],
+    inCode,
+  );
+  expect(tests.at(-1).attemptResults[0].failures[0].source.text).toMatch(/^await shell.run\('echo one'/);
+});
+
+test.each([
+  ["test(() => {}, { skip: 'dangerous' })", /takes its options first/],
+  ['test({ needs: async () => true }, () => {})', /remove the "async"/],
+])('%s is bad input', async (code, message) => {
+  expect(await toyBench(`export const t = ${code};`).run()).toMatchObject({
+    code: 2,
+    stderr: expect.stringMatching(message),
+  });
+});
+
+test('a misspelt -D is told', async () => {
+  const code = 'export const t = test({ params: { most: param.int() } }, () => {});';
+  const { output } = await toyBench(code, '<test ref="t.ts"><param name="most" value="9"/></test>').run('-D', 'mots=1');
+  expect(output).toContain('No test has a parameter "mots". Did you mean "most"?');
+});
+
 test('a step sees what is there, or refuses to judge', () =>
   judge(
     [

@@ -1,0 +1,109 @@
+// `Cli.run`: a command once or until its output is right, live or by a recording, and held against what is required.
+
+import { deck, patienceFor } from '../../harness/replay/deck.ts';
+import type { DeviceTap } from '../../harness/testing/device-tap.ts';
+import { DeviceError } from '../../harness/testing/errors.ts';
+import { scaled } from '../../harness/testing/scope.ts';
+import { formatDuration, toMilliseconds } from '../../harness/values/duration.ts';
+import { mask } from '../../harness/values/secrets.ts';
+import { type Call, checkRequired, goToMode, runCommand, titleOf } from './commands.ts';
+import type { CommandOptions, CommandResult } from './options.ts';
+import type { CliSettings } from './settings.ts';
+import { optionsText, reading, taped } from './taped.ts';
+import { holds, showPattern } from './text.ts';
+
+/** What it needs of its console. */
+interface Line {
+  readonly settings: CliSettings;
+  tap(): DeviceTap;
+  takeTurn(what: string, options: CommandOptions, work: (call: Call) => Promise<CommandResult>): Promise<CommandResult>;
+  explain(error: DeviceError, options: CommandOptions): DeviceError;
+}
+
+export class CommandRunner {
+  readonly #line: Line;
+
+  constructor(line: Line) {
+    this.#line = line;
+  }
+
+  run(command: string, options: CommandOptions): Promise<CommandResult> {
+    const once = options.until === undefined || this.#line.settings.dummy;
+    return once ? this.#runOnce(command, options) : this.#runUntil(command, options);
+  }
+
+  #runOnce(command: string, options: CommandOptions): Promise<CommandResult> {
+    return deck ? this.#runTaped(command, options) : this.#runLive(command, options);
+  }
+
+  async #runTaped(command: string, options: CommandOptions): Promise<CommandResult> {
+    const { secret, signal, onLine, until } = options;
+    const asked = { call: 'run', send: command, with: optionsText(options), secret, signal, onLine };
+    // What the caller requires may change after the recording. But of a secret's output nothing is kept.
+    const [inside, after] = secret ? [options.require, undefined] : [undefined, options.require];
+    const result = await taped(this.#line.tap(), asked, (lent) =>
+      this.#runLive(command, { ...options, onLine: lent.onLine }, { secret, require: inside }),
+    );
+    try {
+      if (until === undefined && !this.#line.settings.dummy)
+        checkRequired(result, command, { ...options, require: after });
+    } catch (error) {
+      throw this.#explainAsRecorded(error, options);
+    }
+    return result;
+  }
+
+  /** The words show the screen, which a replay does not have. */
+  #explainAsRecorded(error: unknown, options: CommandOptions): unknown {
+    if (!(error instanceof DeviceError) || error.object !== undefined) return error;
+    const explained = this.#line.explain(error, options);
+    const message = reading(this.#line.tap(), `message for: ${error.code}`, () => explained.message);
+    return mask(message).includes(mask(error.message))
+      ? new DeviceError(error.code, message, { object: explained.object })
+      : explained;
+  }
+
+  #runLive(command: string, options: CommandOptions, required = options): Promise<CommandResult> {
+    return this.#line.takeTurn(`the prompt after ${titleOf(command, options)}`, options, async (call) => {
+      const live = call.connection.inStep ?? (await call.connection.ready(call.signal));
+      if (options.requireSuccess && !live.stage.dialect.framed) {
+        throw new Error(`Dialect ${live.stage.dialect.name} gives no exit code, so requireSuccess cannot be checked.`);
+      }
+      this.#line.tap().exchanged();
+      if (options.mode !== undefined) await goToMode(call, live, options.mode);
+      const result = await runCommand(call, live, command, options);
+      if (options.until === undefined) checkRequired(result, command, required);
+      return result;
+    });
+  }
+
+  /** Other calls get their turns between the tries. */
+  async #runUntil(command: string, options: CommandOptions): Promise<CommandResult> {
+    const { until = '', every = 1000, within = options.timeout ?? this.#line.settings.timeout } = options;
+    const limit = scaled(toMilliseconds(within));
+    const goal = typeof until === 'function' ? 'the wanted result' : showPattern(until);
+    const patience = patienceFor(goal, limit);
+    for (let tries = 1; ; tries++) {
+      const result = await this.#runOnce(command, options);
+      try {
+        if (await this.#isReached(result, options)) {
+          checkRequired(result, command, options.secret && deck?.replaying ? { ...options, require: [] } : options);
+          return result;
+        }
+        const failure = `${titleOf(command, options)} did not give ${goal} in ${formatDuration(limit)} (${tries} tries).`;
+        if (patience.isOver()) throw new DeviceError('TIMEOUT', failure);
+      } catch (error) {
+        throw this.#explainAsRecorded(error, options);
+      }
+      await this.#line.tap().during(goal, (signal) => patience.pause(toMilliseconds(every), signal));
+    }
+  }
+
+  async #isReached(result: CommandResult, { until = '', secret }: CommandOptions): Promise<boolean> {
+    // A recording lacks a secret's output, so it keeps the verdict.
+    const blind = secret && deck?.replaying;
+    const verdict: unknown = blind || (typeof until === 'function' ? await until(result) : holds(result.output, until));
+    if (typeof verdict === 'number') throw new TypeError(`"until" gave ${verdict}. Have it give true or false.`);
+    return secret ? reading(this.#line.tap(), 'until', () => String(Boolean(verdict))) === 'true' : Boolean(verdict);
+  }
+}
