@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 // dist/labrig.cjs: the first thing that the command line does. All that it imports is bundled apart from the rest.
 import { keepCompiledCode, moduleOf } from '../loading/parts.ts';
-import { startSpareWorker } from '../run/worker-process.ts';
+import { startSpareWorker } from '../run/link/worker-process.ts';
 
 const [command = '', ...rest] = process.argv.slice(2);
 const works = /^[a-z]+$/.test(command) && !rest.some((each) => each === '-h' || each === '--help');

@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { displayPath, messageOf } from '../problems.ts';
 import type { TaskRequest } from '../run/host/protocol.ts';
-import type { Done } from '../run/pending-task.ts';
+import type { Done } from '../run/link/pending-task.ts';
 import type { Session } from '../run/schedule/session.ts';
 import type { TestIdentity } from '../testing/context.ts';
 import { knownSecrets, mask } from '../values/secrets.ts';

@@ -1,7 +1,7 @@
 // The scheduler's side of recording and replaying, on one bench.
 import type { TaskRequest } from '../run/host/protocol.ts';
+import type { Done } from '../run/link/pending-task.ts';
 import type { Outcome } from '../run/outcome.ts';
-import type { Done } from '../run/pending-task.ts';
 import type { TestIdentity } from '../testing/context.ts';
 import { mask } from '../values/secrets.ts';
 import type { Take, TapeNews } from './takes.ts';

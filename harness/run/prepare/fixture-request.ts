@@ -8,7 +8,7 @@ import { knownText } from '../../plan/value.ts';
 import { InputError, throwIfErrors } from '../../problems.ts';
 import type { XmlElement } from '../../xml/element.ts';
 import type { CheckedCall, CodeRef } from '../host/protocol.ts';
-import type { HostLink } from '../host-link.ts';
+import type { HostLink } from '../link/host-link.ts';
 import { chainOf, type Rung } from '../schedule/rungs.ts';
 
 function refOf(text: string): CodeRef {

@@ -12,7 +12,7 @@ import { InputError, type Problem, throwIfErrors } from '../../problems.ts';
 import type { SutFile } from '../../sut/sut-file.ts';
 import type { XmlElement } from '../../xml/element.ts';
 import { describedIn } from '../host/described.ts';
-import type { HostLink } from '../host-link.ts';
+import type { HostLink } from '../link/host-link.ts';
 import { Log } from '../log.ts';
 import type { Plugins } from '../plugins.ts';
 import type { RunRequest } from '../request.ts';

@@ -6,7 +6,7 @@ import { knownText, lateParts, looseName, type Value, type Values } from '../../
 import { nearest, type Position, type Problem, suggest } from '../../problems.ts';
 import type { XmlElement } from '../../xml/element.ts';
 import { type Checked, type CheckedCall, type CheckRequest, type GivenValue, NEEDS_NOTHING } from '../host/protocol.ts';
-import type { HostLink } from '../host-link.ts';
+import type { HostLink } from '../link/host-link.ts';
 import type { ExecUnit } from '../slots.ts';
 
 export interface Preflight {

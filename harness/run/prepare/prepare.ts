@@ -8,8 +8,8 @@ import { distinct, InputError, inReadingOrder, type Problem, problemsOf, throwIf
 import type { SutFile } from '../../sut/sut-file.ts';
 import { mask } from '../../values/secrets.ts';
 import { type CheckedCall, NO_BENCH } from '../host/protocol.ts';
-import type { HostLink } from '../host-link.ts';
-import { Hosts } from '../hosts.ts';
+import type { HostLink } from '../link/host-link.ts';
+import { Hosts } from '../link/hosts.ts';
 import { closePlugins, isOutlet, loadPlugins, type Plugins, withMore } from '../plugins.ts';
 import type { Layout } from '../remote/lay-out.ts';
 import type { RunRequest } from '../request.ts';

@@ -3,7 +3,7 @@ import type { Runnable } from '../../plan/tree.ts';
 import type { Problem } from '../../problems.ts';
 import type { SutFile } from '../../sut/sut-file.ts';
 import type { CheckedCall } from '../host/protocol.ts';
-import type { HostLink } from '../host-link.ts';
+import type { HostLink } from '../link/host-link.ts';
 import { partsOf } from './preflight.ts';
 
 /** A device with a `<recovery>`. */

@@ -6,7 +6,7 @@ import { firstFew } from '../../wording.ts';
 import type { Dispatcher } from '../dispatcher.ts';
 import type { EventBody, PlannedTest } from '../events.ts';
 import { type CheckedCall, NEEDS_NOTHING, NO_BENCH } from '../host/protocol.ts';
-import type { HostLink } from '../host-link.ts';
+import type { HostLink } from '../link/host-link.ts';
 import type { Plugins } from '../plugins.ts';
 import { chooseIn, discoveryOf, type Groundwork, readOn } from '../prepare/groundwork.ts';
 import { asidesOf, partsOf, preflight } from '../prepare/preflight.ts';

@@ -6,7 +6,7 @@ import type { Discovery } from '../../plan/discovery.ts';
 import type { Choice } from '../../plan/select.ts';
 import type { Group, PlanNode } from '../../plan/tree.ts';
 import { InputError, type Problem, throwIfErrors } from '../../problems.ts';
-import type { HostLink } from '../host-link.ts';
+import type { HostLink } from '../link/host-link.ts';
 import { closePlugins, isOutlet, loadPlugins, type Plugins } from '../plugins.ts';
 import {
   type BenchOfPlan,

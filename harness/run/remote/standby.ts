@@ -3,8 +3,8 @@
 import { builtinDrivers } from '../../builtins.ts';
 import { allNodes } from '../../sut/node.ts';
 import { loadSut, type SutFile } from '../../sut/sut-file.ts';
-import type { HostLink } from '../host-link.ts';
-import { Hosts } from '../hosts.ts';
+import type { HostLink } from '../link/host-link.ts';
+import { Hosts } from '../link/hosts.ts';
 import { Log } from '../log.ts';
 import type { BenchFile } from './agent-protocol.ts';
 import type { BenchAtHand } from './bench-at-hand.ts';

@@ -1,6 +1,6 @@
 // Calls one fixture's methods in its host, and files what came of them. fixtures.ts decides which, and when.
 import type { FixtureMethod } from '../host/protocol.ts';
-import type { Done } from '../host-link.ts';
+import type { Done } from '../link/host-link.ts';
 import { asCleanUp, describeFailure, type Outcome, PASSED } from '../outcome.ts';
 import { isPass } from '../status.ts';
 import { fixtureMark } from './marks.ts';

@@ -3,7 +3,7 @@ import type { Runnable } from '../../plan/tree.ts';
 import type { Lookup } from '../../plan/value.ts';
 import { pause } from '../../testing/pause.ts';
 import type { Checked, Code } from '../host/protocol.ts';
-import type { Done } from '../host-link.ts';
+import type { Done } from '../link/host-link.ts';
 import { combine, failuresOf, type Outcome, outcomeOfFailures, PASSED } from '../outcome.ts';
 import { callOf, outcomeOfMistake } from './calls.ts';
 import type { TaskPlan } from './trail.ts';

@@ -1,5 +1,5 @@
 // Where tests run: a host that is replaced when it dies, with the fixtures that are up in it.
-import type { HostLink } from '../host-link.ts';
+import type { HostLink } from '../link/host-link.ts';
 import { describeFailure } from '../outcome.ts';
 import { Fixtures } from './fixtures.ts';
 import type { Session } from './session.ts';

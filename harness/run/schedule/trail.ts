@@ -5,7 +5,7 @@ import type { Dispatch } from '../../replay/tape.ts';
 import type { TestIdentity } from '../../testing/context.ts';
 import type { Entry } from '../events.ts';
 import type { Action, TaskRequest } from '../host/protocol.ts';
-import type { Done } from '../host-link.ts';
+import type { Done } from '../link/host-link.ts';
 import type { Session } from './session.ts';
 import type { Station } from './station.ts';
 

@@ -1,12 +1,12 @@
 // A task that a host has been handed, as the scheduler follows it: its clock, its aborts, and its fate if the host dies.
-import type { TapeNews } from '../replay/takes.ts';
-import { formatDuration } from '../values/duration.ts';
-import { plural } from '../wording.ts';
-import { Clock } from './clock.ts';
-import type { Entry, Failure } from './events.ts';
-import type { Abort, Follower, FromHost, TaskRequest, TaskResult, ToHost } from './host/protocol.ts';
-import type { Question } from './operator.ts';
-import { outcomeOfFailures, PASSED } from './outcome.ts';
+import type { TapeNews } from '../../replay/takes.ts';
+import { formatDuration } from '../../values/duration.ts';
+import { plural } from '../../wording.ts';
+import { Clock } from '../clock.ts';
+import type { Entry, Failure } from '../events.ts';
+import type { Abort, Follower, FromHost, TaskRequest, TaskResult, ToHost } from '../host/protocol.ts';
+import type { Question } from '../operator.ts';
+import { outcomeOfFailures, PASSED } from '../outcome.ts';
 
 export interface TaskOptions {
   readonly timeoutMs: number;

@@ -1,9 +1,9 @@
 // The two ways to reach a host: in a worker process, and in this one.
 import { type ChildProcess, spawn } from 'node:child_process';
 import type { Readable } from 'node:stream';
-import { outsideScope } from '../testing/scope.ts';
-import type { FromHost, ToHost } from './host/protocol.ts';
-import { toWire } from './host/wire.ts';
+import { outsideScope } from '../../testing/scope.ts';
+import type { FromHost, ToHost } from '../host/protocol.ts';
+import { toWire } from '../host/wire.ts';
 import { POSIX, workerProcess } from './worker-process.ts';
 
 export interface Channel {
@@ -141,7 +141,7 @@ export function startWorker(listener: ChannelListener, nodeOptions: readonly str
 
 /** For `isolation="none"`: nothing protects the run from the code, and a debugger needs no second process. */
 export function startInProcess(listener: ChannelListener): Channel {
-  const loading = import('./host/host.ts').then(
+  const loading = import('../host/host.ts').then(
     ({ Host }) => new Host((message) => outsideScope(() => listener.message(message)), true),
   );
   const kill = (): void =>

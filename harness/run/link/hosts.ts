@@ -1,11 +1,11 @@
 // Starts the hosts of one bench, and keeps them up to date with the run.
-import { knownSecrets } from '../values/secrets.ts';
+import { knownSecrets } from '../../values/secrets.ts';
+import type { Failure } from '../events.ts';
+import type { HostSetup, ToHost } from '../host/protocol.ts';
+import { inheritedLease, quitForLostLease } from '../locks/lease-guard.ts';
+import type { Log } from '../log.ts';
 import { startInProcess, startWorker } from './channel.ts';
-import type { Failure } from './events.ts';
-import type { HostSetup, ToHost } from './host/protocol.ts';
 import { HostLink, type LinkListener } from './host-link.ts';
-import { inheritedLease, quitForLostLease } from './locks/lease-guard.ts';
-import type { Log } from './log.ts';
 
 /** Before the run begins there is nobody to tell. A worker's death then shows in the query that it fails. */
 const DEAF: LinkListener = {

@@ -1,7 +1,7 @@
 // Starts a worker's process. Node takes as long to start as all the rest of a short run, so the command line starts one
 // before it has loaded anything else.
 import { type ChildProcess, spawn } from 'node:child_process';
-import { packageFile } from '../locations.ts';
+import { packageFile } from '../../locations.ts';
 
 export const POSIX = process.platform !== 'win32';
 

@@ -1,12 +1,12 @@
 // The scheduler's end of a host: it hands out tasks, keeps their clocks, and accounts for them when the host dies.
-import { displayPath, InputError } from '../problems.ts';
-import { formatDuration } from '../values/duration.ts';
-import { addSecret } from '../values/secrets.ts';
+import { displayPath, InputError } from '../../problems.ts';
+import { formatDuration } from '../../values/duration.ts';
+import { addSecret } from '../../values/secrets.ts';
+import type { Entry, Failure } from '../events.ts';
+import type { Answers, Follower, FromHost, Query, TaskRequest, ToHost } from '../host/protocol.ts';
+import { lookAtLeases } from '../locks/lease-guard.ts';
+import type { Question } from '../operator.ts';
 import type { Channel, ChannelListener } from './channel.ts';
-import type { Entry, Failure } from './events.ts';
-import type { Answers, Follower, FromHost, Query, TaskRequest, ToHost } from './host/protocol.ts';
-import { lookAtLeases } from './locks/lease-guard.ts';
-import type { Question } from './operator.ts';
 import { type Done, type Line, PendingTask, SPIN_MS, type TaskOptions } from './pending-task.ts';
 
 /** Takes what belongs to no task. */
