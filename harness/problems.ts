@@ -56,11 +56,11 @@ export function problemsOf(error: unknown, at?: Position): Problem[] {
   return error.problems.map((problem) => ({ ...problem, at: problem.at ?? at }));
 }
 
-/** Whether `written` is `word`, or that with one letter wrong or with two swapped. */
+/** Whether `written` is `word`, or that with two letters swapped or, unless it is very short, with one wrong. */
 export function isSlipOf(word: string, written: string): boolean {
   const [wanted, given] = [word.toLowerCase(), written.toLowerCase()];
   const sorted = (text: string): string => [...text].sort().join('');
-  return distance(wanted, given) <= (sorted(wanted) === sorted(given) ? 2 : 1);
+  return distance(wanted, given) <= (sorted(wanted) === sorted(given) ? 2 : Number(wanted.length > 3));
 }
 
 export function messageOf(error: unknown): string {

@@ -20,7 +20,7 @@ function admitAnswers(what: string, answers: readonly Answer[] = []): void {
     const { on, send, secret } = answer;
     checkPattern('"on" of an answer', on);
     if (typeof send !== 'string') throw new TypeError('"send" of an answer needs a text.');
-    if (secret ?? (send.length > 3 && asksForSecret(String(on)))) addSecret(send);
+    if (secret ?? (send.trim().length > 3 && asksForSecret(String(on)))) addSecret(send);
   }
 }
 

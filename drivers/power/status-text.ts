@@ -36,7 +36,7 @@ export interface StatusPatterns {
 }
 
 /** In `"on": false`, the word is a field's name and no state. */
-const NOT_DENIED = String.raw`(?!["']?\s*[:=>]\s*["']?(?:false|no|0)\b)(?<!<\/\w+)`;
+const NOT_DENIED = String.raw`(?!["']?\s*[:=>]\s*["']?(?:false|no|0)["']?[ \t]*(?:[,;&}<\n]|$))(?<!<\/\w+)`;
 const USUAL = {
   on: new RegExp(String.raw`\bon\b${NOT_DENIED}|^(1|true)$`, 'i'),
   off: new RegExp(String.raw`\boff\b${NOT_DENIED}|^(0|false)$`, 'i'),

@@ -92,6 +92,11 @@ async function lateLoop(element: XmlElement, outer: Scope, loop: LateLoop): Prom
   return [group];
 }
 
+/** The run property in it that an earlier test or hook sets, so that its first value or default would be stale. */
+function setEarlier(value: Value | undefined, { reading }: Scope): string | undefined {
+  return value && lateParts(value).find(({ name }) => reading.earlier.sets(name))?.name;
+}
+
 export async function readLoop(element: XmlElement, outer: Scope): Promise<PlanNode[]> {
   const attributes = open(element, 'loop', outer);
   const variable = attributes.get('var', wordType);
@@ -107,12 +112,9 @@ export async function readLoop(element: XmlElement, outer: Scope): Promise<PlanN
     return attributes.complain('This <loop> needs a name for its item. Add var="…".') ?? [];
   const value = attributes.value(kind);
   if (!value) return [];
-  const properties = lateParts(value).map(({ name }) => name);
-  const { changing, assumed } = outer.reading;
-  if (kind !== 'over' && (knownText(value) === undefined || properties.some((name) => changing.has(name)))) {
+  if (kind !== 'over' && (knownText(value) === undefined || setEarlier(value, outer))) {
     return lateLoop(element, outer, kind === 'list' ? { variable, list: value } : { variable, count: value });
   }
-  for (const name of properties) assumed.add(name);
   const rowOf = (item: string): Row => (variable ? [[variable, literal(item, value.at)]] : []);
   if (kind !== 'count') {
     const items = kind === 'list' ? itemsOf(attributes, kind, outer) : itemsOnBench(attributes, outer);
@@ -161,6 +163,9 @@ export async function readMatrix(element: XmlElement, scope: Scope): Promise<Pla
     const [name = '', items] = [axis.get('name', wordType), itemsOf(axis, 'values', scope)];
     if (items?.length === 0)
       axis.complain('This axis has no values, so nothing would run. Write values="a;b".', 'values');
+    const stale = items && setEarlier(axis.value('values'), scope);
+    if (stale)
+      axis.complain(`An axis is settled before the run, and "${stale}" is set during it. Use a <loop>.`, 'values');
     if (names.has(name)) axis.complain(`There are two axes "${name}". Rename one.`);
     names.add(name);
     return (items ?? []).map((item) => [name, literal(item, axis.at('values'))]);

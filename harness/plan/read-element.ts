@@ -35,7 +35,11 @@ function awaitedIn(element: XmlElement, scope: Scope): Late[] {
 /** As in <env name="API_TOKEN" value="…"/>. */
 function registerSecrets(element: XmlElement, scope: Scope): void {
   const [name, value] = [attributeOf(element, 'name'), attributeOf(element, 'value')];
-  if (name && value && isSecretName(name.value)) addSecret(knownText(readValue(value.value, value.at, scope)) ?? '');
+  if (name && value && isSecretName(name.value) && name.value !== 'PWD') {
+    const text = knownText(readValue(value.value, value.at, scope)) ?? '';
+    // MAX_TOKENS=4096 is about tokens.
+    if (!(/^\d+$/.test(text) && /token|key/i.test(name.value))) addSecret(text);
+  }
   for (const child of element.children) registerSecrets(child, scope);
 }
 

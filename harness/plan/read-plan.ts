@@ -26,7 +26,7 @@ import {
 } from './scope.ts';
 import { DEFAULT_SETTINGS, labelsOf, settingsOf } from './settings.ts';
 import { respelt } from './spellings.ts';
-import { propertiesSetIn } from './traffic.ts';
+import { EarlierCode } from './traffic.ts';
 import { type Given, type Group, HOOKS, type HookKind, type Inherited, type PlanNode, type Runnable } from './tree.ts';
 import { NamedValues, type Value } from './value.ts';
 
@@ -157,8 +157,7 @@ async function readMembers(elements: readonly XmlElement[], scope: Scope): Promi
   return nodes;
 }
 
-export interface PlanOptions
-  extends Omit<Reading, 'members' | 'count' | 'foresee' | 'spoilt' | 'changing' | 'assumed'> {
+export interface PlanOptions extends Omit<Reading, 'members' | 'count' | 'foresee' | 'spoilt' | 'earlier'> {
   readonly props: Readonly<Record<string, string>>;
   /** What the suites of a file or folder from the command line are named relative to. */
   readonly root: string;
@@ -166,27 +165,11 @@ export interface PlanOptions
   readonly settings?: Partial<Inherited>;
 }
 
-interface Plan {
-  readonly name: string;
-  readonly root: Group;
-}
-
 /** Mistakes are added to `options.problems`; the tree then lacks what they spoil. */
-export async function readPlan(target: Target, options: PlanOptions): Promise<Plan> {
-  const [earlier, assumed] = [options.problems.length, new Set<string>()];
-  const plan = await readOnce(target, { ...options, assumed, changing: new Set() });
-  if (assumed.size === 0) return plan;
-  // Only the whole tree shows that a test sets what a loop goes through.
-  const changing = propertiesSetIn(plan.root);
-  if (![...assumed].some((name) => changing.has(name))) return plan;
-  options.problems.length = earlier;
-  return readOnce(target, { ...options, assumed, changing });
-}
-
-async function readOnce(
+export async function readPlan(
   { path, plan, test }: Target,
-  options: PlanOptions & Pick<Reading, 'changing' | 'assumed'>,
-): Promise<Plan> {
+  options: PlanOptions,
+): Promise<{ name: string; root: Group }> {
   let nodes = 0;
   const foresee = (more: number, at: Position): void => {
     if (nodes + more > MOST_NODES)
@@ -205,7 +188,7 @@ async function readOnce(
   const [root, scope] = groupIn(
     {
       ...{ props, sut, seed, trail: '', values: new NamedValues(initial), parent: undefined, suites: [], round: '' },
-      reading: { ...options, members: readMembers, foresee, count, spoilt: [] },
+      reading: { ...options, members: readMembers, foresee, count, spoilt: [], earlier: new EarlierCode() },
       settings: { ...DEFAULT_SETTINGS, ...options.settings },
       includes: plan ? [realpathSync(path)] : [],
     },

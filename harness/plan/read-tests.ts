@@ -100,6 +100,7 @@ export async function readAsides(parent: XmlElement, kind: string, outer: Scope)
     const { found, code } = subject;
     const settings = settingsOf(attributes, scope, withCode(scope.settings, found), given);
     const name = attributes.label('name') || found.name || kind;
+    if (!kind.startsWith('after')) scope.reading.earlier.add(code);
     asides.push({
       name,
       at: element.at,
@@ -117,6 +118,7 @@ type Own = Pick<TestNode, 'name' | 'at' | 'found' | 'code' | 'settings' | 'label
 
 function testNode({ reading, parent, suites, values, round }: Scope, own: Own): TestNode {
   reading.count(own.at);
+  reading.earlier.add(own.code);
   const id = suites.length > 0 ? `${suites.join('/')}/${own.name}` : own.name;
   return { type: 'test', id, parent, suites, values, round, given: NONE, monitors: NONE, ...own };
 }

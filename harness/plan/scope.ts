@@ -9,6 +9,7 @@ import { childrenNamed, type XmlElement } from '../xml/element.ts';
 import { Attributes, flagType, wordType } from './attributes.ts';
 import type { Discovery } from './discovery.ts';
 import { mistakesOf, RULES, type Rule } from './grammar.ts';
+import type { EarlierCode } from './traffic.ts';
 import type { Given, Group, Inherited, PlanNode } from './tree.ts';
 import { asSecret, knownText, literal, type NamedValues, type Value, type ValueScope } from './value.ts';
 
@@ -23,10 +24,7 @@ export interface Reading {
   readonly problems: Problem[];
   /** The elements whose tests are missing from the tree, because of a mistake. */
   readonly spoilt: XmlElement[];
-  /** The run properties that the plan is known to set. */
-  readonly changing: ReadonlySet<string>;
-  /** Those whose first value or default a loop has been spread out with. */
-  readonly assumed: Set<string>;
+  readonly earlier: EarlierCode;
   /** Reads the suites, tests and flow among these elements. */
   members(elements: readonly XmlElement[], scope: Scope): Promise<PlanNode[]>;
   /** Counts a test or a round, and throws past the limit of a plan's size. */

@@ -105,7 +105,8 @@ export function settingsOf(attributes: Attributes, scope: Scope, base: Inherited
     skip: base.skip ?? reason(attributes, 'skip', 'The plan skips it.'),
     untaken: base.untaken,
     knownIssue: attributes.has('knownIssue') ? reason(attributes, 'knownIssue', 'yes') : base.knownIssue,
-    alwaysRun: always || undefined,
+    // Beside a `dependsOn` it is about that one alone.
+    alwaysRun: dependsOn.length > 0 ? base.alwaysRun : always || undefined,
     dependsOn: [...base.dependsOn, ...dependsOn],
   };
 }

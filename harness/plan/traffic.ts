@@ -1,7 +1,8 @@
 // Which run properties a plan's files set and get.
-import { existsSync, readFileSync } from 'node:fs';
-import { readText } from '../xml/decode.ts';
-import { type Group, HOOKS, nodesOf } from './tree.ts';
+
+import { readFileSync } from 'node:fs';
+import type { Code } from '../run/host/protocol.ts';
+import { attributeOf, sameName, type XmlElement } from '../xml/element.ts';
 
 /** A property whose name is computed. */
 export const ANY = '*';
@@ -19,22 +20,30 @@ export function trafficOfFile(file: string): Traffic {
   return traffic;
 }
 
-const SAVES = /(?:\bsave|<set\b(?:\s+[\w-]+\s*=\s*(?:"[^"]*"|'[^']*'))*?\s+name)\s*=\s*["']\s*([^"']*?)\s*["']/gi;
+function savedBy(step: XmlElement): string[] {
+  const name = attributeOf(step, sameName(step.name, 'set') ? 'name' : 'save')?.value.trim();
+  return [...(name ? [name] : []), ...step.children.flatMap(savedBy)];
+}
 
-/** Those that the plan's own steps and the files of its code set by name. */
-export function propertiesSetIn(root: Group): Set<string> {
-  const [plans, sources] = [new Set<string>(), new Set<string>()];
-  for (const node of nodesOf(root)) {
-    for (const { code, at, settings } of node.type === 'test'
-      ? [node]
-      : HOOKS.flatMap((kind) => node.hooks?.[kind] ?? [])) {
-      if (code.kind === 'module') sources.add(code.ref.file);
-      else if (code.kind === 'steps') plans.add(at.file);
-      if (settings.fixture) sources.add(settings.fixture.file);
-    }
+/** What the tests and hooks that have been read so far set by name. Their files are searched only when that is asked. */
+export class EarlierCode {
+  readonly #unsearched: Code[] = [];
+  readonly #files = new Set<string>();
+  readonly #names = new Set<string>();
+
+  add(code: Code): void {
+    this.#unsearched.push(code);
   }
-  return new Set([
-    ...[...plans].flatMap((file) => Array.from(readText(file).matchAll(SAVES), ([, name = '']) => name)),
-    ...[...sources].filter((file) => existsSync(file)).flatMap((file) => [...trafficOfFile(file).sets]),
-  ]);
+
+  sets(property: string): boolean {
+    for (const code of this.#unsearched.splice(0)) for (const name of this.#setBy(code)) this.#names.add(name);
+    return this.#names.has(property);
+  }
+
+  #setBy(code: Code): Iterable<string> {
+    if (code.kind === 'steps') return code.steps.flatMap(savedBy);
+    if (code.kind !== 'module' || this.#files.has(code.ref.file)) return [];
+    this.#files.add(code.ref.file);
+    return trafficOfFile(code.ref.file).sets;
+  }
 }

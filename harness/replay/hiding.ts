@@ -6,6 +6,8 @@ import { mapTexts, withSecretsAsTexts } from './values.ts';
 
 /** A shorter secret counts only as a whole word, as in all masking. */
 const SHORTEST_IN_WORD = 4;
+/** A shorter one, such as `admin`, is in `adminStatus` by chance. */
+const SHORTEST_IN_KEY = 9;
 const MOST_NAMES = 4;
 const WORD = /[\p{L}\p{N}]/u;
 const BASE64 = /[\w+/=-]/;
@@ -71,7 +73,10 @@ export class Hider {
 
   hide(part: Part): Part {
     const { calls: given, ...rest } = part;
-    const isSecret = (text: string): boolean => (this.#acrossTexts([text])[0]?.length ?? 0) > 0;
+    const isSecret = (text: string): boolean =>
+      this.#forms.some(
+        (form) => form.text === text || (form.text.length >= SHORTEST_IN_KEY && text.includes(form.text)),
+      );
     const calls = given.map((call) => ({ ...call, result: withSecretsAsTexts(call.result, isSecret) }));
     const sent = this.#acrossTexts(calls.map(({ send = '' }) => send));
     const heard: string[] = [];

@@ -41,7 +41,10 @@ export function valueFrom(taped: Json | undefined): unknown {
   if (Array.isArray(taped)) return taped.map(valueFrom);
   if (!isFields(taped)) return taped;
   const { $file, $bytes, $date, $bigint, $number, $map, $set, $entries, $typed, items } = taped;
-  if (Array.isArray($entries)) return Object.fromEntries(valueFrom($entries) as [string, unknown][]);
+  if (Array.isArray($entries))
+    return Object.fromEntries(
+      $entries.map(valueFrom).flatMap((each) => (Array.isArray(each) ? [each] : Object.entries(each ?? {}))),
+    );
   if (typeof $typed === 'string' && TYPED.test($typed) && $typed in globalThis)
     return Reflect.get(globalThis, $typed).from(valueFrom(items));
   if (typeof $file === 'string') return Buffer.from($file);
@@ -62,8 +65,10 @@ export function withSecretsAsTexts(taped: Json | undefined, isSecret: (text: str
   if (Array.isArray(taped)) return taped.map((each) => withSecretsAsTexts(each, isSecret) ?? null);
   if (!isFields(taped)) return taped;
   const entries = Object.entries(taped).map(([key, each]) => [key, withSecretsAsTexts(each, isSecret)] as const);
-  if (!entries.some(([key]) => !OWN_KEY.test(key) && isSecret(key))) return Object.fromEntries(entries);
-  return { $entries: entries.flatMap(([key, each]) => (each === undefined ? [] : [[key, each]])) };
+  const hides = (key: string): boolean => !OWN_KEY.test(key) && isSecret(key);
+  if (!entries.some(([key]) => hides(key))) return Object.fromEntries(entries);
+  // The other keys stay keys, where nothing is replaced.
+  return { $entries: entries.map(([key, each]) => (hides(key) ? [key, each ?? null] : { [key]: each })) };
 }
 
 export function tapedError(error: unknown, depth = 0): TapedError {

@@ -70,13 +70,19 @@ export function passedInDoubt(doubt: string): Pick<Outcome, 'status' | 'message'
   };
 }
 
-/** Its wording is part of the journal's format: `owesVerdict` reads it in stored runs. */
+/** Its wording is part of the journal's format: `causeOfSkip` reads it in stored runs. */
 export function skippedFor(needed: string, status: Status): Outcome {
   return { status: 'skipped', message: `It depends on "${needed}", which did not pass: ${status}.` };
 }
 
-/** Whether a skipped test was left out for another's failure. */
-export const owesVerdict = (message: string): boolean => /^It depends on .*pass: (?!known-issue)/s.test(message);
+/** What a result was skipped for, where `skippedFor` gave it. */
+export function causeOfSkip({
+  status,
+  message = '',
+}: Outcome): { readonly name: string; readonly status: string } | undefined {
+  const [, name, cause = ''] = /^It depends on "(.*)", which did not pass: ([\w-]+)\.$/s.exec(message) ?? [];
+  return status === 'skipped' && name !== undefined ? { name, status: cause } : undefined;
+}
 
 /** What a plan may expect or excuse is the device's fault, and no broken clean-up behind it. */
 export function isExcusable(outcome: Outcome): boolean {

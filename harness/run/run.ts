@@ -51,7 +51,10 @@ async function begin(
   const ledger = new Ledger(publisher, spread !== undefined);
   if (earlier) takeUp(earlier, start, publisher, ledger);
   if (request.rerun && !earlier)
-    publisher.notice('info', `This runs again what went wrong in the run ${request.rerun.of}.`);
+    publisher.notice(
+      'info',
+      `This runs again what went wrong in the run ${request.rerun.of}, with the files in ${start.cwd}.`,
+    );
   if (start.replay !== undefined && !earlier)
     publisher.notice('info', `This is a replay of the recording in ${start.replay}. No device is touched.`);
   for (const problem of prepared.problems) publisher.notice('warn', formatProblem({ ...problem, warning: false }));

@@ -129,7 +129,10 @@ export async function closeSitting(
   for (const message of await closePlugins(plugins, plugins['exec-unit'])) publisher.notice('warn', message);
   await publisher.flush();
   const { record } = publisher;
-  const exitStatus = control.exitStatus ?? exitStatusOf(record.counts(), request.failOn);
+  // On a farm, only a bench may find out that nothing is selected.
+  const empty = record.size === 0;
+  if (empty) publisher.notice('error', 'No test was selected on the bench, so nothing ran. Check the selection.');
+  const exitStatus = control.exitStatus ?? (empty ? EXIT.incomplete : exitStatusOf(record.counts(), request.failOn));
   await concludeHistory(setting, publisher, folder, exitStatus);
   publisher.publish({ type: 'run-end', exitStatus, stopped }, time);
   await publisher.close(publish);

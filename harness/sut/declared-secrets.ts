@@ -60,6 +60,10 @@ export function registerDeclaredSecrets(root: SutNode, projectRoot: string): voi
     const key = `${classNode.at.file}\0${classNode.text}`;
     const names = byClass.get(key) ?? secretNamesIn(filesOf(classNode));
     byClass.set(key, names);
-    for (const { name, text, live } of node.children) if (!live && names.has(name.toLowerCase())) addSecret(text);
+    for (const { name, text, live } of node.children) {
+      if (live || !names.has(name.toLowerCase())) continue;
+      // It may be a list. A short piece of a password that holds a `;` says nothing.
+      for (const secret of [text, ...text.split(';').filter((item) => item.trim().length >= 6)]) addSecret(secret);
+    }
   }
 }

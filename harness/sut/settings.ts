@@ -186,6 +186,11 @@ class Application {
         message: `${label}: "${first.name}" is one value, not a list. Delete its index.`,
         at: first.at,
       });
+    if (member && !member.declared && isPlainObject(currentValue(this.#object, member.name))) {
+      if (first.text.trim() === '') return SKIP;
+      const message = `${label}: "${first.name}" holds settings, and no text. Give each an element inside it.`;
+      return this.#report({ message, at: first.at });
+    }
     const values = group.map((each) => this.#convert(indexed ? (type.item ?? type) : type, each));
     if (values.includes(SKIP)) return this.#unavailable();
     if (indexed) return byIndex(group, values);
@@ -253,10 +258,25 @@ class Application {
 
   /** A container for a field whose default is a plain object takes that object's types and other values. */
   #overDefaults(container: Record<string, unknown>, defaults: Record<string, unknown>, node: SutNode): void {
+    const { label } = this.#supply;
+    const isSingle = (value: unknown): boolean => ['string', 'number', 'boolean'].includes(typeof value);
+    const names = Object.keys(defaults);
+    const unset = names.filter((name) => !node.children.some(({ key }) => key === name.toLowerCase()));
+    for (const { name, at } of node.children.filter(({ key }) => !names.some((each) => each.toLowerCase() === key))) {
+      const near = nearest(name, unset);
+      if (near)
+        this.#report({
+          message: `${label}: "${node.name}" has no "${name}". Did you mean "${near}"?`,
+          at,
+          warning: true,
+        });
+    }
     for (const [name, value] of Object.entries(defaults)) {
       const child = node.children.find((each) => each.key === name.toLowerCase());
       const given = child && container[child.name];
       if (child && isPlainObject(given) && isPlainObject(value)) this.#overDefaults(given, value, child);
+      if (child && given !== undefined && isSingle(value) && typeof given !== 'string')
+        this.#report({ message: `${label}: "${child.name}" is one value. Give it once, as text.`, at: child.at });
       const converted =
         child && typeof given === 'string'
           ? this.#convert(paramLike(value), { ...child, text: given, live: undefined })
@@ -282,7 +302,15 @@ class Application {
     } catch (error) {
       messages = [messageOf(error)];
     }
-    for (const message of Array.isArray(messages) ? messages : [])
+    if (messages instanceof Promise) {
+      messages.catch(() => {});
+      messages = 'its validate() gave a promise. It reads settings alone, so remove the "async".';
+    }
+    for (const message of Array.isArray(messages)
+      ? messages
+      : typeof messages === 'string' && messages
+        ? [messages]
+        : [])
       this.#report({ message: `${this.#supply.label}: ${mask(String(message))}`, at, incomplete: true });
   }
 }

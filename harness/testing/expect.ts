@@ -60,10 +60,13 @@ function record(subject: Subject, name: string, verdict: Verdict, site?: Error):
   recordCheck(held, facts, subject.onMiss);
 }
 
+const wordsOf = (value: unknown): string =>
+  typeof value === 'function' ? String(value) : inspect(value, { depth: 3 });
+
 /** A bench that is down is not the rejection that a test waits for, unless the test names its code. */
 function isLabsFault(error: unknown, args: readonly unknown[]): boolean {
   const { status, code } = failureOf(error, currentScope()?.recorder.exchanged ?? new Set());
-  return status === 'blocked' && !(code && inspect(args, { depth: 4 }).includes(code));
+  return status === 'blocked' && !(code && args.some((each) => wordsOf(each).includes(code)));
 }
 
 async function judgeSettled(promise: PromiseLike<unknown>, question: Question, judge: Judge): Promise<Verdict> {

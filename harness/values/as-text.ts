@@ -30,6 +30,7 @@ export function asText(given: unknown): string {
   const value = forJson(given);
   if (Array.isArray(value)) return value.map(asText).join(';');
   if (value instanceof Date) return value.toISOString();
+  if (value instanceof URL) return value.href;
   if (typeof value !== 'object' || value === null) return String(value ?? '');
   return 'output' in value && typeof value.output === 'string' ? value.output : JSON.stringify(value, keepAll);
 }

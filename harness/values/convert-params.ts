@@ -31,7 +31,8 @@ function parse(declared: Param, text: string, at: Position | undefined): unknown
   const durations = declared.type === 'duration' ? [text] : declared.item?.type === 'duration' ? text.split(';') : [];
   const bare = durations.map((each) => each.trim()).find((each) => /^[\d.]*[1-9][\d.]*$/.test(each));
   if (bare) throw new InputError(`"${bare}" needs a unit. Write ${bare}s, ${bare}ms or ${bare}m.`);
-  if (!cell) return declared.parse(text, { at });
+  // Programs write 5.0 for 5.
+  if (!cell) return declared.parse(declared.type === 'int' ? text.replace(/(?<=\d)\.0+$/, '') : text, { at });
   if (declared.type !== 'int' && declared.type !== 'number') return declared.parse(cell.written, { at });
   if (cell.doubt) throw new InputError(cell.doubt);
   return declared.parse((cell.number ?? cell.written).replace(/(?<=\d)\.0+$/, ''), { at });

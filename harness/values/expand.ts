@@ -93,7 +93,8 @@ function lookUp({ source, name, fallback }: Variable, context: ExpandContext): s
       }
     default: {
       // A shell's `${line:0:3}` is no slip.
-      const meant = source !== 'live' && /^[a-z]/i.test(name) && SOURCES.find((each) => isSlipOf(each, source ?? ''));
+      const meant =
+        source !== 'live' && /^[a-z][^:]*$/i.test(name) && SOURCES.find((each) => isSlipOf(each, source ?? ''));
       if (!meant) return undefined;
       throw new InputError(
         `There is no "${source}:" variable. Did you mean "${meant}:"? For plain text, write $\${.`,

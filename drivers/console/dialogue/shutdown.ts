@@ -29,6 +29,7 @@ export class Shutdown implements Dialogue<undefined> {
   #down = false;
   /** A login prompt proves nothing where it stood there before. */
   #spoke = false;
+  readonly #firstTail: string;
   #rejection: string | undefined;
 
   constructor(stage: Stage, options: ShutdownOptions) {
@@ -38,6 +39,7 @@ export class Shutdown implements Dialogue<undefined> {
     this.#responder = new Responder(stage, options.answers);
     if (!this.opening) this.hear(stage.screen.lines().join('\n'));
     this.#spoke = false;
+    this.#firstTail = stage.screen.tail;
   }
 
   hear(text: string): string {
@@ -58,6 +60,7 @@ export class Shutdown implements Dialogue<undefined> {
     if (this.#rejection !== undefined && prompts.isKnown(screen.tail) && pause.quiet >= SETTLE.silent) {
       throw new DeviceError('REJECTED', `the device rejected "${this.#options.command}": ${this.#rejection.trim()}`);
     }
+    this.#spoke ||= screen.tail !== this.#firstTail;
     const loggedOut =
       this.#spoke && holdsAny(tail, [...dialect.userPrompts, ...dialect.greetings.map(({ pattern }) => pattern)]);
     return this.#responder.look(pause) ?? (loggedOut && pause.quiet >= SETTLE.silent ? { done: undefined } : undefined);

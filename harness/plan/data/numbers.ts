@@ -1,6 +1,6 @@
 // Decimal commas and thousands marks, read only where the file leaves no doubt.
 import type { Notation } from '../../values/cell.ts';
-import type { Table } from './table.ts';
+import type { Cell, Table } from './table.ts';
 
 export type DecimalMark = '.' | ',';
 
@@ -39,22 +39,24 @@ export function numberReader(table: Table, given?: DecimalMark): (heading: strin
     if (text !== '' && marks.length === 0) proofs.set(heading, undefined);
     if (marks.length === 1) proofs.get(heading)?.add(marks[0] as DecimalMark);
   }
-  // "10,20" in quotes may be a list of two, so it proves nothing of other columns.
-  const unquoted = table
-    .flat()
-    .filter(({ heading, text, quoted }) => proofs.get(heading) && !(quoted && /^\d+,\d+$/.test(text)));
-  const ofFile = only(unquoted.flatMap(({ text }) => only(marksOf(text)) ?? []));
-  const mayBeCommas = [...proofs.values()].some((marks) => marks?.has(','));
+  const ofFile = only([...proofs.values()].flatMap((marks) => [...(marks ?? [])]));
+  // "10,20" in quotes may be a list of two, which is too little to make 1250 of another column's 1.250.
+  const isProof = ({ heading, text, quoted }: Cell): boolean =>
+    proofs.get(heading) !== undefined && only(marksOf(text)) === ',' && !(quoted && /^\d+,\d+$/.test(text));
+  const weak = ofFile === ',' && !table.some((cells) => cells.some(isProof));
   return (heading, text) => {
     const marks = marksOf(text).filter((mark) => mark === (given ?? mark));
     const [first] = marks;
     if (!first) return {};
     const proven = proofs.get(heading);
     const ofColumn = proven && (given ?? only(proven));
-    const mark = new Set(marks.map((each) => plain(text, each))).size === 1 ? first : (ofColumn ?? ofFile);
+    const mark =
+      new Set(marks.map((each) => plain(text, each))).size === 1
+        ? first
+        : (ofColumn ?? (weak && text.includes('.') ? undefined : ofFile));
     if (mark) return { number: plain(text, mark), certain: ofColumn === ',' };
     // With no sign of another notation, a point is a decimal point.
-    if (!text.includes(',') && !mayBeCommas) return {};
+    if (!text.includes(',') && !weak) return {};
     const cure = 'Write one of these, or put decimal="," or decimal="." on <data>.';
     return { doubt: `"${text}" could be ${plain(text, ',')} or ${plain(text, '.')}. ${cure}` };
   };

@@ -1,4 +1,5 @@
 // What a request comes to before any bench is looked at: its project, its plan and its properties.
+
 import { randomInt } from 'node:crypto';
 import { resolve } from 'node:path';
 import { type Defaults, type NamedFile, type Project, readDefaults, readProject } from '../../plan/defaults.ts';
@@ -8,8 +9,11 @@ import { givenProps } from '../../plan/properties.ts';
 import { openTarget, readPlan, type Target } from '../../plan/read-plan.ts';
 import { type Choice, select } from '../../plan/select.ts';
 import type { Group } from '../../plan/tree.ts';
+import { testsOf } from '../../plan/tree.ts';
+import { knownText } from '../../plan/value.ts';
 import { InputError, type Problem, throwIfErrors } from '../../problems.ts';
 import type { SutFile } from '../../sut/sut-file.ts';
+import { addSecret } from '../../values/secrets.ts';
 import type { XmlElement } from '../../xml/element.ts';
 import { describedIn } from '../host/described.ts';
 import type { HostLink } from '../link/host-link.ts';
@@ -100,6 +104,20 @@ export function readOn(
   });
 }
 
+/** A test that will not run is not checked either, and yet the run stores the plan and the properties that hold its secrets. */
+async function maskLeftOut(choices: readonly Choice[], root: Group): Promise<void> {
+  const running = testsOf(root).filter(({ settings }) => settings.skip === undefined);
+  if (running.length === choices.length) return;
+  const { secretNamesIn } = await import('../../sut/declared-secrets.ts');
+  const checked = new Set(running);
+  const left = choices.map(({ test }) => test).filter((test) => !checked.has(test));
+  const files = left.flatMap(({ code, settings }) => [code.kind === 'module' && code.ref.file, settings.fixture?.file]);
+  const names = secretNamesIn([...new Set(files)].flatMap((file) => file || []));
+  for (const values of names.size > 0 ? new Set(left.map((test) => test.values)) : []) {
+    for (const [name, value] of values) if (names.has(name.toLowerCase())) addSecret(knownText(value) ?? '');
+  }
+}
+
 /** Leaves in `root` what is selected, in the order in which it runs. */
 export async function chooseIn(
   root: Group,
@@ -113,5 +131,6 @@ export async function chooseIn(
   const order: Problem[] = [];
   orderByDependencies(root, order);
   throwIfErrors(order);
+  await maskLeftOut(choices, root);
   return choices;
 }

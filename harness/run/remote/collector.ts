@@ -59,12 +59,25 @@ export class Collector {
     if (news.type === 'left') bodies = this.#cut(({ visit }) => visit === news.visit, news.cause);
     else if (news.type === 'unserved') {
       const planned = this.#byShare.has(news.share) ? [] : plannedEvents(this.#announce(news.share));
-      bodies = [...planned, ...settle(this.#byShare.get(news.share) ?? [], news)];
+      const settled = settle(this.#byShare.get(news.share) ?? [], news);
+      bodies = [...planned, ...(settled.length > 0 ? settled : this.#unfinishedHooks(news))];
     } else {
       const message = news.stopped ?? 'No bench gave a result for it.';
       bodies = [...this.#cut(() => true, news.stopped), ...settle(this.#results, { status: 'not-run', message })];
     }
     return bodies.map((body) => ({ ...body, time: news.time }));
+  }
+
+  /** Each test of the share has its result, so what no bench will do is its last hooks and tear-downs. */
+  #unfinishedHooks({ share, status, message }: Extract<News, { type: 'unserved' }>): EventBody[] {
+    const { list = 0, bench } = this.#outline.shares[share] ?? {};
+    const last = this.#outline.lists[list]?.at(-1);
+    if (!last) return [];
+    const [suites, name] = [last.suites.slice(0, 1), 'the end of its suite'];
+    const test = { role: 'hook', order: last.order, id: [...suites, name].join('/'), name, suites, bench } as const;
+    const result = this.#add(test, share, true);
+    const { key, repetition } = result;
+    return [{ type: 'planned', tests: [{ ...test, key, repetition }] }, ...settle([result], { status, message })];
   }
 
   #announce(share: number): PlannedTest[] {

@@ -89,7 +89,8 @@ export class FixtureCalls {
     if (done.again) done = await this.call(active, method, trail);
     const outcome = asCleanUp(done.outcome);
     const failures = outcome.failures ?? [];
-    if (failures.length === 0) return PASSED;
+    if (outcome.status === 'warning' && trail !== current) this.report(active, 'tear-down', outcome, trail, startTime);
+    if (failures.length === 0) return trail === current ? outcome : PASSED;
     // What its set-up would have left in memory is not there, so this is no news about any test.
     // Nor is a device that has already blocked a test.
     if (active.lost || active.halfUp || failures.every(({ object }) => wasDown.includes(object))) {

@@ -110,6 +110,7 @@ export class Fixtures {
 
   /** A device has restarted, so what was set up on these objects is gone. */
   restarted(reach: readonly string[]): void {
+    if (this.#session.standing.some((each) => overlaps(each.reach, reach))) this.#adopt(this.#trailOfNoTest());
     for (const fixture of this.#active.filter((each) => each.reach.length === 0 || overlaps(each.reach, reach)))
       Object.assign(fixture, fixture.reach.length > 0 ? { lost: true, failed: true } : { spoilt: true });
   }
@@ -120,11 +121,14 @@ export class Fixtures {
    */
   async unwind(current?: Trail): Promise<Outcome> {
     if (this.#stays(current)) this.#handOver();
-    else if (this.#session.standing.length > 0 && this.#isRunOver(current))
-      this.#adopt(new Trail(this.#session, { id: '', name: '', attempt: 1 }, { order: 0, suites: [] }));
+    else if (this.#session.standing.length > 0 && this.#isRunOver(current)) this.#adopt(this.#trailOfNoTest());
     const own = this.#leave(this.#active.toReversed(), current);
     await Promise.all([...this.#leaving].map(({ done }) => done));
     return own;
+  }
+
+  #trailOfNoTest(): Trail {
+    return new Trail(this.#session, { id: '', name: '', attempt: 1 }, { order: 0, suites: [] });
   }
 
   #unusable(): Active[] {

@@ -156,8 +156,11 @@ export class Ledger {
     }
     // A timer that throws again and again says nothing new.
     if (last.failures?.some((each) => each.message === failure.message) || (last.failures?.length ?? 0) >= 100) return;
-    const passed = isPass(result.status) || result.status === 'skipped';
-    const amended = combine(last, outcomeOfFailures([failure]));
+    // A known issue excuses the device alone.
+    const unexcused = result.status === 'known-issue' && failure.status !== 'failed';
+    const passed = isPass(result.status) || result.status === 'skipped' || unexcused;
+    const late = outcomeOfFailures([failure]);
+    const amended = unexcused ? combine(late, last) : combine(last, late);
     this.endAttempt(key, last.attempt, passed ? amended : { ...last, failures: amended.failures }, last.durationMs);
     if (passed) this.end(key, amended);
   }

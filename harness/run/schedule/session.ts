@@ -218,7 +218,7 @@ export class Session {
     if (users.length > 0 || this.#strays.has(message) || this.#strays.size >= 100) return;
     this.#strays.add(message);
     // Nobody can be blamed, and yet the night was not clean.
-    const status = failure.status === 'error' ? 'error' : 'failed';
+    const status = failure.status === 'interrupted' ? 'failed' : failure.status;
     const place = { order: Number.MAX_SAFE_INTEGER, suites: [] };
     this.aside(
       { role: 'monitor', name: `${object ?? 'code'} outside any test` },

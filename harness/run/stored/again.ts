@@ -1,12 +1,14 @@
 // `--resume` and `--rerun-failed`. Both take this process to where the stored run's project is.
+
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { displayPath } from '../../problems.ts';
+import { displayPath, InputError } from '../../problems.ts';
 import { occupy, ownerOf, stillGoing } from '../live/presence.ts';
 import type { RunRequest } from '../request.ts';
 import { runPlan } from '../run.ts';
 import type { Attendance } from '../sitting.ts';
 import type { RunResult } from '../start-run.ts';
+import { EXIT } from '../status.ts';
 import { type Earlier, readEarlier } from './earlier.ts';
 import { folderToRerunIn, movableRequest } from './moved.ts';
 import { requestFrom } from './recipe.ts';
@@ -51,7 +53,14 @@ export async function rerunFailed(
   if (owner) throw stillGoing(folder, owner);
   const earlier = await readEarlier(folder);
   const { record } = earlier;
-  if (!rerunOf(earlier, true) && record.size > 0) return `Nothing failed in ${displayPath(folder)}: nothing to run.`;
+  if (!rerunOf(earlier, true) && record.size > 0) {
+    if (record.end && record.exitStatus() === EXIT.passed)
+      return `Nothing failed in ${displayPath(folder)}: nothing to run.`;
+    const remedy = record.end?.partial
+      ? `It is not whole: ${record.end.stopped}`
+      : 'It was cut, so finish it with --resume.';
+    throw new InputError(`No test failed in ${displayPath(folder)}, and yet it did not pass. ${remedy}`);
+  }
   // The recording of what went wrong is worth keeping, so it is made anew only where that is asked for.
   const recordInto = given.record && resolve(given.record);
   const request = { ...goBack(earlier, given, folderToRerunIn(record.start, process.cwd())), record: recordInto };

@@ -1,5 +1,7 @@
 // What the stored part of a run means for going on with it.
+
 import type { Failure, RunEvent } from '../events.ts';
+import { causeOfSkip } from '../outcome.ts';
 import { RunRecord, type TestResult } from '../record.ts';
 import { noRun, storedEvents } from './read-run.ts';
 
@@ -20,7 +22,9 @@ export interface Earlier {
 
 /** Whether a result stands, or is one that a resume has yet to get. */
 export function isSettled(result: TestResult | undefined): boolean {
-  return result?.ended === true && result.status !== 'interrupted' && result.status !== 'not-run';
+  if (!result?.ended || result.status === 'interrupted' || result.status === 'not-run') return false;
+  // What it depends on may pass this time, or be skipped no longer.
+  return !['interrupted', 'not-run', 'skipped'].includes(causeOfSkip(result)?.status ?? '');
 }
 
 /** What an entry says has gone wrong. */

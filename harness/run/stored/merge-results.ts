@@ -1,5 +1,8 @@
 // Which results of several runs are one, and which of them holds.
+
+import { groupBy } from '../../group-by.ts';
 import type { PlannedTest } from '../events.ts';
+import { causeOfSkip } from '../outcome.ts';
 import type { RunRecord, TestResult } from '../record.ts';
 import { isFailure, isPass, type Status } from '../status.ts';
 import { testsBehind } from './rerun.ts';
@@ -15,6 +18,8 @@ export interface MergedResult {
   planned: PlannedTest;
   holds: Pick<TestResult, 'status' | 'message'>;
   attempts: number;
+  /** Of a fixture, hook or monitor that failed: the ids of the tests that have yet to run again without that. */
+  owed?: Set<string>;
   /** The result that holds, and the run that it is from. */
   from: { readonly result: TestResult; readonly record: RunRecord };
 }
@@ -30,13 +35,19 @@ function plannedOf(result: TestResult): PlannedTest {
   return planned;
 }
 
-/** A test that others depend on runs in several shards. That is no retry, so its failure in one stands. */
-function replaces({ result, record }: MergedResult['from'], { holds, from }: MergedResult): boolean {
-  const [now, before] = [requestIn(record.start), requestIn(from.record.start)];
-  const beside =
-    !now.rerun && now.selection?.shard && now.selection.shard !== (before.selection?.shard ?? now.selection.shard);
-  return WEIGHT[result.status] >= WEIGHT[holds.status] && !(beside && isFailure(holds.status));
+/** A fixture, hook or monitor runs in several shards. That is no retry, so its failure in one stands. */
+function replaces({ status }: TestResult, { holds, owed }: MergedResult): boolean {
+  return WEIGHT[status] >= WEIGHT[holds.status] && (!owed?.size || isFailure(status));
 }
+
+function takesAnyBench({ start }: RunRecord): boolean {
+  const { rerun, spread, eachBench } = requestIn(start);
+  const once = spread || start.benches.length < 2 || (start.remote !== undefined && !eachBench);
+  return once && rerun?.tests.every(({ bench }) => bench === undefined) === true;
+}
+
+const plainTests = (record: RunRecord): TestResult[] =>
+  record.tests().filter(({ role, caseOf }) => !role && caseOf === undefined);
 
 export class MergedResults {
   readonly all: MergedResult[] = [];
@@ -58,6 +69,8 @@ export class MergedResults {
     const taken = new Set<MergedResult>();
     // A shard's fixtures and cases share the order of a test, and so take its place.
     const whole = new Map(record.tests().flatMap(({ order, place }) => (place === undefined ? [] : [[order, place]])));
+    const tests = plainTests(record);
+    this.#payOff(record, tests);
     for (const result of record.tests()) {
       const planned = this.#describe({ ...result, order: whole.get(result.order) ?? result.order }, record, places);
       const identity = [planned.role, planned.id, planned.repetition ?? 1].join('\0');
@@ -72,9 +85,13 @@ export class MergedResults {
         merged = { planned: { ...planned, key: this.all.length + 1 }, holds: result, attempts: 0, from };
         this.all.push(merged);
         this.#byIdentity.set(identity, [...kin, merged]);
-      } else if (replaces(from, merged)) {
+      } else if (replaces(result, merged)) {
         const { key, order } = merged.planned;
         Object.assign(merged, { planned: { ...planned, key, order }, holds: result, from });
+      }
+      if (result.role && isFailure(result.status)) {
+        const behind = testsBehind(result, tests).filter(({ status }) => WEIGHT[status] > WEIGHT.skipped);
+        merged.owed = new Set([...(merged.owed ?? []), ...behind.map(({ id }) => this.idOf(record, id))]);
       }
       taken.add(merged);
       places.set(result.key, { merged, attemptsBefore: merged.attempts });
@@ -82,6 +99,26 @@ export class MergedResults {
     }
     this.#supersede(record, taken);
     return places;
+  }
+
+  /** After the last run. A test that was skipped for another, which has passed since, never had its turn. */
+  settle(): void {
+    const byName = groupBy(this.all, ({ planned }) => planned.name);
+    for (const each of this.all) {
+      const cause = causeOfSkip(each.holds);
+      const needed = cause && byName.get(cause.name)?.filter(({ planned }) => planned.bench === each.planned.bench);
+      if (cause && needed?.length && needed.every(({ holds }) => isPass(holds.status)))
+        each.holds = { status: 'not-run', message: `It has not run since "${cause.name}" passed.` };
+    }
+  }
+
+  #payOff(record: RunRecord, tests: readonly TestResult[]): void {
+    for (const { owed, planned } of this.all) {
+      for (const { id, bench, status } of owed?.size ? tests : []) {
+        const here = bench === planned.bench || takesAnyBench(record);
+        if (here && (WEIGHT[status] === WEIGHT.passed || status === 'skipped')) owed?.delete(this.idOf(record, id));
+      }
+    }
   }
 
   #describe(result: TestResult, record: RunRecord, places: ReadonlyMap<number, Place>): PlannedTest {
@@ -96,28 +133,21 @@ export class MergedResults {
   }
 
   /** The same test on the same bench; or on another, where a rerun was free to take any. */
-  #counterpart(kin: readonly MergedResult[], { bench }: TestResult, { start }: RunRecord): MergedResult | undefined {
+  #counterpart(kin: readonly MergedResult[], { bench }: TestResult, record: RunRecord): MergedResult | undefined {
     const same = kin.find(({ planned }) => planned.bench === bench);
-    const { rerun, spread } = requestIn(start);
-    const anyBench = rerun?.tests.every((each) => each.bench === undefined) && (spread || start.benches.length < 2);
-    return same ?? (anyBench && kin.length === 1 ? kin[0] : undefined);
+    return same ?? (takesAnyBench(record) && kin.length === 1 ? kin[0] : undefined);
   }
 
   /** A fixture, hook or monitor has a result only where it goes wrong, and a case only where its test reports it. */
   #supersede(later: RunRecord, taken: ReadonlySet<MergedResult>): void {
     if (!later.end || later.end.stopped) return;
-    const open = this.all.filter((each) => !taken.has(each) && !isPass(each.holds.status));
+    const open = this.all.filter((each) => !taken.has(each) && !isPass(each.holds.status) && !each.owed?.size);
     const keyOf = ({ id, repetition = 1 }: PlannedTest): string => `${id}\0${repetition}`;
     for (const each of open) {
       const { result, record } = each.from;
       if (!result.role && result.caseOf === undefined) continue;
       const parent = record.test(result.caseOf ?? 0);
-      const behind = parent
-        ? [parent]
-        : testsBehind(
-            result,
-            record.tests().filter((t) => !t.role && t.caseOf === undefined),
-          );
+      const behind = parent ? [parent] : testsBehind(result, plainTests(record));
       const weights = behind.map((test) => {
         const kin = this.#byIdentity.get(`\0${keyOf({ ...test, id: this.idOf(record, test.id) })}`) ?? [];
         const merged =

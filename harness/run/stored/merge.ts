@@ -5,7 +5,7 @@ import { copyFile, cp, mkdir, realpath } from 'node:fs/promises';
 import { basename, join, relative, sep } from 'node:path';
 import { builtinPlugins } from '../../builtins.ts';
 import { displayPath, InputError } from '../../problems.ts';
-import type { EventBody, RunEvent } from '../events.ts';
+import type { EventBody, RunEvent, SourceFile } from '../events.ts';
 import { makeRunFolder, refuseUsedFolder } from '../folder.ts';
 import { occupy, ownerOf, stillGoing } from '../live/presence.ts';
 import { plannedEvents } from '../publish/planned.ts';
@@ -13,8 +13,9 @@ import { RunRecord } from '../record.ts';
 import type { Storage } from '../slots.ts';
 import { MergedResults, type Place } from './merge-results.ts';
 import { mergedEnd, mergedHistory, mergedStart } from './merge-run.ts';
+import { movablePath } from './moved.ts';
 import { storedEvents } from './read-run.ts';
-import { readStored, type StoredRun } from './stored-run.ts';
+import { readStored, requestIn, type StoredRun } from './stored-run.ts';
 
 /** They are about one run as such. The merged run has its own. */
 const OWN = new Set<RunEvent['type']>([
@@ -27,6 +28,29 @@ const OWN = new Set<RunEvent['type']>([
   'pause',
   'question',
 ]);
+
+/** Results are matched by the names of their plans and benches, so another's pass would replace a failure. */
+function refuseNamesakes(runs: readonly StoredRun[]): void {
+  const known = new Map<string, SourceFile & { readonly path: string; readonly folder: string }>();
+  for (const {
+    folder,
+    record: { start },
+  } of runs) {
+    if (requestIn(start).rerun || start.mergedFrom) continue;
+    const sources = (start.remote === undefined ? start.benches : []).map(
+      (each) => [`bench "${each.name}"`, each] as const,
+    );
+    for (const [what, source] of [...(start.plan ? [[`plan "${start.name}"`, start.plan] as const] : []), ...sources]) {
+      const own = { ...source, path: movablePath(start, source.file), folder };
+      const other = known.get(`${start.name}\0${what}`) ?? own;
+      known.set(`${start.name}\0${what}`, other);
+      if (other.file !== own.file && other.path !== own.path && other.text !== own.text)
+        throw new InputError(
+          `The ${what} is ${other.path} in ${displayPath(other.folder)}, and ${own.path} in ${displayPath(folder)}. Give each a name of its own, and run them again.`,
+        );
+    }
+  }
+}
 
 async function readAll(paths: readonly string[]): Promise<StoredRun[]> {
   const runs: StoredRun[] = [];
@@ -45,6 +69,7 @@ async function readAll(paths: readonly string[]): Promise<StoredRun[]> {
     }
     runs.push(run);
   }
+  refuseNamesakes(runs);
   // Of two runs the later one holds, in whatever order a shell lists them.
   return runs.sort((a, b) => a.record.start.time - b.record.start.time);
 }
@@ -80,6 +105,7 @@ async function writeMerged(runs: readonly StoredRun[], folder: string, journal: 
   const records = runs.map(({ record }) => record) as [RunRecord, ...RunRecord[]];
   const results = new MergedResults([...new Set(records.map(({ start }) => start.name))]);
   const sources = runs.map((run) => ({ ...run, places: results.add(run.record) }));
+  results.settle();
   const merged = new RunRecord(mergedStart(records));
   const put = (body: EventBody, time = merged.lastTime): void | Promise<void> => {
     const event = { ...body, time };

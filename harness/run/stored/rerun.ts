@@ -1,6 +1,6 @@
 // Which tests of a stored run are to be run again, as a new run.
 
-import { owesVerdict } from '../outcome.ts';
+import { causeOfSkip } from '../outcome.ts';
 import type { RunRecord, TestResult } from '../record.ts';
 import type { Rerun } from '../request.ts';
 import { isPass } from '../status.ts';
@@ -9,7 +9,9 @@ import { requestIn } from './stored-run.ts';
 
 function wentWrong({ status, message = '', attempts }: TestResult, { start }: RunRecord): boolean {
   if (start.failOn?.includes(status)) return true;
-  if (status === 'skipped') return attempts.length === 0 && owesVerdict(message);
+  // What was left out for another's failure still owes a verdict.
+  if (status === 'skipped')
+    return attempts.length === 0 && (causeOfSkip({ status, message })?.status ?? 'known-issue') !== 'known-issue';
   return !isPass(status) && status !== 'known-issue';
 }
 

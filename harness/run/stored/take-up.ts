@@ -1,7 +1,9 @@
 // The first events of a resumed run: what the cut left open is closed, and what has changed since is said.
+
 import type { RunStart } from '../events.ts';
 import type { Publisher } from '../publish/publisher.ts';
 import type { Ledger } from '../schedule/ledger.ts';
+import { isFailure } from '../status.ts';
 import { type Earlier, isSettled } from './earlier.ts';
 import { changedFiles } from './recipe.ts';
 
@@ -11,12 +13,16 @@ export function takeUp({ record, open }: Earlier, now: RunStart, publisher: Publ
     const last = result?.attempts.at(-1);
     if (!last) continue;
     const outcome = { status: 'interrupted', message: 'The run was cut during this attempt.' } as const;
-    const seen = result?.role || failures.length === 0 ? undefined : [outcome, ...failures];
+    const seen =
+      (result?.role ?? 'monitor') !== 'monitor' || failures.length === 0 ? undefined : [outcome, ...failures];
     ledger.endAttempt(key, last.attempt, { ...outcome, failures: seen }, lastTime - last.startTime);
-    // A test is run again from its start. What a monitor saw beside finished tests will not come again.
-    if (result?.role === 'monitor') for (const failure of failures) ledger.amend(key, failure);
   }
   const results = record.tests();
+  // A test is run again from its start. What a monitor saw beside finished tests will not come again.
+  for (const { key } of results.filter((each) => each.role === 'monitor' && !isSettled(each))) {
+    const seen = ledger.result(key)?.attempts.flatMap(({ failures = [] }) => failures) ?? [];
+    for (const failure of seen) if (isFailure(failure.status)) ledger.amend(key, failure);
+  }
   publisher.notice('info', `Resumed, with ${results.filter(isSettled).length} of ${results.length} results kept.`);
   const changed = changedFiles(record.start, now);
   if (changed.length > 0) {

@@ -23,6 +23,8 @@ interface Reading extends Picked {
   readonly whole: boolean;
   /** Where the name starts in its line, if anything stands before it. */
   readonly column?: number;
+  /** The word before it is like `eth0` or `Gi0/1`. */
+  readonly ofPort: boolean;
 }
 
 /** Between two numbers, a name goes with the one that its clause's pattern or the narrower gap points to. */
@@ -45,9 +47,15 @@ function readingAt(text: string, start: number, end: number): Reading | 'unclear
     const [from, to] = match.indices?.[group] ?? [];
     if (from === undefined || to === undefined) return undefined;
     const place = { start: offset + from, end: offset + to };
-    return { text: text.slice(place.start, place.end), place, whole, column: left.trim() ? left.length : undefined };
+    return {
+      text: text.slice(place.start, place.end),
+      place,
+      whole,
+      column: left.trim() ? left.length : undefined,
+      ofPort: /[a-z][\w/.-]*\d:?[ \t]+$/i.test(left),
+    };
   };
-  const startsLabel = !/[a-z][\w/.-]* $/i.test(left);
+  const startsLabel = !/[a-z] $/i.test(left);
   const labelled = LABELLED.exec(right);
   const [before, after] = [BEFORE.exec(left), AFTER.exec(right)];
   if (labelled) return read(labelled, 1, end, startsLabel) ?? (/[:=]\s*\S/.test(right) ? 'unclear' : undefined);
@@ -75,7 +83,9 @@ export function counter(name: string, ...rest: Optional): Analyzer {
     if (found.includes('unclear')) return 'it is not clear which number is meant: use a pattern';
     const readings = found.filter((reading) => typeof reading === 'object');
     const columns = new Set(readings.filter(({ whole }) => whole).map(({ column }) => column));
-    // Below a whole label, the word before it is a port's long name and no part of it.
+    // In a list of ports, or below a whole label, the word before the name is a port's name and no part of the label.
+    if (readings.some(({ ofPort }) => ofPort))
+      return readings.filter(({ whole, column }) => whole || column !== undefined);
     const meant = ({ whole, column }: Reading): boolean => whole || (column !== undefined && columns.has(column));
     return columns.size > 0 ? readings.filter(meant) : readings;
   };

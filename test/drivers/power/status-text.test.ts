@@ -5,6 +5,7 @@ test.each([
   ['Chassis Power is on', true],
   [' 3: Console server: Off\r\n', false],
   ['{"POWER":"ON"}', true],
+  ['Outlet 1 OFF: 0.0 A', false],
   ['1\n', true],
   ['false', false],
 ])('%j is read with no pattern', (status, on) => {

@@ -5,13 +5,13 @@ import { expect, test } from 'vitest';
 import { project } from '../../support/project.ts';
 
 const BENCH = `<sut><sh><class>Cli</class><protocol>local</protocol><dialect>linux</dialect></sh>
-  <token>\${env:LABRIG_TOKEN}</token>
+  <token>\${env:LABRIG_TOKEN}</token><password>\${env:LABRIG_WEAK}</password><psk>\${env:LABRIG_PSK}</psk>
   <box><class>./box.ts#Box</class><community>c0mmunityXYZ</community><pin secret="true">48392017</pin></box></sut>`;
 
 const BOX = `export class Box {
   static replayed = true;
   community = ''; pin = 0;
-  access() { return { [this.community]: 'rw', pin: this.pin, samples: new Float32Array([1, 99]) }; }
+  access() { return { adminStatus: 9123456, [this.community]: 'rw', pin: this.pin, samples: new Float32Array([1, 99]) }; }
 }`;
 
 /** Each body has `edited`, which is true in the replay alone. */
@@ -31,7 +31,11 @@ async function twice(bodies) {
       .done;
     return { output, ...files.stored(out) };
   };
-  const live = await run('live', '--record', { LABRIG_TOKEN: 'Sup3r$ecret tok' });
+  const live = await run('live', '--record', {
+    LABRIG_TOKEN: 'Sup3r$ecret tok',
+    LABRIG_WEAK: 'admin',
+    LABRIG_PSK: '1234',
+  });
   const replay = await run('replay', '--replay', {});
   const names = readdirSync(files.path('tape/bench')).map((name) => `tape/bench/${name}`);
   const both = Object.keys(bodies).map((name) => [name, `${live.statuses[name]}, then ${replay.statuses[name]}`]);
@@ -63,7 +67,7 @@ test('a secret is in neither the recording nor the replay, and needs no value th
     answered: `await sh.run('read -p "Enter new password: " x; echo $x', { ${answer} });`,
     changed: `await sh.run('read -p "Enter new password: " ' + (edited ? 'y' : 'x'), { ${answer.replace('Zebra', 'Yak')} });`,
     data: `const { samples, ...rest } = await box.access();
-      expect(rest).toEqual({ [sut.value('box/community')]: 'rw', pin: Number(sut.value('box/pin')) });
+      expect(rest).toEqual({ adminStatus: 9123456, [sut.value('box/community')]: 'rw', pin: Number(sut.value('box/pin')) });
       expect(samples).toEqual(new Float32Array([1, 99]));`,
   });
   const same = 'passed, then passed';

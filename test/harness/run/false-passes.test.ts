@@ -64,6 +64,9 @@ test('a check in code sees what is there, or refuses to judge', () =>
       ['noRow', 'error', 'cell({ row: { Vlan: undefined } }, { count: 0 });'],
       ['port', 'failed', "expect('eth0 errors: 0\\nmgmt errors: 57').toSatisfy(counter('errors', 0));"],
       ['aligned', 'failed', "expect('Gi0/1  CRC 0\\nuplink CRC 57').toSatisfy(counter('CRC', 0));"],
+      ['overflowing', 'failed', "expect('Gi0/1  CRC: 0\\nPort-channel10 CRC: 97').toSatisfy(counter('CRC', 0));"],
+      ['longName', 'failed', "expect('eth0 errors: 0\\nmanagement errors: 5').toSatisfy(counter('errors', 0));"],
+      ['belowTotal', 'failed', "expect('errors: 0\\neth0 errors: 7').toSatisfy(counter('errors', 0));"],
       ['longerLabel', 'passed', "expect('errors: 0\\ninput errors: 57').toSatisfy(counter('errors', 0));"],
       [
         'skipped',
@@ -132,6 +135,11 @@ test('a step sees what is there, or refuses to judge', () =>
         'passed',
         check('Serial X7', 'matches="Serial (\\S+)" count="1" save="s"') + check('${s}', 'equals="X7"'),
       ],
+      [
+        'substring',
+        'passed',
+        '<command on="shell" send="out=hello; i=1; echo ${out:i:3}"><expect equals="ell"/></command>',
+      ],
       ['thousands', 'passed', '<measure name="frames" value="1,234" min="1000"/>'],
       ['clean-up', 'error', `<defer>${wrong}</defer>${wrong}`, 'negative="true"'],
       ['rate', 'failed', `<defer>${call('count', 'min="2"')}</defer>${wrong}`, 'repeat="1" passRate="0%"'],
@@ -163,7 +171,7 @@ test('a loop goes through what a test has set, though the property had a default
     <suite name="ports"><loop var="p" list="\${ports:-1}"><test name="port \${p}">${check('${p}', 'notEquals="2"')}</test></loop></suite>
     <loop count="\${rounds:-0}"><test name="round"><wait for="1ms"/></test></loop>
     <loop var="s" list="\${slots:-a;b}"><test name="on \${s}"><call on="\${s}" method="echo"/></test></loop>
-    <test name="after" dependsOn="ports"><wait for="1ms"/></test>`,
+    <test name="after" dependsOn="ports"><set name="slots" value="c"/></test>`,
   ).run();
   expect(
     tests.slice(2).map(({ name, status }) => `${name}: ${status}`),
@@ -176,7 +184,48 @@ test('a loop goes through what a test has set, though the property had a default
 
 test('alwaysRun on a suite holds for the dependencies of its tests', async () => {
   const plan = `<test name="a">${wrong}</test><suite name="s" alwaysRun="true"><test name="b" dependsOn="a"><wait for="1ms"/></test></suite>`;
-  expect((await toyBench('', plan).run()).statuses).toEqual({ a: 'failed', b: 'passed' });
+  const own = `<suite name="t" dependsOn="a" alwaysRun="true"><test name="c">${wrong}</test><test name="d" dependsOn="c">${wrong}</test></suite>`;
+  expect((await toyBench('', plan + own).run()).statuses).toEqual({
+    a: 'failed',
+    b: 'passed',
+    c: 'failed',
+    d: 'skipped',
+  });
+});
+
+test('an axis does not go by the stale default of a property', async () => {
+  const plan = `<test name="a"><set name="ports" value="3"/></test>
+    <matrix><axis name="p" values="\${ports:-1}"/><test name="b\${p}">${wrong}</test></matrix>`;
+  expect((await toyBench('', plan).run()).stderr).toContain('"ports" is set during it');
+});
+
+test("a late error is not excused by a known issue, and a tear-down's warning is kept", async () => {
+  const { statuses } = await toyBench(`import { existsSync, writeFileSync } from 'node:fs';
+    export const known = test({ knownIssue: 'B-1' }, () => {
+      const timer = setInterval(() => { if (existsSync('next')) { clearInterval(timer); writeFileSync('thrown', ''); throw new TypeError('late'); } }, 5);
+      expect(1).toBe(2);
+    });
+    const noisy = fixture({ setUp() {}, tearDown() { report.warn('left a VLAN'); } });
+    export const next = test({ fixture: noisy }, async () => { writeFileSync('next', ''); await poll(() => existsSync('thrown'), { every: '5ms' }); });`).run();
+  expect([statuses.known, Object.values(statuses).includes('warning')]).toEqual(['error', true]);
+});
+
+test.each([
+  ['<limits><!-- none --></limits>', 1, /must be at most 5/],
+  ['<limits>0</limits>', 2, /holds settings, and no text/],
+  ['<limits><maxLos>0</maxLos></limits>', 1, /Did you mean "maxLoss"/],
+  ['<limits><maxLoss>1</maxLoss><maxLoss>2</maxLoss></limits>', 2, /is one value/],
+  ['<fault>text</fault>', 2, /it is unfit/],
+  ['<fault>promise</fault>', 2, /remove the "async"/],
+])('a driver with limits, and %s', async (settings, code, message) => {
+  const { run } = project({
+    'd.ts': `export class D { limits = { maxLoss: 5 }; fault = '';
+      validate() { return this.fault === 'text' ? 'it is unfit' : this.fault ? Promise.resolve([]) : []; } }`,
+    't.ts': `import { report, test } from 'labrig'; import { D } from './d.ts';
+      export const t = test({ use: { d: D } }, ({ d }) => report.measure('loss', 99, { max: d.limits.maxLoss }));`,
+    'bench.xml': `<sut><d><class>./d.ts#D</class>${settings}</d></sut>`,
+  });
+  expect(await run('t.ts', '--sut', 'bench.xml')).toMatchObject({ code, output: expect.stringMatching(message) });
 });
 
 test('a bench that is down is not the rejection that a test waits for, unless it says so', async () => {

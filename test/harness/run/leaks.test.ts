@@ -37,6 +37,11 @@ test.each([
     { ...code('', "report.info(sut.value('pin'))"), 'bench.xml': `<sut><pin ${mark}>${SECRET}</pin></sut>` },
   ]),
   [
+    'of a test that is left out',
+    `<test name="a"><wait for="1ms"/></test><test ref="t.ts" manual="true"><param name="unlock" value="${SECRET}"/></test>`,
+    code('params: { unlock: param.secret() }', ''),
+  ],
+  [
     'in the list of a step',
     '<test name="t"><loop var="password" list="abcd1234;${env:PLAIN}"><wait for="1ms"/></loop></test>',
     {},

@@ -100,6 +100,9 @@ describeWith(startPostgres, 'a run on a farm', () => {
       ['one a', 'one p0', 'two a', 'two p0', 'two p1'].map((r) => `${r} passed`),
     );
     expect(results(spread), spread.output).toEqual(['p0', 'p1', 'p2', 'a'].map((name) => `slow ${name} passed`));
+
+    const none = await f.submit('plan.xml', '--tags', 'smoek').ended;
+    expect([none.code, none.output]).toEqual([3, expect.stringContaining('No test was selected')]);
   });
 
   it('says what is missing, and blocks what no bench can serve after the wait', async () => {

@@ -31,3 +31,16 @@ test('a pass is a warning where a check had failed before the bench was lost or 
   for (const result of [resultAfter(told(1, CHECK), LOST), resultAfter(stopped)])
     expect(result).toMatchObject({ status: 'warning', message: expect.stringContaining('link is up') });
 });
+
+test('a suite that no bench will end is blocked, though each of its tests has passed', () => {
+  const unserved = { type: 'unserved', share: 0, status: 'blocked', message: 'No bench is left.', time: 0 };
+  const collector = new Collector({ start: { time: 0 }, events: [], lists: [[TEST]], shares: [{ list: 0 }] });
+  collector.begin();
+  collector.take(
+    told(1, { type: 'planned', tests: [{ ...TEST, key: 1 }] }, { type: 'test-end', test: 1, status: 'passed' }),
+  );
+  expect([LOST, unserved].flatMap((each) => collector.take(each))).toMatchObject([
+    { type: 'planned', tests: [{ key: 2, role: 'hook' }] },
+    { type: 'test-end', test: 2, status: 'blocked' },
+  ]);
+});

@@ -71,6 +71,26 @@ async function bench(plan, { recovery = RECOVERY, outlet = 'Outlet' } = {}) {
   return { ...run, lab, dut, recoveries, acts: lab.has('acts') ? lab.read('acts').trim().split('\n') : [] };
 }
 
+test('a fixture that the bench was found in is set up again after a power cycle', async () => {
+  const { lab } = await bench('<test ref="tests.ts#works"/>', {
+    recovery: `${RECOVERY}<checkEachTest>true</checkEachTest>`,
+  });
+  lab.write('state', 'crashed');
+  lab.write(
+    'tests.ts',
+    TESTS.replace('const configured', 'export const configured').replace(
+      "cli.run('set up')",
+      "cli.run('set up').then(() => writeFileSync('set up', ''))",
+    ),
+  );
+  const { statuses, output } = await lab.run('plan.xml', '--sut', 'sut.xml', '--in-fixture', 'tests.ts#configured');
+  expect([statuses, lab.read('acts'), lab.has('set up')], output).toEqual([
+    { works: 'passed' },
+    expect.stringContaining('cycle'),
+    true,
+  ]);
+});
+
 test('the test that crashes a device stays failed, and the next finds it recovered and its fixture set up again', async () => {
   const run = await bench(
     '<test ref="tests.ts#works" name="a"/><test ref="tests.ts#crashes"/><test ref="tests.ts#works"/>',
