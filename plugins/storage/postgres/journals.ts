@@ -49,17 +49,21 @@ async function startOf(db: Database, place: string[], file: FileHandle, last: bo
     return 0;
   }
   // Two who follow one run would take it from each other at each batch. So the longer journal wins, at the end.
-  if (!copy.ours && !(last && (await file.stat()).size > copy.bytes)) return undefined;
+  const claim = last ? (await file.stat()).size : 0;
+  if (!copy.ours && claim <= copy.bytes) return undefined;
   if (copy.ours && copy.tail === (await tailOf(file, copy.bytes))) return copy.bytes;
   // A power cut has taken the journal's end, somebody has edited it, or it is another's.
-  await db.transaction(async (sql) => {
-    await sql.query(
-      `update labrig.journals set (host, folder, events, bytes, tail) = ($2, $3, 0, 0, '') where id = $1`,
-      place,
+  return db.transaction(async (sql) => {
+    // The other's copy may have grown since it was looked at.
+    const taken = await sql.query(
+      `update labrig.journals set (host, folder, events, bytes, tail) = ($2, $3, 0, 0, '')
+       where id = $1 and (host = $2 and folder = $3 or bytes < $4) returning id`,
+      [...place, claim],
     );
+    if (taken.length === 0) return undefined;
     await sql.query('delete from labrig.journal_events where id = $1', place.slice(0, 1));
+    return 0;
   });
-  return 0;
 }
 
 /** False where the copy does not end at `start`, and nothing was added. */

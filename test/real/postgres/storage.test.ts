@@ -4,7 +4,10 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { JournalStorage } from '../../../plugins/storage/journal.ts';
+import { Database } from '../../../plugins/storage/postgres/database.ts';
+import { copyJournal } from '../../../plugins/storage/postgres/journals.ts';
 import { PostgresStorage } from '../../../plugins/storage/postgres/storage.ts';
+import { PART, STEPS } from '../../../plugins/storage/postgres/tables.ts';
 import { project, repository } from '../../support/project.ts';
 import { describeWith, startPostgres, until, useServer } from '../servers/index.ts';
 
@@ -176,6 +179,22 @@ describeWith(startPostgres, 'PostgresStorage', () => {
     expect(await all(storage.read('/elsewhere/r'))).toEqual([whole[0], log('d')]);
     await history.remove(summary('r'));
     await expect(all(storage.read('/elsewhere/r'))).rejects.toThrow('the database has none');
+  });
+
+  it('keeps the longer journal where it is completed just as a shorter one is about to take its place', async () => {
+    const url = await server.newDatabase();
+    const db = await Database.open(url);
+    onTestFinished(() => db.close());
+    await db.migrate(PART, STEPS);
+    const lab = project({ 'long/journal.ndjson': '1\n', 'short/journal.ndjson': '1\n2\n' });
+    await copyJournal(db, 'r', lab.path('long'), false);
+    lab.write('long/journal.ndjson', '1\n2\n3\n');
+    const overtaken = {
+      query: (...args) => db.query(...args),
+      transaction: (work) => copyJournal(db, 'r', lab.path('long'), true).then(() => db.transaction(work)),
+    };
+    await copyJournal(overtaken, 'r', lab.path('short'), true);
+    expect(await events(url)).toEqual([1, 2, 3]);
   });
 
   it("takes in a folder's run, and shows it in the web runner, beside another host's run at the same path", async () => {
