@@ -105,8 +105,18 @@ function define(target: object, name: string, value: unknown): void {
   Object.defineProperty(target, name, { value, configurable: true, writable: true });
 }
 
+/** They need no argument, so `expect(ok).toBeTruthy;` reads like a check. */
+const BARE = /^to(Be(Truthy|Falsy|Defined|Undefined|Null|NaN)|Throw|ThrowError)$/;
+
+function countAsMatched({ open }: Subject): void {
+  if (open.tally) open.tally.count--;
+  open.tally = undefined;
+}
+
 function addMatcher(name: string, judge: Judge): void {
+  const bare = BARE.test(name);
   function match(this: Expectation, ...args: unknown[]): unknown {
+    countAsMatched(this.subject);
     const verdict = verdictFor(this.subject, name, args, judge);
     if (!(verdict instanceof Promise)) return record(this.subject, name, verdict);
     const site = callSite();
@@ -115,11 +125,9 @@ function addMatcher(name: string, judge: Judge): void {
       site,
     );
   }
-  // It counts as soon as it is named, since its argument may throw: toBe(await dut.read()).
+  // One with an argument counts as soon as it is named, since that may throw: toBe(await dut.read()).
   function get(this: Expectation): typeof match {
-    const { open } = this.subject;
-    if (open.tally) open.tally.count--;
-    open.tally = undefined;
+    if (!bare) countAsMatched(this.subject);
     return match;
   }
   Object.defineProperty(Expectation.prototype, name, { get, configurable: true });

@@ -207,7 +207,7 @@ export class Task {
     } else if (lacksMatcher(this.recorder)) {
       this.fail({
         status: 'error',
-        message: 'An expect(…) has no matcher, so it checked nothing. Add one, such as .toBe(true).',
+        message: 'An expect(…) has no matcher, so it checked nothing. Call one, such as .toBe(true) or .toBeTruthy().',
       });
     } else if (wait)
       this.warn(`It ended while a call on ${wait.object} was still running: ${wait.what}. Is an "await" missing?`);

@@ -228,6 +228,20 @@ test.each([
   expect(await run('t.ts', '--sut', 'bench.xml')).toMatchObject({ code, output: expect.stringMatching(message) });
 });
 
+test('a matcher that is named and never called is an error, but not one whose argument threw', async () => {
+  const run = await judge(
+    [
+      ['truthy', 'error', 'expect(false).toBeTruthy;'],
+      ['negated', 'error', 'expect.soft(null).not.toBeNull;'],
+      ['rejects', 'error', 'await expect(Promise.resolve()).rejects.toThrow;'],
+      ['called', 'passed', 'expect(1).toBeTruthy(); await expect(Promise.reject(new Error())).rejects.toThrow();'],
+      ['argumentThrew', 'passed', "try { expect(1).toBe(JSON.parse('{')); } catch {}"],
+    ],
+    inCode,
+  );
+  expect(run.output).toContain('.toBeTruthy()');
+});
+
 test('a bench that is down is not the rejection that a test waits for, unless it says so', async () => {
   const server = createServer();
   await once(server.listen(0, '127.0.0.1'), 'listening');
