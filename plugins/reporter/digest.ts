@@ -119,5 +119,5 @@ export function digestOf(record: RunRecord): Digest {
       }),
     ),
   ];
-  return { plan: headline(titleOf(record), 120), outcome: outcomeText(record), facts: factsOf(record), sections };
+  return { plan: titleOf(record, 120), outcome: outcomeText(record), facts: factsOf(record), sections };
 }

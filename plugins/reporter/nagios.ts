@@ -70,7 +70,7 @@ export function nagiosResultOf(record: RunRecord): NagiosResult {
   const culprit = failing[0] ?? blocked[0]?.[0] ?? record.tests().find(({ status }) => status === 'warning');
   const why = culprit ? `${labelOf(culprit, record)}: ${headline(reasonOf(culprit))}` : cutShort(record);
   const told = tally(counts).map(({ text }) => text);
-  const text = `${headline(titleOf(record), 60)}: ${told.join(', ') || 'no result'}${why ? `. ${why}` : ''}`;
+  const text = `${titleOf(record, 60)}: ${told.join(', ') || 'no result'}${why ? `. ${why}` : ''}`;
   const status = statusLine(stateOf(record), text);
   const data = [
     `time=${(Math.max(0, runDurationMs(record)) / 1000).toFixed(3)}s`,

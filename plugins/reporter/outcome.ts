@@ -11,9 +11,10 @@ export function verdictOf(record: RunRecord): Verdict {
   return verdict === 'passed' && !record.end ? 'incomplete' : verdict;
 }
 
-/** The plan's name, which says so where no device was touched. */
-export function titleOf({ start }: RunRecord): string {
-  return start.replay === undefined ? start.name : `${start.name} (replay)`;
+/** The plan's name, which says so where no device was touched. `most` shortens the name, and never that mark. */
+export function titleOf({ start }: RunRecord, most?: number): string {
+  const name = most === undefined ? start.name : headline(start.name, most);
+  return start.replay === undefined ? name : `${name} (replay)`;
 }
 
 /** Why the run did not reach the end of its plan, if it did not. */

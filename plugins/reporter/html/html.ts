@@ -2,6 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ReportedRun, Reporter, RunEvent } from '../../../harness/plugin-api.ts';
+import { titleOf } from '../outcome.ts';
 import { writeReport } from '../report-file.ts';
 import { html } from './markup.ts';
 import { Page, top } from './page.ts';
@@ -36,7 +37,7 @@ export class HtmlReporter implements Reporter {
 
   start(run: ReportedRun): void | Promise<void> {
     try {
-      writeFileSync(join(run.folder, FILE), placeholder(run.record.start.name));
+      writeFileSync(join(run.folder, FILE), placeholder(titleOf(run.record)));
     } catch {
       // `finish` tells of a folder that cannot be written.
     }
