@@ -1,6 +1,6 @@
 // A run as one line of a Nagios plugin, by the Monitoring Plugins' guidelines.
 import { join } from 'node:path';
-import type { Measurement, ReportedRun, Reporter, RunRecord } from '../../harness/plugin-api.ts';
+import type { Measurement, ReportedRun, Reporter, RunRecord, TestResult } from '../../harness/plugin-api.ts';
 import { cutShort, fails, labelOf, reasonOf, runDurationMs, tally, titleOf, troubleOf, verdictOf } from './outcome.ts';
 import { writeReport } from './report-file.ts';
 import { headline } from './text.ts';
@@ -64,11 +64,21 @@ function measurementData(record: RunRecord): string[] {
   return [...data.values()];
 }
 
+/** The line has room for one cause, and that must be the cause of its state. */
+function whyOf(record: RunRecord): string | undefined {
+  const { failing, blocked } = troubleOf(record);
+  const told = (test: TestResult | undefined): string | undefined =>
+    test && `${labelOf(test, record)}: ${headline(reasonOf(test)) || test.status}`;
+  return (
+    told(failing.find((test) => fails(test, record)) ?? blocked[0]?.[0]) ??
+    cutShort(record) ??
+    told(failing[0] ?? record.tests().find(({ status }) => status === 'warning'))
+  );
+}
+
 export function nagiosResultOf(record: RunRecord): NagiosResult {
   const counts = record.counts();
-  const { failing, blocked } = troubleOf(record);
-  const culprit = failing[0] ?? blocked[0]?.[0] ?? record.tests().find(({ status }) => status === 'warning');
-  const why = culprit ? `${labelOf(culprit, record)}: ${headline(reasonOf(culprit))}` : cutShort(record);
+  const why = whyOf(record);
   const told = tally(counts).map(({ text }) => text);
   const text = `${titleOf(record, 60)}: ${told.join(', ') || 'no result'}${why ? `. ${why}` : ''}`;
   const status = statusLine(stateOf(record), text);

@@ -1,5 +1,7 @@
 import { expect, test, vi } from 'vitest';
+import { nagiosResultOf } from '../../../plugins/reporter/nagios.ts';
 import { project } from '../../support/project.ts';
+import { newRun } from './runs.ts';
 
 const FILES = {
   'tests.ts': `import { DeviceError, test } from 'labrig';
@@ -58,4 +60,15 @@ test('a run that a signal stops, or whose storage breaks, is UNKNOWN', async () 
   run.child.kill('SIGTERM');
   const ends = await Promise.all([run.done, lab.labrig('run', 'full.xml', '--nagios')]);
   expect(ends).toMatchObject(Array(2).fill({ code: 3, stdout: expect.stringMatching(/^LABRIG UNKNOWN - .*\n$/) }));
+});
+
+test('a killed run says that it has not ended, unless it has a failure to name', () => {
+  const run = newRun('.');
+  const why = () => /\. (.*) \|/.exec(nagiosResultOf(run.record).line)?.[1];
+  run.test('fans', 'warning', { message: 'hot' });
+  expect.soft(why()).toMatch(/^The run has not ended/);
+  run.emit({ type: 'attempt-start', test: run.plan('soak'), attempt: 1 });
+  expect.soft(why()).toMatch(/^The run has not ended/);
+  run.test('vlan', 'failed', { message: 'no such VLAN' });
+  expect.soft(why()).toBe('vlan: no such VLAN');
 });
