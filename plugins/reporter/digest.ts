@@ -3,7 +3,7 @@ import { formatDuration, type RunRecord, type TestResult } from '../../harness/p
 import { formatCount, plural } from '../../harness/wording.ts';
 import { annotationLines } from './explanation.ts';
 import { failureHistoryOf, failureHistoryText, isNewFailure } from './history.ts';
-import { cutShort, labelOf, reasonOf, runDurationMs, tally, titleOf, troubleOf, verdictOf } from './outcome.ts';
+import { cutShort, fails, labelOf, reasonOf, runDurationMs, tally, titleOf, troubleOf, verdictOf } from './outcome.ts';
 import { headline, oneLine } from './text.ts';
 
 const MOST_ITEMS = 25;
@@ -79,13 +79,11 @@ export function digestOf(record: RunRecord): Digest {
   const told = new Set(failing);
   const rest = record.tests().filter((test) => !told.has(test));
   const result = (test: TestResult): Item => resultItem(test, record);
-  const those = (tests: readonly TestResult[], holds: (test: TestResult) => unknown): TestResult[] =>
-    tests.filter(holds);
   const sections = [
     ...section('New failures', [...fresh], result),
     ...section(
       fresh.size > 0 ? 'Other failures' : 'Failures',
-      those(failing, (test) => !fresh.has(test)),
+      failing.filter((test) => fails(test, record) && !fresh.has(test)),
       result,
     ),
     ...section('Lab faults', blocked, ([first, ...others]) => ({
@@ -94,6 +92,11 @@ export function digestOf(record: RunRecord): Digest {
         `blocks ${headline(labelOf(first, record))}${others.length > 0 ? ` and ${formatCount(others.length)} more` : ''}`,
       ],
     })),
+    ...section(
+      'Cut short',
+      failing.filter((test) => !fails(test, record)),
+      result,
+    ),
     ...section('Recoveries', record.recoveries, ({ object, bench, cause, recovered, steps }) => ({
       subject: oneLine(bench ? `${object} [${bench}]` : object),
       details: [
@@ -102,12 +105,12 @@ export function digestOf(record: RunRecord): Digest {
     })),
     ...section(
       'Warnings',
-      those(rest, (test) => test.status === 'warning' && !test.annotations),
+      rest.filter((test) => test.status === 'warning' && !test.annotations),
       result,
     ),
     ...section(
       'Annotated',
-      those(rest, (test) => test.annotations),
+      rest.filter((test) => test.annotations),
       result,
     ),
     ...section(

@@ -23,3 +23,13 @@ test('a summary of thousands of failures stays short, and says what it leaves ou
   expect(text).toContain('… and 1,975 more');
   expect(text.length).toBeLessThan(5000);
 });
+
+test('a test that was cut is no failure, unless --fail-on makes it one', () => {
+  const titles = (failOn) => {
+    const run = newRun('.', { failOn });
+    run.test('soak', 'interrupted', { message: 'the budget ran out' });
+    return digestOf(run.end().record).sections.map(({ title }) => title);
+  };
+  expect(titles([])).toEqual(['Cut short (1)']);
+  expect(titles(['interrupted'])).toEqual(['Failures (1)']);
+});
