@@ -8,6 +8,7 @@ import { html, type Markup } from './markup.ts';
 
 const MOST_LISTED = 30;
 const MOST_ROWS = 2000;
+const LEVELS = ['error', 'warn', 'info'];
 const PREFIXES = { sent: '>', heard: '|', note: '#' } as const;
 
 function rest(count: number, noun: string): Markup | false {
@@ -23,9 +24,11 @@ export function plainPage(record: RunRecord, tests: readonly TestResult[], view:
     ['Started', `${new Date(view.startTime).toISOString().slice(0, 19).replace('T', ' ')} UTC`],
     ['Took', formatDuration(runDurationMs(record))],
   ];
-  const notices = view.notices.slice(0, MOST_LISTED).map(({ level, message, bench }) => {
+  const urgentFirst = view.notices.toSorted((a, b) => LEVELS.indexOf(a.level) - LEVELS.indexOf(b.level));
+  const notices = urgentFirst.slice(0, MOST_LISTED).map(({ level, message, bench }) => {
     return html`<pre>${level}: ${bench && several && `[${bench}] `}${excerpt(message, 10).join('\n')}</pre>\n`;
   });
+  const unlisted = rest(record.notices.length - notices.length, 'more notice');
   const sections = view.sections.map(({ title, causes, count }) => {
     const listed = causes.slice(0, MOST_LISTED);
     const left = count - listed.reduce((sum, { keys }) => sum + keys.length, 0);
@@ -38,7 +41,7 @@ export function plainPage(record: RunRecord, tests: readonly TestResult[], view:
 ${view.cut && html`<p><b>${view.cut}</b></p>`}
 <ul>${facts.map(([term = '', value]) => value && html`<li>${headline(term)}: ${headline(value)}</li>`)}</ul>
 <p><i>Scripts do not run here, so this is the short report. For steps, consoles and charts, save it and open the file.</i></p>
-${sections}${notices.length > 0 && html`<h2>Notices</h2>\n`}${notices}${table(record, tests)}</div>
+${sections}${notices.length > 0 && html`<h2>Notices</h2>\n`}${notices}${unlisted}${table(record, tests)}</div>
 `;
 }
 

@@ -30,6 +30,15 @@ test('with no script, it gives the verdict, then failures, then the lab’s faul
   expect(texts('tr')).toHaveLength(12);
 });
 
+test('with no script, an error is not pushed out by routine notices, and the rest are counted', async () => {
+  const run = newRun(project().root);
+  for (let n = 0; n < 40; n++) run.emit({ type: 'notice', level: 'info', message: 'waiting for the bench' });
+  run.emit({ type: 'notice', level: 'error', message: 'the disk is full' });
+  const { texts } = await pageOf(run.end());
+  expect(texts('pre')[0]).toBe('error: the disk is full');
+  expect(texts('p')).toContain('… and 11 more notices, in results.json.');
+});
+
 test('failures are one cause where only numbers and transports differ, and not where the check does', async () => {
   const run = newRun(project().root);
   for (const link of ['ssh qa@10.0.0.1:22', 'telnet lab:23'])
