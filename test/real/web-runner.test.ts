@@ -34,6 +34,7 @@ const FILES = {
   <test name="unwanted"><wait for="1ms"/></test>
 </plan>\n`,
   'suites/slow.xml': '<plan name="slow"><test ref="t.ts#endless"/><test ref="t.ts#vlan"/></plan>',
+  'suites/taped.xml': '<plan name="taped"><test ref="t.ts#vlan"/><test ref="t.ts#hot"/></plan>',
   'suites/draft.xml': `<plan name="draft">\r\n\t<!-- Keep me. -->\r\n\t<test   ref='t.ts#fickle'/>\r\n</plan>\r\n`,
   'suites/t.ts': `import { existsSync } from 'node:fs';
     import { setTimeout } from 'node:timers/promises';
@@ -47,6 +48,7 @@ const FILES = {
       enable: param.secret({ optional: true }),
     } }, (_, { params, report }) => report.measure('id', params.id));
     export const fickle = test({}, () => { console.log('${MARKUP}'); expect(existsSync('mended')).toBe(true); });
+    export const hot = test({}, (_, { report }) => report.warn('too hot'));
     export const endless = test({}, async (_, { signal }) => {
       for (let n = 1; ; n++) { console.log('tick ' + n); await setTimeout(20, 0, { signal }); }
     });`,
@@ -309,5 +311,15 @@ describeWith(startBrowser, 'the web runner in Chromium', () => {
     expect(await page.locator('html').getAttribute('data-theme')).toBe('dark');
     await page.context().clearCookies();
     await sees(page.getByRole('alert')).toContain('Open the link');
+  }, 180_000);
+
+  it('marks a replay in the list and on its page, and no other run', async () => {
+    for (const option of ['--record', '--replay'])
+      await startLabrig(['run', 'suites/taped.xml', option, 'tape'], { cwd: lab.root }).done;
+    const { page } = await visit('');
+    const cards = page.locator('.run-card', { hasText: 'taped' });
+    await sees(cards.locator('.pill')).toBe('replay\nPassed\nPassed');
+    await cards.first().click();
+    await sees(page.locator('.toolbar h1')).toBe('taped (replay)');
   }, 180_000);
 });
