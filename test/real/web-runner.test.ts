@@ -313,13 +313,17 @@ describeWith(startBrowser, 'the web runner in Chromium', () => {
     await sees(page.getByRole('alert')).toContain('Open the link');
   }, 180_000);
 
-  it('marks a replay in the list and on its page, and no other run', async () => {
+  it('marks a replay and no other run, and reruns what --fail-on made a failure as a replay', async () => {
     for (const option of ['--record', '--replay'])
-      await startLabrig(['run', 'suites/taped.xml', option, 'tape'], { cwd: lab.root }).done;
-    const { page } = await visit('');
+      await startLabrig(['run', 'suites/taped.xml', option, 'tape', '--fail-on', 'warning'], { cwd: lab.root }).done;
+    const { page, role, press } = await visit('');
     const cards = page.locator('.run-card', { hasText: 'taped' });
-    await sees(cards.locator('.pill')).toBe('replay\nPassed\nPassed');
+    await sees(cards.locator('.pill')).toBe('replay\nFailed\nFailed');
     await cards.first().click();
     await sees(page.locator('.toolbar h1')).toBe('taped (replay)');
+    await press('Rerun failures');
+    await sees(page.locator('.standing')).toBe('1 warning');
+    await role('link', 'Run').click();
+    await sees(cards.locator('.pill.warn')).toBe('replay\nreplay');
   }, 180_000);
 });

@@ -4,7 +4,6 @@ import { useState } from 'preact/hooks';
 import type { Order } from '../../../run/live/orders.ts';
 import type { RunRecord } from '../../../run/record.ts';
 import type { RunRow, Values } from '../../api.ts';
-import { BY_URGENCY, isTrouble } from '../../rows.ts';
 import type { RunView } from '../../view.ts';
 import { moment, visible } from '../../words.ts';
 import { call, runFile, useAction } from '../client.ts';
@@ -86,7 +85,7 @@ export function RunBar({ id, run, record, state }: Props): JSX.Element {
         )}
         {!going &&
           !readOnly &&
-          BY_URGENCY.some((each) => isTrouble(each) && run.counts[each] > 0) &&
+          run.verdict !== 'passed' &&
           button('loop', 'Rerun failures', () => (secrets.length > 0 ? setAsking('secrets') : perform(rerun)))}
         {state !== 'cut' && (
           <a class="button" href={runFile(id, 'index.html')} target="_blank" rel="noreferrer">
