@@ -179,6 +179,8 @@ describeWith(startBrowser, 'the web runner in Chromium', () => {
     await press('Cancel the run');
     expect((await run.done).code).not.toBe(0);
     await sees(page.locator('.standing')).toBe('1 interrupted, 1 not-run');
+    await page.getByLabel('Hide what went well').check();
+    await sees(page.locator('.tree .name')).toBe('endless\nvlan');
   }, 180_000);
 
   it('builds a plan, shows a mistake at its field, and merges a change on disk', async () => {
@@ -321,6 +323,8 @@ describeWith(startBrowser, 'the web runner in Chromium', () => {
     await sees(cards.locator('.pill')).toBe('replay\nFailed\nFailed');
     await cards.first().click();
     await sees(page.locator('.toolbar h1')).toBe('taped (replay)');
+    await page.getByLabel('Hide what went well').check();
+    await sees(page.locator('.tree .name')).toBe('hot');
     await press('Rerun failures');
     await sees(page.locator('.standing')).toBe('1 warning');
     await role('link', 'Run').click();

@@ -1,6 +1,7 @@
 // One run, live or past, in the report's components.
 import type { JSX } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
+import type { Status } from '../../../run/status.ts';
 import { Consoles } from '../../components/consoles.tsx';
 import { GoingContext } from '../../components/marks.tsx';
 import { Tree } from '../../components/tree.tsx';
@@ -56,8 +57,11 @@ function Shown({ id, place, followed, live, run, reload }: Props): JSX.Element {
   const [troubleOnly, setTroubleOnly] = useState(false);
   const rows = useMemo(() => rowsOf(run), [run]);
   const source = useMemo(() => live.source((file) => runFile(id, file)), [run]);
-  const statuses = troubleOnly ? BY_URGENCY.filter(isTrouble) : [];
-  const shown = useMemo(() => matching(rows.values(), { text, statuses }), [rows, text, troubleOnly]);
+  // While the run goes on, a test that has not run is only waiting.
+  const wentWrong = (status: Status): boolean =>
+    status === 'not-run' ? !going : isTrouble(status) || (record.start.failOn?.includes(status) ?? false);
+  const statuses = troubleOnly ? BY_URGENCY.filter(wentWrong) : [];
+  const shown = useMemo(() => matching(rows.values(), { text, statuses }), [rows, text, troubleOnly, going]);
   useLayoutEffect(() => main.current?.scrollTo(0, 0), [route.view, route.test]);
   useLayoutEffect(() => {
     const named = place.test
