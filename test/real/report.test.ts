@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, it, onTestFinished } from 'vitest';
 import { HtmlReporter } from '../../plugins/reporter/html/html.ts';
+import { Page } from '../../plugins/reporter/html/page.ts';
 import { badNight, heard, NOISE, newRun, noisyRun } from '../plugins/reporter/runs.ts';
 import { project } from '../support/project.ts';
 import { describeWith, startBrowser, until, useServer } from './servers/index.ts';
@@ -110,6 +111,19 @@ describeWith(startBrowser, 'the report in Chromium', () => {
     await page.getByRole('link', { name: 'Time line' }).click();
     await page.locator('.lane', { hasText: /^dut/ }).getByRole('link').click();
     await sees(page.locator('h1')).toContain('converges');
+  });
+
+  it('calls a test running or waiting in the grid and on the time line, while the run goes on', async () => {
+    const lab = project();
+    const run = newRun(lab.root, { benches: ['bench-a', 'bench-b'].map((name) => ({ name, file: name, text: '' })) });
+    run.emit({ type: 'attempt-start', test: run.plan('soak'), attempt: 1 });
+    run.plan('soak', { bench: 'bench-b' });
+    lab.write('index.html', new Page(run).render({ time: Date.now(), withinMs: 3_600_000 }).join(''));
+    const page = await visit(fileOf(lab.root));
+    await sees(page.locator('.cell')).toMatch(/^\s*running\s+waiting$/);
+    await page.getByRole('link', { name: 'Time line' }).click();
+    expect(await page.locator('.bar').getAttribute('aria-label')).toMatch(/^soak: running/);
+    expect(await page.locator('.bar.trouble').count()).toBe(0);
   });
 
   it('follows the system’s theme until the reader chooses', async () => {

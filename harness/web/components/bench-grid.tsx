@@ -1,10 +1,10 @@
 // Tests by bench. A fault of one bench shows as a column, and one of the product as a row.
 import type { JSX } from 'preact';
-import { useMemo, useState } from 'preact/hooks';
+import { useContext, useMemo, useState } from 'preact/hooks';
 import { linkTo } from '../route.ts';
 import { idOf, isTrouble, type Row, worse } from '../rows.ts';
 import { count, visible } from '../words.ts';
-import { Mark } from './marks.tsx';
+import { GoingContext, Mark, shownAs } from './marks.tsx';
 
 const FIRST = 30;
 const FEW_BENCHES = 8;
@@ -33,11 +33,12 @@ export function BenchGrid({
 }): JSX.Element | null {
   const grid = useMemo(() => gridOf(rows.values()), [rows]);
   const [most, setMost] = useState(FIRST);
+  const going = useContext(GoingContext);
   const cell = (row: Row | undefined): JSX.Element => (
     <td>
       {row && (
-        <a class={`cell ${row.status}`} href={linkTo({ test: row.key })} title={row.reason}>
-          <Mark status={row.status} /> {row.status}
+        <a class={`cell ${shownAs(row.status, going)}`} href={linkTo({ test: row.key })} title={row.reason}>
+          <Mark status={row.status} /> {shownAs(row.status, going)}
         </a>
       )}
     </td>

@@ -1,11 +1,11 @@
 // The run along the clock, with a lane for each device of each bench.
 import type { JSX } from 'preact';
-import { useMemo, useState } from 'preact/hooks';
+import { useContext, useMemo, useState } from 'preact/hooks';
 import { linkTo } from '../route.ts';
 import { idOf, isTrouble, type Row, worse } from '../rows.ts';
 import type { RunView, Try } from '../view.ts';
 import { clock, formatDuration, visible } from '../words.ts';
-import { Mark, Some } from './marks.tsx';
+import { GoingContext, Mark, Some, shownAs } from './marks.tsx';
 
 /** Tests that start in the same one of this many slots of a lane are drawn as the worst of them. */
 const SLOTS = 400;
@@ -41,6 +41,7 @@ function lanesOf(rows: Iterable<Row>, slotMs: number): Lane[] {
 
 export function DeviceLanes({ run, rows }: { run: RunView; rows: Map<number, Row> }): JSX.Element {
   const [zoom, setZoom] = useState(1);
+  const going = useContext(GoingContext);
   const span = Math.max(1, run.lastTime - run.startTime);
   const lanes = useMemo(() => lanesOf(rows.values(), span / SLOTS / zoom), [rows, span, zoom]);
   const place = (start: number, ms: number): { left: string; width: string } => ({
@@ -48,10 +49,12 @@ export function DeviceLanes({ run, rows }: { run: RunView; rows: Map<number, Row
     width: `${(100 * ms) / span}%`,
   });
   const bar = (row: Row, [start, ms, status]: Try, attempt?: number): JSX.Element => {
-    const label = `${idOf(row)}${attempt ? `, attempt ${attempt}` : ''}: ${status}, ${formatDuration(ms)}`;
+    // An attempt that another has followed is over, also while the run goes on.
+    const shown = shownAs(status, going && (attempt ?? row.attempts) === row.attempts);
+    const label = `${idOf(row)}${attempt ? `, attempt ${attempt}` : ''}: ${shown}, ${formatDuration(ms)}`;
     return (
       <a
-        class={`bar ${status} ${isTrouble(status) ? 'trouble' : ''}`}
+        class={`bar ${shown} ${shown !== 'running' && isTrouble(status) ? 'trouble' : ''}`}
         style={place(start, ms)}
         href={linkTo({ test: row.key, attempt })}
         title={label}
