@@ -126,6 +126,21 @@ describeWith(startBrowser, 'the report in Chromium', () => {
     expect(await page.locator('.bar.trouble').count()).toBe(0);
   });
 
+  it('says that nothing needs a look only where no device was lost and no notice warns', async () => {
+    const lost = { type: 'recovery', object: 'dut', cause: 'no answer', steps: [], recovered: false, durationMs: 1 };
+    const notice = (level) => ({ type: 'notice', level, message: 'a remark' });
+    const clear = [];
+    for (const event of [notice('info'), notice('warn'), lost]) {
+      const run = newRun(project().root);
+      run.test('a', 'passed');
+      run.emit(event);
+      const page = await open(run.end());
+      await page.locator('.tiles').waitFor();
+      clear.push(await page.getByText('Nothing needs a look').count());
+    }
+    expect(clear).toEqual([1, 0, 0]);
+  });
+
   it('follows the system’s theme until the reader chooses', async () => {
     const page = await open(badNight(project().root), '', { colorScheme: 'dark' });
     const scheme = () => page.evaluate(() => getComputedStyle(document.body).colorScheme);

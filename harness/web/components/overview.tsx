@@ -52,6 +52,8 @@ export function Overview({ run, rows }: Props): JSX.Element {
     ],
   ] as const;
   const alarming = run.notices.filter(({ level }) => level === 'error');
+  const uneventful =
+    sections.length === 0 && run.recoveries.length === 0 && run.notices.every(({ level }) => level === 'info');
   const notices = (list: RunView['notices']): JSX.Element => (
     <Some items={list} first={5}>
       {({ level, message, bench }) => (
@@ -97,7 +99,7 @@ export function Overview({ run, rows }: Props): JSX.Element {
           )}
         </section>
       ))}
-      {run.verdict === 'passed' && sections.length === 0 && <p class="card all-clear">Nothing needs a look.</p>}
+      {run.verdict === 'passed' && uneventful && <p class="card all-clear">Nothing needs a look.</p>}
       {run.recoveries.length > 0 && <h2>Recoveries</h2>}
       <Some items={run.recoveries} first={5}>
         {(recovery) => {
