@@ -12,7 +12,7 @@ import { projectPath } from './workspace.ts';
 
 /** Only what labrig has masked. `--out` may name a folder that holds more, and a program's work folder is not masked. */
 const isOffered = (name: string): boolean =>
-  [JOURNAL, 'labrig.log', ...Object.values(reportFiles)].includes(name) ||
+  [JOURNAL, 'labrig.log', 'measurements.csv', ...Object.values(reportFiles)].includes(name) ||
   /^(attachments|index\.parts)(\/[^/.][^/]*)+$/.test(name);
 
 /** With no `allow-same-origin`, the browser gives the document an origin of its own. */

@@ -197,6 +197,13 @@ test('neither an attachment nor a report is a page of this origin', async () => 
   expect(await status('GET', location.replace('/old/', '/linked/'), { as: null })).toBe(401);
 });
 
+test('both CSV tables are served', async () => {
+  for (const name of ['results.csv', 'measurements.csv']) {
+    lab.write(`results/old/${name}`, 'id');
+    expect(await status('GET', `/api/runs/old/files/${name}`), name).toBe(200);
+  }
+});
+
 const hasOpenssl = existsSync('/usr/bin/openssl') || Boolean(process.env.CI);
 
 test.skipIf(process.platform !== 'linux' || !hasOpenssl)(
