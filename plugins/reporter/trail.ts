@@ -47,8 +47,6 @@ export function entryLine(entry: EntryOf<'log' | 'check' | 'measure' | 'attachme
 }
 
 export class Trail {
-  /** Steps, with the logs, checks and measurements in them. */
-  readonly steps: Line[] = [];
   readonly output: Line[] = [];
   /** Relative to the run's folder. */
   readonly attachments: string[] = [];
@@ -56,7 +54,7 @@ export class Trail {
   readonly #console: Line[] = [];
   /** Set aside at the first failed check, or the clean-up's commands would push out what explains it. */
   #consoleBeforeFailure: Line[] | undefined;
-  readonly #open = new Map<number, { title: string; depth: number; shown: Line }>();
+  readonly #open = new Map<number, { title: string; depth: number }>();
 
   /** Keeps the last `most` items of each list. */
   constructor(most: number) {
@@ -96,24 +94,18 @@ export class Trail {
         return undefined;
       case 'step-start': {
         const title = headline(event.title);
-        const indent = this.indent(event.parent);
-        const shown = line(`${indent}step unfinished: ${title}`, 'warn');
-        this.#open.set(event.step, { title, depth: this.#depthIn(event.parent), shown });
-        this.#keep(this.steps, shown);
-        return line(`${indent}step: ${title}`);
+        this.#open.set(event.step, { title, depth: this.#depthIn(event.parent) });
+        return line(`${this.indent(event.parent)}step: ${title}`);
       }
       case 'step-end':
         return this.#endStep(event);
       case 'attachment':
-      case 'log':
-      case 'check':
-      case 'measure': {
-        if (event.type === 'attachment') this.#keep(this.attachments, event.file);
-        if ('status' in event && event.status === 'failed') this.#consoleBeforeFailure ??= this.#console.splice(0);
-        const { text, tone } = entryLine(event);
-        this.#keep(this.steps, line(this.indent(event.step) + text, tone));
+        this.#keep(this.attachments, event.file);
         return undefined;
-      }
+      case 'check':
+      case 'measure':
+        if (event.status === 'failed') this.#consoleBeforeFailure ??= this.#console.splice(0);
+        return undefined;
       default:
         return undefined;
     }
@@ -129,11 +121,7 @@ export class Trail {
     if (!open) return undefined;
     this.#open.delete(step);
     const tone = status === 'passed' ? 'plain' : status === 'failed' || status === 'error' ? 'bad' : 'warn';
-    const ended = line(`${'  '.repeat(open.depth)}step ${status}: ${open.title} (${formatDuration(durationMs)})`, tone);
-    const at = this.steps.lastIndexOf(open.shown);
-    if (at >= 0) this.steps[at] = ended;
-    else this.#keep(this.steps, ended);
-    return ended;
+    return line(`${'  '.repeat(open.depth)}step ${status}: ${open.title} (${formatDuration(durationMs)})`, tone);
   }
 
   #keep<T>(list: T[], ...items: T[]): void {
