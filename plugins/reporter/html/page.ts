@@ -3,14 +3,14 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import type { PageData, ReportedRun, RunEvent, TestResult } from '../../../harness/plugin-api.ts';
-import { failureHistoryText } from '../history.ts';
+import { failureHistoryOf, failureHistoryText } from '../history.ts';
 import { LastWords } from './last-words.ts';
 import { html } from './markup.ts';
 import { dataElement, Parts } from './parts.ts';
 import { plainPage } from './plain.ts';
 import { columnsOf, runViewOf, seriesOf } from './run-view.ts';
 import { isEntry, Spool } from './spool.ts';
-import { historyIndex, recentByKey, triage } from './triage.ts';
+import { recentByKey, triage } from './triage.ts';
 
 const TESTS_PER_PART = 500;
 /** With more results than this, the page itself holds only those of the first screen. */
@@ -94,10 +94,9 @@ export class Page {
 
   #storeDetails(tests: readonly TestResult[]): void {
     const { history } = this.#run.record;
-    const historyOf = historyIndex(this.#run.record);
     const recent = recentByKey(this.#run.record);
     const detailOf = (test: TestResult): string => {
-      const past = historyOf(test);
+      const past = failureHistoryOf(test, history);
       const pieces = this.#spool.of(test.key);
       const letters = recent.get(test.key);
       if (!past && !pieces && !letters) return JSON.stringify(test);

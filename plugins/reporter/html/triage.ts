@@ -1,6 +1,6 @@
 // Sorts what went wrong in the order in which a reader should look at it, and groups it by cause.
-import type { FailureHistory, PageData, RunRecord, TestResult } from '../../../harness/plugin-api.ts';
-import { failureHistoryText } from '../history.ts';
+import type { PageData, RunRecord, TestResult } from '../../../harness/plugin-api.ts';
+import { failureHistoryOf, failureHistoryText } from '../history.ts';
 import { causeOf, fails, failuresOf, type Group, groupsOf, reasonOf } from '../outcome.ts';
 import { headline } from '../text.ts';
 import type { LastWords } from './last-words.ts';
@@ -20,14 +20,6 @@ const TITLES = [
   'Reclassified',
 ] as const;
 
-export type HistoryOf = (test: TestResult) => FailureHistory | undefined;
-
-export function historyIndex({ history }: RunRecord): HistoryOf {
-  const byTest = new Map(history?.failures.map((each) => [`${each.bench}\0${each.id}`, each]));
-  return ({ id, bench, status }) =>
-    status === 'failed' || status === 'error' ? byTest.get(`${bench}\0${id}`) : undefined;
-}
-
 export function recentByKey(record: RunRecord): Map<number, string> {
   const byKey = new Map<number, string>();
   for (const { letters, keys } of record.history?.recent ?? [])
@@ -36,11 +28,11 @@ export function recentByKey(record: RunRecord): Map<number, string> {
   return byKey;
 }
 
-function titleOf(test: TestResult, record: RunRecord, historyOf: HistoryOf): (typeof TITLES)[number] | undefined {
+function sectionOf(test: TestResult, record: RunRecord): (typeof TITLES)[number] | undefined {
   if (test.status === 'blocked') return 'Lab faults';
   if (test.status === 'known-issue') return 'Known failures';
   if (fails(test, record)) {
-    const mark = historyOf(test)?.mark;
+    const mark = failureHistoryOf(test, record.history)?.mark;
     return mark === undefined ? 'Failures' : mark === 'new' ? 'New failures' : 'Known failures';
   }
   if (test.status === 'interrupted') return test.ended ? 'Cut short' : 'Not ended';
@@ -76,17 +68,16 @@ function keyOf(test: TestResult): string {
 }
 
 export function triage(record: RunRecord, tests: readonly TestResult[], lastWords: LastWords): PageData.Section[] {
-  const historyOf = historyIndex(record);
-  const titled = groupsOf(tests, (test) => titleOf(test, record, historyOf) ?? '');
+  const titled = groupsOf(tests, (test) => sectionOf(test, record) ?? '');
   return TITLES.flatMap((title) => {
-    const own = titled.find(([first]) => titleOf(first, record, historyOf) === title);
+    const own = titled.find(([first]) => sectionOf(first, record) === title);
     if (!own) return [];
     // The product's faults come first, and of those the widest.
     const rank = ([{ status }]: Group): number => Number(status !== 'failed');
     const groups = groupsOf(own, keyOf).sort((a, b) => rank(a) - rank(b) || b.length - a.length);
     const causes = groups.slice(0, MOST_CAUSES).map((group): PageData.Cause => {
       const [first] = group;
-      const past = historyOf(first);
+      const past = failureHistoryOf(first, record.history);
       const known = first.status === 'known-issue' && first.knownIssue ? `known issue ${first.knownIssue}` : undefined;
       return {
         status: first.status,
