@@ -236,3 +236,7 @@ export function captionOf(element: DraftElement): [string, string] {
   const words = Object.entries(element.attributes).map(([key, value]) => (key === 'value' ? value : `${key} ${value}`));
   return [title, [...words, element.text ?? ''].filter((word) => word.trim()).join(', ')];
 }
+
+/** As a plan reads `skip`. What a variable will hold is not known here. */
+export const isOff = (element: DraftElement): boolean =>
+  !/^(false|no|off|0|none|\$\{.*|)$/i.test(attributeOf(element, 'skip')?.trim() ?? '');

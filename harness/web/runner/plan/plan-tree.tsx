@@ -7,7 +7,7 @@ import { Menu, type MenuItem } from '../controls/dialog.tsx';
 import { Icon, IconButton } from '../controls/icon.tsx';
 import { Empty, MistakeCount } from '../controls/notices.tsx';
 import { type Branch, Outline } from '../controls/outline.tsx';
-import { attributeOf, elementAt } from '../editor/elements.ts';
+import { elementAt } from '../editor/elements.ts';
 import { useProject } from '../project.ts';
 import {
   type Arranged,
@@ -23,7 +23,7 @@ import {
   suiteAround,
 } from './arrange.ts';
 import { mistakesAt } from './part-form.tsx';
-import { captionOf, isParam, partOf, WRAPPERS } from './parts.ts';
+import { captionOf, isOff, isParam, partOf, WRAPPERS } from './parts.ts';
 
 const MOVES: readonly (readonly [Direction, string, string])[] = [
   ['up', 'Move up', 'ArrowUp'],
@@ -37,9 +37,6 @@ interface Node extends Branch {
   /** It, or a group around it, is switched off. */
   readonly off: boolean;
 }
-
-const isOff = (element: DraftElement): boolean =>
-  !/^(false|\$\{.*|)$/i.test(attributeOf(element, 'skip')?.trim() ?? '');
 
 function nodeOf(element: DraftElement, offAbove = false): Node {
   const off = offAbove || isOff(element);
