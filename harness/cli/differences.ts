@@ -33,6 +33,7 @@ export function differencesText(differences: Differences): string {
   })
     .filter(([, lines]) => lines.length > 0)
     .map(([title, lines]) => [`${title} (${formatCount(lines.length)})`, ...lines.map(oneLine)].join('\n  '));
-  const heading = oneLine(`From the run ${differences.before} to ${differences.after}`);
+  const named = (id: string): string => (differences.replays.includes(id) ? `${id} (replay)` : id);
+  const heading = oneLine(`From the run ${named(differences.before)} to ${named(differences.after)}`);
   return [heading, ...(sections.length > 0 ? sections : ['Nothing changed.'])].join('\n\n');
 }

@@ -17,6 +17,8 @@ export interface Differences {
   /** The runs' ids. */
   readonly before: string;
   readonly after: string;
+  /** The ids of those that were replays. */
+  readonly replays: readonly string[];
   /** A test that was added and fails is here as well as in `added`. */
   readonly newFailures: readonly ResultChange[];
   readonly stillFailing: readonly ResultChange[];
@@ -68,6 +70,7 @@ export function differencesBetween(earlier: RunRecord, later: RunRecord): Differ
     (fails(before) || before === 'known-issue') && after !== undefined && isPass(after);
   return {
     ...{ format: 1, before: before.id, after: after.id },
+    replays: [earlier, later].flatMap(({ start }) => (start.replay === undefined ? [] : [start.id])),
     newFailures: results.filter((each) => fails(each.after) && !fails(each.before)),
     stillFailing: results.filter((each) => fails(each.after) && fails(each.before)),
     fixed: results.filter(isFixed),

@@ -93,6 +93,8 @@ test('a night replays with nothing touched: whole, one test alone, and after its
   expect(replay.results.run.replay).toBe('tape');
   for (const file of ['junit.xml', 'index.html', 'summary.txt'])
     expect(p.read(`${replay.out}/${file}`)).toContain('(replay)');
+  const compared = await p.labrig('report', replay.out, '--compare', night.out);
+  expect(compared.stdout).toContain(`run ${night.results.run.id} to ${replay.results.run.id} (replay)`);
 
   const changed = TESTS.replace("run('show vlan brief')", "run('show vlan').catch(() => {})")
     .replace('expect(relay.amperes()).toBe(1.5);', '')
