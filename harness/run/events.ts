@@ -163,6 +163,8 @@ export interface RunStart {
   readonly mergedFrom?: readonly string[];
   /** @internal */
   readonly parts?: readonly MergedPart[];
+  /** @internal What its folder held before it. */
+  readonly strangers?: readonly string[];
   /** Set where its benches are elsewhere: the place, such as a farm's URL less its password. */
   readonly remote?: string;
   /** Set where it is a replay, which touched no device: the recording's folder. */

@@ -4,6 +4,13 @@ import { join, resolve } from 'node:path';
 import { displayPath, InputError, messageOf } from '../problems.ts';
 
 const OF_A_RUN = ['journal.ndjson', 'results.json', 'junit.xml', 'index.html'];
+const ALSO_OF_A_RUN = /^(\.live|labrig\.log|attachments|nagios\.txt|summary\.(md|txt)|(results|measurements)\.csv)$/;
+
+/** What a new run's folder holds that is somebody else's. With `--out .` that is the project, and its passwords. */
+export function strangersIn(folder: string): string[] | undefined {
+  const names = readdirSync(folder).filter((name) => !OF_A_RUN.includes(name) && !ALSO_OF_A_RUN.test(name));
+  return names.length > 0 ? names : undefined;
+}
 
 /** The local time, in a form that sorts and that any file system takes. */
 export function stampOf(date: Date): string {

@@ -4,6 +4,7 @@ import { builtinNameOf } from '../builtins.ts';
 import type { Project } from '../plan/defaults.ts';
 import { InputError, messageOf } from '../problems.ts';
 import type { RunStart } from './events.ts';
+import { strangersIn } from './folder.ts';
 import { concludeHistory } from './history/conclude.ts';
 import type { Log } from './log.ts';
 import type { Operator } from './operator.ts';
@@ -71,6 +72,7 @@ export async function openSitting(
   { folder, start, earlier, listener }: Opening,
 ): Promise<Sitting> {
   const { id } = earlier?.start ?? start;
+  const strangers = strangersIn(folder);
   const journaled = plugins.storage.some((storage) => builtinNameOf(storage) === 'JournalStorage');
   const early: Parameters<Publisher['notice']>[] = [];
   let notice: Publisher['notice'] = (...said) => void early.push(said);
@@ -95,7 +97,7 @@ export async function openSitting(
   };
   const declared = plugins.reporter.filter(({ publishes }) => (publish && start.replay === undefined) || !publishes);
   const asked = await builtinReporters([...formats, ...(earlier ? reportersOfFilesIn(folder) : [])], declared);
-  const publisher = new Publisher(earlier ?? start, {
+  const publisher = new Publisher(earlier ?? { ...start, strangers }, {
     ...{ folder, storages: plugins.storage, verbosity: request.verbosity ?? 'quiet', onFault: fault },
     signal: control.hurry,
     reporters: [...(listener ? [listener] : []), ...reporters, ...asked, ...declared],

@@ -6,7 +6,7 @@ import { basename, join, relative, sep } from 'node:path';
 import { builtinPlugins } from '../../builtins.ts';
 import { displayPath, InputError } from '../../problems.ts';
 import type { EventBody, RunEvent, SourceFile } from '../events.ts';
-import { makeRunFolder, refuseUsedFolder } from '../folder.ts';
+import { makeRunFolder, refuseUsedFolder, strangersIn } from '../folder.ts';
 import { occupy, ownerOf, stillGoing } from '../live/presence.ts';
 import { plannedEvents } from '../publish/planned.ts';
 import { RunRecord } from '../record.ts';
@@ -106,7 +106,7 @@ async function writeMerged(runs: readonly StoredRun[], folder: string, journal: 
   const results = new MergedResults([...new Set(records.map(({ start }) => start.name))]);
   const sources = runs.map((run) => ({ ...run, places: results.add(run.record) }));
   results.settle();
-  const merged = new RunRecord(mergedStart(records));
+  const merged = new RunRecord({ ...mergedStart(records), strangers: strangersIn(folder) });
   const put = (body: EventBody, time = merged.lastTime): void | Promise<void> => {
     const event = { ...body, time };
     merged.add(event);

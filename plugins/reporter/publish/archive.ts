@@ -7,8 +7,8 @@ import { pipeline } from 'node:stream/promises';
 import type { ReportedRun } from '../../../harness/plugin-api.ts';
 import { isDraft } from '../../../harness/whole-file.ts';
 
-/** What says who is at work in the folder, and reports that are being written. */
-const isPassing = (name: string): boolean => name === '.live' || isDraft(name);
+/** Who is at work in the folder; a project's caches; the tests' work folders, whose secrets are not masked. */
+const PRIVATE = ['.live', '.labrig', 'work'];
 
 /** Fit for any file system and any URL. */
 export function archiveName({ record: { start } }: ReportedRun): string {
@@ -21,15 +21,20 @@ export function archiveName({ record: { start } }: ReportedRun): string {
 }
 
 /** A link is left out: one that a test has made may lead anywhere on this host. */
-function* filesIn(folder: string, prefix = ''): Generator<string> {
+function* filesIn(folder: string, leftOut: ReadonlySet<string>, prefix = ''): Generator<string> {
   for (const entry of readdirSync(join(folder, prefix), { withFileTypes: true })) {
-    if (isPassing(entry.name)) continue;
-    if (entry.isDirectory()) yield* filesIn(folder, `${prefix}${entry.name}/`);
+    if (leftOut.has(prefix + entry.name) || isDraft(entry.name)) continue;
+    if (entry.isDirectory()) yield* filesIn(folder, leftOut, `${prefix}${entry.name}/`);
     else if (entry.isFile()) yield prefix + entry.name;
   }
 }
 
-async function writeArchive(folder: string, top: string, file: string, signal: AbortSignal): Promise<void> {
+async function writeArchive(
+  { folder, record }: ReportedRun,
+  top: string,
+  file: string,
+  signal: AbortSignal,
+): Promise<void> {
   const { ZipFile } = (await import('yazl')).default;
   const zip = new ZipFile();
   const output = createWriteStream(file);
@@ -37,7 +42,7 @@ async function writeArchive(folder: string, top: string, file: string, signal: A
   zip.on('error', fail);
   const written = pipeline(zip.outputStream, output, { signal });
   try {
-    for (const name of filesIn(folder)) {
+    for (const name of filesIn(folder, new Set([...PRIVATE, ...(record.start.strangers ?? [])]))) {
       const { mtime, mode } = statSync(join(folder, name));
       // As a stream of no stated size, since the journal may grow by a notice meanwhile.
       zip.addReadStreamLazy(`${top}/${name.replaceAll('\\', '_')}`, { mtime, mode }, (give) =>
@@ -69,7 +74,7 @@ export async function withArchive(
   process.once('exit', clear);
   try {
     const name = archiveName(run);
-    await writeArchive(run.folder, name.replace(/\.zip$/, ''), join(scratch, name), signal);
+    await writeArchive(run, name.replace(/\.zip$/, ''), join(scratch, name), signal);
     await use(join(scratch, name));
   } finally {
     process.off('exit', clear);

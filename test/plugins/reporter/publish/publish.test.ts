@@ -79,6 +79,26 @@ test('a run goes to a webhook, a web server, a folder and a mailbox, with retrie
   }
 });
 
+test("a zip holds neither what the run's folder held before, nor the tests' unmasked work folders", async () => {
+  const web = await webServer();
+  const tests = `import { test } from 'labrig';
+    import { writeFileSync } from 'node:fs';
+    export const check = test({}, async (_, { report, folder }) => {
+      writeFileSync((await folder()) + '/running-config', 'T0PSECRET');
+      report.fail('no');
+    });`;
+  const lab = labWith([publisher('Upload', `<url>${web.url}/runs</url>`)], {
+    ...{ 'tests.ts': tests, '.env': 'T0PSECRET', 'sut/a.xml': 'T0PSECRET' },
+    ...{ 'summary.txt': 'stale', 'merged/key.pem': 'T0PSECRET' },
+  });
+  expect((await lab.labrig('run', 'plan.xml', '--out', '.', '--text')).code).toBe(1);
+  expect(everything(lab, 'work')).toBe('T0PSECRET');
+  await lab.labrig('report', '.', '--out', 'merged', '--publish');
+  const [own, merged] = web.at('/runs').map(({ body }) => Object.keys(unzipped(body)).sort());
+  expect(own).toEqual(['index.html', 'journal.ndjson', 'junit.xml', 'labrig.log', 'results.json', 'summary.txt']);
+  expect(merged).toEqual(['index.html', 'journal.ndjson', 'junit.xml', 'results.json']);
+});
+
 test('failures to publish are told, change no verdict, and a refusal is not tried again', async () => {
   const answers = { '/down': [500, 500, 500], '/T0PSECRET': [403], '/moved': [307], '/slow': ['hang'] };
   const [web, mail] = [await webServer(answers), await mailServer()];
