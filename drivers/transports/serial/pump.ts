@@ -14,8 +14,11 @@ const READ_SIZE = 65_536;
 /** The binding's own read takes the 0 bytes of a hung-up line as "try again", and spins. Here they end the link. */
 function pumpPosix(port: PosixPort, listener: LinkListener): Write {
   const buffer = Buffer.allocUnsafe(READ_SIZE);
-  const read = (pollError: Error | null): void => {
-    if (port.fd === null) return;
+  // A poll that outlives its port ends this process with a segmentation fault.
+  const poll = (): void => void (port.fd !== null && port.poller.once('readable', read));
+  const read = (pollError: (Error & { canceled?: boolean }) | null): void => {
+    // Closing cancels the poll first, and gives the descriptor up only then.
+    if (port.fd === null || pollError?.canceled) return;
     let count: number | undefined;
     try {
       count = readSync(port.fd, buffer);
@@ -24,9 +27,9 @@ function pumpPosix(port: PosixPort, listener: LinkListener): Write {
     }
     if (count) listener.data(Buffer.from(buffer.subarray(0, count)));
     if (count === 0 || (pollError && !count)) listener.closed(GONE);
-    else if (port.fd !== null) port.poller.once('readable', read);
+    else poll();
   };
-  port.poller.once('readable', read);
+  poll();
   return descriptorWriter(
     () => port.fd ?? undefined,
     () => listener.closed(GONE),

@@ -4,6 +4,7 @@ import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SerialPort } from 'serialport';
 import { expect, it, onTestFinished, vi } from 'vitest';
+import { openLink } from '../../../drivers/transports/open.ts';
 import { holderOf } from '../../../drivers/transports/serial/holder.ts';
 import { linkSettings, probe, refusal } from '../../drivers/transports/probe.ts';
 import { describeWith, Host, serverForTest, startSer2net, startSerialShell, until } from '../servers/index.ts';
@@ -17,6 +18,17 @@ async function expectEveryByteBack(line, count) {
   line.link.write(bytes);
   await until(() => line.bytes().length >= count, 'the echo');
   expect(line.bytes().equals(bytes)).toBe(true);
+}
+
+/** Has `see` look at each port that is opened, before labrig gets it. */
+function onOpening(see) {
+  const open = SerialPort.binding.open.bind(SerialPort.binding);
+  const spy = vi.spyOn(SerialPort.binding, 'open').mockImplementation(async (options) => {
+    const port = await open(options);
+    see(port);
+    return port;
+  });
+  onTestFinished(() => spy.mockRestore());
 }
 
 describeWith(startSerialShell, 'a serial port', () => {
@@ -86,6 +98,30 @@ describeWith(startSerialShell, 'a serial port', () => {
     expect(await refusal(settings)).toEqual(failure(/there is no serial port/));
   });
 
+  // A poll that outlives its port ends this process with a segmentation fault.
+  it('is not polled again where it is closed with input waiting', async () => {
+    let poller = null;
+    onOpening((port) => ({ poller } = port));
+    const line = await probe((await serverForTest(startSerialShell, plug)).settings);
+    line.type('unread');
+    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 100);
+    poller.poll = vi.fn();
+    await line.link.close();
+    expect(poller.poll).not.toHaveBeenCalled();
+  });
+
+  it('is not polled where it is given up while it opens', async () => {
+    const { settings } = await serverForTest(startSerialShell, plug);
+    const [stop, poll] = [new AbortController(), vi.fn()];
+    onOpening(({ poller }) => {
+      poller.poll = poll;
+      stop.abort(new Error('enough'));
+    });
+    await expect(openLink(linkSettings(settings), {}, stop.signal)).rejects.toThrow('enough');
+    await new Promise(setImmediate);
+    expect(poll).not.toHaveBeenCalled();
+  });
+
   it('says that a pty has no modem lines, and frees it', async () => {
     const { settings } = await serverForTest(startSerialShell, plug);
     expect(await refusal(settings, { dtr: false })).toEqual(failure(/real serial port.*Leave <dtr>/));
@@ -95,10 +131,7 @@ describeWith(startSerialShell, 'a serial port', () => {
   // No pty has these lines, so this test stands in for the one call that drives them.
   it('changes one of break, DTR and RTS, and keeps the others', async () => {
     const states = [];
-    const open = SerialPort.binding.open.bind(SerialPort.binding);
-    const spy = vi.spyOn(SerialPort.binding, 'open');
-    onTestFinished(() => spy.mockRestore());
-    spy.mockImplementation(async (options) => Object.assign(await open(options), { set: async (s) => states.push(s) }));
+    onOpening((port) => Object.assign(port, { set: async (state) => states.push(state) }));
 
     const { link } = await probe((await serverForTest(startSerialShell, plug)).settings, { dtr: false });
     await link.sendBreak(1);
