@@ -66,6 +66,8 @@ export class Connection {
   /** A device that is restarting may hang up at any point of a login. */
   rebooting = false;
   readonly #settings: CliSettings;
+  /** One object for all openings, by which a serial port is known to have been there. */
+  readonly #linkSettings: LinkSettings;
   readonly #refusals: Refusals;
   readonly #tap: DeviceTap;
   #leftAtQuestion = false;
@@ -73,6 +75,7 @@ export class Connection {
   constructor(settings: CliSettings, tap: DeviceTap, refusals: Refusals) {
     this.#refusals = refusals;
     this.#settings = settings;
+    this.#linkSettings = Object.create(settings);
     this.#tap = tap;
     this.dialect = loadDialect(settings.dialect);
     const alarms = [...this.dialect.alarms, ...settings.alarm];
@@ -145,7 +148,7 @@ export class Connection {
     const session = new Session(screen, codecFor(settings.charSet), this.log, settings.enterStr || '\r');
     const stage = this.stageFor(screen, this.dialect);
     this.live = { session, stage, state: 'new', entered: new Set(), lastExitCode: 0 };
-    const linkSettings: LinkSettings = Object.assign(Object.create(settings), {
+    const linkSettings = Object.assign(this.#linkSettings, {
       timeout: Math.max(1, Math.min(scaled(settings.timeout), Math.ceil((deadline - performance.now()) / 100) * 100)),
       keyTypingDelay: settings.keyTypingDelay || (settings.delayedTyping ? SLOW_TYPING : 0),
     });

@@ -98,6 +98,16 @@ describeWith(startSerialShell, 'a Cli on a serial line', () => {
     await server.plugIn();
     expect(await next).toBe('42');
   });
+
+  it('waits for a port that was there before', async () => {
+    const server = await serverForTest(startSerialShell);
+    const cli = await cliOf(server.settings);
+    await answer(cli);
+    await cli.disconnect();
+    await server.unplug();
+    cli.timeout = 300;
+    await expect(answer(cli)).rejects.toThrow('did not come back');
+  });
 });
 
 it('reports settings that do not fit together, at their place', async () => {
