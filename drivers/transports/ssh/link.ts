@@ -63,12 +63,19 @@ async function startCommand(session: SshSession, command: string): Promise<Runni
       `the server runs no command without a pty: ${messageOf(error)}. Run it on the console.`,
     );
   });
+  // OpenSSH sends the exit code as soon as it has it, which may be well ahead of the last output.
+  let cutOff = false;
+  const noteCut = (): void => {
+    cutOff = (stream.incoming as { state: string }).state === 'open';
+  };
+  session.client.once('close', noteCut);
   return {
     stdin: stream,
     stdout: stream,
     stderr: stream.stderr,
     ended: ended.then((exit) => {
-      if (exit.exitCode === undefined && !exit.signal) throwIfDropped();
+      session.client.off('close', noteCut);
+      if (cutOff || (exit.exitCode === undefined && !exit.signal)) throwIfDropped();
       return exit;
     }),
     kill() {

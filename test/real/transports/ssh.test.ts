@@ -261,6 +261,17 @@ describeWith([startOpenSsh, real.startBusyboxTelnetd], 'an SSH link in trouble',
     await expect(command).rejects.toMatchObject({ code: 'DISCONNECTED' });
   });
 
+  it('reports a cut that comes after the exit code, but before the end of the output', async () => {
+    const cable = await serverForTest(real.startRelay, server.port);
+    const { link } = await probe(server.settings, { port: cable.port });
+    const job = 'while kill -0 $$; do sleep 0.01; done; touch exited; while echo more; do sleep 0.1; done';
+    const command = link.exec(`(${job}) &`);
+    await until(() => existsSync(join(server.home, 'exited')), 'the command');
+    await link.exec('true');
+    cable.cut();
+    await expect(command).rejects.toMatchObject({ code: 'DISCONNECTED' });
+  });
+
   it('kills a command that is given up or prints too much, and keeps the link', async () => {
     const { link } = await probe(server.settings);
     const stop = new AbortController();
