@@ -60,7 +60,11 @@ async function startCommand(
     stdout: child.stdout,
     stderr: child.stderr,
     ended,
-    kill: () => killSession(pid),
+    kill() {
+      killSession(pid);
+      // A daemon that has left the session may still hold these.
+      for (const stream of child.stdio) stream?.destroy();
+    },
   };
   running.add(started);
   return started;
@@ -71,6 +75,7 @@ export async function openLocal(settings: LinkSettings, listener: LinkListener):
   const forget = killAtExit(pty.pid);
   const commands = new Set<RunningCommand>();
   let exited = false;
+  let closed = false;
   pty.onExit(({ exitCode, signal }) => {
     exited = true;
     listener.closed(
@@ -81,9 +86,13 @@ export async function openLocal(settings: LinkSettings, listener: LinkListener):
     authenticated: !settings.command,
     write: pump(pty, listener.data),
     resize: ({ columns, rows }) => void (exited || pty.resize(columns, rows)),
-    exec: (command, options) =>
-      gather(() => startCommand(command, settings.workingFolder || undefined, commands), options),
+    async exec(command, options) {
+      const result = await gather(() => startCommand(command, settings.workingFolder || undefined, commands), options);
+      if (closed) throw new DeviceError('DISCONNECTED', 'the console ended, and the command was killed with it');
+      return result;
+    },
     async close() {
+      closed = true;
       for (const command of commands) command.kill();
       if (!WINDOWS) await endSession(pty.pid);
       else if (!exited) pty.kill();

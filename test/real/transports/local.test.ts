@@ -59,4 +59,13 @@ describeWith(installNeeds({ '/proc/self/stat': 'Linux' }), 'a local program', ()
     await expect(command).rejects.toThrow('enough');
     await until(() => !isRunning(read('pid').trim()), 'its child to end');
   });
+
+  it.each(['sh', 'setsid sh'])('fails a command that is cut off while a job in %s holds its output', async (shell) => {
+    const { root, has } = project();
+    const line = await probe(local, { workingFolder: root });
+    const command = line.link.exec(`${shell} -c 'touch started; while echo more; do sleep 0.1; done' &`);
+    await until(() => has('started'), 'the command');
+    line.type('exit\r');
+    await expect(command).rejects.toMatchObject({ code: 'DISCONNECTED' });
+  });
 });
