@@ -178,7 +178,7 @@ export class Connection {
         ? new ShellCommand(stage, command, options, frame, this.#settings.enterStr || '\r')
         : new Command(stage, command, framed ? { ...options, prompt: options.prompt ?? SHELL_PROMPT } : options);
     live.state = 'busy';
-    this.log.command = command;
+    this.log.command = [dialogue.opening.keys, command];
     stage.screen.forget();
     const ending = await session.hold(dialogue, limit);
     live.state = ending.doubtful ? 'doubtful' : 'ready';

@@ -5,7 +5,7 @@ import { messageOf } from '../../harness/problems.ts';
 import type { DeviceTap } from '../../harness/testing/device-tap.ts';
 import { knownSecrets, MASK, mask } from '../../harness/values/secrets.ts';
 import { TAKEN_BACK } from './terminal.ts';
-import { holdsAny, lineHolding, type Pattern } from './text.ts';
+import { holds, holdsAny, lineHolding, type Pattern } from './text.ts';
 
 type Direction = 'heard' | 'sent' | 'note';
 
@@ -34,8 +34,8 @@ export class ConsoleLog {
   hidden = false;
   /** While set, alarm patterns are not looked for. */
   deaf = false;
-  /** A line that holds this is the echo of a command, and no alarm. */
-  command = '';
+  /** The last command, as given and as typed. Its echo is no alarm. */
+  command: readonly string[] = [];
   readonly #tap: DeviceTap;
   readonly #alarms: readonly Pattern[];
   #file: string | undefined;
@@ -95,14 +95,19 @@ export class ConsoleLog {
 
   #watch(text: string): void {
     for (const pattern of this.#alarms) {
-      let line = lineHolding(text, pattern);
-      if (line !== undefined && this.command !== '' && line.includes(this.command)) {
-        line = lineHolding(text.replace(line, ''), pattern);
-      }
+      const line = holds(text, pattern) ? lineHolding(this.#withoutEcho(text, pattern), pattern) : undefined;
       if (line === undefined) continue;
       const said = this.hidden ? MASK : mask(line.trim()).slice(0, 300);
       this.#tap.alarm(`${this.#tap.object} raised an alarm: ${said}`);
     }
+  }
+
+  /** Only a command that matches by itself is looked for: "Kernel panic - not syncing" is no echo of `sync`. */
+  #withoutEcho(text: string, pattern: Pattern): string {
+    const typed = this.command.flatMap((keys) => keys.split(/[\r\n]+/)).filter((line) => holds(line, pattern));
+    if (typed.length === 0) return text;
+    const isEcho = (line: string): boolean => typed.some((keys) => line.includes(keys));
+    return text.replace(/[^\n]+/g, (line) => (isEcho(line) ? '' : line));
   }
 
   #write(direction: Direction, text: string): void {

@@ -189,6 +189,14 @@ describeCases('the log', {
       expect(log.join('\n')).toMatch(/sent grep watchdog 1[\s\S]*watchdog 7 bit/);
     },
   },
+  'has an alarm whose line happens to hold the last command': {
+    device: switchWith(() => ({ sync: 'Kernel panic - not syncing\r\n' })),
+    check: async ({ run }) => {
+      listen();
+      await run('sync');
+      expect(failures).toEqual(['dut/cli raised an alarm: Kernel panic - not syncing']);
+    },
+  },
   'has no secret that is echoed in pieces, wrapped or cut off': {
     settings: account,
     device: (t) =>

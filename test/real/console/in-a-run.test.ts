@@ -16,6 +16,9 @@ export const alarmBetweenCommands = test({ use }, async ({ shell }) => {
 export const alarmIgnored = test({ use }, async ({ shell }) => {
   await shell.run(PANIC, { ignoreAlarms: true });
 });
+export const alarmInEcho = test({ use }, async ({ shell }) => {
+  await shell.run("grep -c 'ASSERT 1' /dev/null");
+});
 export const stuck = test({ use }, async ({ shell }) => {
   await shell.run('echo early; sleep 60; echo late');
 });
@@ -32,18 +35,19 @@ describeWith(installNeeds({ dash: 'dash' }), 'a console in a run', () => {
         <dialect>linux</dialect><alarm regExp="true">ASSERT \\d+</alarm></shell></sut>`,
       'plan.xml': `<plan name="p"><suite name="s">
         <test ref="tests.ts#alarmInOutput"/><test ref="tests.ts#alarmBetweenCommands"/><test ref="tests.ts#alarmIgnored"/>
-        <test ref="tests.ts#stuck" timeout="2s"/><test ref="tests.ts#next"/>
+        <test ref="tests.ts#alarmInEcho"/><test ref="tests.ts#stuck" timeout="2s"/><test ref="tests.ts#next"/>
       </suite></plan>`,
     }).run('plan.xml', '--sut', 'bench.xml');
     expect(statuses).toEqual({
       alarmInOutput: 'failed',
       alarmBetweenCommands: 'failed',
       alarmIgnored: 'passed',
+      alarmInEcho: 'passed',
       stuck: 'failed',
       next: 'passed',
     });
     expect(tests[0].message).toContain('shell raised an alarm: Kernel panic');
     expect(tests[1].message).toContain('ASSERT 12');
-    expect(tests[3].message).toContain('sleep 60');
+    expect(tests[4].message).toContain('sleep 60');
   });
 });
