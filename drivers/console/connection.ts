@@ -183,7 +183,8 @@ export class Connection {
     const ending = await session.hold(dialogue, limit);
     live.state = ending.doubtful ? 'doubtful' : 'ready';
     live.lastExitCode = ending.exitCode ?? 0;
-    session.unread.clear(stage.screen.terminal.upToCursor, ending.behind);
+    this.log.prompt = stage.screen.terminal.upToCursor;
+    session.unread.clear(this.log.prompt, ending.behind);
     return ending;
   }
 
@@ -220,6 +221,7 @@ export class Connection {
       if (this.log.hidden) live.stage.screen.forget();
       this.#leftAtQuestion = this.log.hidden = false;
       live.state = 'ready';
+      this.log.prompt = live.stage.screen.terminal.upToCursor;
       live.session.unread.clear(live.stage.screen.terminal.line);
       if (login.stoppedBoot) this.#enterLoader(live);
       if (wasNew || login.sentPassword) {

@@ -36,6 +36,8 @@ export class ConsoleLog {
   deaf = false;
   /** The last command, as given and as typed. Its echo is no alarm. */
   command: readonly string[] = [];
+  /** The prompt on the unfinished line. A kernel prints right behind it, and that counts as the start of a line. */
+  prompt = '';
   readonly #tap: DeviceTap;
   readonly #alarms: readonly Pattern[];
   #file: string | undefined;
@@ -52,6 +54,7 @@ export class ConsoleLog {
   heard(settled: string, logged: string): void {
     if (!this.deaf) this.#watch(this.#alarmedInTail ? settled.slice(settled.indexOf('\n') + 1) : settled);
     this.#alarmedInTail = false;
+    this.prompt = '';
     const text = this.#carried + (logged.includes('\v') ? logged.replaceAll(TAKEN_BACK, '') : logged);
     if (this.hidden || text === this.#carried) return;
     if (text.endsWith('\n')) {
@@ -68,7 +71,7 @@ export class ConsoleLog {
 
   /** Whether an unfinished line is an alarm that has not been raised. A device that dies may never finish it. */
   isAlarming(line: string): boolean {
-    return !this.deaf && !this.#alarmedInTail && holdsAny(line, this.#alarms);
+    return !this.deaf && !this.#alarmedInTail && holdsAny(this.#withMessageApart(line), this.#alarms);
   }
 
   raiseFor(line: string): void {
@@ -93,7 +96,16 @@ export class ConsoleLog {
     this.#write('note', text);
   }
 
-  #watch(text: string): void {
+  /** `text`, and once more on a line of its own what has come right behind the prompt. */
+  #withMessageApart(text: string): string {
+    const { prompt } = this;
+    if (prompt === '' || text.length === prompt.length || !text.startsWith(prompt)) return text;
+    const end = text.indexOf('\n');
+    return `${text}\n${text.slice(prompt.length, end < 0 ? undefined : end)}`;
+  }
+
+  #watch(heard: string): void {
+    const text = this.#withMessageApart(heard);
     for (const pattern of this.#alarms) {
       const line = holds(text, pattern) ? lineHolding(this.#withoutEcho(text, pattern), pattern) : undefined;
       if (line === undefined) continue;

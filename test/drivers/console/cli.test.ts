@@ -197,6 +197,18 @@ describeCases('the log', {
       expect(failures).toEqual(['dut/cli raised an alarm: Kernel panic - not syncing']);
     },
   },
+  'has an alarm for the start of a line that comes right behind the prompt': {
+    settings: { alarm: [['^ASSERT \\d', { regexp: 'true' }]] },
+    device: switchWith((t) => ({
+      finished: () => t.meanwhile(() => t.tell(100, 'ASSERT 1\r\n')),
+      unfinished: () => t.meanwhile(() => t.tell(100, 'ASSERT 2')),
+    })),
+    check: async ({ run }) => {
+      listen();
+      for (const command of ['ASSERT 0', 'finished', 'ping', 'unfinished']) await run(command).then(() => pause(500));
+      expect(failures).toEqual([1, 2].map((n) => `dut/cli raised an alarm: ASSERT ${n}`));
+    },
+  },
   'has no secret that is echoed in pieces, wrapped or cut off': {
     settings: account,
     device: (t) =>
