@@ -1,6 +1,6 @@
 // The text that no call has taken yet, for `waitFor` to search.
 import { asLastDrawn } from './terminal.ts';
-import type { Pattern } from './text.ts';
+import { type Pattern, sharedStart } from './text.ts';
 
 export interface Found {
   /** All that came before the match, since the last command or match. */
@@ -19,20 +19,18 @@ export class Unread {
   /** The older and the newer part. Dropping a whole part spares copying the rest. */
   #older = '';
   #text = '';
-  /** How much of the unfinished line has been taken. */
-  #taken = 0;
+  /** The start of the unfinished line, as far as it has been taken. */
+  #taken = '';
   #searched: Pattern | undefined;
   /** What has come since the last search, behind the end of what was searched. */
   #fresh = '';
 
   add(settled: string): void {
-    // A line that was rewritten since may now be shorter than the part that was taken.
-    const lineEnd = this.#taken > 0 ? settled.indexOf('\n') : 0;
-    const text = settled.slice(lineEnd < 0 ? this.#taken : Math.min(this.#taken, lineEnd));
+    const text = settled.slice(this.#takenOf(settled));
     this.#text += text;
     if (this.#fresh.length > KEPT) this.#searched = undefined;
     this.#fresh = this.#searched === undefined ? '' : this.#fresh + text;
-    this.#taken = 0;
+    this.#taken = '';
     if (this.#text.length <= KEPT) return;
     [this.#older, this.#text] = [this.#text.length > 4 * KEPT ? this.#text.slice(-2 * KEPT) : this.#text, ''];
   }
@@ -40,13 +38,14 @@ export class Unread {
   /** Takes all so far, with `line`, the unfinished one, but for the messages that came `behind` a prompt. */
   clear(line: string, behind = ''): void {
     [this.#older, this.#text] = ['', behind];
-    this.#taken = line.length;
+    this.#taken = line;
     this.#searched = undefined;
   }
 
   /** Takes the text up to the end of the first match. */
   take(pattern: Pattern, line: string): Found | undefined {
-    const rest = line.slice(this.#taken);
+    const taken = this.#takenOf(line);
+    const rest = line.slice(taken);
     // Asked after each packet, so the same pattern is first tried on the fresh text alone.
     const fresh = this.#searched === pattern ? this.#fresh + rest : undefined;
     this.#searched = pattern;
@@ -58,9 +57,16 @@ export class Unread {
     const [index, match, ...groups] = search(text, pattern) ?? [];
     if (index === undefined || match === undefined) return undefined;
     const end = index + match.length;
-    this.#taken += Math.max(0, end - settled.length);
+    if (end > settled.length) this.#taken = line.slice(0, taken + end - settled.length);
     [this.#older, this.#text, this.#searched] = ['', settled.slice(end), undefined];
     return { before: asLastDrawn(text.slice(0, index)), match, groups };
+  }
+
+  /** How much of `text` has been taken. A line that was written over is new from the first word that differs. */
+  #takenOf(text: string): number {
+    const same = sharedStart(this.#taken, text);
+    if (same === this.#taken.length || same === text.length || text[same] === '\n') return same;
+    return text.slice(0, same).lastIndexOf(' ') + 1;
   }
 }
 

@@ -157,6 +157,21 @@ describeCases('raw keys', {
       expect((await cli.waitFor('state to down')).match).toBe('state to down');
     },
   },
+  'find a message that is written over the prompt': {
+    device: switchWith((t) => ({ arm: () => t.meanwhile(() => t.tell(100, '\r\x1b[Kswitch is up\r\nsw1#')) })),
+    check: async ({ cli, run }) => {
+      await run('arm');
+      expect((await cli.waitFor('switch is up')).before).toBe('');
+    },
+  },
+  'find what is new in a line that is drawn again, and only that': {
+    device: switchWith((t) => ({ copy: () => t.tell('copied 10%', 100, '\rcopied 15%', 100, '\b\b\b99%\r\n') })),
+    check: async ({ cli }) => {
+      await cli.send('copy\r');
+      for (const text of ['copied 10%', '15%', '99%']) await cli.waitFor(text);
+      await rejects(cli.waitFor('copied', { timeout: 500 }), 'TIMEOUT', /no "copied"/);
+    },
+  },
   'keep an idle session awake': {
     settings: { maxIdleTime: 10_000 },
     device: switchWith(),
