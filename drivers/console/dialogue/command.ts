@@ -80,6 +80,9 @@ export class Command implements Dialogue<Ending> {
     if (prompts.isKnown(tail))
       return pause.quiet >= this.#doubt(this.#settleAtKnown(tail)) ? this.#end(tail) : undefined;
     if (pause.waited === 0) return undefined;
+    // Log messages are held back in case the command is drawn again behind them, which a device does at once.
+    if (this.#options.onLine && pause.quiet >= SETTLE.likely && this.#echo.onlyLogs && screen.open)
+      this.#output.add(this.#echo.release());
     if (pause.quiet >= SETTLE.unsure && this.#hasLoggedOut())
       throw new DeviceError('DISCONNECTED', 'the device ended the session');
 

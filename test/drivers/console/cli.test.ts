@@ -89,6 +89,17 @@ describeCases('a command', {
       expect(lines).toHaveLength(4);
     },
   },
+  'streams lines that all look like log messages': {
+    device: switchWith((t) => ({ follow: () => t.tell(`${LOGS[0]}\r\n${LOGS[2]}\r\n`, 3000) })),
+    check: async ({ cli, run }) => {
+      await cli.connect();
+      const lines = [];
+      const following = run('follow', { onLine: (line) => lines.push(line) });
+      await pause(1000);
+      expect(lines).toEqual([LOGS[0], LOGS[2]]);
+      expect(await following).toBe(lines.join('\n'));
+    },
+  },
   'ends at a prompt that the caller names': {
     device: switchWith((t) => ({ menu: () => Object.assign(t, { prompt: 'Main menu: ' }) })),
     check: async ({ run }) => {
