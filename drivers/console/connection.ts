@@ -13,7 +13,7 @@ import type { LinkSettings } from '../transports/settings.ts';
 import { codecFor } from './charset.ts';
 import { ConsoleLog } from './console-log.ts';
 import { Command, type DialogueOptions, type Ending } from './dialogue/command.ts';
-import { SETTLE, type Stage } from './dialogue/dialogue.ts';
+import { KILL_LINE, SETTLE, type Stage } from './dialogue/dialogue.ts';
 import { Interruption } from './dialogue/interruption.ts';
 import { Login, type LoginOptions } from './dialogue/login.ts';
 import { newMark, ShellCommand } from './dialogue/shell-command.ts';
@@ -177,6 +177,9 @@ export class Connection {
       framed && options.prompt === undefined && !holdsAny(command, unframed)
         ? new ShellCommand(stage, command, options, frame, this.#settings.enterStr || '\r')
         : new Command(stage, command, framed ? { ...options, prompt: options.prompt ?? SHELL_PROMPT } : options);
+    // Where the request was only part of a file that was shown, nothing has read the reply, and it is on the line.
+    if (framed && session.replied) session.write(KILL_LINE);
+    session.replied = false;
     live.state = 'busy';
     this.log.command = [dialogue.opening.keys, command];
     stage.screen.forget();

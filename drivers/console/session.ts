@@ -34,6 +34,8 @@ export class Session implements LinkListener {
   lost: string | undefined;
   /** Something was heard while no dialogue was running. */
   heardIdle = false;
+  /** A request of the device, as for the cursor's position, has had its reply since the last command was typed. */
+  replied = false;
   /** Set while a person's own terminal is attached, which then answers the device's requests itself. */
   mirror: { data(text: string): void; closed(reason: string): void } | undefined;
   readonly #log: ConsoleLog;
@@ -66,7 +68,10 @@ export class Session implements LinkListener {
     const mute = running?.dialogue.mute || this.mirror;
     const settled = this.screen.hear(text);
     const replies = this.screen.terminal.takeReplies();
-    if (replies && !mute) this.write(replies);
+    if (replies && !mute) {
+      this.replied = true;
+      this.write(replies);
+    }
     this.mirror?.data(text);
     this.heardIdle ||= !running;
     if (settled) {

@@ -62,6 +62,9 @@ export const SETTLE = {
   possible: 2000,
 } as const;
 
+/** Clears a line that somebody left half typed, which Enter alone would run. */
+export const KILL_LINE = '\x15';
+
 /** Enter on an empty line. */
 export function emptyLine(dialect: Dialect): Typing {
   return { keys: dialect.emptyLine, enter: true };

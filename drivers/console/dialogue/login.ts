@@ -5,7 +5,16 @@ import { areRelated } from '../prompt-shape.ts';
 import { resemblesLead } from '../prompts.ts';
 import { holds, holdsAny, isChatter, withoutNumbers } from '../text.ts';
 import { BootWatch } from './boot-watch.ts';
-import { type Dialogue, emptyLine, type Move, type Pause, SETTLE, type Stage, type Typing } from './dialogue.ts';
+import {
+  type Dialogue,
+  emptyLine,
+  KILL_LINE,
+  type Move,
+  type Pause,
+  SETTLE,
+  type Stage,
+  type Typing,
+} from './dialogue.ts';
 import { asksForSecret, Responder, type Waiting, waitingAt } from './responder.ts';
 
 export interface LoginOptions {
@@ -23,8 +32,6 @@ export interface LoginOptions {
   readonly sparePrompts?: boolean;
 }
 
-/** Clears a line that somebody left half typed, which Enter alone would run. */
-const KILL_LINE = '\x15';
 /** An Enter typed while the device looks up the user would be taken as the password. */
 const AFTER_USER = 10_000;
 /** Linux takes three seconds to refuse a password. */

@@ -79,6 +79,14 @@ for (const [name, [command, programs]] of Object.entries(SHELLS)) {
       }
     });
 
+    it('clears its line of a reply that no program has read', async () => {
+      const cli = await shell();
+      // The cursor's position is asked for once the command is known to run.
+      const ask = "printf 'Go? '; read go; printf '\\033[6n'";
+      await cli.run(ask, { answers: [{ on: 'Go?', send: 'yes' }] });
+      expect(await cli.run('echo next')).toEqual({ output: 'next', exitCode: 0 });
+    });
+
     it('follows into another shell and back', async () => {
       const cli = await shell();
       await cli.run('outer=1');
