@@ -209,6 +209,9 @@ function isGarbled(line: string, command: string): boolean {
   if (isCompleted(line, command)) return true;
   // Line noise, before the echo or in it.
   if (squash(line.replace(/[^ -~]|\^[A-Z[]/g, '')) === target) return true;
+  // BusyBox shows "?" for a character that it cannot print.
+  const ascii = (text: string): string => text.replace(/[^ -~]|\?/g, '');
+  if (/[^ -~]/.test(target) && ascii(target) !== '' && ascii(seen) === ascii(target)) return true;
   if (target.length >= 8 && !seen.startsWith(target) && seen.length < 2 * target.length) {
     if (distance(seen, target) <= target.length / 5) return true;
   }

@@ -213,6 +213,13 @@ describeCases('an echo', {
   'with its words completed': echoed(() => 'show version \r\n', 'sh ver'),
   'with a password as stars': echoed(() => 'set key ******\r\n', 'set key abcdef'),
   'with line noise': echoed(() => 'show coun\xfers\r\n', 'show counters'),
+  'with question marks for what is not ASCII': {
+    device: (t) =>
+      t.shell('# ', { [Buffer.from('echo 東京 x').toString('latin1')]: '東京 x\r\n' }, (line) =>
+        line.startsWith('echo') ? 'echo ?? x\r\n' : `${line}\r\n`,
+      ),
+    check: gives({ 'echo 東京 x': '東京 x' }),
+  },
   'that is slow': echoed((line) => [line.slice(0, 7), 2500, `${line.slice(7)}\r\n`], 'grep a> b'),
   'that is late': echoed((line) => [2500, `${line}\r\n`], 'show x'),
   'of a command that ends like a prompt': echoed((line) => [line, 2500, '\r\n'], 'banner motd #'),
