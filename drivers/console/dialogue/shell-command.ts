@@ -57,6 +57,7 @@ export class ShellCommand implements Dialogue<Ending> {
   readonly #mark: string;
   readonly #output: Output;
   readonly #responder: Responder;
+  readonly #hideEcho: boolean;
   #begun = false;
   #atStart = true;
   #endedAt = 0;
@@ -67,6 +68,7 @@ export class ShellCommand implements Dialogue<Ending> {
     this.opening = { keys: framed(command, frame).join(enter), enter: true, shown: command };
     this.#stage = stage;
     this.#mark = frame.mark;
+    this.#hideEcho = options.hideEcho ?? false;
     this.#output = new Output(options);
     this.#responder = new Responder(stage, options.answers);
   }
@@ -86,6 +88,7 @@ export class ShellCommand implements Dialogue<Ending> {
     if (!this.#begun) {
       const begin = text.indexOf(`${this.#mark}<`);
       logged = this.#logLinesIn(begin < 0 ? text : text.slice(0, begin));
+      if (this.#hideEcho) this.#stage.screen.forget();
       if (begin < 0) return logged;
       this.#stage.screen.forget(text.length - text.indexOf('\n', begin));
       this.#begun = true;

@@ -254,6 +254,20 @@ describeCases('the log', {
       expect(log.join('\n') + message).not.toMatch(/let|mein/);
     },
   },
+  "has no secret as a shell's frame spells it, where the shell echoes and hangs": {
+    settings: { dialect: 'linux', password: 'tröubador' },
+    device: (t) =>
+      t.shell('# ', {}, (line) => {
+        const mark = /labrig\w+/.exec(line)?.[0];
+        if (line.includes('unlock')) return [`${line}\r\n`, 60_000];
+        return `${line}\r\n${mark ? `${mark}<\r\n${mark}>0;\r\n` : ''}`;
+      }),
+    check: async ({ run }) => {
+      const { code, message } = await run('unlock tröubador').catch((error) => error);
+      expect(code).toBe('TIMEOUT');
+      expect(log.join('\n') + message).not.toContain('ubador');
+    },
+  },
   'has nothing of a secret command, nor has its error': {
     settings: { errors: 'bad' },
     device: switchWith((t) => ({
