@@ -13,7 +13,7 @@ import type { LinkSettings } from '../transports/settings.ts';
 import { codecFor } from './charset.ts';
 import { ConsoleLog } from './console-log.ts';
 import { Command, type DialogueOptions, type Ending } from './dialogue/command.ts';
-import { KILL_LINE, SETTLE, type Stage } from './dialogue/dialogue.ts';
+import { invitesLogin, KILL_LINE, SETTLE, type Stage } from './dialogue/dialogue.ts';
 import { Interruption } from './dialogue/interruption.ts';
 import { Login, type LoginOptions } from './dialogue/login.ts';
 import { newMark, ShellCommand } from './dialogue/shell-command.ts';
@@ -302,7 +302,6 @@ function hasLeftPrompt({ screen, prompts, dialect }: Stage): boolean {
   if (prompts.isKnown(screen.tail)) return false;
   const lines = [...screen.lines(), screen.tail];
   const since = lines.slice(lines.findLastIndex((line) => line.startsWith(prompts.current.trimEnd())) + 1);
-  const last = (screen.open ? screen.lastSaid()?.text : screen.tail)?.trim() ?? '';
-  const cues = [...dialect.userPrompts, ...dialect.questions, ...dialect.greetings.map(({ pattern }) => pattern)];
-  return holdsAny(last, cues) || showsRestart(dialect, since);
+  const last = screen.lastWords();
+  return invitesLogin(dialect, last) || holdsAny(last, dialect.questions) || showsRestart(dialect, since);
 }

@@ -24,7 +24,7 @@ function describeScreen({ screen, dialect, prompts }: Stage, error: DeviceError)
     .split('\n')
     .map((line) => `\n    ${shorten(line)}`)
     .join('');
-  const last = (screen.open ? screen.lastSaid()?.text : screen.tail)?.trim() ?? '';
+  const last = screen.lastWords();
   if (stalled && holdsAny(last, [...dialect.questions, ...dialect.userPrompts])) {
     const remedy = error.code === 'TIMEOUT' ? 'Pass `answers`' : 'Add a <prompt sendString="…">';
     return ` The device is asking:${shown}\n${remedy} to reply to it.`;

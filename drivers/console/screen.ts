@@ -95,6 +95,11 @@ export class Screen {
     return undefined;
   }
 
+  /** What the device said last, on a finished line or not, without log messages and the spaces around it. */
+  lastWords(): string {
+    return (this.open ? this.lastSaid()?.text : this.tail)?.trim() ?? '';
+  }
+
   /** Whether the cursor stands on an empty line, or in a log message. */
   get open(): boolean {
     return this.beforeLog(this.tail).trim() === '';

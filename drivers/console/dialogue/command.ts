@@ -6,7 +6,16 @@ import { explainsChange, looksLikePrompt } from '../prompt-shape.ts';
 import type { Sighting } from '../prompts.ts';
 import type { Said } from '../screen.ts';
 import { holds, holdsAny, isChatter, type Pattern, withoutNumbers } from '../text.ts';
-import { type Dialogue, emptyLine, type Move, type Pause, SETTLE, type Stage, type Typing } from './dialogue.ts';
+import {
+  type Dialogue,
+  emptyLine,
+  invitesLogin,
+  type Move,
+  type Pause,
+  SETTLE,
+  type Stage,
+  type Typing,
+} from './dialogue.ts';
 import { type Answer, Responder } from './responder.ts';
 
 export interface DialogueOptions extends OutputOptions {
@@ -107,8 +116,7 @@ export class Command implements Dialogue<Ending> {
 
   #hasLoggedOut(): boolean {
     const { screen, dialect } = this.#stage;
-    const last = (screen.open ? screen.lastSaid()?.text : screen.tail)?.trim() ?? '';
-    const atLogin = holdsAny(last, [...dialect.userPrompts, ...dialect.greetings.map(({ pattern }) => pattern)]);
+    const atLogin = invitesLogin(dialect, screen.lastWords());
     return atLogin && (LOGS_OUT.test(this.#command) || screen.lines().some((line) => EXPIRED.test(line)));
   }
 

@@ -2,6 +2,7 @@
 import type { Dialect } from '../../dialects/dialect.ts';
 import type { Prompts } from '../prompts.ts';
 import type { Screen } from '../screen.ts';
+import { holds, holdsAny } from '../text.ts';
 import type { Reply } from './responder.ts';
 
 /** In milliseconds. All are 0 right after a packet, when a dialogue should do only what is cheap and certain. */
@@ -68,4 +69,9 @@ export const KILL_LINE = '\x15';
 /** Enter on an empty line. */
 export function emptyLine(dialect: Dialect): Typing {
   return { keys: dialect.emptyLine, enter: true };
+}
+
+/** Whether `text` is what a console shows when nobody is logged in. */
+export function invitesLogin({ userPrompts, greetings }: Dialect, text: string): boolean {
+  return holdsAny(text, userPrompts) || greetings.some(({ pattern }) => holds(text, pattern));
 }

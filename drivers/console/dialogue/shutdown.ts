@@ -2,7 +2,7 @@
 import { DeviceError } from '../../../harness/testing/errors.ts';
 import type { Dialect } from '../../dialects/dialect.ts';
 import { holds, holdsAny, type Pattern } from '../text.ts';
-import { type Dialogue, type Move, type Pause, SETTLE, type Stage, type Typing } from './dialogue.ts';
+import { type Dialogue, invitesLogin, type Move, type Pause, SETTLE, type Stage, type Typing } from './dialogue.ts';
 import { type Answer, Responder } from './responder.ts';
 
 export function showsRestart(dialect: Dialect, lines: readonly string[]): boolean {
@@ -61,8 +61,7 @@ export class Shutdown implements Dialogue<undefined> {
       throw new DeviceError('REJECTED', `the device rejected "${this.#options.command}": ${this.#rejection.trim()}`);
     }
     this.#spoke ||= screen.tail !== this.#firstTail;
-    const loggedOut =
-      this.#spoke && holdsAny(tail, [...dialect.userPrompts, ...dialect.greetings.map(({ pattern }) => pattern)]);
+    const loggedOut = this.#spoke && invitesLogin(dialect, tail);
     return this.#responder.look(pause) ?? (loggedOut && pause.quiet >= SETTLE.silent ? { done: undefined } : undefined);
   }
 }
