@@ -95,12 +95,15 @@ async function claimJob(
   { holder, bench, current }: { holder: string; bench: string; current: VisitId | undefined },
 ): Promise<Claim | 'again'> {
   await lockRun(sql, run);
-  const [row] = await sql.query<{ name: string; suits: boolean }>(
-    `select s.name, labrig.suits(b, n, r) as suits
-     from labrig.shares s join labrig.needs n on n.id = s.need join labrig.runs r on r.id = s.run, labrig.benches b
-     where s.run = $1 and s.number = $2 and s.state = 'waiting' and b.name = $3`,
-    [run, share, bench],
+  const [row] = await sql.query<{ name: string; offered: boolean; suits: boolean }>(
+    `select s.name, b.name is not null as offered, labrig.suits(b, n, r) as suits
+     from labrig.shares s join labrig.needs n on n.id = s.need join labrig.runs r on r.id = s.run
+       left join labrig.benches b on b.name = $3 and b.holder = $4
+     where s.run = $1 and s.number = $2 and s.state = 'waiting'`,
+    [run, share, bench, holder],
   );
+  // The rollback puts the job back. A share that waits with no job would wait for ever.
+  if (row && !row.offered) throw new Error('the farm no longer has it from this worker');
   // Its run came in after the flags were read.
   if (row && !row.suits) await enqueue(sql, run, [share]);
   if (!row?.suits) return 'again';

@@ -1,0 +1,40 @@
+// What a worker does when it wakes from a freeze, or when the farm changes between two of its steps.
+import { expect, it, onTestFinished } from 'vitest';
+import { forgetBench, offerBench } from '../../../plugins/exec-unit/farm/benches.ts';
+import { Lease } from '../../../plugins/exec-unit/farm/leases.ts';
+import { addRun } from '../../../plugins/exec-unit/farm/submit.ts';
+import { openFarm } from '../../../plugins/exec-unit/farm/tables.ts';
+import { Claims } from '../../../plugins/exec-unit/farm/visits.ts';
+import { describeWith, startPostgres, useServer } from '../servers/index.ts';
+
+const TERMS = { priority: 0, labels: [], benches: [], waitMs: 0 };
+
+describeWith(startPostgres, "a farm's tables", () => {
+  const postgres = useServer(startPostgres);
+
+  async function open() {
+    const db = await openFarm(await postgres.newDatabase());
+    onTestFinished(() => db.close());
+    const holderOf = async (name) => {
+      const lease = await Lease.take(db, { ms: 600_000, purpose: 'worker', onRenewed() {} });
+      onTestFinished(() => lease.end());
+      await offerBench(db, lease.id, { name, labels: [], objects: [] });
+      return lease.id;
+    };
+    return { db, holderOf };
+  }
+
+  it('keep the queue from a bench that has been forgotten', async () => {
+    const { db, holderOf } = await open();
+    const shares = ['one', 'two'].map((name) => ({ name, objects: [] }));
+    const run = { id: 'r', name: 'night', user: 'qa', files: [], shares, manifest: '{}', outline: '{}' };
+    await db.transaction((sql) => addRun(sql, run, TERMS, 'radio'));
+    const [lapsed, other] = [await holderOf('lost'), await holderOf('sound')];
+    await db.query('update labrig.holders set revoked = true where id = $1', [lapsed]);
+    expect(await forgetBench(db, 'lost')).toBe(true);
+
+    const late = await new Claims(db).take(lapsed, 'lost', undefined).catch(({ message }) => message);
+    expect(await new Claims(db).take(other, 'sound', undefined)).toMatchObject({ name: 'one' });
+    expect(late).toMatch('no longer');
+  });
+});
