@@ -123,7 +123,7 @@ async function queueRun(site: ErrandSite, schedule: DueSchedule, id: string): Pr
 
 export async function startSchedule(site: ErrandSite, errand: Errand): Promise<Setback | undefined> {
   const { db, persist, say } = site.tenure;
-  const schedule = await persist(() => readSchedule(db, errand.subject));
+  const schedule = await persist(() => readSchedule(db, errand.id));
   if (!schedule) return undefined;
   const id = scheduledRunId(schedule.name, schedule.timeZone, schedule.due);
   // Its last worker may have died just after it was queued.

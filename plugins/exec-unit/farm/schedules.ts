@@ -28,17 +28,20 @@ async function setDue(sql: Sql, name: string, due: Date | undefined): Promise<vo
   await queueErrands(sql, `insert into labrig.errands (schedule, kind, due) values ($1, 'start', $2)`, [name, due]);
 }
 
-export async function readSchedule(sql: Sql, name: string): Promise<DueSchedule | undefined> {
+/** By its errand, which goes when its due time changes. By its name, it could be one that is not due yet. */
+export async function readSchedule(sql: Sql, errand: number): Promise<DueSchedule | undefined> {
   const query = `select name, plan, account as user, cron, time_zone as "timeZone", recipe, files, due, now()
-    from labrig.schedules where name = $1`;
-  return (await sql.query<DueSchedule>(query, [name]))[0];
+    from labrig.schedules where name = (select schedule from labrig.errands where id = $1)`;
+  return (await sql.query<DueSchedule>(query, [errand]))[0];
 }
 
 /** Takes the place of one of the same name. If the times are the same, so is when it is due, even where that has passed. */
 export async function putSchedule(sql: Sql, schedule: Schedule): Promise<{ due: Date; replaced: boolean }> {
   const { name, plan, user, cron, timeZone, recipe, files } = schedule;
-  await sql.query('select from labrig.schedules where name = $1 for no key update', [name]);
-  const old = await readSchedule(sql, name);
+  const [old] = await sql.query<Timetable & { due: Date }>(
+    'select cron, time_zone as "timeZone", due from labrig.schedules where name = $1 for no key update',
+    [name],
+  );
   const [{ now }] = (await sql.query(
     `insert into labrig.schedules (name, plan, account, host, cron, time_zone, recipe, files)
      values ($1, $2, $3, $4, $5, $6, $7, $8)

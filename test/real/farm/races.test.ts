@@ -1,7 +1,10 @@
 // What a worker does when it wakes from a freeze, or when the farm changes between two of its steps.
 import { expect, it, onTestFinished } from 'vitest';
+import { startSchedule } from '../../../farm/errand-work.ts';
 import { forgetBench, offerBench } from '../../../plugins/exec-unit/farm/benches.ts';
+import { Errands } from '../../../plugins/exec-unit/farm/errands.ts';
 import { Lease } from '../../../plugins/exec-unit/farm/leases.ts';
+import { putSchedule } from '../../../plugins/exec-unit/farm/schedules.ts';
 import { addRun } from '../../../plugins/exec-unit/farm/submit.ts';
 import { openFarm } from '../../../plugins/exec-unit/farm/tables.ts';
 import { Claims } from '../../../plugins/exec-unit/farm/visits.ts';
@@ -36,5 +39,23 @@ describeWith(startPostgres, "a farm's tables", () => {
     const late = await new Claims(db).take(lapsed, 'lost', undefined).catch(({ message }) => message);
     expect(await new Claims(db).take(other, 'sound', undefined)).toMatchObject({ name: 'one' });
     expect(late).toMatch('no longer');
+  });
+
+  it('do not let a start that was due stand for the schedule that has replaced it', async () => {
+    const { db, holderOf } = await open();
+    const trial = { name: 'night', shares: [], manifest: '{"secrets":[]}', outline: '{"events":[]}' };
+    const recipe = JSON.stringify({ terms: TERMS, project: 'radio', trial });
+    const nightly = { name: 'nightly', plan: 'night', user: 'qa', timeZone: 'UTC', recipe, files: '[]' };
+    const schedule = (cron) => db.transaction((sql) => putSchedule(sql, { ...nightly, cron }));
+    await schedule('0 2 * * *');
+    await db.query('update labrig.errands set due = now(); update labrig_queue._private_jobs set run_at = now()');
+    const errands = new Errands(db, await holderOf('one'));
+    const errand = await errands.take([], []);
+    expect(errand.subject).toBe('nightly');
+    await schedule('0 3 * * *');
+
+    // One that is given up queues its run with no process of its own.
+    await startSchedule({ errands, tenure: { db, persist: (work) => work(), say() {} } }, { ...errand, spent: true });
+    expect(await db.query('select id from labrig.runs')).toEqual([]);
   });
 });
