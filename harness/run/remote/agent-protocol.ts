@@ -1,6 +1,8 @@
 // What a worker and its agent ask of each other. An agent is a process in the shipped copy of one run, which runs that
 // run's shares on the worker's benches. It knows no database.
 import { type BirpcReturn, createBirpc } from 'birpc';
+import { messageOf } from '../../problems.ts';
+import { mask } from '../../values/secrets.ts';
 import type { Health } from '../host/protocol.ts';
 import type { Order } from '../live/orders.ts';
 
@@ -81,6 +83,9 @@ export function connect<Remote extends object, Local extends object>(
   return createBirpc<Remote, Local>(local, {
     post: (message) => void port.send?.(message as never, () => {}),
     on: (listener) => void port.on('message', listener),
+    // The channel carries JSON, in which an `Error` has no message. `e` is what a call has thrown.
+    serialize: (message) => (message.e ? { ...message, e: { message: mask(messageOf(message.e)) } } : message),
+    deserialize: (message) => (message.e ? { ...message, e: new Error(message.e.message) } : message),
     timeout: -1,
     bind: 'functions',
   });
