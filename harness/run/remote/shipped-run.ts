@@ -6,6 +6,7 @@ import type { Discovery } from '../../plan/discovery.ts';
 import type { Choice } from '../../plan/select.ts';
 import type { Group, PlanNode } from '../../plan/tree.ts';
 import { InputError, type Problem, throwIfErrors } from '../../problems.ts';
+import { childrenNamed, sameName, type XmlElement } from '../../xml/element.ts';
 import type { HostLink } from '../link/host-link.ts';
 import { closePlugins, isOutlet, loadPlugins, type Plugins } from '../plugins.ts';
 import {
@@ -29,6 +30,10 @@ export interface PlanOnBench {
 }
 
 const UNLIKE = 'The plan gives other tests on this bench than where it was sent from.';
+
+/** It may be declared and not be the sender, as with `--farm`. Its URL is kept from this process. */
+const isFarm = (plugin: XmlElement): boolean =>
+  childrenNamed(plugin, 'class').some(({ text }) => sameName(text.trim(), 'FarmExecUnit'));
 
 export class ShippedRun {
   readonly manifest: Manifest;
@@ -63,7 +68,7 @@ export class ShippedRun {
     const groundwork = layGroundwork({ ...request, props: { ...own, ...request.props }, logLevel: 'silent' }, problems);
     // Results are stored and reported by whoever follows the run.
     const needed = groundwork.declarations.map((layer) =>
-      layer.filter((each) => !isOutlet(each) && memberKey(each.at, root) !== manifest.sender),
+      layer.filter((each) => !isOutlet(each) && !isFarm(each) && memberKey(each.at, root) !== manifest.sender),
     );
     const without = [...defaultPlugins.storage, ...defaultPlugins.reporter];
     const plugins = await loadPlugins(needed, groundwork.props, problems, without);
