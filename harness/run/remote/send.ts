@@ -1,5 +1,4 @@
 // Hands a run to a dispatcher: the project, the shares, and what those who follow it must know.
-import { readFileSync } from 'node:fs';
 import { isAbsolute, join, relative, resolve } from 'node:path';
 import { formatProblem, InputError } from '../../problems.ts';
 import { mask } from '../../values/secrets.ts';
@@ -12,6 +11,7 @@ import type { Prepared } from '../prepare/prepare.ts';
 import { maskEvent } from '../publish/mask-event.ts';
 import type { RunRequest } from '../request.ts';
 import { withPrepared } from '../run.ts';
+import { readLoosely, withoutComments } from '../shipping/markup.ts';
 import { pack } from '../shipping/pack.ts';
 import type { Attendance } from '../sitting.ts';
 import { startOf } from '../start-event.ts';
@@ -44,13 +44,8 @@ function refuseAttended({ hold, stepByStep, fixtures }: RunRequest): void {
 function variablesIn(files: readonly string[]): Record<string, string> {
   const env: Record<string, string> = {};
   for (const file of files.filter((each) => /\.xml$/i.test(each))) {
-    let text: string;
-    try {
-      // Names are ASCII, so this finds them in UTF-16 too.
-      text = readFileSync(file, 'latin1').replaceAll('\0', '');
-    } catch {
-      continue;
-    }
+    // What only a comment names is never read, so nothing has told whether it is a secret.
+    const text = withoutComments(readLoosely(file) ?? '');
     for (const [, name = ''] of text.matchAll(/\$\{env:(\w+)/g)) {
       const value = process.env[name];
       if (value !== undefined) env[name] = value;

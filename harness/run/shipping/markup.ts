@@ -47,7 +47,10 @@ export function readMarkup(file: string): string | undefined {
 
 /** Blanks keep every offset. */
 export function withoutComments(text: string): string {
-  return text.replace(/<!--.*?(-->|$)/gs, (comment) => comment.replace(/[^\n]/g, ' '));
+  return text.replace(
+    /(<!\[CDATA\[.*?(?:\]\]>|$))|<!--.*?(?:-->|$)/gs,
+    (whole, data?: string) => data ?? whole.replace(/[^\n]/g, ' '),
+  );
 }
 
 /** In lower case. */
