@@ -31,6 +31,8 @@ export class Standing {
   #foundInRun = false;
   /** It has since passed a check that lacked drivers. So it stays listed as down, but may join a run to be checked there. */
   #onTrial = false;
+  /** Why its host could keep no locks at the last `hold`. That fails its check, as waiting would not mend it. */
+  #unlockable: string | undefined;
 
   constructor(tenure: Tenure, spec: BenchSpec) {
     this.#tenure = tenure;
@@ -75,7 +77,11 @@ export class Standing {
   async hold({ calls }: Hired, visit: number, locks: readonly string[], purpose: string): Promise<string | undefined> {
     const { lease, persist } = this.#tenure;
     this.#locks = [...new Set([benchLock(this.spec.file), ...locks])];
-    return (await persist(() => lease.lock(this.spec.name, this.#farmLocks, purpose))) ?? (await calls.hold(visit));
+    const far = await persist(() => lease.lock(this.spec.name, this.#farmLocks, purpose));
+    if (far !== undefined) return far;
+    const { obstacle, fault } = await calls.hold(visit);
+    this.#unlockable = fault;
+    return obstacle;
   }
 
   letGo(): Promise<void> {
@@ -85,9 +91,10 @@ export class Standing {
 
   /** Checks a bench that is held. Remedies are tried once for each time that it goes down. */
   async examine({ calls }: Hired, visit: number, inRun: boolean): Promise<Health> {
-    const checked = this.#tenure.options.checkEveryMs !== undefined;
+    const fault = this.#unlockable;
+    const checked = this.#tenure.options.checkEveryMs !== undefined && fault === undefined;
     const earlier = this.fault;
-    const health = this.#judge(checked ? await calls.health(visit, earlier === undefined) : { mended: [] });
+    const health = this.#judge(checked ? await calls.health(visit, earlier === undefined) : { fault, mended: [] });
     this.#onTrial = !inRun && this.#foundInRun && health.fault === undefined && health.partial === true;
     if (this.#onTrial) this.fault = earlier;
     else if (inRun || health.fault === undefined) this.#foundInRun = health.fault !== undefined;

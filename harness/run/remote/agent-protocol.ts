@@ -27,6 +27,14 @@ export interface Refusal {
   readonly whole?: boolean;
 }
 
+/** With neither, the locks are held. */
+export interface Holding {
+  /** Who has them. */
+  readonly obstacle?: string;
+  /** Why nobody can have them. */
+  readonly fault?: string;
+}
+
 export interface ShareEnd {
   /** What is left of it must go to another bench. */
   readonly returned?: boolean;
@@ -42,8 +50,8 @@ export interface AgentCalls {
   open(visit: number, bench: BenchFile): Promise<{ readonly locks: readonly string[] } | Refusal>;
   /** Holds a share against the bench. Touches no device. Gives the locks that it needs beside the bench's. */
   check(visit: number, share: number): Promise<{ readonly locks: readonly string[] } | Refusal>;
-  /** Takes the bench's locks on this host, or says who has them. */
-  hold(visit: number): Promise<string | undefined>;
+  /** Takes the bench's locks on this host. */
+  hold(visit: number): Promise<Holding>;
   health(visit: number, mend: boolean): Promise<Health>;
   /** `earlier` holds the events of the share's earlier visits. */
   run(visit: number, share: number, earlier: readonly string[]): Promise<ShareEnd | Refusal>;

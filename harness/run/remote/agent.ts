@@ -4,7 +4,7 @@ import { formatProblem, InputError, messageOf } from '../../problems.ts';
 import { addSecret, isSecretName, mask } from '../../values/secrets.ts';
 import type { Health } from '../host/protocol.ts';
 import { type Order, obey } from '../live/orders.ts';
-import type { AgentCalls, AgentSetup, BenchFile, Refusal, ShareEnd, WorkerCalls } from './agent-protocol.ts';
+import type { AgentCalls, AgentSetup, BenchFile, Holding, Refusal, ShareEnd, WorkerCalls } from './agent-protocol.ts';
 import { BenchAtHand } from './bench-at-hand.ts';
 import { type Manifest, parseStored } from './manifest.ts';
 import { ShippedRun } from './shipped-run.ts';
@@ -81,7 +81,7 @@ export class Agent implements AgentCalls {
     }
   }
 
-  async hold(number: number): Promise<string | undefined> {
+  async hold(number: number): Promise<Holding> {
     const run = await this.#run;
     return this.#bench(number).hold(run ? `run ${run.manifest.name}, of a farm` : 'health check');
   }

@@ -10,7 +10,7 @@ import { acquire, type Hold } from '../locks/acquire.ts';
 import { Log } from '../log.ts';
 import type { Groundwork } from '../prepare/groundwork.ts';
 import type { Survey } from '../prepare/survey.ts';
-import type { BenchFile } from './agent-protocol.ts';
+import type { BenchFile, Holding } from './agent-protocol.ts';
 import type { Standby } from './standby.ts';
 
 /** A ladder of recovery may wait for several boots. */
@@ -54,11 +54,12 @@ export class BenchAtHand {
     return this.#survey;
   }
 
-  /** Takes its locks on this host, or says who has them. */
-  async hold(purpose: string): Promise<string | undefined> {
+  /** Takes its locks on this host. */
+  async hold(purpose: string): Promise<Holding> {
     const { locks } = await this.survey();
     this.#hold = await acquire({ locks, file: this.sut.file, purpose, timeoutMs: 0, onWait() {} });
-    return this.#hold.refusal;
+    const { refusal } = this.#hold;
+    return refusal?.startsWith('Not free: ') ? { obstacle: refusal } : { fault: refusal };
   }
 
   async health(mend: boolean): Promise<Health> {
