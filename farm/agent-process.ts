@@ -1,14 +1,25 @@
 // An agent as its worker sees it: a process that takes calls, and whose events the worker stores.
 import { type ChildProcess, spawn } from 'node:child_process';
-import { rmSync, statSync } from 'node:fs';
-import { readFile } from 'node:fs/promises';
+import { readFile, stat, unlink } from 'node:fs/promises';
 import { packageFile } from '../harness/locations.ts';
+import { messageOf } from '../harness/problems.ts';
 import { type AgentCalls, type Batch, connect, type WorkerCalls } from '../harness/run/remote/agent-protocol.ts';
 import { LogWriter } from '../plugins/exec-unit/farm/log.ts';
 import type { Database } from '../plugins/storage/postgres/database.ts';
 
 /** The database is no place for a disk image that a failed test left in its folder. */
 const LARGEST_FILE = 256 * 1024 * 1024;
+
+/** Else a note that says why it stays; nothing where it is gone. No file is a reason to lose the results sent with it. */
+async function contentOf(file: string): Promise<Buffer | string | undefined> {
+  try {
+    const { size } = await stat(file);
+    return size > LARGEST_FILE ? `It had ${size} bytes, which is more than a farm carries.\n` : await readFile(file);
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
+    return `Its worker could not read it: ${messageOf(error)}\n`;
+  }
+}
 
 export interface AgentSite {
   readonly db: Database;
@@ -74,12 +85,11 @@ export class AgentProcess {
   #store({ visit, share, events, files }: Batch): Promise<void> {
     const store = async (): Promise<void> => {
       for (const { path, file } of files) {
-        const size = statSync(file, { throwIfNoEntry: false })?.size;
-        if (size === undefined) continue;
-        const note = `It had ${size} bytes, which is more than a farm carries.\n`;
-        if (size > LARGEST_FILE) await this.#writer?.addFile(visit, `${path}.left-out.txt`, Buffer.from(note));
-        else await this.#writer?.addFile(visit, path, await readFile(file));
-        rmSync(file, { force: true });
+        const content = await contentOf(file);
+        if (typeof content === 'string')
+          await this.#writer?.addFile(visit, `${path}.left-out.txt`, Buffer.from(content));
+        else if (content) await this.#writer?.addFile(visit, path, content);
+        await unlink(file).catch(() => {});
       }
       if (events !== '') await this.#writer?.addEvents(visit, share, events);
     };

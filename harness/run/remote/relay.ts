@@ -1,5 +1,5 @@
 // The storage of a visit: it hands the events, and the files that they name, to the worker.
-import { existsSync, readdirSync } from 'node:fs';
+import { type Dirent, readdirSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { displayPath } from '../../problems.ts';
 import type { RunEvent } from '../events.ts';
@@ -11,6 +11,15 @@ const GATHER_MS = 100;
 const MOST_BUFFERED = 512 * 1024;
 
 const inJson = (text: string): string => JSON.stringify(text).slice(1, -1);
+
+/** A program may leave a folder that cannot be read, which is no reason to lose the others. */
+function entriesOf(folder: string): Dirent[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true });
+  } catch {
+    return [];
+  }
+}
 
 export interface Places {
   /** The visit's own, in the place of the run's. */
@@ -64,15 +73,11 @@ export class RelayStorage implements Storage {
   sendWorkFolders(): void {
     const { folder } = this.#places;
     const walk = (path: string): string[] =>
-      readdirSync(path, { withFileTypes: true }).flatMap((entry) => {
+      entriesOf(path).flatMap((entry) => {
         if (entry.isDirectory()) return walk(join(path, entry.name));
         return entry.isFile() ? [relative(folder, join(path, entry.name)).replaceAll('\\', '/')] : [];
       });
-    try {
-      if (existsSync(join(folder, 'work'))) this.#files.push(...walk(join(folder, 'work')));
-    } catch {
-      // A program may leave what cannot be read, which is no reason to lose its result.
-    }
+    this.#files.push(...walk(join(folder, 'work')));
   }
 
   #send(): void {

@@ -1,6 +1,7 @@
 // One bench's stay with a run that is directed from elsewhere. The ordinary scheduler walks the plan, and is dealt its
 // top-level suites a share at a time. So fixtures and connections last from one share to the next.
-import { mkdirSync, rmSync } from 'node:fs';
+import { mkdirSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import { version as ownVersion } from '../../locations.ts';
 import { ancestorsOf, type PlanNode, type Runnable, testsOf } from '../../plan/tree.ts';
 import { messageOf, type Problem, throwIfErrors } from '../../problems.ts';
@@ -116,7 +117,8 @@ export class Visit {
     await this.#walking;
     this.#relay.sendWorkFolders();
     await this.#relay.flush();
-    rmSync(this.#setup.folder, { recursive: true, force: true, maxRetries: 3 });
+    // A program may leave what cannot be removed, which is no reason to count the bench as lost.
+    await rm(this.#setup.folder, { recursive: true, force: true, maxRetries: 3 }).catch(() => {});
   }
 
   #expectAsking(): void {

@@ -1,5 +1,10 @@
-import { expect, it } from 'vitest';
-import { expectOneResultEach, farm, works } from '../../support/farm.ts';
+// How a worker's host, or the way that a project names its farm, may differ from the usual.
+import { execFileSync, spawn } from 'node:child_process';
+import { join } from 'node:path';
+import { expect, it, onTestFinished } from 'vitest';
+import { allPassed, expectOneResultEach, farm, works } from '../../support/farm.ts';
+import { bin, project } from '../../support/project.ts';
+import { isRoot } from '../servers/host.mjs';
 import { describeWith, startPostgres, until, useServer } from '../servers/index.ts';
 
 const PLAN = `<plan name="night">${works('a')}</plan>`;
@@ -36,4 +41,49 @@ describeWith(startPostgres, 'a farm', () => {
     expect(ended.tests[0].message).toMatch('only fails its health check: Locks cannot be kept in');
     expect(device.begun()).toEqual([]);
   });
+
+  it.runIf(process.platform === 'linux')(
+    'keeps a bench on which a test leaves files that its worker may not touch',
+    async () => {
+      const f = await farm(postgres, {
+        'plan.xml': `<plan name="night"><test ref="more.ts#leaves"/>${works('a')}</plan>`,
+        'more.ts': `import { chmodSync, mkdirSync, writeFileSync } from 'node:fs';
+        import { test } from 'labrig';
+        export const leaves = test({}, async (_, { folder, report }) => {
+          const path = await folder();
+          writeFileSync(path + '/capture', 'of another user', { mode: 0 });
+          writeFileSync(path + '/core', 'left behind');
+          mkdirSync(path + '/private', { mode: 0 });
+          chmodSync(path, 0o555);
+          report.fail('no link');
+        });`,
+      });
+      const home = project();
+      const worker = [
+        process.execPath,
+        bin,
+        'worker',
+        '--farm',
+        f.url,
+        '--sut',
+        f.bench('only', await f.device()),
+        '--no-check',
+      ];
+      const [program, ...args] = isRoot
+        ? ['setpriv', '--bounding-set=-dac_override,-dac_read_search', ...worker]
+        : worker;
+      const child = spawn(program, args, { stdio: 'ignore', env: { ...process.env, LABRIG_HOME: home.root } });
+      onTestFinished(() => {
+        child.kill('SIGKILL');
+        execFileSync('chmod', ['-R', 'u+rwX', home.root]);
+      });
+      const ended = await f.submit('plan.xml').ended;
+
+      expect(ended.output).not.toContain('was lost');
+      expectOneResultEach(ended, { leaves: 'failed', ...allPassed('a') });
+      const kept = join(ended.out, /Its folder is kept: (work[^"]*)/.exec(JSON.stringify(ended.events))[1]);
+      expect(f.p.read(`${kept}/core`)).toBe('left behind');
+      expect(f.p.read(`${kept}/capture.left-out.txt`)).toContain('EACCES');
+    },
+  );
 });
