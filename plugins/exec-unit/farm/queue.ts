@@ -1,5 +1,7 @@
 // The farm's queue is graphile-worker's. A job is taken and completed inside the transaction that records who has it,
 // so none is ever left locked: from then on the taker's lease says whether it must be queued again.
+import { statSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import type { WorkerOptions, WorkerSharedOptions } from 'graphile-worker';
 import type pg from 'pg';
 import type { Database, Sql } from '../../storage/postgres/database.ts';
@@ -21,14 +23,25 @@ export interface Job<Payload> {
   readonly flags: readonly string[];
 }
 
-async function libraryOptions(): Promise<Pick<WorkerSharedOptions, 'schema' | 'logger'>> {
-  const { Logger } = await import('graphile-worker');
+let loaded: typeof import('graphile-worker') | undefined;
+
+function library(): typeof import('graphile-worker') {
+  if (loaded) return loaded;
+  // Node 20's `require` follows no links while the last thing that was looked at is a socket or a pipe, such as a stale
+  // lock's. A library behind a link, as with pnpm, is then loaded twice over, and this one is left broken for good.
+  statSync(process.execPath, { throwIfNoEntry: false });
+  loaded = createRequire(import.meta.url)('graphile-worker') as typeof import('graphile-worker');
+  return loaded;
+}
+
+function libraryOptions(): Pick<WorkerSharedOptions, 'schema' | 'logger'> {
+  const { Logger } = library();
   return { schema: SCHEMA, logger: new Logger(() => () => {}) };
 }
 
 export async function migrateQueue(db: Database): Promise<void> {
   if (await db.hasMigrated('queue', STEPS)) return;
-  const [{ runMigrations }, options] = await Promise.all([import('graphile-worker'), libraryOptions()]);
+  const [{ runMigrations }, options] = [library(), libraryOptions()];
   await db.exclusively(async () => {
     await runMigrations({ ...options, pgPool: db.pool });
     await db.migrate('queue', STEPS);
@@ -66,8 +79,8 @@ export class Taker<Payload> {
   transaction<T>(
     work: (sql: Sql, take: (forbidden: readonly string[]) => Promise<Payload | undefined>) => Promise<T>,
   ): Promise<T> {
-    const done = this.#turn.then(async () => {
-      const shared = await libraryOptions();
+    const done = this.#turn.then(() => {
+      const shared = libraryOptions();
       return this.#db
         .transaction((sql) => work(sql, (forbidden) => this.#take(sql.client, shared, forbidden)))
         .catch((error: unknown) => {
@@ -85,7 +98,7 @@ export class Taker<Payload> {
     shared: WorkerSharedOptions,
     forbidden: readonly string[],
   ): Promise<Payload | undefined> {
-    const { runTaskListOnce } = await import('graphile-worker');
+    const { runTaskListOnce } = library();
     const options = this.#options ?? { ...shared, noHandleSignals: true, forbiddenFlags: () => this.#forbidden };
     this.#forbidden = [...forbidden];
     // The library prints a failed query's stack, and does not wait for its last one. So it is shown no failure.

@@ -1,9 +1,10 @@
 // How a worker's host, or the way that a project names its farm, may differ from the usual.
 import { execFileSync, spawn } from 'node:child_process';
+import { cpSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { allPassed, expectOneResultEach, farm, works } from '../../support/farm.ts';
-import { bin, project } from '../../support/project.ts';
+import { bin, project, repository } from '../../support/project.ts';
 import { isRoot } from '../servers/host.mjs';
 import { describeWith, startPostgres, until, useServer } from '../servers/index.ts';
 
@@ -84,6 +85,28 @@ describeWith(startPostgres, 'a farm', () => {
       const kept = join(ended.out, /Its folder is kept: (work[^"]*)/.exec(JSON.stringify(ended.events))[1]);
       expect(f.p.read(`${kept}/core`)).toBe('left behind');
       expect(f.p.read(`${kept}/capture.left-out.txt`)).toContain('EACCES');
+    },
+  );
+
+  it.runIf(process.platform !== 'win32')(
+    'loads its queue through linked packages, also just after a look at a pipe',
+    async () => {
+      const p = project({
+        'look.cjs': `require('node:async_hooks').createHook({ before: () => require('node:fs').statSync('pipe') }).enable();`,
+      });
+      for (const name of ['dist', 'package.json']) cpSync(join(repository, name), p.path(name), { recursive: true });
+      symlinkSync(join(repository, 'node_modules'), p.path('node_modules'));
+      execFileSync('mkfifo', [p.path('pipe')]);
+      const args = [
+        '--require',
+        './look.cjs',
+        'dist/labrig.cjs',
+        'farm',
+        '--json',
+        '--farm',
+        await postgres.newDatabase(),
+      ];
+      expect(JSON.parse(execFileSync(process.execPath, args, { cwd: p.root, encoding: 'utf8' })).runs).toEqual([]);
     },
   );
 });
