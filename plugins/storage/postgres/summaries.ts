@@ -4,6 +4,8 @@ import type { Database, Sql } from './database.ts';
 import { key } from './tables.ts';
 
 const FORMAT = 1;
+/** The exit status of a run that labrig could not see through, such as a farm's that could no longer be followed. */
+const BROKEN = 4;
 const TESTS_IN_BATCH = 5000;
 /** A page ends at so many runs or tests, whichever comes first. */
 const RUNS_IN_PAGE = 50;
@@ -21,8 +23,8 @@ export async function putSummary(db: Database, project: string, { tests, ...fact
     const taken = await sql.query(
       `insert into labrig.summaries as s values ($1, $2, $3, $4, $5, $6, $7, $8, $9)
        on conflict (project, id) do update set (plan, time, format, folder, ended, tests, facts) = ($3, $4, $5, $6, $7, $8, $9)
-       where $7 or not s.ended or s.folder = $6 returning id`,
-      [...run, ...row, JSON.stringify(facts)],
+       where $7 and not $10 or not s.ended or s.folder = $6 returning id`,
+      [...run, ...row, JSON.stringify(facts), exitStatus === BROKEN],
     );
     if (taken.length === 0) return;
     await sql.query('delete from labrig.summary_tests where project = $1 and id = $2', run);

@@ -3,6 +3,7 @@ import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
+import { EXIT } from '../../../harness/run/status.ts';
 import { JournalStorage } from '../../../plugins/storage/journal.ts';
 import { Database } from '../../../plugins/storage/postgres/database.ts';
 import { copyJournal } from '../../../plugins/storage/postgres/journals.ts';
@@ -155,7 +156,8 @@ describeWith(startPostgres, 'PostgresStorage', () => {
     const small = Array.from({ length: 60 }, (_, n) => summary(`run-${100 + n}`, { time: n >> 2 }));
     for (const run of [...small, summary('later', { format: 2 })]) await history.add(run);
     await Promise.all([history.add(large), plugin(url, { project: odd }).history.add(large)]);
-    await history.add({ ...large, folder: '/a/copy', exitStatus: undefined, tests: [] });
+    for (const exitStatus of [undefined, EXIT.broken])
+      await history.add({ ...large, folder: '/a/copy', exitStatus, tests: [] });
     expect(JSON.stringify(await all(history.runs(odd))) === JSON.stringify([large])).toBe(true);
     expect(await all(history.runs('nightly'))).toEqual(small.toReversed());
     expect(await all(history.runs())).toHaveLength(61);
