@@ -1,5 +1,5 @@
 // A worker's agents: a process for each run that its benches are at, in a copy of that run's project.
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { InputError } from '../harness/problems.ts';
@@ -19,8 +19,6 @@ async function fetchRun(
     const [row] = await db.query<{ manifest: string; files: string }>(query, [run]);
     if (!row) throw new InputError(`The farm no longer has the run ${run}.`);
     const root = await unpack(JSON.parse(row.files), folder, cache, (digests) => getBlobs(db, digests));
-    // Or one in a folder above would be taken for the project's.
-    if (!existsSync(join(root, 'labrig.xml'))) writeFileSync(join(root, 'labrig.xml'), '<labrig/>\n');
     return { root, manifest: row.manifest };
   };
   return db.persist(fetch, { signal: abandon });

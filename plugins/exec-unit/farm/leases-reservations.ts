@@ -1,5 +1,5 @@
 // Reservations across hosts, and the list of all that is held, awaited or reserved.
-import type { Sql } from '../../storage/postgres/database.ts';
+import { millis, type Sql } from '../../storage/postgres/database.ts';
 
 /** Has the fields of a ticket in a host's folder. Times are the database's, in milliseconds since 1970. */
 export interface FarmStanding {
@@ -18,8 +18,6 @@ export interface FarmStanding {
 }
 
 export type Reservation = Pick<FarmStanding, 'id' | 'locks' | 'user' | 'host' | 'purpose'>;
-
-const millis = (time: string): string => `(extract(epoch from ${time}) * 1000)::bigint`;
 
 /** The oldest first. */
 export async function listLocks(sql: Sql): Promise<FarmStanding[]> {

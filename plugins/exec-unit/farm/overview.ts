@@ -1,5 +1,5 @@
 // The whole farm at a glance, as plain JSON data. Times are the database's, in milliseconds since 1970.
-import type { Database, Sql } from '../../storage/postgres/database.ts';
+import { type Database, millis, type Sql } from '../../storage/postgres/database.ts';
 import { type FarmBench, listBenches } from './benches.ts';
 import { noSuchRun } from './farm.ts';
 import { type FarmStanding, listLocks } from './leases-reservations.ts';
@@ -93,8 +93,6 @@ export interface Overview {
   readonly runs: readonly RunView[];
   readonly schedules: readonly ScheduleView[];
 }
-
-const millis = (time: string): string => `(extract(epoch from ${time}) * 1000)::bigint`;
 
 async function views<View>(sql: Sql, query: string): Promise<View[]> {
   const rows = await sql.query<{ view: View }>(`select json_strip_nulls(to_json(v)) as view from (${query}) v`);

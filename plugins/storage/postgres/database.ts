@@ -14,6 +14,9 @@ export interface Sql {
   query<Row>(text: string, values?: readonly unknown[]): Promise<Row[]>;
 }
 
+/** SQL for a time in milliseconds since 1970. */
+export const millis = (time: string): string => `(extract(epoch from ${time}) * 1000)::bigint`;
+
 export interface DatabaseOptions {
   /** The size of the pool. Listening takes one more. */
   readonly connections?: number;
