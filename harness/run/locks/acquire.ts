@@ -37,6 +37,8 @@ export interface LockRequest {
 export interface Hold {
   /** Why the locks were not got. */
   readonly refusal?: string;
+  /** Set with a refusal where nobody could have got them, so that waiting would not help. */
+  readonly faulty?: boolean;
   /** Set where the locks are leases: the file that a host must be told of before it drives a device. */
   readonly leaseFile?: string;
   release(): void | Promise<void>;
@@ -154,6 +156,7 @@ export async function acquire(request: LockRequest): Promise<Hold> {
     return released;
   };
   let refusal: string | undefined;
+  let faulty = false;
   try {
     folder.make();
     putOut = await lightBeacon(folder.path, fresh.id);
@@ -162,9 +165,10 @@ export async function acquire(request: LockRequest): Promise<Hold> {
     refusal = await awaitTurn(request, leased ? inBoth(folder, ticket, leased) : inFolder(folder, ticket));
     if (refusal === undefined) return { release, leaseFile: leased?.drive(request.onLost ?? quitForLostLease) };
   } catch (error) {
+    faulty = true;
     const ofFolder = leased === undefined || String((error as NodeJS.ErrnoException).path).startsWith(folder.path);
     refusal = ofFolder ? folder.explain(error) : `Locks cannot be kept where LABRIG_LOCKS says. ${messageOf(error)}`;
   }
   await release();
-  return { refusal, release };
+  return { refusal, faulty, release };
 }

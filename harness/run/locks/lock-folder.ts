@@ -8,6 +8,7 @@ import {
   readFileSync,
   rmSync,
   statSync,
+  unlinkSync,
   utimesSync,
   writeFileSync,
 } from 'node:fs';
@@ -99,9 +100,11 @@ export class LockFolder {
       return state === 'waiting' && Date.now() - seen > DOZING_MS ? undefined : standing;
     if (standing?.state === 'held' && existsSync(file)) await sleep(ORPHANS_MS);
     try {
-      for (const each of [file, join(this.path, `${id}.sock`)]) rmSync(each, { force: true });
+      rmSync(file, { force: true });
+      // `rmSync` would stat it, and right after the stat of a socket Node 20's `require` follows no links.
+      unlinkSync(join(this.path, `${id}.sock`));
     } catch {
-      // Another user's, in a folder with the sticky bit. It counts for nothing all the same.
+      // It has no socket, or is another user's, in a folder with the sticky bit. It counts for nothing all the same.
     }
     return undefined;
   }

@@ -58,8 +58,8 @@ export class BenchAtHand {
   async hold(purpose: string): Promise<Holding> {
     const { locks } = await this.survey();
     this.#hold = await acquire({ locks, file: this.sut.file, purpose, timeoutMs: 0, onWait() {} });
-    const { refusal } = this.#hold;
-    return refusal?.startsWith('Not free: ') ? { obstacle: refusal } : { fault: refusal };
+    const { refusal, faulty } = this.#hold;
+    return faulty ? { fault: refusal } : { obstacle: refusal };
   }
 
   async health(mend: boolean): Promise<Health> {
