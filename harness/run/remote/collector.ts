@@ -5,7 +5,8 @@ import type { EventBody, Failure, PlannedTest, RunEvent } from '../events.ts';
 import { doubtOf, passedInDoubt } from '../outcome.ts';
 import { plannedEvents } from '../publish/planned.ts';
 import { isFailure } from '../status.ts';
-import { failureIn } from '../stored/earlier.ts';
+import { HookWatch } from '../stored/cut-hooks.ts';
+import { failureIn } from '../stored/failure-in.ts';
 import type { Outline } from './manifest.ts';
 
 interface Result {
@@ -41,6 +42,8 @@ export class Collector {
   readonly #byKey = new Map<number, Result>();
   readonly #byShare = new Map<number | undefined, Result[]>();
   readonly #open = new Map<Result, OpenAttempt>();
+  /** By visit. */
+  readonly #watches = new Map<number | undefined, HookWatch>();
 
   constructor(outline: Outline) {
     this.#outline = outline;
@@ -56,7 +59,8 @@ export class Collector {
   take(news: Exclude<News, { type: 'file' }>): RunEvent[] {
     if (news.type === 'events') return news.events.map((event) => this.#relay(event, news.visit, news.share));
     let bodies: EventBody[];
-    if (news.type === 'left') bodies = this.#cut(({ visit }) => visit === news.visit, news.cause);
+    if (news.type === 'left')
+      bodies = [...this.#cut(({ visit }) => visit === news.visit, news.cause), ...this.#cutHook(news)];
     else if (news.type === 'unserved') {
       const planned = this.#byShare.has(news.share) ? [] : plannedEvents(this.#announce(news.share));
       const settled = settle(this.#byShare.get(news.share) ?? [], news);
@@ -78,6 +82,19 @@ export class Collector {
     const result = this.#add(test, share, true);
     const { key, repetition } = result;
     return [{ type: 'planned', tests: [{ ...test, key, repetition }] }, ...settle([result], { status, message })];
+  }
+
+  #cutHook({ visit, cause }: Extract<News, { type: 'left' }>): EventBody[] {
+    const owed = this.#watches.get(visit)?.owed;
+    this.#watches.delete(visit);
+    if (!owed || cause === undefined) return [];
+    const result = this.#add(owed.test, undefined, true);
+    result.ended = true;
+    const { key, repetition } = result;
+    return [
+      { type: 'planned', tests: [{ ...owed.test, key, repetition }] },
+      { type: 'test-end', test: key, ...owed.outcome },
+    ];
   }
 
   #announce(share: number): PlannedTest[] {
@@ -118,6 +135,8 @@ export class Collector {
   }
 
   #relay(event: RunEvent, visit: number | undefined, share: number | undefined): RunEvent {
+    if (!this.#watches.has(visit)) this.#watches.set(visit, new HookWatch());
+    this.#watches.get(visit)?.see(event);
     if (event.type === 'planned') return { ...event, tests: event.tests.map((test) => this.#plan(test, share)) };
     if (event.type === 'recovery') return { ...event, after: this.#byKey.get(event.after ?? 0)?.key };
     if (!('test' in event) || event.test === undefined) return event;

@@ -156,7 +156,15 @@ export class Visit {
         ...{ request, folder, props, publisher, control, log, broken, dealer, execUnits: run.plugins['exec-unit'] },
         ...{ ledger: new Ledger(publisher, true, number * VISIT_SPAN), turns: new Turns(), nextStep: () => ++steps },
         ...{ operator: undefined, limit, spread: undefined },
-        earlier: { folder, record: publisher.record, properties: [], marks: this.#marks, open: new Map(), lastStep: 0 },
+        earlier: {
+          folder,
+          record: publisher.record,
+          properties: [],
+          marks: this.#marks,
+          open: new Map(),
+          cutHooks: [],
+          lastStep: 0,
+        },
       },
       {
         ...{ name: bench.name, sut: bench.sut, hosts: bench.hosts, link: bench.link(), survey: await bench.survey() },

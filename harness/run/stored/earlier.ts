@@ -3,6 +3,8 @@
 import type { Failure, RunEvent } from '../events.ts';
 import { causeOfSkip } from '../outcome.ts';
 import { RunRecord, type TestResult } from '../record.ts';
+import { type CutHook, HookWatch } from './cut-hooks.ts';
+import { failureIn } from './failure-in.ts';
 import { noRun, storedEvents } from './read-run.ts';
 
 export type Property = Extract<RunEvent, { type: 'property' }>;
@@ -16,6 +18,7 @@ export interface Earlier {
   readonly marks: ReadonlyMap<string, string>;
   /** The attempts that a kill has left open, by key: when each was last heard of, and what had gone wrong in it. */
   readonly open: ReadonlyMap<number, { lastTime: number; readonly failures: Failure[] }>;
+  readonly cutHooks: readonly CutHook[];
   /** The last step that belongs to no test. */
   readonly lastStep: number;
 }
@@ -27,16 +30,6 @@ export function isSettled(result: TestResult | undefined): boolean {
   return !['interrupted', 'not-run', 'skipped'].includes(causeOfSkip(result)?.status ?? '');
 }
 
-/** What an entry says has gone wrong. */
-export function failureIn(event: RunEvent): Failure | undefined {
-  if (event.type === 'log' && event.level === 'fail') return { status: 'failed', message: event.message };
-  if (event.type === 'check' && event.status === 'failed')
-    return { status: 'failed', message: event.message ?? event.title };
-  if (event.type === 'measure' && event.status === 'failed')
-    return { status: 'failed', message: `${event.name} was ${event.value}, which is outside its limits.` };
-  return undefined;
-}
-
 export async function readEarlier(
   folder: string,
   events: AsyncIterable<RunEvent> | Iterable<RunEvent> = storedEvents(folder),
@@ -45,6 +38,7 @@ export async function readEarlier(
   let lastStep = 0;
   let count = 0;
   const marks = new Map<string, string>();
+  const watches = new Map<string | undefined, HookWatch>();
   const open = new Map<number, { lastTime: number; failures: Failure[]; pending: Map<string, [number, Property]> }>();
   const properties = new Map<string, [number, Property]>();
   const keep = (name: string, numbered: [number, Property]): void => {
@@ -61,7 +55,11 @@ export async function readEarlier(
       const failure = failureIn(event);
       if (failure && attempt.failures.length < 10) attempt.failures.push(failure);
     }
-    if (event.type === 'mark') marks.set(event.mark, event.value);
+    const bench = key === undefined ? (event as { bench?: string }).bench : record?.test(key)?.bench;
+    if (!watches.has(bench)) watches.set(bench, new HookWatch());
+    watches.get(bench)?.see(event);
+    if (event.type === 'run-end') watches.clear();
+    else if (event.type === 'mark') marks.set(event.mark, event.value);
     else if (event.type === 'step-start' && key === undefined) lastStep = Math.max(lastStep, event.step);
     else if (event.type === 'attempt-start')
       open.set(event.test, { lastTime: event.time, failures: [], pending: new Map() });
@@ -75,5 +73,14 @@ export async function readEarlier(
     }
   }
   if (!record) throw noRun(folder);
-  return { folder, record, marks, open, lastStep, properties: [...properties.values()].map(([, event]) => event) };
+  const cutHooks = [...watches.values()].flatMap(({ owed }) => owed ?? []);
+  return {
+    folder,
+    record,
+    marks,
+    open,
+    cutHooks,
+    lastStep,
+    properties: [...properties.values()].map(([, event]) => event),
+  };
 }

@@ -7,7 +7,7 @@ import { isFailure } from '../status.ts';
 import { type Earlier, isSettled } from './earlier.ts';
 import { changedFiles } from './recipe.ts';
 
-export function takeUp({ record, open }: Earlier, now: RunStart, publisher: Publisher, ledger: Ledger): void {
+export function takeUp({ record, open, cutHooks }: Earlier, now: RunStart, publisher: Publisher, ledger: Ledger): void {
   for (const [key, { lastTime, failures }] of open) {
     const result = record.test(key);
     const last = result?.attempts.at(-1);
@@ -17,6 +17,7 @@ export function takeUp({ record, open }: Earlier, now: RunStart, publisher: Publ
       (result?.role ?? 'monitor') !== 'monitor' || failures.length === 0 ? undefined : [outcome, ...failures];
     ledger.endAttempt(key, last.attempt, { ...outcome, failures: seen }, lastTime - last.startTime);
   }
+  for (const { test, outcome } of cutHooks) ledger.aside(test, outcome, Date.now());
   const results = record.tests();
   // A test is run again from its start. What a monitor saw beside finished tests will not come again.
   for (const { key } of results.filter((each) => each.role === 'monitor' && !isSettled(each))) {

@@ -47,6 +47,24 @@ describeWith(startPostgres, 'a farm with a fault', () => {
     f.expectNoOverlap();
   });
 
+  it("keeps the check that the plan's last hook had failed when its worker was killed", async () => {
+    const f = await farm(postgres, {
+      'plan.xml': `<plan name="night">${works('a')}<after ref="last.ts#audit"/></plan>`,
+      'last.ts': `import { hook, report } from 'labrig';
+        export const audit = hook(() => { report.fail('core dump found'); return new Promise(() => {}); });`,
+    });
+    const worker = await f.worker([f.bench('only', await f.device())], LEASE);
+    const run = f.submit('plan.xml', '--fail-on', 'warning');
+    await until(() => /passed +a\b/.test(run.seen()), run.seen);
+    await until(() => f.p.read(`${run.out}/journal.ndjson`).includes('"message":"core dump found"'), 'the check');
+    worker.child.kill('SIGKILL');
+    const { code, tests } = await run.ended;
+    expect([code, tests.find(({ role }) => role === 'hook')]).toMatchObject([
+      1,
+      { status: 'warning', bench: 'only', message: expect.stringContaining('core dump found') },
+    ]);
+  });
+
   it.each(['with all its processes', 'alone'])(
     'lets a worker that was frozen %s say no more to the device',
     async (how) => {

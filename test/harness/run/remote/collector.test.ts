@@ -32,6 +32,25 @@ test('a pass is a warning where a check had failed before the bench was lost or 
     expect(result).toMatchObject({ status: 'warning', message: expect.stringContaining('link is up') });
 });
 
+test("a hook's failed check outlives its bench, unless the hook has had its result", () => {
+  const check = { ...CHECK, test: undefined, bench: 'b' };
+  const endsOf = (...news) => {
+    const collector = new Collector({ start: { time: 0 }, events: [], lists: [[]], shares: [{ list: 0 }] });
+    collector.begin();
+    const events = [...news, { type: 'over', time: 0 }].flatMap((each) => collector.take(each));
+    return events.filter(({ type }) => type === 'test-end').map(({ status, message }) => [status, message]);
+  };
+  expect(endsOf(told(1, check), LOST)).toEqual([['warning', expect.stringContaining('link is up')]]);
+  expect(endsOf(told(2, check), LOST)).toEqual([]);
+  const result = [
+    { type: 'planned', tests: [{ ...TEST, role: 'hook', key: 1 }] },
+    { type: 'attempt-start', test: 1, attempt: 1 },
+    { type: 'attempt-end', test: 1, attempt: 1, status: 'failed' },
+    { type: 'test-end', test: 1, status: 'failed' },
+  ];
+  expect(endsOf(told(1, check, ...result), LOST)).toEqual([['failed', undefined]]);
+});
+
 test('a suite that no bench will end is blocked, though each of its tests has passed', () => {
   const unserved = { type: 'unserved', share: 0, status: 'blocked', message: 'No bench is left.', time: 0 };
   const collector = new Collector({ start: { time: 0 }, events: [], lists: [[TEST]], shares: [{ list: 0 }] });

@@ -12,6 +12,12 @@ const lab = (plan, more = {}) =>
       export const fails = test(() => expect(1).toBe(2));
       export const waits = test(async () => { note('waiting'); await gate('open'); });
       export const lingers = hook(async () => { note('waiting'); await gate('open'); });
+      export const flaps = hook(() => { if (process.env.FLAPS) report.fail('link flapped'); });
+      export const flapsAndLingers = hook(async () => {
+        if (process.env.FLAPS) report.fail('link flapped');
+        note('waiting');
+        await gate('open');
+      });
       export const watch = monitor({}, () => { if (process.env.FLAPS) report.fail('link flapped'); });`,
     'plan.xml': `<plan name="night">${plan}</plan>`,
     ...more,
@@ -86,4 +92,17 @@ test("another plan's pass does not replace a failure of the same name, in a merg
   expect(await merge(files, 'all', 'results/1', 'results/2')).toBe(2);
   const other = lab('', { 'a/plan.xml': plan('../t.ts#fine', 'name="other"') });
   expect((await other.run('--rerun-failed', files.path('results/1'))).statuses).toEqual({ smoke: 'failed' });
+});
+
+test.each([
+  ['is killed', '<after ref="t.ts#flapsAndLingers"/></suite>', 'warning'],
+  ['has ended before the kill', '<after ref="t.ts#flaps"/></suite><test ref="t.ts#waits"/>', 'error'],
+])('the failed check of a hook that %s counts once after resumes', async (_, rest, status) => {
+  const files = lab(`<suite name="s"><test ref="t.ts#fine"/>${rest}`, { 'bench.xml': '<sut/>' });
+  await killed(files, 1, ['plan.xml', '--sut', 'bench.xml', '--out', 'out'], { FLAPS: '1' });
+  files.write('open', '');
+  for (let round = 0; round < 2; round++) await files.labrig('run', '--resume', 'out');
+  expect(files.stored('out').results.tests.filter((each) => each.status !== 'passed')).toMatchObject([
+    { status, message: expect.stringContaining('link flapped') },
+  ]);
 });

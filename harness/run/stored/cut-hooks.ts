@@ -1,0 +1,28 @@
+// A hook or a fixture gets its result only as it ends, so what it had found would be lost where it is cut.
+import type { PlannedTest, RunEvent } from '../events.ts';
+import type { Outcome } from '../outcome.ts';
+import { failureIn } from './failure-in.ts';
+
+export interface CutHook {
+  readonly test: Omit<PlannedTest, 'key'>;
+  readonly outcome: Outcome;
+}
+
+/** Follows the events of one bench. */
+export class HookWatch {
+  /** The result that is owed if these events end here. */
+  owed: CutHook | undefined;
+
+  see(event: RunEvent): void {
+    // The hook has ended, and has a result if it needs one. A recovery's checks have their own report.
+    if (event.type === 'attempt-start' || event.type === 'recovery') this.owed = undefined;
+    const failure = this.owed || ('test' in event && event.test !== undefined) ? undefined : failureIn(event);
+    if (!failure) return;
+    const name = 'a hook or fixture that was cut';
+    this.owed = {
+      test: { role: 'hook', order: 0, id: name, name, suites: [], bench: 'bench' in event ? event.bench : undefined },
+      // As for a test: the device may have failed, or the bench may have been on its way out.
+      outcome: { status: 'warning', message: `It had failed a check by then: ${failure.message}` },
+    };
+  }
+}
