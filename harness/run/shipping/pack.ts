@@ -114,7 +114,7 @@ async function parcelOf(
       `${displayPath(place[0])} changed while it was being sent. Run again, or list it in .labrigignore.`,
     );
   };
-  return { digest: await digestOf(Buffer.from(JSON.stringify(files))), files, read };
+  return { files, read };
 }
 
 /**

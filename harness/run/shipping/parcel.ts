@@ -10,8 +10,6 @@ export interface ParcelFile {
 }
 
 export interface Parcel {
-  /** Of the whole. */
-  readonly digest: string;
   readonly files: readonly ParcelFile[];
   read(path: string): Promise<Buffer>;
 }

@@ -133,15 +133,15 @@ describe('the files of a project', () => {
     expect(notices).toEqual([]);
   });
 
-  test('give one digest until one changes, even within its old size and time', async () => {
+  test('keep their digests until one changes, even within its old size and time', async () => {
     const lab = project({ ...XML, 'a.txt': 'one' });
     utimesSync(lab.path('a.txt'), 1000, 1000);
     vi.useFakeTimers({ toFake: ['Date'], now: Date.now() + 60_000 });
     const first = await packed(lab);
-    expect((await packed(lab)).digest).toBe(first.digest);
+    expect((await packed(lab)).files).toEqual(first.files);
     lab.write('a.txt', 'two');
     utimesSync(lab.path('a.txt'), 1000, 1000);
-    expect((await packed(lab)).digest).not.toBe(first.digest);
+    expect((await packed(lab)).files).not.toEqual(first.files);
     await expect(first.read('a.txt')).rejects.toThrow('changed while it was being sent');
   });
 });
