@@ -21,7 +21,7 @@ import { parseDeadline, stopAt } from './stopping/deadline.ts';
 import { FailureLimit, onProbation } from './stopping/failure-limit.ts';
 import { watchOver } from './stopping/watch.ts';
 import type { Earlier } from './stored/earlier.ts';
-import { takeUp } from './stored/take-up.ts';
+import { settleCutHooks, takeUp } from './stored/take-up.ts';
 
 function refuseEmpty({ benches, layout, target, problems }: Prepared): void {
   if (layout?.shares.length || benches.some(({ root }) => testsOf(root).length > 0)) return;
@@ -73,7 +73,10 @@ async function execute(prepared: Prepared, run: RunContext): Promise<RunResult> 
   for (const { session } of sessions) announceSummary(session);
   const schedulers = sessions.map(({ session, root }) => new Scheduler(session, root));
   await Promise.all(schedulers.map((scheduler) => scheduler.run().catch(run.broken)));
-  if (run.control.stopReason === undefined) run.ledger.writeOff();
+  if (run.control.stopReason === undefined) {
+    run.ledger.writeOff();
+    if (run.earlier) settleCutHooks(run.earlier, run.ledger);
+  }
   return closeSitting(prepared, run, { stopped: run.control.stopReason });
 }
 

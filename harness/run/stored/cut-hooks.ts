@@ -6,6 +6,8 @@ import { failureIn } from './failure-in.ts';
 export interface CutHook {
   readonly test: Omit<PlannedTest, 'key'>;
   readonly outcome: Outcome;
+  /** The failed check's message. */
+  readonly found: string;
 }
 
 /** Follows the events of one bench. */
@@ -21,6 +23,7 @@ export class HookWatch {
     const name = 'a hook or fixture that was cut';
     this.owed = {
       test: { role: 'hook', order: 0, id: name, name, suites: [], bench: 'bench' in event ? event.bench : undefined },
+      found: failure.message,
       // As for a test: the device may have failed, or the bench may have been on its way out.
       outcome: { status: 'warning', message: `It had failed a check by then: ${failure.message}` },
     };

@@ -18,6 +18,7 @@ export interface Earlier {
   readonly marks: ReadonlyMap<string, string>;
   /** The attempts that a kill has left open, by key: when each was last heard of, and what had gone wrong in it. */
   readonly open: ReadonlyMap<number, { lastTime: number; readonly failures: Failure[] }>;
+  /** Of all its kills. */
   readonly cutHooks: readonly CutHook[];
   /** The last step that belongs to no test. */
   readonly lastStep: number;
@@ -39,6 +40,11 @@ export async function readEarlier(
   let count = 0;
   const marks = new Map<string, string>();
   const watches = new Map<string | undefined, HookWatch>();
+  const cutHooks: CutHook[] = [];
+  const noteCut = (): void => {
+    for (const { owed } of watches.values()) if (owed) cutHooks.push(owed);
+    watches.clear();
+  };
   const open = new Map<number, { lastTime: number; failures: Failure[]; pending: Map<string, [number, Property]> }>();
   const properties = new Map<string, [number, Property]>();
   const keep = (name: string, numbered: [number, Property]): void => {
@@ -59,6 +65,7 @@ export async function readEarlier(
     if (!watches.has(bench)) watches.set(bench, new HookWatch());
     watches.get(bench)?.see(event);
     if (event.type === 'run-end') watches.clear();
+    else if (event.type === 'run-resume') noteCut();
     else if (event.type === 'mark') marks.set(event.mark, event.value);
     else if (event.type === 'step-start' && key === undefined) lastStep = Math.max(lastStep, event.step);
     else if (event.type === 'attempt-start')
@@ -73,7 +80,7 @@ export async function readEarlier(
     }
   }
   if (!record) throw noRun(folder);
-  const cutHooks = [...watches.values()].flatMap(({ owed }) => owed ?? []);
+  noteCut();
   return {
     folder,
     record,

@@ -1,4 +1,4 @@
-// The first events of a resumed run: what the cut left open is closed, and what has changed since is said.
+// What a resumed run owes to its earlier part: what the cut left open is closed, and what has changed since is said.
 
 import type { RunStart } from '../events.ts';
 import type { Publisher } from '../publish/publisher.ts';
@@ -7,7 +7,7 @@ import { isFailure } from '../status.ts';
 import { type Earlier, isSettled } from './earlier.ts';
 import { changedFiles } from './recipe.ts';
 
-export function takeUp({ record, open, cutHooks }: Earlier, now: RunStart, publisher: Publisher, ledger: Ledger): void {
+export function takeUp({ record, open }: Earlier, now: RunStart, publisher: Publisher, ledger: Ledger): void {
   for (const [key, { lastTime, failures }] of open) {
     const result = record.test(key);
     const last = result?.attempts.at(-1);
@@ -17,7 +17,6 @@ export function takeUp({ record, open, cutHooks }: Earlier, now: RunStart, publi
       (result?.role ?? 'monitor') !== 'monitor' || failures.length === 0 ? undefined : [outcome, ...failures];
     ledger.endAttempt(key, last.attempt, { ...outcome, failures: seen }, lastTime - last.startTime);
   }
-  for (const { test, outcome } of cutHooks) ledger.aside(test, outcome, Date.now());
   const results = record.tests();
   // A test is run again from its start. What a monitor saw beside finished tests will not come again.
   for (const { key } of results.filter((each) => each.role === 'monitor' && !isSettled(each))) {
@@ -29,5 +28,17 @@ export function takeUp({ record, open, cutHooks }: Earlier, now: RunStart, publi
   if (changed.length > 0) {
     const files = changed.slice(0, 10).join(', ') + (changed.length > 10 ? ', …' : '');
     publisher.notice('warn', `Changed since the run began: ${files}. The results that are kept are from before that.`);
+  }
+}
+
+/** At the run's end, since a hook that has failed in the same way again has its result. */
+export function settleCutHooks({ record, cutHooks }: Earlier, ledger: Ledger): void {
+  for (const [index, { test, outcome, found }] of cutHooks.entries()) {
+    const said = record
+      .tests()
+      .filter(({ role, bench }) => role !== undefined && bench === test.bench)
+      .flatMap((result) => [result, ...result.attempts.flatMap(({ failures = [] }) => failures)]);
+    if (!said.some(({ message }) => message?.includes(found)))
+      ledger.aside({ ...test, repetition: index > 0 ? index + 1 : undefined }, outcome, Date.now());
   }
 }

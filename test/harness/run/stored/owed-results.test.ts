@@ -95,13 +95,14 @@ test("another plan's pass does not replace a failure of the same name, in a merg
 });
 
 test.each([
-  ['is killed', '<after ref="t.ts#flapsAndLingers"/></suite>', 'warning'],
-  ['has ended before the kill', '<after ref="t.ts#flaps"/></suite><test ref="t.ts#waits"/>', 'error'],
-])('the failed check of a hook that %s counts once after resumes', async (_, rest, status) => {
+  ['is killed', '<after ref="t.ts#flapsAndLingers"/></suite>', 'warning', {}],
+  ['is killed and fails again', '<after ref="t.ts#flapsAndLingers"/></suite>', 'error', { FLAPS: '1' }],
+  ['has ended before the kill', '<after ref="t.ts#flaps"/></suite><test ref="t.ts#waits"/>', 'error', {}],
+])('the failed check of a hook that %s counts once after resumes', async (_, rest, status, env) => {
   const files = lab(`<suite name="s"><test ref="t.ts#fine"/>${rest}`, { 'bench.xml': '<sut/>' });
   await killed(files, 1, ['plan.xml', '--sut', 'bench.xml', '--out', 'out'], { FLAPS: '1' });
   files.write('open', '');
-  for (let round = 0; round < 2; round++) await files.labrig('run', '--resume', 'out');
+  for (let round = 0; round < 2; round++) await files.start(['run', '--resume', 'out'], { env }).done;
   expect(files.stored('out').results.tests.filter((each) => each.status !== 'passed')).toMatchObject([
     { status, message: expect.stringContaining('link flapped') },
   ]);
