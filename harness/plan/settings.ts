@@ -1,10 +1,12 @@
 // The attributes that suites hand down to their tests, and the labels of both.
+
 import type { Labels } from '../run/events.ts';
 import type { CodeRef } from '../run/host/protocol.ts';
 import type { FoundTest } from '../run/slots.ts';
 import { param, resolvePath } from '../values/param.ts';
 import { childrenNamed, sameName } from '../xml/element.ts';
 import { type Attributes, countType, flagType, limitType, listType, shareType, wordType } from './attributes.ts';
+import { isDenial } from './denial.ts';
 import { open, type Scope, splitRef } from './scope.ts';
 import { type Given, type Inherited, ISOLATIONS } from './tree.ts';
 
@@ -43,7 +45,7 @@ function fixtureRef(attributes: Attributes, attribute: string): CodeRef | null |
 /** `true` gives a plain reason, and `false` or nothing none. */
 function reason(attributes: Attributes, attribute: string, plain: string): string | undefined {
   const text = attributes.label(attribute);
-  return !text || /^(false|no|off|0|none)$/i.test(text) ? undefined : /^(true|yes)$/i.test(text) ? plain : text;
+  return !text || isDenial(text) ? undefined : /^(true|yes)$/i.test(text) ? plain : text;
 }
 
 /** What the code says of itself beats what its suites say. Its own element, read after this, beats both. */

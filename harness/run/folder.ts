@@ -1,14 +1,17 @@
 // A folder for each run. An earlier run is never overwritten.
 import { existsSync, mkdirSync, readdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { reportFiles } from '../builtins.ts';
 import { displayPath, InputError, messageOf } from '../problems.ts';
+import { LIVE } from './live/presence.ts';
 
 const OF_A_RUN = ['journal.ndjson', 'results.json', 'junit.xml', 'index.html'];
-const ALSO_OF_A_RUN = /^(\.live|labrig\.log|attachments|nagios\.txt|summary\.(md|txt)|(results|measurements)\.csv)$/;
+/** The files that labrig may write at the top of a run's folder. */
+export const RUN_FILES = ['journal.ndjson', 'labrig.log', 'measurements.csv', ...Object.values(reportFiles)];
 
 /** What a new run's folder holds that is somebody else's. With `--out .` that is the project, and its passwords. */
 export function strangersIn(folder: string): string[] | undefined {
-  const names = readdirSync(folder).filter((name) => !OF_A_RUN.includes(name) && !ALSO_OF_A_RUN.test(name));
+  const names = readdirSync(folder).filter((name) => ![...RUN_FILES, LIVE, 'attachments'].includes(name));
   return names.length > 0 ? names : undefined;
 }
 

@@ -72,7 +72,8 @@ export async function openSitting(
   { folder, start, earlier, listener }: Opening,
 ): Promise<Sitting> {
   const { id } = earlier?.start ?? start;
-  const strangers = strangersIn(folder);
+  // Before a storage puts anything into the folder.
+  const beginning = earlier ?? { ...start, strangers: strangersIn(folder) };
   const journaled = plugins.storage.some((storage) => builtinNameOf(storage) === 'JournalStorage');
   const early: Parameters<Publisher['notice']>[] = [];
   let notice: Publisher['notice'] = (...said) => void early.push(said);
@@ -97,7 +98,7 @@ export async function openSitting(
   };
   const declared = plugins.reporter.filter(({ publishes }) => (publish && start.replay === undefined) || !publishes);
   const asked = await builtinReporters([...formats, ...(earlier ? reportersOfFilesIn(folder) : [])], declared);
-  const publisher = new Publisher(earlier ?? { ...start, strangers }, {
+  const publisher = new Publisher(beginning, {
     ...{ folder, storages: plugins.storage, verbosity: request.verbosity ?? 'quiet', onFault: fault },
     signal: control.hurry,
     reporters: [...(listener ? [listener] : []), ...reporters, ...asked, ...declared],

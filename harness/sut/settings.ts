@@ -306,11 +306,8 @@ class Application {
       messages.catch(() => {});
       messages = 'its validate() gave a promise. It reads settings alone, so remove the "async".';
     }
-    for (const message of Array.isArray(messages)
-      ? messages
-      : typeof messages === 'string' && messages
-        ? [messages]
-        : [])
+    if (typeof messages === 'string' && messages) messages = [messages];
+    for (const message of Array.isArray(messages) ? messages : [])
       this.#report({ message: `${this.#supply.label}: ${mask(String(message))}`, at, incomplete: true });
   }
 }

@@ -2,7 +2,7 @@
 // number may follow a run, and one who was killed can go on where the journal ends.
 import type { News } from '../dispatcher.ts';
 import type { EventBody, Failure, PlannedTest, RunEvent } from '../events.ts';
-import { doubtOf, passedInDoubt } from '../outcome.ts';
+import { doubtOf, type Outcome, passedInDoubt } from '../outcome.ts';
 import { plannedEvents } from '../publish/planned.ts';
 import { isFailure } from '../status.ts';
 import { HookWatch } from '../stored/cut-hooks.ts';
@@ -43,7 +43,7 @@ export class Collector {
   readonly #byShare = new Map<number | undefined, Result[]>();
   readonly #open = new Map<Result, OpenAttempt>();
   /** By visit. */
-  readonly #watches = new Map<number | undefined, HookWatch>();
+  readonly #hooks = new HookWatch<number | undefined>();
 
   constructor(outline: Outline) {
     this.#outline = outline;
@@ -79,22 +79,20 @@ export class Collector {
     if (!last) return [];
     const [suites, name] = [last.suites.slice(0, 1), 'the end of its suite'];
     const test = { role: 'hook', order: last.order, id: [...suites, name].join('/'), name, suites, bench } as const;
-    const result = this.#add(test, share, true);
-    const { key, repetition } = result;
-    return [{ type: 'planned', tests: [{ ...test, key, repetition }] }, ...settle([result], { status, message })];
+    return this.#aside(test, share, { status, message });
   }
 
   #cutHook({ visit, cause }: Extract<News, { type: 'left' }>): EventBody[] {
-    const owed = this.#watches.get(visit)?.owed;
-    this.#watches.delete(visit);
-    if (!owed || cause === undefined) return [];
-    const result = this.#add(owed.test, undefined, true);
-    result.ended = true;
+    const owed = this.#hooks.owed.get(visit);
+    this.#hooks.owed.delete(visit);
+    return owed && cause !== undefined ? this.#aside(owed.test, undefined, owed.outcome) : [];
+  }
+
+  /** A result that no bench has announced, or will end. */
+  #aside(test: Omit<PlannedTest, 'key'>, share: number | undefined, outcome: Outcome): EventBody[] {
+    const result = this.#add(test, share, true);
     const { key, repetition } = result;
-    return [
-      { type: 'planned', tests: [{ ...owed.test, key, repetition }] },
-      { type: 'test-end', test: key, ...owed.outcome },
-    ];
+    return [{ type: 'planned', tests: [{ ...test, key, repetition }] }, ...settle([result], outcome)];
   }
 
   #announce(share: number): PlannedTest[] {
@@ -135,8 +133,7 @@ export class Collector {
   }
 
   #relay(event: RunEvent, visit: number | undefined, share: number | undefined): RunEvent {
-    if (!this.#watches.has(visit)) this.#watches.set(visit, new HookWatch());
-    this.#watches.get(visit)?.see(event);
+    this.#hooks.see(visit, event);
     if (event.type === 'planned') return { ...event, tests: event.tests.map((test) => this.#plan(test, share)) };
     if (event.type === 'recovery') return { ...event, after: this.#byKey.get(event.after ?? 0)?.key };
     if (!('test' in event) || event.test === undefined) return event;
@@ -184,10 +181,7 @@ export class Collector {
 }
 
 /** Gives a result to each that has none. A failure whose retry never came stays a failure. */
-function settle(
-  results: readonly Result[],
-  outcome: { readonly status: 'blocked' | 'not-run'; readonly message: string },
-): EventBody[] {
+function settle(results: readonly Result[], outcome: Outcome): EventBody[] {
   return results
     .filter(({ ended }) => !ended)
     .map((result) => {

@@ -39,12 +39,8 @@ export async function readEarlier(
   let lastStep = 0;
   let count = 0;
   const marks = new Map<string, string>();
-  const watches = new Map<string | undefined, HookWatch>();
+  const hooks = new HookWatch<string | undefined>();
   const cutHooks: CutHook[] = [];
-  const noteCut = (): void => {
-    for (const { owed } of watches.values()) if (owed) cutHooks.push(owed);
-    watches.clear();
-  };
   const open = new Map<number, { lastTime: number; failures: Failure[]; pending: Map<string, [number, Property]> }>();
   const properties = new Map<string, [number, Property]>();
   const keep = (name: string, numbered: [number, Property]): void => {
@@ -62,10 +58,9 @@ export async function readEarlier(
       if (failure && attempt.failures.length < 10) attempt.failures.push(failure);
     }
     const bench = key === undefined ? (event as { bench?: string }).bench : record?.test(key)?.bench;
-    if (!watches.has(bench)) watches.set(bench, new HookWatch());
-    watches.get(bench)?.see(event);
-    if (event.type === 'run-end') watches.clear();
-    else if (event.type === 'run-resume') noteCut();
+    hooks.see(bench, event);
+    if (event.type === 'run-resume') cutHooks.push(...hooks.owed.values());
+    if (event.type === 'run-resume' || event.type === 'run-end') hooks.owed.clear();
     else if (event.type === 'mark') marks.set(event.mark, event.value);
     else if (event.type === 'step-start' && key === undefined) lastStep = Math.max(lastStep, event.step);
     else if (event.type === 'attempt-start')
@@ -80,7 +75,7 @@ export async function readEarlier(
     }
   }
   if (!record) throw noRun(folder);
-  noteCut();
+  cutHooks.push(...hooks.owed.values());
   return {
     folder,
     record,

@@ -3,17 +3,15 @@ import { createReadStream, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { getMimeType } from 'hono/utils/mime';
-import { reportFiles } from '../../builtins.ts';
 import { isWithin } from '../../fence.ts';
 import { realPath } from '../../paths.ts';
+import { RUN_FILES } from '../../run/folder.ts';
 import { Refusal } from './refusal.ts';
-import { JOURNAL } from './walk.ts';
 import { projectPath } from './workspace.ts';
 
 /** Only what labrig has masked. `--out` may name a folder that holds more, and a program's work folder is not masked. */
 const isOffered = (name: string): boolean =>
-  [JOURNAL, 'labrig.log', 'measurements.csv', ...Object.values(reportFiles)].includes(name) ||
-  /^(attachments|index\.parts)(\/[^/.][^/]*)+$/.test(name);
+  RUN_FILES.includes(name) || /^(attachments|index\.parts)(\/[^/.][^/]*)+$/.test(name);
 
 /** With no `allow-same-origin`, the browser gives the document an origin of its own. */
 const REPORT =

@@ -41,9 +41,9 @@ function libraryOptions(): Pick<WorkerSharedOptions, 'schema' | 'logger'> {
 
 export async function migrateQueue(db: Database): Promise<void> {
   if (await db.hasMigrated('queue', STEPS)) return;
-  const [{ runMigrations }, options] = [library(), libraryOptions()];
+  const options = libraryOptions();
   await db.exclusively(async () => {
-    await runMigrations({ ...options, pgPool: db.pool });
+    await library().runMigrations({ ...options, pgPool: db.pool });
     await db.migrate('queue', STEPS);
   });
 }

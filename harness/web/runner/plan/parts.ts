@@ -1,4 +1,5 @@
 // The elements of a plan in a tester's words: what each is called, what it holds, and its form.
+import { isDenial } from '../../../plan/denial.ts';
 import type { DraftElement, Field, NewElement } from '../../api.ts';
 import type { IconName } from '../controls/icon.tsx';
 import { attributeOf } from '../editor/elements.ts';
@@ -238,5 +239,7 @@ export function captionOf(element: DraftElement): [string, string] {
 }
 
 /** As a plan reads `skip`. What a variable will hold is not known here. */
-export const isOff = (element: DraftElement): boolean =>
-  !/^(false|no|off|0|none|\$\{.*|)$/i.test(attributeOf(element, 'skip')?.trim() ?? '');
+export function isOff(element: DraftElement): boolean {
+  const skip = attributeOf(element, 'skip')?.trim() ?? '';
+  return !isDenial(skip) && !/^\$\{.*$/.test(skip);
+}
