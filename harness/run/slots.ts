@@ -235,7 +235,7 @@ export interface Reporter {
   readonly timeout?: number;
   /** It sends the run elsewhere. It finishes after the others, and for a stored run only with `report --publish`. */
   readonly publishes?: boolean;
-  /** Before the first live event. After a resume, `run.record` already holds the earlier part. */
+  /** Before it hears the first live event. After a resume, `run.record` already holds the earlier part. */
   start?(run: ReportedRun): void | Promise<void>;
   /** Each event, as it happens. */
   onEvent?(event: RunEvent, run: ReportedRun): void | Promise<void>;

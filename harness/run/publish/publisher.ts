@@ -53,7 +53,10 @@ export class Publisher {
     };
     this.#reporters = new Reporters(outlets.reporters, outlets.foreign, run, (message) => this.notice('warn', message));
     this.#backlog.push(first);
+    // Stored first: a reporter may tell others of the folder, who must find a run in it.
+    this.#store(first);
     this.#reporters.start();
+    this.#handOn(first);
     this.#drain();
   }
 
@@ -89,12 +92,21 @@ export class Publisher {
 
   #drain(): void {
     for (let event = this.#backlog[0]; event; event = this.#backlog[0]) {
-      if (event.type === 'test-end' || event.type === 'attempt-start') this.#unflushed = true;
-      for (const storage of this.#storages.keys()) this.#append(storage, event);
-      this.record.add(event);
-      this.#reporters.onEvent(event);
-      this.#backlog.shift();
+      this.#store(event);
+      this.#handOn(event);
     }
+  }
+
+  #store(event: RunEvent): void {
+    if (event.type === 'test-end' || event.type === 'attempt-start') this.#unflushed = true;
+    for (const storage of this.#storages.keys()) this.#append(storage, event);
+  }
+
+  /** Ends the turn of the backlog's first event. */
+  #handOn(event: RunEvent): void {
+    this.record.add(event);
+    this.#reporters.onEvent(event);
+    this.#backlog.shift();
   }
 
   /** Most calls end at once, and those need no queue. */

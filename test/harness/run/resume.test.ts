@@ -294,3 +294,17 @@ test('a test that had failed when the run was killed, and passes on the resume, 
     { status: 'warning', attempts: 2, message: expect.stringMatching(/attempt that was cut: the link flapped/) },
   ]);
 });
+
+test('a run is stored before a reporter hears of it, so a kill at that moment leaves a run to resume', async () => {
+  const files = project({
+    't.ts': `${IMPORTS} export const one = test({}, () => {});`,
+    'kill.ts': `export class Kill { start() { if (process.env.KILL) process.kill(process.pid, 'SIGKILL'); } }`,
+    'plan.xml':
+      '<plan><plugins><reporter><class>./kill.ts#Kill</class></reporter></plugins><test ref="t.ts#one"/></plan>',
+  });
+  const cut = await files.start(['run', 'plan.xml', '--out', 'out'], { env: { KILL: '1' } }).done;
+  expect(cut.signal).toBe('SIGKILL');
+  expect(files.stored('out').events.map(({ type }) => type)).toEqual(['run-start']);
+  const { code, output } = await files.labrig('run', '--resume', 'out');
+  expect([code, files.stored('out').statuses], output).toEqual([0, { one: 'passed' }]);
+});
