@@ -251,6 +251,12 @@ export interface Annotation {
   readonly status?: Status;
 }
 
+/** @internal The test that a skipped one depends on, and what had come of that. */
+export interface UnmetNeed {
+  readonly name: string;
+  readonly status: Status;
+}
+
 export type EventBody =
   | RunStart
   /** The run goes on after a cut. Until the next `run-end` it counts as unfinished. */
@@ -286,7 +292,14 @@ export type EventBody =
    * A test's result. A skipped or blocked test may have had no attempt.
    * The last one holds: a later one, with the `attempt-end` before it, comes of a resume, a pass rate or a late failure.
    */
-  | { readonly type: 'test-end'; readonly test: number; readonly status: Status; readonly message?: string }
+  | {
+      readonly type: 'test-end';
+      readonly test: number;
+      readonly status: Status;
+      readonly message?: string;
+      /** @internal */
+      readonly unmet?: UnmetNeed;
+    }
   /** A run property. A `summary` one, such as the firmware version, heads the report and is kept in history. */
   | {
       readonly type: 'property';

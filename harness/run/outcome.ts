@@ -1,5 +1,5 @@
 // What came of running something, and how several such parts add up.
-import type { Failure } from './events.ts';
+import type { Failure, UnmetNeed } from './events.ts';
 import type { Status } from './status.ts';
 
 export interface Outcome {
@@ -7,6 +7,8 @@ export interface Outcome {
   readonly message?: string;
   /** In the order in which they happened. */
   readonly failures?: readonly Failure[];
+  /** @internal */
+  readonly unmet?: UnmetNeed;
 }
 
 export const PASSED: Outcome = { status: 'passed' };
@@ -70,18 +72,8 @@ export function passedInDoubt(doubt: string): Pick<Outcome, 'status' | 'message'
   };
 }
 
-/** Its wording is part of the journal's format: `causeOfSkip` reads it in stored runs. */
-export function skippedFor(needed: string, status: Status): Outcome {
-  return { status: 'skipped', message: `It depends on "${needed}", which did not pass: ${status}.` };
-}
-
-/** What a result was skipped for, where `skippedFor` gave it. */
-export function causeOfSkip({
-  status,
-  message = '',
-}: Outcome): { readonly name: string; readonly status: string } | undefined {
-  const [, name, cause = ''] = /^It depends on "(.*)", which did not pass: ([\w-]+)\.$/s.exec(message) ?? [];
-  return status === 'skipped' && name !== undefined ? { name, status: cause } : undefined;
+export function skippedFor(unmet: UnmetNeed): Outcome {
+  return { status: 'skipped', message: `It depends on "${unmet.name}", which did not pass: ${unmet.status}.`, unmet };
 }
 
 /** What a plan may expect or excuse is the device's fault, and no broken clean-up behind it. */

@@ -1,5 +1,5 @@
 // A run's events folded into its results. It keeps no steps and no console lines, so that it stays small.
-import type { Annotation, Failure, Labels, Measurement, PlannedTest, RunEvent, RunStart } from './events.ts';
+import type { Annotation, Failure, Labels, Measurement, PlannedTest, RunEvent, RunStart, UnmetNeed } from './events.ts';
 import { countStatuses, EXIT, exitStatusOf, type Status, type StatusCounts } from './status.ts';
 
 export interface AttemptResult {
@@ -21,6 +21,8 @@ export interface TestResult extends PlannedTest {
   /** Whether its result is in. */
   ended: boolean;
   message?: string;
+  /** @internal */
+  unmet?: UnmetNeed;
   /** Of all its attempts. */
   durationMs: number;
   attempts: readonly AttemptResult[];
@@ -167,6 +169,7 @@ function addToTest(test: TestResult, event: RunEvent): void {
       test.status = 'interrupted';
       test.ended = false;
       if (test.message !== undefined) test.message = undefined;
+      if (test.unmet) test.unmet = undefined;
       if (test.original) test.original = undefined;
       if (test.measurements) test.measurements = undefined;
       if (event.params) test.params = event.params;
@@ -187,6 +190,7 @@ function addToTest(test: TestResult, event: RunEvent): void {
     case 'test-end':
       test.status = event.status;
       test.message = event.message;
+      if (test.unmet || event.unmet) test.unmet = event.unmet;
       test.ended = true;
       if (test.original) test.original = undefined;
       break;
@@ -196,6 +200,7 @@ function addToTest(test: TestResult, event: RunEvent): void {
       if (status === undefined) break;
       test.original ??= { status: test.status, message: test.message };
       test.status = status;
+      test.unmet = undefined;
       test.message = `Reclassified from ${test.original.status} by ${by}: ${text}`;
       test.ended = true;
       break;

@@ -142,7 +142,7 @@ export class Ledger {
     const { message } = outcome;
     // What has had an attempt did run, even if it gets no other.
     const status = outcome.status === 'not-run' && attempts.length > 0 ? 'interrupted' : outcome.status;
-    this.#publisher.publish({ type: 'test-end', test: key, status, message });
+    this.#publisher.publish({ type: 'test-end', test: key, status, message, unmet: given.unmet });
   }
 
   /** Adds a failure that came to light outside a test's own code. It turns a pass into a failure, and hides none. */

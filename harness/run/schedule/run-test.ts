@@ -63,7 +63,7 @@ export function verdictBefore(
     const earlier = stumbled.has(needed) && !shareLoop(test, needed) ? [stumbled.get(needed)] : [];
     for (const key of [latest.get(needed), ...earlier]) {
       const status = session.run.ledger.result(key ?? 0)?.status ?? 'not-run';
-      if (!isPass(status)) return skippedFor(needed.name, status);
+      if (!isPass(status)) return skippedFor({ name: needed.name, status });
     }
   }
   return undefined;

@@ -1,7 +1,6 @@
 // What the stored part of a run means for going on with it.
 
 import type { Failure, RunEvent } from '../events.ts';
-import { causeOfSkip } from '../outcome.ts';
 import { RunRecord, type TestResult } from '../record.ts';
 import { type CutHook, HookWatch } from './cut-hooks.ts';
 import { failureIn } from './failure-in.ts';
@@ -28,7 +27,7 @@ export interface Earlier {
 export function isSettled(result: TestResult | undefined): boolean {
   if (!result?.ended || result.status === 'interrupted' || result.status === 'not-run') return false;
   // What it depends on may pass this time, or be skipped no longer.
-  return !['interrupted', 'not-run', 'skipped'].includes(causeOfSkip(result)?.status ?? '');
+  return !['interrupted', 'not-run', 'skipped'].includes(result.unmet?.status ?? '');
 }
 
 export async function readEarlier(

@@ -2,7 +2,6 @@
 
 import { groupBy } from '../../group-by.ts';
 import type { PlannedTest } from '../events.ts';
-import { causeOfSkip } from '../outcome.ts';
 import type { RunRecord, TestResult } from '../record.ts';
 import { isFailure, isPass, type Status } from '../status.ts';
 import { testsBehind } from './rerun.ts';
@@ -16,7 +15,7 @@ const WEIGHT: Readonly<Record<Status, number>> = {
 
 export interface MergedResult {
   planned: PlannedTest;
-  holds: Pick<TestResult, 'status' | 'message'>;
+  holds: Pick<TestResult, 'status' | 'message' | 'unmet'>;
   attempts: number;
   /** Of a fixture, hook or monitor that failed: the ids of the tests that have yet to run again without that. */
   owed?: Set<string>;
@@ -31,7 +30,8 @@ export interface Place {
 }
 
 function plannedOf(result: TestResult): PlannedTest {
-  const { status, ended, message, durationMs, attempts, measurements, annotations, original, ...planned } = result;
+  const { status, ended, message, unmet, durationMs, attempts, measurements, annotations, original, ...planned } =
+    result;
   return planned;
 }
 
@@ -105,7 +105,7 @@ export class MergedResults {
   settle(): void {
     const byName = groupBy(this.all, ({ planned }) => planned.name);
     for (const each of this.all) {
-      const cause = causeOfSkip(each.holds);
+      const cause = each.holds.unmet;
       const needed = cause && byName.get(cause.name)?.filter(({ planned }) => planned.bench === each.planned.bench);
       if (cause && needed?.length && needed.every(({ holds }) => isPass(holds.status)))
         each.holds = { status: 'not-run', message: `It has not run since "${cause.name}" passed.` };

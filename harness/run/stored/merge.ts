@@ -138,10 +138,10 @@ async function writeMerged(runs: readonly StoredRun[], folder: string, journal: 
 
   for (const {
     planned,
-    holds: { status, message },
+    holds: { status, message, unmet },
   } of results.all) {
     if (merged.test(planned.key)?.status !== status)
-      await put({ type: 'test-end', test: planned.key, status, message });
+      await put({ type: 'test-end', test: planned.key, status, message, unmet });
   }
   const history = mergedHistory(records, merged, (record, id) => results.idOf(record, id));
   if (history) await put({ type: 'history', ...history });

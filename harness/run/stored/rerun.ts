@@ -1,17 +1,15 @@
 // Which tests of a stored run are to be run again, as a new run.
 
-import { causeOfSkip } from '../outcome.ts';
 import type { RunRecord, TestResult } from '../record.ts';
 import type { Rerun } from '../request.ts';
 import { isPass } from '../status.ts';
 import type { Earlier } from './earlier.ts';
 import { requestIn } from './stored-run.ts';
 
-function wentWrong({ status, message = '', attempts }: TestResult, { start }: RunRecord): boolean {
+function wentWrong({ status, unmet, attempts }: TestResult, { start }: RunRecord): boolean {
   if (start.failOn?.includes(status)) return true;
   // What was left out for another's failure still owes a verdict.
-  if (status === 'skipped')
-    return attempts.length === 0 && (causeOfSkip({ status, message })?.status ?? 'known-issue') !== 'known-issue';
+  if (status === 'skipped') return attempts.length === 0 && unmet !== undefined && unmet.status !== 'known-issue';
   return !isPass(status) && status !== 'known-issue';
 }
 
