@@ -278,6 +278,8 @@ export type EventBody =
       readonly params?: Readonly<Record<string, string>>;
     }
   | EntryEvent
+  /** The attempt's first failure by the device, said at once, since a kill may prevent its end. For labrig's own use. */
+  | { readonly type: 'failing'; readonly test: number; readonly attempt: number; readonly message: string }
   | {
       readonly type: 'attempt-end';
       readonly test: number;

@@ -15,6 +15,7 @@ export interface TaskOptions {
   /** Its reason is the `Failure` to record. */
   readonly signal?: AbortSignal;
   onEntry(entry: Entry): void;
+  onFailure?(failure: Failure): void;
   onTape?(news: TapeNews): void;
 }
 
@@ -94,6 +95,7 @@ export class PendingTask {
         break;
       case 'failure':
         this.#failures.push(message.failure);
+        this.options.onFailure?.(message.failure);
         break;
       case 'phase':
         this.#phase = message.phase;

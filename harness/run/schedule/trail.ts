@@ -3,7 +3,7 @@
 import type { Runnable } from '../../plan/tree.ts';
 import type { Dispatch } from '../../replay/tape.ts';
 import type { TestIdentity } from '../../testing/context.ts';
-import type { Entry } from '../events.ts';
+import type { Entry, Failure } from '../events.ts';
 import type { Action, TaskRequest } from '../host/protocol.ts';
 import type { Done } from '../link/host-link.ts';
 import type { Session } from './session.ts';
@@ -39,6 +39,7 @@ export class Trail {
   readonly #session: Session;
   readonly #exchanged = new Set<string>();
   #steps = 0;
+  #failing = false;
 
   constructor(session: Session, test: TestIdentity, place: Place, key?: number) {
     this.#session = session;
@@ -99,6 +100,7 @@ export class Trail {
         timeoutMs: settings.timeoutMs * timeoutFactor,
         cleanUpMs: settings.cleanUpMs * timeoutFactor,
         onEntry: inlet.take,
+        onFailure: (failure) => this.#tellOf(failure),
         onTape,
       });
     const done = await (tape ? tape.perform(request, dispatch) : dispatch(request));
@@ -117,6 +119,13 @@ export class Trail {
     if (done.stuck) station.tainted = true;
     if (!beside) this.crashed ||= done.crashed === true;
     if (!beside) this.again ||= done.again === true;
+  }
+
+  /** What is thrown leaves no entry, and the clean-up after it may take long. */
+  #tellOf({ status, message }: Failure): void {
+    if (status !== 'failed' || this.key === undefined || this.#failing) return;
+    this.#failing = true;
+    this.#session.publisher.publish({ type: 'failing', test: this.key, attempt: this.test.attempt, message });
   }
 
   #nextStep(): number {

@@ -54,7 +54,9 @@ export async function readEarlier(
     if (attempt) {
       attempt.lastTime = event.time;
       const failure = failureIn(event);
-      if (failure && attempt.failures.length < 10) attempt.failures.push(failure);
+      // A failed check has an entry of its own.
+      const most = event.type === 'failing' ? 1 : 10;
+      if (failure && attempt.failures.length < most) attempt.failures.push(failure);
     }
     const bench = key === undefined ? (event as { bench?: string }).bench : record?.test(key)?.bench;
     hooks.see(bench, event);

@@ -1,8 +1,9 @@
-// What an entry says has gone wrong.
+// What an event says has gone wrong.
 import type { Failure, RunEvent } from '../events.ts';
 
 export function failureIn(event: RunEvent): Failure | undefined {
-  if (event.type === 'log' && event.level === 'fail') return { status: 'failed', message: event.message };
+  if (event.type === 'failing' || (event.type === 'log' && event.level === 'fail'))
+    return { status: 'failed', message: event.message };
   if (event.type === 'check' && event.status === 'failed')
     return { status: 'failed', message: event.message ?? event.title };
   if (event.type === 'measure' && event.status === 'failed')

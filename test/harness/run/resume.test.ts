@@ -276,14 +276,14 @@ test('--rerun-failed runs what went wrong with what that depends on, the same se
   });
 });
 
-test('a test that had failed when the run was killed, and passes on the resume, is no clean pass', async () => {
+test.each([
+  ['a failed check', `report.fail('the link flapped'); await never();`],
+  ['a thrown failure', `defer(never); throw new DeviceError('DISCONNECTED', 'the link flapped', { object: 'box' });`],
+])('a test that had %s when the run was killed, and passes on the resume, is no clean pass', async (_, fails) => {
   const files = project({
-    't.ts': `${IMPORTS}
-      export const flips = test({}, async () => {
-        if (!process.env.FIRST) return;
-        report.fail('the link flapped');
-        await new Promise(() => {});
-      });`,
+    ...BOX,
+    't.ts': `${IMPORTS} import { DeviceError } from 'labrig';
+      export const flips = test({}, async (_, { defer }) => { if (process.env.FIRST) { ${fails} } });`,
   });
   const first = files.start(['run', 't.ts', '--out', 'out'], { env: { FIRST: '1' } });
   await expect.poll(() => JSON.stringify(files.stored('out').events), { timeout: 45_000 }).toContain('flapped');
@@ -291,8 +291,24 @@ test('a test that had failed when the run was killed, and passes on the resume, 
   await first.done;
   await files.labrig('run', '--resume', 'out');
   expect(files.stored('out').tests).toMatchObject([
-    { status: 'warning', attempts: 2, message: expect.stringMatching(/attempt that was cut: the link flapped/) },
+    { status: 'warning', attempts: 2, message: expect.stringMatching(/attempt that was cut: .*the link flapped/) },
   ]);
+});
+
+test("a test that was skipped for another's failure is run again and merged, whatever a secret masks", async () => {
+  const files = project({
+    't.ts': `import { expect, test } from 'labrig';
+      export const base = test({}, () => expect(process.env.BROKEN).toBeUndefined());
+      export const top = test({}, () => {});`,
+    'plan.xml': '<plan><test ref="t.ts#base"/><test ref="t.ts#top" dependsOn="base"/></plan>',
+  });
+  const secret = ['-D', 'password=pass'];
+  await files.start(['run', 'plan.xml', '--out', 'night', ...secret], { env: { BROKEN: '1' } }).done;
+  expect(files.stored('night').tests[1]).toMatchObject({ status: 'skipped', message: expect.stringContaining('***') });
+  expect((await files.run('--rerun-failed', 'night', ...secret)).statuses).toEqual({ base: 'passed', top: 'passed' });
+  await files.labrig('run', 'plan.xml', '--test', 'base', '--out', 'alone');
+  const { output } = await files.labrig('report', 'night', 'alone', '--out', 'both');
+  expect(files.stored('both').statuses, output).toEqual({ base: 'passed', top: 'not-run' });
 });
 
 test('a run is stored before a reporter hears of it, so a kill at that moment leaves a run to resume', async () => {
