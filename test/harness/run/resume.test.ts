@@ -306,7 +306,7 @@ test("a test that was skipped for another's failure is run again and merged, wha
   await files.start(['run', 'plan.xml', '--out', 'night', ...secret], { env: { BROKEN: '1' } }).done;
   expect(files.stored('night').tests[1]).toMatchObject({ status: 'skipped', message: expect.stringContaining('***') });
   expect((await files.run('--rerun-failed', 'night', ...secret)).statuses).toEqual({ base: 'passed', top: 'passed' });
-  await files.labrig('run', 'plan.xml', '--test', 'base', '--out', 'alone');
+  await files.labrig('run', 'plan.xml', '--name', 'base', '--out', 'alone');
   const { output } = await files.labrig('report', 'night', 'alone', '--out', 'both');
   expect(files.stored('both').statuses, output).toEqual({ base: 'passed', top: 'not-run' });
 });
