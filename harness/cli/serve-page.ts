@@ -1,4 +1,5 @@
 // The script that `labrig serve` sends to the browser. It lends the pages the HTML report's way of reading a run.
+import { isEntry, KINDS } from '../../plugins/reporter/html/entry-kinds.ts';
 import { LastWords } from '../../plugins/reporter/html/last-words.ts';
 import { runViewOf, seriesOf } from '../../plugins/reporter/html/run-view.ts';
 import { triage } from '../../plugins/reporter/html/triage.ts';
@@ -8,6 +9,7 @@ showRunner((record) => {
   const lastWords = new LastWords(record);
   return {
     add: (event) => lastWords.add(event),
+    kindOf: (event) => (isEntry(event) ? KINDS[event.type] : undefined),
     view: () => {
       const tests = record.tests();
       return { ...runViewOf(record, tests), sections: triage(record, tests, lastWords) };

@@ -1,5 +1,5 @@
 // Values as a page shows them.
-import { printable } from '../wording.ts';
+import { formatCount, plural, printable } from '../wording.ts';
 
 export { formatDuration } from '../values/duration.ts';
 export { printable as visible } from '../wording.ts';
@@ -12,7 +12,7 @@ export function printed(text: string): string {
 }
 
 export function count(amount: number, noun?: string): string {
-  return `${amount.toLocaleString('en')}${noun ? ` ${noun}${amount === 1 ? '' : 's'}` : ''}`;
+  return noun ? plural(amount, noun) : formatCount(amount);
 }
 
 export function quantity(value: number | null | undefined, unit?: string): string {

@@ -45,3 +45,9 @@ export async function* batchesOf(folder: string, from: number): AsyncGenerator<B
     await file.close();
   }
 }
+
+/** Whether a run is paused after these events. A resume begins without the pause that it was cut in. */
+export function pausedAfter(events: readonly RunEvent[], before: boolean): boolean {
+  const last = events.findLast(({ type }) => type === 'pause' || type === 'run-resume');
+  return last ? last.type === 'pause' && last.paused : before;
+}

@@ -3,7 +3,7 @@ import type { SSEStreamingApi } from 'hono/streaming';
 import { isGoing } from '../../run/live/presence.ts';
 import { openQuestions, watch } from '../../run/live/questions.ts';
 import type { RunStream } from '../api.ts';
-import { batchesOf } from './journal-tail.ts';
+import { batchesOf, pausedAfter } from './journal-tail.ts';
 import type { Runs } from './runs.ts';
 
 const POLL_MS = 150;
@@ -27,8 +27,7 @@ export async function streamRun(
       for await (const { events, end } of batchesOf(folder, offset)) {
         if (stream.aborted) return;
         offset = end;
-        for (const event of events)
-          if (event.type === 'pause' || event.type === 'run-resume') paused = event.type === 'pause' && event.paused;
+        paused = pausedAfter(events, paused);
         await send('events', events);
       }
       const state = going ? (paused ? 'paused' : 'running') : ((await runs.row(folder))?.state ?? 'cut');

@@ -9,7 +9,7 @@ import { openQuestions } from '../../run/live/questions.ts';
 import { RunRecord } from '../../run/record.ts';
 import { EXIT } from '../../run/status.ts';
 import type { RunRow } from '../api.ts';
-import { batchesOf } from './journal-tail.ts';
+import { batchesOf, pausedAfter } from './journal-tail.ts';
 import { Refusal } from './refusal.ts';
 import { JOURNAL, walk } from './walk.ts';
 import { projectPath, type Workspace } from './workspace.ts';
@@ -45,8 +45,8 @@ async function readOn(folder: string, stats: Stats, before: Reading | undefined)
     for (const event of events) {
       if (record) record.add(event);
       else if (event.type === 'run-start') record = new RunRecord(event);
-      if (event.type === 'pause' || event.type === 'run-resume') paused = event.type === 'pause' && event.paused;
     }
+    paused = pausedAfter(events, paused);
     offset = end;
   }
   if (!record) return { stats, offset, paused };

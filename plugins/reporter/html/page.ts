@@ -4,12 +4,13 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import type { PageData, ReportedRun, RunEvent, TestResult } from '../../../harness/plugin-api.ts';
 import { failureHistoryOf, failureHistoryText } from '../history.ts';
+import { isEntry } from './entry-kinds.ts';
 import { LastWords } from './last-words.ts';
 import { html } from './markup.ts';
 import { dataElement, Parts } from './parts.ts';
 import { plainPage } from './plain.ts';
 import { columnsOf, runViewOf, seriesOf } from './run-view.ts';
-import { isEntry, Spool } from './spool.ts';
+import { Spool } from './spool.ts';
 import { recentByKey, triage } from './triage.ts';
 
 const TESTS_PER_PART = 500;

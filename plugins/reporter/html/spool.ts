@@ -1,11 +1,10 @@
 // Sorts entries into parts as they come, and keeps no more than where they went.
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Entry, PageData, RunEvent } from '../../../harness/plugin-api.ts';
+import type { PageData } from '../../../harness/plugin-api.ts';
+import { type EntryEvent, KINDS, type Kind } from './entry-kinds.ts';
 import type { Parts } from './parts.ts';
 
-export type EntryEvent = Extract<RunEvent, { type: Entry['type'] }>;
-type Kind = keyof PageData.Pieces;
 type Lists = Record<Kind, PageData.Piece[]>;
 
 const PART_SIZE = 512 * 1024;
@@ -15,21 +14,6 @@ const MOST_ATTACHED = 4_000_000;
 
 /** Never added to. */
 const NONE: PageData.Piece[] = [];
-
-const KINDS: Readonly<Record<Entry['type'], Kind>> = {
-  'step-start': 'story',
-  'step-end': 'story',
-  log: 'story',
-  check: 'story',
-  measure: 'story',
-  attachment: 'story',
-  output: 'said',
-  console: 'said',
-};
-
-export function isEntry(event: RunEvent): event is EntryEvent {
-  return Object.hasOwn(KINDS, event.type);
-}
 
 /** Cut at line ends where there are any. */
 function* portions(text: string): Generator<string> {

@@ -7,12 +7,12 @@ import type { Numbered, Pieces, RunView, Series } from '../../view.ts';
 /** Begins to read one run as its report does. */
 export type Reading = (record: RunRecord) => {
   add(event: RunEvent): void;
+  /** Undefined for what is no entry. */
+  kindOf(event: RunEvent): keyof Pieces | undefined;
   view(): Omit<RunView, 'outside' | 'testsPerPart'>;
   series(): readonly Series[];
 };
 
-const STORY = ['step-start', 'step-end', 'log', 'check', 'measure', 'attachment'];
-const SAID = ['console', 'output'];
 const PART_SIZE = 150_000;
 const ENTRY_SIZE = 150;
 const MOST_KEPT = 80_000_000;
@@ -44,7 +44,7 @@ export class LiveRun {
   add(event: RunEvent): void {
     this.record.add(event);
     this.#reader.add(event);
-    const kind = SAID.includes(event.type) ? 'said' : STORY.includes(event.type) ? 'story' : undefined;
+    const kind = this.#reader.kindOf(event);
     if (kind) this.#append(kind, { ...event, n: ++this.#count } as Numbered);
   }
 
