@@ -142,4 +142,25 @@ describeWith(startPostgres, 'a farm with a fault', () => {
     expect(attemptsOf(ended, 'b')).toEqual(['interrupted', 'passed']);
     f.expectNoOverlap();
   });
+
+  it('lets a busy and an idle worker be stopped while the database is away, and loses no test', async () => {
+    const { f, run, workers } = await underWay(postgres, LEASE);
+    await postgres.halt();
+    try {
+      for (const { child } of workers) child.kill('SIGTERM');
+      await until(
+        () => workers.every(({ child }) => child.exitCode !== null),
+        () => `the workers to end:\n${workers.map(({ seen }) => seen()).join('\n')}`,
+      );
+    } finally {
+      await postgres.start();
+    }
+    f.holds.clear();
+    f.startWorker([f.bench('late', await f.device())]);
+    const ended = await run.ended;
+
+    expectOneResultEach(ended, ALL);
+    expect(attemptsOf(ended, 'b')).toEqual(['interrupted', 'passed']);
+    f.expectNoOverlap();
+  });
 });
