@@ -1,5 +1,6 @@
 // An id names one test. Where that runs more than once, a repetition tells its results apart.
 import { displayPath, formatPosition, type Problem } from '../problems.ts';
+import { mask } from '../values/secrets.ts';
 import { type Group, type PlanNode, type TestNode, testsOf } from './tree.ts';
 
 /** Where the two rows of `<data>` are that made these tests; empty where they come from none. */
@@ -11,16 +12,29 @@ function rowsOf(...tests: readonly TestNode[]): string {
 
 const isLooped = ({ parent }: PlanNode): boolean => parent !== undefined && (!!parent.loop || isLooped(parent));
 
+/** By ids as they are stored: two that differ only in a secret are one there. */
+function numberRepetitions(tests: readonly TestNode[]): void {
+  const latest = new Map<string, TestNode>();
+  for (const test of tests) {
+    const id = mask(test.id);
+    const before = latest.get(id);
+    latest.set(id, test);
+    if (before) before.repetition ??= 1;
+    if (before || isLooped(test)) test.repetition = (before?.repetition ?? 0) + 1;
+  }
+}
+
+/** Checking a plan brings more secrets to light. `choices` has every test of it, so that all shards count alike. */
+export function renumberMasked(choices: readonly { readonly test: TestNode }[]): void {
+  if (choices.some(({ test }) => mask(test.id) !== test.id)) numberRepetitions(choices.map(({ test }) => test));
+}
+
 /** Reports each id that two tests have, and numbers the repetitions. */
 export function settleIds(root: Group, problems: Problem[]): void {
   const seen = new Map<string, TestNode>();
-  const latest = new Map<string, TestNode>();
-  for (const test of testsOf(root)) {
-    const before = latest.get(test.id);
-    latest.set(test.id, test);
-    if (before) before.repetition ??= 1;
-    if (before || isLooped(test)) test.repetition = (before?.repetition ?? 0) + 1;
-
+  const tests = testsOf(root);
+  numberRepetitions(tests);
+  for (const test of tests) {
     const key = test.round === '' ? test.id : `${test.round}\0${test.id}`;
     const first = seen.get(key);
     if (!first) {

@@ -101,12 +101,11 @@ export class RecordingTape implements Tape {
   }
 
   #sheetOf(id: string): Sheet {
-    let sheet = this.#sheets.get(id);
-    if (!sheet) {
-      const test = mask(id);
-      sheet = { test, kept: this.#earlier(join(this.#folder, fileNameOf(test))), takes: [], dueAt: 0 };
-      this.#sheets.set(id, sheet);
-    }
+    const test = mask(id);
+    // Ids that differ only in a secret share a file.
+    let sheet = this.#sheets.get(id) ?? this.#sheets.get(test);
+    sheet ??= { test, kept: this.#earlier(join(this.#folder, fileNameOf(test))), takes: [], dueAt: 0 };
+    this.#sheets.set(id, sheet).set(sheet.test, sheet);
     return sheet;
   }
 

@@ -1,5 +1,6 @@
 // Turns the news from benches elsewhere into the events of one run. The same news always give the same events, so any
 // number may follow a run, and one who was killed can go on where the journal ends.
+import { MASK } from '../../values/secrets.ts';
 import type { News } from '../dispatcher.ts';
 import type { EventBody, Failure, PlannedTest, RunEvent } from '../events.ts';
 import { doubtOf, type Outcome, passedInDoubt } from '../outcome.ts';
@@ -13,7 +14,7 @@ interface Result {
   readonly key: number;
   readonly share: number | undefined;
   readonly role: PlannedTest['role'];
-  readonly repetition: number | undefined;
+  repetition: number | undefined;
   /** A bench has announced it. */
   claimed: boolean;
   /** It has had an attempt. */
@@ -41,6 +42,7 @@ export class Collector {
   /** By the key that benches use. */
   readonly #byKey = new Map<number, Result>();
   readonly #byShare = new Map<number | undefined, Result[]>();
+  readonly #claimedUpTo = new Map<number | undefined, number>();
   readonly #open = new Map<Result, OpenAttempt>();
   /** By visit. */
   readonly #hooks = new HookWatch<number | undefined>();
@@ -124,12 +126,27 @@ export class Collector {
     let result = this.#byKey.get(test.key);
     if (!result) {
       const announced = test.caseOf === undefined ? this.#byIdentity.get(this.#identityOf(test, share)) : undefined;
-      result = announced && !announced.claimed ? announced : this.#add(test, share, true);
+      result =
+        this.#underMask(test, share) ?? (announced && !announced.claimed ? announced : this.#add(test, share, true));
       result.claimed = true;
       this.#byKey.set(test.key, result);
     }
     const caseOf = test.caseOf === undefined ? undefined : this.#byKey.get(test.caseOf)?.key;
     return { ...test, key: result.key, repetition: result.repetition, caseOf };
+  }
+
+  /** A bench masks secrets that the sender does not know. It announces a share's tests in the sender's order. */
+  #underMask(test: PlannedTest, share: number | undefined): Result | undefined {
+    if (test.role || test.caseOf !== undefined || !test.id.includes(MASK)) return undefined;
+    const results = this.#byShare.get(share) ?? [];
+    let next = this.#claimedUpTo.get(share) ?? 0;
+    while (results[next]?.claimed) next++;
+    this.#claimedUpTo.set(share, next);
+    const result = results[next];
+    if (!result) return undefined;
+    result.repetition = test.repetition;
+    this.#byIdentity.set(this.#identityOf(test, share), result);
+    return result;
   }
 
   #relay(event: RunEvent, visit: number | undefined, share: number | undefined): RunEvent {

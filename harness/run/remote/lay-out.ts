@@ -1,4 +1,5 @@
 // Reads a plan with no bench at hand, and cuts it into the shares that benches elsewhere will run.
+import { renumberMasked } from '../../plan/ids.ts';
 import type { Choice } from '../../plan/select.ts';
 import { ancestorsOf, type Group, nodesOf, type PlanNode, type Runnable, testsOf } from '../../plan/tree.ts';
 import { InputError, type Problem, throwIfErrors } from '../../problems.ts';
@@ -97,6 +98,7 @@ export async function layOut(
   const { checked, problems: found } = await preflight(root, link(), plugins['exec-unit']);
   problems.push(...[...reading, ...found].filter((problem) => !isOfStandIn(problem)));
   throwIfErrors(problems);
+  renumberMasked(choices);
 
   // A loop over an array of the bench shows by giving other tests for another length.
   const longer = standIn.askedForItems ? (await read(new StandIn(2), [])).root : root;

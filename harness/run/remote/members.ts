@@ -28,7 +28,19 @@ export function groupAt(root: Group, depth: number): Group | undefined {
   return only?.type === 'group' && !other ? groupAt(only, depth - 1) : undefined;
 }
 
+function digests(nodes: readonly PlanNode[]): { readonly ofIds: string; readonly ofCount: string } {
+  const ids = nodes.flatMap(testsOf).map(({ id }) => id);
+  const ofIds = createHash('sha256').update(ids.sort().join('\n')).digest('hex').slice(0, 16);
+  return { ofIds, ofCount: String(ids.length) };
+}
+
+/** Where an id holds a secret, which could be guessed from a hash, it only counts the tests. */
 export function digestOf(nodes: readonly PlanNode[]): string {
-  const ids = nodes.flatMap(testsOf).map(({ id }) => mask(id));
-  return createHash('sha256').update(ids.sort().join('\n')).digest('hex').slice(0, 16);
+  const { ofIds, ofCount } = digests(nodes);
+  return nodes.flatMap(testsOf).some(({ id }) => mask(id) !== id) ? ofCount : ofIds;
+}
+
+/** The host that made the digest may know other secrets than this one. */
+export function fitsDigest(nodes: readonly PlanNode[], digest: string): boolean {
+  return Object.values(digests(nodes)).includes(digest);
 }

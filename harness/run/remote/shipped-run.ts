@@ -18,7 +18,7 @@ import {
   readOn,
 } from '../prepare/groundwork.ts';
 import type { Manifest } from './manifest.ts';
-import { digestOf, groupAt, memberKey, membersOf } from './members.ts';
+import { fitsDigest, groupAt, memberKey, membersOf } from './members.ts';
 
 export interface PlanOnBench {
   readonly root: Group;
@@ -106,7 +106,7 @@ export class ShippedRun {
     const nodesOf = (index: number): readonly PlanNode[] => {
       const share = manifest.shares[index];
       const nodes = share?.members?.flatMap((key) => members.get(key) ?? []) ?? top.children;
-      if (!share || (share.digest !== undefined && share.digest !== digestOf(nodes))) throw new InputError(UNLIKE);
+      if (!share || (share.digest !== undefined && !fitsDigest(nodes, share.digest))) throw new InputError(UNLIKE);
       return nodes;
     };
     return { root, choices, top, nodesOf };

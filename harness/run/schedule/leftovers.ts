@@ -2,6 +2,7 @@
 // set-up would find its own work half done and fail.
 import { type Group, testsOf } from '../../plan/tree.ts';
 import { InputError } from '../../problems.ts';
+import { mask } from '../../values/secrets.ts';
 import { fixtureMark } from './marks.ts';
 import { claimsOf } from './run-test.ts';
 import { chainOf, type Rung } from './rungs.ts';
@@ -15,7 +16,7 @@ export async function clearLeftovers(session: Session, root: Group): Promise<voi
   if (marks.size === 0) return;
   const ids = new Set(marks.values());
   const left: Rung[] = [];
-  for (const test of testsOf(root).filter(({ id }) => ids.has(id))) {
+  for (const test of testsOf(root).filter(({ id }) => ids.has(id) || ids.has(mask(id)))) {
     try {
       const chain = chainOf(test, session.checked(test).fixtures, session.lookUp(new Map()));
       left.push(...chain.filter((rung) => marks.delete(fixtureMark(session, rung))));

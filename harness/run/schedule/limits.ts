@@ -3,6 +3,7 @@
 import { setMaxListeners } from 'node:events';
 import { type Group, nodesOf, testsOf } from '../../plan/tree.ts';
 import { formatDuration } from '../../values/duration.ts';
+import { mask } from '../../values/secrets.ts';
 import { plural } from '../../wording.ts';
 import { Clock } from '../clock.ts';
 import type { Failure } from '../events.ts';
@@ -16,20 +17,20 @@ import type { Session } from './session.ts';
 
 /** Adds what the group's run-time loops came to before a resume. */
 function withLaterRounds({ run }: Session, first: readonly TestResult[], group: Group): TestResult[] {
-  const results = [...first];
+  const results = new Set(first);
   const looped = new Set(
     nodesOf(group)
       .flatMap((node) => (node.type === 'group' && node.loop ? testsOf(node) : []))
-      .map(({ id }) => id),
+      .map(({ id }) => mask(id)),
   );
-  for (const { id, bench, repetition = 1 } of first.filter(({ id }) => looped.delete(id))) {
+  for (const { id, bench, repetition = 1 } of first.filter(({ id }) => looped.delete(mask(id)))) {
     for (let round = repetition + 1; ; round++) {
       const later = run.ledger.known({ id, bench, repetition: round });
       if (!later) break;
-      results.push(later);
+      results.add(later);
     }
   }
-  return results;
+  return [...results];
 }
 
 /** The context for a group's children. `end` must follow. */

@@ -1,6 +1,8 @@
 // The results that a plan's tests owe on one bench.
 
+import { renumberMasked } from '../../plan/ids.ts';
 import { type Group, nodesOf, type PlanNode, type TestNode, testsOf } from '../../plan/tree.ts';
+import { mask } from '../../values/secrets.ts';
 import type { EventBody, PlannedTest } from '../events.ts';
 import type { CheckedCall } from '../host/protocol.ts';
 import { isPass } from '../status.ts';
@@ -48,7 +50,7 @@ export class Roster {
   readonly #session: Session;
   readonly #order = new Map<TestNode, number>();
   readonly #places: ReadonlyMap<TestNode, number> | undefined;
-  /** The last repetition that each id has been given. */
+  /** The last repetition that each id, as it is stored, has been given. */
   readonly #repetitions: Map<string, number>;
 
   /** Announces them, but for those that are yet to be dealt. */
@@ -57,11 +59,11 @@ export class Roster {
     this.#session = session;
     if (request.selection?.shard) this.#places = new Map(session.choices.map(({ test }, n) => [test, n]));
     this.#repetitions = spread?.repetitions ?? new Map();
+    renumberMasked(session.choices);
     const tests = testsOf(root);
     for (const test of tests) {
       this.#order.set(test, this.#order.size);
-      if (test.repetition)
-        this.#repetitions.set(test.id, Math.max(test.repetition, this.#repetitions.get(test.id) ?? 0));
+      if (test.repetition) this.#repetitions.set(mask(test.id), Math.max(test.repetition, this.#lastOf(test.id)));
     }
     for (const event of dealer ? [] : suiteEvents(root)) publisher.publish(event);
     this.first = this.#plan(dealer ? [] : tests, spread ? undefined : session.name, (test) => test.repetition);
@@ -81,17 +83,15 @@ export class Roster {
   /** Those of one more round of a loop. */
   nextRound(group: Group): Map<TestNode, PlannedTest> {
     return this.#plan(testsOf(group), this.#session.name, ({ id }) => {
-      this.#repetitions.set(id, (this.#repetitions.get(id) ?? 0) + 1);
-      return this.#repetitions.get(id);
+      this.#repetitions.set(mask(id), this.#lastOf(id) + 1);
+      return this.#lastOf(id);
     });
   }
 
   /** Whether the loop's next round was announced before the run was cut. */
   hadNextRound(group: Group): boolean {
     const { name: bench, run } = this.#session;
-    return testsOf(group).some(({ id }) =>
-      run.ledger.known({ id, bench, repetition: (this.#repetitions.get(id) ?? 0) + 1 }),
-    );
+    return testsOf(group).some(({ id }) => run.ledger.known({ id, bench, repetition: this.#lastOf(id) + 1 }));
   }
 
   /** Fills the variables of run-time loops into a test's name. Its id keeps them as written, and so stays one id. */
@@ -107,6 +107,10 @@ export class Roster {
     const named = { ...own, name, bench };
     if (name !== own.name && !run.ledger.isKept(own.key)) run.publisher.publish({ type: 'planned', tests: [named] });
     return named;
+  }
+
+  #lastOf(id: string): number {
+    return this.#repetitions.get(mask(id)) ?? 0;
   }
 
   #plan(

@@ -158,9 +158,9 @@ export class Session {
     { order, suites }: Place,
   ): Omit<PlannedTest, 'key'> {
     const id = [...suites, own.name].join('/');
-    let count = (this.#asides.get(id) ?? 0) + 1;
+    let count = (this.#asides.get(mask(id)) ?? 0) + 1;
     while (isSettled(this.run.ledger.known({ id, role: own.role, bench: this.name, repetition: count }))) count++;
-    this.#asides.set(id, count);
+    this.#asides.set(mask(id), count);
     return { ...own, id, order, suites, bench: this.name, repetition: count > 1 ? count : undefined };
   }
 
@@ -170,11 +170,11 @@ export class Session {
     const known = (repetition: number): TestResult | undefined =>
       ledger.known({ id, role: own.role, bench: this.name, repetition });
     let count = 0;
-    while (!this.#asides.has(id) && known(count + 1)) count++;
+    while (!this.#asides.has(mask(id)) && known(count + 1)) count++;
     const last = known(count);
     // What was tried again for a resume has gone wrong as it did before the cut.
     if (last && ledger.isKept(last.key) && last.message === mask(outcome.message ?? '')) {
-      this.#asides.set(id, count);
+      this.#asides.set(mask(id), count);
       return;
     }
     ledger.aside(this.asideOf(own, place), outcome, startTime);

@@ -1,5 +1,6 @@
 // `--stop-after`: no more tests start once so many have failed.
 import { ancestorsOf, type Group, testsOf } from '../../plan/tree.ts';
+import { mask } from '../../values/secrets.ts';
 import { plural } from '../../wording.ts';
 import type { RunEvent } from '../events.ts';
 import type { RunRecord, TestResult } from '../record.ts';
@@ -7,12 +8,12 @@ import type { ReportedRun, Reporter } from '../slots.ts';
 import { isFailure } from '../status.ts';
 import type { Control } from './control.ts';
 
-/** The ids of the tests whose failures a pass rate may yet let off. */
+/** The stored ids of the tests whose failures a pass rate may yet let off. */
 export function onProbation(roots: readonly Group[]): string[] {
   const rated = roots
     .flatMap(testsOf)
     .filter((test) => ancestorsOf(test).some(({ passRate }) => passRate !== undefined));
-  return rated.map(({ id }) => id);
+  return rated.map(({ id }) => mask(id));
 }
 
 export class FailureLimit implements Reporter {

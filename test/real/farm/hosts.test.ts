@@ -109,4 +109,21 @@ describeWith(startPostgres, 'a farm', () => {
       expect(JSON.parse(execFileSync(process.execPath, args, { cwd: p.root, encoding: 'utf8' })).runs).toEqual([]);
     },
   );
+
+  it("runs tests whose names hold a bench's password, or the sender's, and gives each one result", async () => {
+    const f = await farm(postgres, {
+      'plan.xml': `<plan><suite name="one">${works('as-admin', 'plain', 'as-root')}</suite>
+        <suite name="two">${works('of-guest', 'of-admin')}</suite></plan>`,
+    });
+    const secrets = { dut: '<password>admin</password>', more: '<rootPassword>root</rootPassword>' };
+    await f.worker([f.bench('north', await f.device(), secrets)], ['-D', 'token=guest']);
+    const { code, tests, output } = await f.submit('plan.xml', '-D', 'token=guest').ended;
+
+    expect(
+      tests.map(({ status }) => status),
+      output,
+    ).toEqual(Array(5).fill('passed'));
+    expect(new Set(tests.map(({ id, repetition }) => `${id} ${repetition}`)).size).toBe(5);
+    expect(code).toBe(0);
+  });
 });

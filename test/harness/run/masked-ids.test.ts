@@ -1,0 +1,73 @@
+// A password may be a plain word, and so mask a part of a test's id. No result may depend on that.
+import { readdirSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { project } from '../../support/project.ts';
+import { BOX, diaryOf, IMPORTS, noted } from './night.ts';
+
+const SECRETS = ['-D', 'password=admin', '-D', 'rootPassword=root'];
+const FILES = {
+  ...BOX,
+  'other.xml': BOX['bench.xml'].replace('one', 'two'),
+  't.ts': `${IMPORTS}
+    const up = fixture({ setUp: () => note('set up'), tearDown: () => note('torn down') });
+    export const good = test({}, () => {});
+    export const bad = test({ fixture: up }, async () => {
+      note('bad');
+      if (process.env.HANG) await never();
+      expect(1).toBe(2);
+    });`,
+  'plan.xml': `<plan>
+    <suite name="as root"><test ref="t.ts#bad" name="logs in"/></suite>
+    <suite name="as admin"><test ref="t.ts#good" name="logs in"/></suite>
+  </plan>`,
+};
+const PAIR = '<test ref="t.ts#good" name="as admin"/><test ref="t.ts#bad" name="as root"/>';
+const told = ({ tests }) => tests.map(({ id, repetition, status }) => `${id} ${repetition} ${status}`);
+const BOTH = ['as ***/logs in 1 failed', 'as ***/logs in 2 passed'];
+
+test('a resume runs the test that was cut, and first tears down its fixture', async () => {
+  const files = project({ ...FILES, 'plan.xml': `<plan>${PAIR}</plan>` });
+  const first = files.start(['run', 'plan.xml', '--out', 'out', ...SECRETS], { env: { HANG: '1' } });
+  await noted(files, 'bad');
+  await expect
+    .poll(() => files.stored('out').events.some(({ type }) => type === 'mark'), { timeout: 45_000 })
+    .toBe(true);
+  first.child.kill('SIGKILL');
+  await first.done;
+  const { code, output } = await files.labrig('run', '--resume', 'out', ...SECRETS);
+  expect([code, told(files.stored('out'))], output).toEqual([1, ['as *** 1 passed', 'as *** 2 failed']]);
+  expect(diaryOf(files)).toEqual(['set up', 'bad', 'torn down', 'set up', 'bad', 'torn down']);
+});
+
+test('a run that is spread over benches has a result for each', async () => {
+  const run = await project(FILES).run('plan.xml', '--spread', '--sut', 'bench.xml', '--sut', 'other.xml', ...SECRETS);
+  expect([run.code, told(run)], run.output).toEqual([1, BOTH]);
+});
+
+test("one shard's pass does not replace another's failure", async () => {
+  const files = project(FILES);
+  const shards = [];
+  for (const part of ['1/2', '2/2']) shards.push(await files.run('plan.xml', '--shard', part, ...SECRETS));
+  expect(shards.map(({ tests }) => tests.length)).toEqual([1, 1]);
+  const { output } = await files.labrig('report', ...shards.map(({ out }) => out), '--out', 'both');
+  expect(told(files.stored('both')), output).toEqual(BOTH);
+});
+
+test('the rounds of a loop are told apart', async () => {
+  const files = project({
+    ...FILES,
+    'set.ts': `import { hook } from 'labrig'; export const two = hook({}, (_, { props }) => props.set('n', '2'));`,
+    'plan.xml': `<plan><before ref="set.ts#two"/><loop count="\${n}">${PAIR}</loop></plan>`,
+  });
+  const run = await files.run('plan.xml', ...SECRETS);
+  expect(told(run).sort(), run.output).toEqual([1, 2, 3, 4].map((n) => `as *** ${n} ${n % 2 ? 'passed' : 'failed'}`));
+});
+
+test('a recording holds both', async () => {
+  const files = project(FILES);
+  await files.run('plan.xml', '--record', 'tape', ...SECRETS);
+  const [file] = readdirSync(files.path('tape'), { recursive: true }).filter((name) => name.includes('logs'));
+  expect(files.read(`tape/${file}`)).toMatch(/repetition.*2/);
+  const replay = await files.run('plan.xml', '--replay', 'tape', ...SECRETS);
+  expect(told(replay), replay.output).toEqual(BOTH);
+});
