@@ -15,6 +15,7 @@ import type { Layout } from '../remote/lay-out.ts';
 import type { RunRequest } from '../request.ts';
 import type { Rung } from '../schedule/rungs.ts';
 import type { ExecUnit, Storage } from '../slots.ts';
+import { goneFromPlan } from '../stored/rerun-selector.ts';
 import { standingFixtures } from './fixture-request.ts';
 import { chooseIn, discoveryOf, type Groundwork, inheritedOn, layGroundwork, readOn } from './groundwork.ts';
 import { preflight } from './preflight.ts';
@@ -137,6 +138,13 @@ async function prepareBenches(
     }),
   );
   if (unreadable) throwIfErrors(problems);
+  if (request.rerun)
+    problems.push(
+      ...goneFromPlan(
+        request.rerun,
+        benches.flatMap(({ choices }) => choices),
+      ),
+    );
   const inProcess =
     benches.length > 1
       ? benches.flatMap(({ root }) => testsOf(root)).find(({ settings }) => settings.isolation === 'none')

@@ -1,4 +1,5 @@
 // Reads a plan with no bench at hand, and cuts it into the shares that benches elsewhere will run.
+
 import { renumberMasked } from '../../plan/ids.ts';
 import type { Choice } from '../../plan/select.ts';
 import { ancestorsOf, type Group, nodesOf, type PlanNode, type Runnable, testsOf } from '../../plan/tree.ts';
@@ -14,6 +15,7 @@ import { asidesOf, partsOf, preflight } from '../prepare/preflight.ts';
 import { bundlesOf, topOf } from '../schedule/bundles.ts';
 import { describeTest, suiteEvents } from '../schedule/roster.ts';
 import type { ExecUnit } from '../slots.ts';
+import { goneFromPlan } from '../stored/rerun-selector.ts';
 import { digestOf, membersOf } from './members.ts';
 import { objectOf } from './objects.ts';
 import { StandIn, UNKNOWN } from './stand-in.ts';
@@ -108,6 +110,7 @@ export async function layOut(
     nodes.flatMap(testsOf).some(({ id }) => id.includes(UNKNOWN));
   const spoilt = reading.some((problem) => !problem.warning && isOfStandIn(problem));
   const shaped = standIn.askedForItems || choices.some(({ test }) => test.id.includes(UNKNOWN));
+  if (request.rerun && !spoilt && !shaped) problems.push(...goneFromPlan(request.rerun, choices));
   const selective = request.rerun !== undefined || Object.values(request.selection ?? {}).some(Boolean);
   const unknown = spoilt || (shaped && (selective || others.size !== top.children.length));
 

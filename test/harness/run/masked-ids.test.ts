@@ -71,3 +71,18 @@ test('a recording holds both', async () => {
   const replay = await files.run('plan.xml', '--replay', 'tape', ...SECRETS);
   expect(told(replay), replay.output).toEqual(BOTH);
 });
+
+test('--rerun-failed finds a test whose secret has changed or is declared, and names one that is gone', async () => {
+  const plan = (name) => `<plan><test ref="pin.ts#pin" name="pin \${pin}"><param name="pin" value="48213"/></test>
+    <test ref="t.ts#good"/><test ref="t.ts#bad" name="as root"/><test ref="t.ts#bad" name="${name}"/></plan>`;
+  const files = project({
+    ...FILES,
+    'pin.ts': `${IMPORTS} export const pin = test({ params: { pin: param.secret() } }, () => report.fail('no'));`,
+    'plan.xml': plan('old'),
+  });
+  const night = await files.run('plan.xml', '-D', 'password=root');
+  files.write('plan.xml', plan('new'));
+  const again = await files.run('--rerun-failed', night.out, '-D', 'password=other');
+  expect(again.statuses, again.output).toEqual({ 'pin ***': 'failed', 'as root': 'failed' });
+  expect(again.output).toContain('the plan no longer has it: "old".');
+});
