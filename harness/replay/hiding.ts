@@ -1,11 +1,9 @@
 // Takes the secrets out of what is about to be stored, and leaves placeholders.
-import { formsOf, MASK, mask, spellingsOf } from '../values/secrets.ts';
+import { formsOf, MASK, mask, SHORTEST_IN_WORD, spellingsOf } from '../values/secrets.ts';
 import { escapePlaceholders, type Placeholder, placeholderText, WITHHELD } from './placeholders.ts';
 import type { Part, TapedCall } from './takes.ts';
 import { mapTexts, withSecretsAsTexts } from './values.ts';
 
-/** A shorter secret counts only as a whole word, as in all masking. */
-const SHORTEST_IN_WORD = 4;
 /** A shorter one, such as `admin`, is in `adminStatus` by chance. */
 const SHORTEST_IN_KEY = 9;
 const MOST_NAMES = 4;

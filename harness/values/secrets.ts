@@ -4,7 +4,7 @@ import { escapeRegExp } from '../escape-regexp.ts';
 export const MASK = '***';
 
 /** Shorter secrets are masked only as whole words, or `1` would take a bite out of every number. */
-const SHORTEST_IN_WORD = 4;
+export const SHORTEST_IN_WORD = 4;
 /** A shorter line of a secret that has several, such as the last of a key, says nothing by itself. */
 const SHORTEST_LINE = 8;
 

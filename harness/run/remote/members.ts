@@ -28,19 +28,18 @@ export function groupAt(root: Group, depth: number): Group | undefined {
   return only?.type === 'group' && !other ? groupAt(only, depth - 1) : undefined;
 }
 
-function digests(nodes: readonly PlanNode[]): { readonly ofIds: string; readonly ofCount: string } {
-  const ids = nodes.flatMap(testsOf).map(({ id }) => id);
-  const ofIds = createHash('sha256').update(ids.sort().join('\n')).digest('hex').slice(0, 16);
-  return { ofIds, ofCount: String(ids.length) };
-}
+const idsOf = (nodes: readonly PlanNode[]): string[] => nodes.flatMap(testsOf).map(({ id }) => id);
+const hashOf = (ids: readonly string[]): string =>
+  createHash('sha256').update(ids.toSorted().join('\n')).digest('hex').slice(0, 16);
 
 /** Where an id holds a secret, which could be guessed from a hash, it only counts the tests. */
 export function digestOf(nodes: readonly PlanNode[]): string {
-  const { ofIds, ofCount } = digests(nodes);
-  return nodes.flatMap(testsOf).some(({ id }) => mask(id) !== id) ? ofCount : ofIds;
+  const ids = idsOf(nodes);
+  return ids.some((id) => mask(id) !== id) ? String(ids.length) : hashOf(ids);
 }
 
 /** The host that made the digest may know other secrets than this one. */
 export function fitsDigest(nodes: readonly PlanNode[], digest: string): boolean {
-  return Object.values(digests(nodes)).includes(digest);
+  const ids = idsOf(nodes);
+  return digest === String(ids.length) || digest === hashOf(ids);
 }

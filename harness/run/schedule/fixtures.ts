@@ -110,7 +110,7 @@ export class Fixtures {
 
   /** A device has restarted, so what was set up on these objects is gone. */
   restarted(reach: readonly string[]): void {
-    if (this.#session.standing.some((each) => overlaps(each.reach, reach))) this.#adopt(this.#trailOfNoTest());
+    if (this.#session.standing.some((each) => overlaps(each.reach, reach))) this.#adopt(Trail.ofNoTest(this.#session));
     for (const fixture of this.#active.filter((each) => each.reach.length === 0 || overlaps(each.reach, reach)))
       Object.assign(fixture, fixture.reach.length > 0 ? { lost: true, failed: true } : { spoilt: true });
   }
@@ -121,14 +121,10 @@ export class Fixtures {
    */
   async unwind(current?: Trail): Promise<Outcome> {
     if (this.#stays(current)) this.#handOver();
-    else if (this.#session.standing.length > 0 && this.#isRunOver(current)) this.#adopt(this.#trailOfNoTest());
+    else if (this.#session.standing.length > 0 && this.#isRunOver(current)) this.#adopt(Trail.ofNoTest(this.#session));
     const own = this.#leave(this.#active.toReversed(), current);
     await Promise.all([...this.#leaving].map(({ done }) => done));
     return own;
-  }
-
-  #trailOfNoTest(): Trail {
-    return new Trail(this.#session, { id: '', name: '', attempt: 1 }, { order: 0, suites: [] });
   }
 
   #unusable(): Active[] {

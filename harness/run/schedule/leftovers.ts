@@ -39,7 +39,7 @@ export async function clearLeftovers(session: Session, root: Group): Promise<voi
     session,
     left.map(({ fixture }) => fixture),
   );
-  const trail = new Trail(session, { id: '', name: '', attempt: 1 }, { order: 0, suites: [] });
+  const trail = Trail.ofNoTest(session);
   const isolation = left[0]?.settings.isolation;
   const key = isolation === 'run' || isolation === 'none' ? isolation : trail;
   await turns.during({ bench: session, alone: true, claims, reach: [], chain: [] }, async () => {

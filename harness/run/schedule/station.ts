@@ -49,7 +49,7 @@ export class Station {
     const link = this.#link;
     if (!link || link.cause !== undefined) return;
     if (this.#session.sut) {
-      const trail = new Trail(this.#session, { id: '', name: '', attempt: 1 }, { order: 0, suites: [] });
+      const trail = Trail.ofNoTest(this.#session);
       const { cleanUpMs } = this.#session;
       const settings = { timeoutMs: cleanUpMs, cleanUpMs };
       const { outcome } = await trail.perform(this, { action: { do: 'close' }, reach: [], settings });

@@ -48,6 +48,10 @@ export class Trail {
     this.key = key;
   }
 
+  static ofNoTest(session: Session): Trail {
+    return new Trail(session, { id: '', name: '', attempt: 1 }, { order: 0, suites: [] });
+  }
+
   emit(entry: Entry): void {
     const { key } = this;
     const { publisher, name } = this.#session;
