@@ -53,7 +53,7 @@ const single = (read: Rule['read']): Rule => ({ attributes: [], read });
 const oneOf = <const C extends string>(choices: readonly C[], { text, at }: XmlElement): C =>
   param.enum(choices).parse(text, { at });
 
-const RULES: Readonly<Record<string, Rule>> = {
+export const RULES: Readonly<Record<string, Rule>> = {
   prompt: patterns('prompts'),
   promptLead: patterns('promptLeads'),
   pager: cues('pagers', ' '),

@@ -85,7 +85,7 @@ const path: Reader<{ readonly expression: string; readonly variables: Variables 
   return { expression, variables };
 };
 
-const READERS = {
+export const READERS = {
   contains: text,
   notContains: text,
   equals: anyText,
