@@ -1,7 +1,7 @@
 // The drivers and plugins that `<class>` can name with no path. Each is imported when first named.
-import type { Slot } from './run/plugins.ts';
-import type { HandDown } from './sut/hand-down.ts';
-import type { Capability } from './sut/kind.ts';
+import type { Slot } from './plugin-loader/plugins.ts';
+import type { HandDown } from './sut/inherited-settings.ts';
+import type { Capability } from './values/capability.ts';
 
 type Lazy = () => Promise<new () => object>;
 
@@ -66,7 +66,7 @@ const PLUGINS: Readonly<Record<string, Lazy>> = {
   ProgramExecUnit: async () => (await import('../plugins/exec-unit/programs.ts')).ProgramExecUnit,
   BoaExecUnit: async () => (await import('../plugins/exec-unit/programs.ts')).BoaExecUnit,
   HarmonyExecUnit: async () => (await import('../plugins/exec-unit/programs.ts')).HarmonyExecUnit,
-  FarmExecUnit: async () => (await import('../plugins/exec-unit/farm/farm.ts')).FarmExecUnit,
+  FarmExecUnit: async () => (await import('./farm/exec-unit.ts')).FarmExecUnit,
   JournalStorage: async () => (await import('../plugins/storage/journal.ts')).JournalStorage,
   HistoryStorage: async () => (await import('../plugins/storage/history.ts')).HistoryStorage,
   PostgresStorage: async () => (await import('../plugins/storage/postgres/storage.ts')).PostgresStorage,
@@ -125,8 +125,7 @@ export const builtinCapabilities = async (): Promise<Capability<unknown>[]> => [
 ];
 
 /** Locks in a database, for `LABRIG_LOCKS=postgres://…`. */
-export const sharedLocks = (): Promise<typeof import('../plugins/exec-unit/farm/leases-open.ts')> =>
-  import('../plugins/exec-unit/farm/leases-open.ts');
+export const sharedLocks = (): Promise<typeof import('./farm/leases/open.ts')> => import('./farm/leases/open.ts');
 
 /** What users' files get when they import `labrig`. */
 export const publicApi = (): Promise<object> => import('./index.ts');

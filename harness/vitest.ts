@@ -2,16 +2,16 @@
 
 import { isMainThread } from 'node:worker_threads';
 import { type TestAPI, test } from 'vitest';
+import { acquire } from './locks/acquire.ts';
+import { allLocksOf } from './locks/claims.ts';
 import { readProject } from './plan/defaults.ts';
 import { InputError, type Problem, throwIfErrors } from './problems.ts';
-import { demandsOf, type Lab, objectsOf } from './run/host/objects.ts';
-import { acquire } from './run/locks/acquire.ts';
-import { allLocksOf } from './run/locks/claims.ts';
 import { LiveBench } from './sut/live-bench.ts';
 import { loadSut } from './sut/sut-file.ts';
 import type { Bench } from './sut/system-object.ts';
 import type { Objects, Use, Uses } from './testing/use.ts';
 import { checkOptions } from './values/options.ts';
+import { demandsOf, type Lab, objectsOf } from './worker/objects.ts';
 
 export interface BenchTestOptions {
   /** The SUT file, relative to the working folder, for when the variable `LABRIG_SUT` names none. Else labrig.xml's. */

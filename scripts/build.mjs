@@ -2,8 +2,8 @@
 import { chmodSync, existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { buildParts, IMPORT_LOADER } from './build-bundles.mjs';
 import { buildPage } from './build-page.mjs';
-import { buildParts, IMPORT_LOADER } from './build-parts.mjs';
 import { buildRunner } from './build-runner.mjs';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
@@ -18,11 +18,11 @@ function buildPrograms() {
   return build({
     ...NODE,
     entryPoints: {
-      parts: 'harness/loading/parts.ts',
-      labrig: 'harness/cli/start-main.ts',
-      worker: 'harness/cli/start-test-worker.ts',
-      agent: 'harness/cli/start-agent.ts',
-      watchdog: 'harness/cli/start-watchdog.ts',
+      parts: 'harness/loading/bundles.ts',
+      labrig: 'harness/cli/entry/main.ts',
+      worker: 'harness/cli/entry/test-worker.ts',
+      agent: 'harness/cli/entry/agent.ts',
+      watchdog: 'harness/cli/entry/watchdog.ts',
     },
     outdir: 'dist',
     outExtension: { '.js': '.cjs' },
@@ -33,7 +33,7 @@ function buildPrograms() {
       {
         name: 'one-loader',
         setup: ({ onResolve }) =>
-          onResolve({ filter: /^\.\.\/loading\/parts\.ts$/ }, () => ({ path: './parts.cjs', external: true })),
+          onResolve({ filter: /^\.\.\/.*loading\/bundles\.ts$/ }, () => ({ path: './parts.cjs', external: true })),
       },
     ],
   });
@@ -54,7 +54,7 @@ await buildParts([
   'harness/index.ts',
   'harness/cli/main.ts',
   'harness/cli/test-worker.ts',
-  'harness/cli/farm-agent.ts',
+  'harness/cli/farm/agent.ts',
   'harness/testing/matchers/engine.ts',
 ]);
 await Promise.all([buildPrograms(), buildIndex(), buildPage(), buildRunner()]);

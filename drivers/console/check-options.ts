@@ -1,8 +1,9 @@
 // What a `Cli` refuses among the options of a call. Tests run with no type check.
+
+import { addSecret } from '../../harness/secrets/secrets.ts';
 import { BRIEF } from '../../harness/testing/matchers/verdict.ts';
 import { show } from '../../harness/testing/show.ts';
 import { checkOptions } from '../../harness/values/options.ts';
-import { addSecret } from '../../harness/values/secrets.ts';
 import { type Answer, asksForSecret } from './dialogue/responder.ts';
 import type { CommandOptions, RebootOptions } from './options.ts';
 

@@ -1,15 +1,15 @@
 // A device's console, over any transport. docs/consoles.md is its manual.
 
 import { AsyncResource } from 'node:async_hooks';
-import { contentText } from '../../harness/replay/content.ts';
-import { deck } from '../../harness/replay/deck.ts';
+import { addSecret, MASK } from '../../harness/secrets/secrets.ts';
 import type { InitContext, SystemObject } from '../../harness/sut/system-object.ts';
+import { deck } from '../../harness/testing/call-interceptor.ts';
+import { contentText } from '../../harness/testing/content-text.ts';
 import { DeviceTap } from '../../harness/testing/device-tap.ts';
 import { DeviceError } from '../../harness/testing/errors.ts';
 import { lasting, scaled } from '../../harness/testing/scope.ts';
 import { type Duration, LONGEST_TIMER_MS, toMilliseconds } from '../../harness/values/duration.ts';
 import { checkOptions } from '../../harness/values/options.ts';
-import { addSecret, MASK } from '../../harness/values/secrets.ts';
 import { modeAt } from '../dialects/modes.ts';
 import type { ModemLines } from '../transports/link.ts';
 import { checkCommandOptions, checkPattern, checkRebootOptions } from './check-options.ts';
@@ -23,9 +23,9 @@ import type { CommandOptions, CommandResult, ExecOptions, ExecResult, RebootOpti
 import { quoteFor } from './quoting.ts';
 import { execute, linkWith, sendKeys, waitForText } from './raw.ts';
 import { reboot } from './reboot.ts';
-import { type Refusals, refusalsOn } from './refusals.ts';
+import { type Refusals, refusalsOn } from './refused-logins.ts';
+import { optionsText, reading, taped } from './replay-calls.ts';
 import { CliSettings } from './settings.ts';
-import { optionsText, reading, taped } from './taped.ts';
 import { type Pattern, showPattern } from './text.ts';
 import type { Found } from './unread.ts';
 

@@ -1,15 +1,15 @@
 // `Cli.run`: a command once or until its output is right, live or by a recording, and held against what is required.
 
-import { deck, patienceFor } from '../../harness/replay/deck.ts';
+import { mask } from '../../harness/secrets/secrets.ts';
+import { deck, patienceFor } from '../../harness/testing/call-interceptor.ts';
 import type { DeviceTap } from '../../harness/testing/device-tap.ts';
 import { DeviceError } from '../../harness/testing/errors.ts';
 import { scaled } from '../../harness/testing/scope.ts';
 import { formatDuration, toMilliseconds } from '../../harness/values/duration.ts';
-import { mask } from '../../harness/values/secrets.ts';
 import { type Call, checkRequired, goToMode, runCommand, titleOf } from './commands.ts';
 import type { CommandOptions, CommandResult } from './options.ts';
+import { optionsText, reading, taped } from './replay-calls.ts';
 import type { CliSettings } from './settings.ts';
-import { optionsText, reading, taped } from './taped.ts';
 import { holds, showPattern } from './text.ts';
 
 /** What it needs of its console. */

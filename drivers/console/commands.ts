@@ -1,7 +1,8 @@
 // A command as the caller sees it: its mode, its lines, its limits, and the verdict on its output.
+
+import { MASK, mask } from '../../harness/secrets/secrets.ts';
 import { DeviceError } from '../../harness/testing/errors.ts';
 import { formatDuration } from '../../harness/values/duration.ts';
-import { MASK, mask } from '../../harness/values/secrets.ts';
 import { modeAt, modeNamed, stepTowards } from '../dialects/modes.ts';
 import { type Connection, type Live, limitOf } from './connection.ts';
 import type { DialogueOptions, Ending } from './dialogue/command.ts';

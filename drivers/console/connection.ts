@@ -19,7 +19,7 @@ import { Login, type LoginOptions } from './dialogue/login.ts';
 import { newMark, ShellCommand } from './dialogue/shell-command.ts';
 import { showsRestart } from './dialogue/shutdown.ts';
 import { Prompts } from './prompts.ts';
-import type { Refusals } from './refusals.ts';
+import type { Refusals } from './refused-logins.ts';
 import { Screen } from './screen.ts';
 import { type Limit, OutOfTime, Session } from './session.ts';
 import type { CliSettings } from './settings.ts';

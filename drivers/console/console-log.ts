@@ -2,8 +2,8 @@
 import { appendFileSync, mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { messageOf } from '../../harness/problems.ts';
+import { knownSecrets, MASK, mask } from '../../harness/secrets/secrets.ts';
 import type { DeviceTap } from '../../harness/testing/device-tap.ts';
-import { knownSecrets, MASK, mask } from '../../harness/values/secrets.ts';
 import { TAKEN_BACK } from './terminal.ts';
 import { holds, holdsAny, lineHolding, type Pattern } from './text.ts';
 

@@ -1,6 +1,7 @@
 // The words of a console's errors: which object, what went wrong, and the last lines seen.
+
+import { mask } from '../../harness/secrets/secrets.ts';
 import { DeviceError } from '../../harness/testing/errors.ts';
-import { mask } from '../../harness/values/secrets.ts';
 import { maskCutOff } from './console-log.ts';
 import type { Stage } from './dialogue/dialogue.ts';
 import { isEndMark } from './dialogue/shell-command.ts';

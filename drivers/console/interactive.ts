@@ -1,6 +1,6 @@
 // Joins a person's terminal to a console.
 import type { Readable, Writable } from 'node:stream';
-import { mask } from '../../harness/values/secrets.ts';
+import { mask } from '../../harness/secrets/secrets.ts';
 import { type Cli, takeTurn } from './cli.ts';
 import { openSecretLength } from './console-log.ts';
 import { listening } from './raw.ts';

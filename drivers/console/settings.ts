@@ -2,8 +2,8 @@
 
 import { escapeRegExp } from '../../harness/escape-regexp.ts';
 import { InputError, suggest } from '../../harness/problems.ts';
+import { addSecret } from '../../harness/secrets/secrets.ts';
 import { type Param, param, parseBoolean, type ValueSource } from '../../harness/values/param.ts';
-import { addSecret } from '../../harness/values/secrets.ts';
 import { loadDialect, locateDialect } from '../dialects/load.ts';
 import { compilePattern } from '../dialects/parse.ts';
 import { LinkSettings } from '../transports/settings.ts';

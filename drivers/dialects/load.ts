@@ -2,10 +2,10 @@
 import { existsSync } from 'node:fs';
 import { basename } from 'node:path';
 import { packageFile } from '../../harness/locations.ts';
+import { attributeOf } from '../../harness/model/xml-element.ts';
 import { displayPath, InputError, type Position, suggest } from '../../harness/problems.ts';
-import { refuseIfNotShipped, shippedPath } from '../../harness/shipped.ts';
+import { refuseIfNotShipped, shippedPath } from '../../harness/shipped-paths.ts';
 import { resolvePath } from '../../harness/values/param.ts';
-import { attributeOf } from '../../harness/xml/element.ts';
 import { readXml } from '../../harness/xml/read.ts';
 import { type Dialect, EMPTY_DIALECT } from './dialect.ts';
 import { parseDialect } from './parse.ts';

@@ -1,4 +1,6 @@
 // A dialect file's elements, laid over the dialect that it extends. All its mistakes are reported at once.
+
+import { attributeOf, sameName, type XmlElement } from '../../harness/model/xml-element.ts';
 import {
   InputError,
   messageOf,
@@ -9,7 +11,6 @@ import {
   throwIfErrors,
 } from '../../harness/problems.ts';
 import { param, parseBoolean } from '../../harness/values/param.ts';
-import { attributeOf, sameName, type XmlElement } from '../../harness/xml/element.ts';
 import { unescapeKeys } from '../console/text.ts';
 import type { Cue, Dialect, Mode } from './dialect.ts';
 

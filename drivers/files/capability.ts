@@ -1,4 +1,4 @@
-import { type Capability, capability } from '../../harness/sut/kind.ts';
+import { type Capability, capability } from '../../harness/values/capability.ts';
 
 /** The files of a device. A remote path is a name as it stands: no wildcard, `~` or variable is expanded. */
 export interface Files {

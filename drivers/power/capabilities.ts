@@ -1,6 +1,6 @@
-import { pauseForDevice } from '../../harness/replay/deck.ts';
-import { type Capability, capability } from '../../harness/sut/kind.ts';
+import { pauseForDevice } from '../../harness/testing/call-interceptor.ts';
 import { currentScope } from '../../harness/testing/scope.ts';
+import { type Capability, capability } from '../../harness/values/capability.ts';
 
 /** Long enough for the capacitors of most supplies to drain. */
 export const OFF_TIME_MS = 5000;

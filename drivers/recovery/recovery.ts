@@ -1,6 +1,7 @@
 // The usual health check and ladder: reconnect, clear the line, cycle the power. docs/recovery.md is its manual.
-import type { Kind } from '../../harness/sut/kind.ts';
+
 import type { GuardedDevice, RecoveryDriver, Remedy } from '../../harness/sut/recovery.ts';
+import type { Kind } from '../../harness/values/capability.ts';
 import { type Param, param } from '../../harness/values/param.ts';
 import { Cli } from '../console/cli.ts';
 import { ConsoleLine, Power } from '../power/capabilities.ts';

@@ -1,9 +1,9 @@
 // labrig annotate: a note on a stored result, or another status for it.
 import { Command } from 'commander';
 import { labelOf, verdictOf } from '../../plugins/reporter/outcome.ts';
-import { EXIT, STATUSES } from '../run/status.ts';
-import { type AnnotationRequest, annotate } from '../run/stored/annotate.ts';
-import { reportAgain } from '../run/stored/report-again.ts';
+import { EXIT, STATUSES } from '../model/status.ts';
+import { type AnnotationRequest, annotate } from '../results/annotate.ts';
+import { reportAgain } from '../results/regenerate-reports.ts';
 import { param } from '../values/param.ts';
 import { type PropOptions, propsOf, typed, withPropOptions } from './options.ts';
 import { print, printNotice } from './print.ts';

@@ -1,5 +1,7 @@
 import { resolve } from 'node:path';
 import { Command } from 'commander';
+import type { RunRequest } from '../model/request.ts';
+import { EXIT } from '../model/status.ts';
 import { readProject } from '../plan/defaults.ts';
 import { givenProps } from '../plan/properties.ts';
 import { type TestNode, testsOf } from '../plan/tree.ts';
@@ -12,10 +14,8 @@ import {
   type Problem,
   problemsOf,
 } from '../problems.ts';
-import { asidesOf, partsOf } from '../run/prepare/preflight.ts';
 import { type PreparedBench, prepare } from '../run/prepare/prepare.ts';
-import type { RunRequest } from '../run/request.ts';
-import { EXIT } from '../run/status.ts';
+import { asidesOf, partsOf } from '../scheduler/preflight.ts';
 import { LiveBench } from '../sut/live-bench.ts';
 import { loadSut, type SutFile } from '../sut/sut-file.ts';
 import { plural } from '../wording.ts';

@@ -3,12 +3,12 @@
 import { Command } from 'commander';
 import { Cli } from '../../drivers/console/cli.ts';
 import { interact } from '../../drivers/console/interactive.ts';
+import { EXIT } from '../model/status.ts';
 import { InputError, throwIfErrors } from '../problems.ts';
-import { EXIT } from '../run/status.ts';
 import { LiveBench } from '../sut/live-bench.ts';
 import { DeviceError } from '../testing/errors.ts';
 import { loadBenches, projectOf } from './benches.ts';
-import { holding, type LockOptions, lockTimeoutOption } from './holding.ts';
+import { holding, type LockOptions, lockTimeoutOption } from './lock-bench.ts';
 import { type PropOptions, withPropOptions } from './options.ts';
 import { printError } from './print.ts';
 

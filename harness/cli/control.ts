@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { Argument, Command } from 'commander';
-import { ORDERS, type Order, sendOrder } from '../run/live/orders.ts';
+import { ORDERS, type Order, sendOrder } from '../scheduler/control/orders.ts';
 
 const TAKEN: Readonly<Record<Order, string>> = {
   pause: 'The run pauses at its next step.',

@@ -1,6 +1,6 @@
 // Two runs' differences, as `labrig report --compare` shows them.
 import { headline, oneLine } from '../../plugins/reporter/text.ts';
-import type { Differences, ResultChange } from '../run/stored/differences.ts';
+import type { Differences, ResultChange } from '../results/differences.ts';
 import { formatCount } from '../wording.ts';
 
 const on = (bench: string | undefined): string => (bench === undefined ? '' : ` [${bench}]`);

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { Command } from 'commander';
 import colors from 'picocolors';
+import { EXIT } from '../model/status.ts';
 import {
   displayPath,
   distinct,
@@ -10,13 +11,12 @@ import {
   type Problem,
   throwIfErrors,
 } from '../problems.ts';
-import { EXIT } from '../run/status.ts';
-import { checkUp, type Diagnosis } from '../sut/checkup.ts';
+import { mask } from '../secrets/secrets.ts';
+import { checkUp, type Diagnosis } from '../sut/doctor.ts';
 import { LiveBench } from '../sut/live-bench.ts';
 import { formatDuration, parseDuration } from '../values/duration.ts';
-import { mask } from '../values/secrets.ts';
 import { type BenchOptions, loadBenches, projectOf, withBenchOptions } from './benches.ts';
-import { holding, type LockOptions, lockTimeoutOption } from './holding.ts';
+import { holding, type LockOptions, lockTimeoutOption } from './lock-bench.ts';
 import { printError } from './print.ts';
 
 const PAINT: Readonly<Record<Diagnosis['state'], (text: string) => string>> = {

@@ -1,8 +1,8 @@
 import { Command } from 'commander';
-import type { RunRequest } from '../run/request.ts';
+import type { RunRequest } from '../model/request.ts';
 import { runPlan } from '../run/run.ts';
-import { Control } from '../run/stopping/control.ts';
-import { lockTimeoutOption } from './holding.ts';
+import { Control } from '../scheduler/control/control.ts';
+import { lockTimeoutOption } from './lock-bench.ts';
 import { terminalOperator } from './operator.ts';
 import { collect, type PropOptions, propsOf, withPropOptions } from './options.ts';
 import { stopOnSignals } from './signals.ts';

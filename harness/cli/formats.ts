@@ -1,6 +1,6 @@
 // The options of `run` and `report` that ask for more reports.
 import type { Command } from 'commander';
-import type { RunRecord } from '../run/record.ts';
+import type { RunRecord } from '../model/record.ts';
 
 const FORMATS = {
   csv: ['CsvReporter', 'also write results.csv and measurements.csv'],

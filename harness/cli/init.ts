@@ -8,15 +8,15 @@ import { print } from './print.ts';
 
 /** Each file of a new project, and the file of the package that it is a copy of. */
 const COPIES = {
-  'labrig.xml': 'templates/project/labrig.xml',
-  'sut/bench.xml': 'templates/project/sut/bench.xml',
+  'labrig.xml': 'harness/cli/templates/project/labrig.xml',
+  'sut/bench.xml': 'harness/cli/templates/project/sut/bench.xml',
   'sut/template.xml': 'sut/template.xml',
   'drivers/switch.ts': 'suites/demo/switch.ts',
-  'suites/plan.xml': 'templates/project/suites/plan.xml',
-  'suites/vlans.ts': 'templates/project/suites/vlans.ts',
-  'tsconfig.json': 'templates/project/tsconfig.template.json',
+  'suites/plan.xml': 'harness/cli/templates/project/suites/plan.xml',
+  'suites/vlans.ts': 'harness/cli/templates/project/suites/vlans.ts',
+  'tsconfig.json': 'harness/cli/templates/project/tsconfig.template.json',
   // npm leaves a file named .gitignore out of a package.
-  '.gitignore': 'templates/project/gitignore',
+  '.gitignore': 'harness/cli/templates/project/gitignore',
 };
 
 function manifest(folder: string): string {

@@ -1,10 +1,10 @@
 // The keys that steer a run at a terminal.
 
 import { execFileSync } from 'node:child_process';
+import type { Operator } from '../model/operator.ts';
 import { processStat } from '../processes.ts';
-import { obey } from '../run/live/orders.ts';
-import type { Operator } from '../run/operator.ts';
-import type { Control } from '../run/stopping/control.ts';
+import type { Control } from '../scheduler/control/control.ts';
+import { obey } from '../scheduler/control/orders.ts';
 
 /** The system stops a background job that touches its terminal, and that would be the end of a night. */
 export function inForeground(): boolean {

@@ -2,17 +2,17 @@
 
 import { Command, Option } from 'commander';
 import { userName } from '../account.ts';
+import { newTicket } from '../locks/acquire.ts';
+import { allLocksOf, benchLock, describeLock, farmBenchLock, isBenchLock } from '../locks/claims.ts';
+import { describeStanding, type Standing, sharedLock, type Ticket } from '../locks/lock-record.ts';
+import { distinct, folderBook, type LockBook, locksUrl, type SharedBook, sharedBook } from '../locks/lock-store.ts';
+import { EXIT } from '../model/status.ts';
 import { InputError, messageOf, suggest } from '../problems.ts';
-import { newTicket } from '../run/locks/acquire.ts';
-import { distinct, folderBook, type LockBook, locksUrl, type SharedBook, sharedBook } from '../run/locks/books.ts';
-import { allLocksOf, benchLock, describeLock, farmBenchLock, isBenchLock } from '../run/locks/claims.ts';
-import { describeStanding, type Standing, sharedLock, type Ticket } from '../run/locks/ticket.ts';
-import { EXIT } from '../run/status.ts';
 import { LiveBench } from '../sut/live-bench.ts';
 import type { SutFile } from '../sut/sut-file.ts';
 import { formatTime } from '../wording.ts';
 import { type BenchOptions, loadBenches, projectOf, withBenchOptions } from './benches.ts';
-import { waitType } from './holding.ts';
+import { waitType } from './lock-bench.ts';
 import { collect, typed } from './options.ts';
 import { print, printError } from './print.ts';
 

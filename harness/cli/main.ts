@@ -1,6 +1,6 @@
 import { CommanderError } from 'commander';
+import { EXIT } from '../model/status.ts';
 import { formatProblem, InputError, messageOf } from '../problems.ts';
-import { EXIT } from '../run/status.ts';
 import { printError } from './print.ts';
 import { programFor } from './program.ts';
 

@@ -1,11 +1,11 @@
 // Makes the process a Nagios plugin: however it ends, stdout gets one line, and the exit status is 0 to 3.
 import { writeSync } from 'node:fs';
 import { nagiosResultOf, nagiosUnknown } from '../../plugins/reporter/nagios.ts';
+import type { RunRecord } from '../model/record.ts';
+import { EXIT } from '../model/status.ts';
 import { messageOf } from '../problems.ts';
-import type { RunRecord } from '../run/record.ts';
-import { EXIT } from '../run/status.ts';
+import { mask } from '../secrets/secrets.ts';
 import { STOP_SIGNALS } from '../stop-signals.ts';
-import { mask } from '../values/secrets.ts';
 
 let answer = nagiosUnknown('labrig ended before it had a result.');
 

@@ -1,9 +1,9 @@
 // Asks the person at the terminal.
 import { createInterface } from 'node:readline/promises';
 import { Writable } from 'node:stream';
-import type { Operator, Question } from '../run/operator.ts';
+import type { Operator, Question } from '../model/operator.ts';
+import { mask } from '../secrets/secrets.ts';
 import { parseBoolean } from '../values/param.ts';
-import { mask } from '../values/secrets.ts';
 import { inForeground } from './keys.ts';
 
 function promptOf({ kind, text, default: fallback, secret }: Question): string {

@@ -1,10 +1,10 @@
 // The options that several commands share.
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { RunRequest } from '../model/request.ts';
 import { givenProps } from '../plan/properties.ts';
 import { InputError, messageOf } from '../problems.ts';
-import type { RunRequest } from '../run/request.ts';
+import { addSecret, isSecretName } from '../secrets/secrets.ts';
 import { type Param, param } from '../values/param.ts';
-import { addSecret, isSecretName } from '../values/secrets.ts';
 
 /** A parser for an option's value. */
 export function typed<T>(type: Param<T>): (text: string) => T {

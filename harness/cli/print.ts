@@ -1,6 +1,6 @@
 // All that a command prints itself goes through here, so that no secret does.
 
-import { mask } from '../values/secrets.ts';
+import { mask } from '../secrets/secrets.ts';
 import { printable } from '../wording.ts';
 
 /** Text from users' files must not drive the terminal. */

@@ -2,7 +2,7 @@
 import { Command } from 'commander';
 import { version } from '../locations.ts';
 import { printError } from './print.ts';
-import { refuseStrayWords } from './stray-words.ts';
+import { refuseStrayWords } from './unknown-arguments.ts';
 
 /** One file for each command, in the order in which a new user needs them. */
 const COMMANDS: Readonly<Record<string, () => Promise<{ readonly command: Command }>>> = {
@@ -20,8 +20,8 @@ const COMMANDS: Readonly<Record<string, () => Promise<{ readonly command: Comman
   sut: () => import('./sut.ts'),
   locks: () => import('./locks.ts'),
   serve: () => import('./serve.ts'),
-  farm: () => import('./farm.ts'),
-  worker: () => import('./farm-worker.ts'),
+  farm: () => import('./farm/farm.ts'),
+  worker: () => import('./farm/worker.ts'),
 };
 
 function adopt(command: Command, parent: Command): Command {

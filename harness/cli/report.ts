@@ -1,12 +1,12 @@
 // labrig report: rebuilds, publishes, merges and compares stored runs.
 import { setFlagsFromString } from 'node:v8';
 import { Command, Option } from 'commander';
+import { EXIT } from '../model/status.ts';
 import { InputError } from '../problems.ts';
-import { EXIT } from '../run/status.ts';
-import { differencesBetween } from '../run/stored/differences.ts';
-import { mergeRuns } from '../run/stored/merge.ts';
-import { reportAgain } from '../run/stored/report-again.ts';
-import { readStored } from '../run/stored/stored-run.ts';
+import { differencesBetween } from '../results/differences.ts';
+import { mergeRuns } from '../results/merge.ts';
+import { reportAgain } from '../results/regenerate-reports.ts';
+import { readStored } from '../results/stored-run.ts';
 import { differencesText } from './differences.ts';
 import { answerNagios, type FormatOptions, formatsOf, withFormatOptions } from './formats.ts';
 import { type PropOptions, propsOf, withPropOptions } from './options.ts';

@@ -1,18 +1,18 @@
 import { Command, Option } from 'commander';
+import type { Operator } from '../model/operator.ts';
+import type { RunRequest } from '../model/request.ts';
 import { InputError } from '../problems.ts';
-import { LOG_LEVELS } from '../run/log.ts';
-import type { Operator } from '../run/operator.ts';
-import type { RunRequest } from '../run/request.ts';
+import { LOG_LEVELS } from '../results/log.ts';
 import { runPlan } from '../run/run.ts';
-import type { Attendance } from '../run/sitting.ts';
+import type { Attendance } from '../run/run-output.ts';
 import type { RunResult } from '../run/start-run.ts';
-import { Control } from '../run/stopping/control.ts';
-import { farmPlugins, type QueueOptions, withQueueOptions } from './farm-options.ts';
+import { Control } from '../scheduler/control/control.ts';
+import { farmPlugins, type QueueOptions, withQueueOptions } from './farm/options.ts';
 import { answerNagios, type FormatOptions, formatsOf, withFormatOptions } from './formats.ts';
 import { limitHeapGrowth } from './heap.ts';
 import { type PlanOptions, requestOf, withPlanOptions } from './options.ts';
 import { printNotice } from './print.ts';
-import { type ConductOptions, conductOf, withConductOptions } from './run-conduct.ts';
+import { type ConductOptions, conductOf, withConductOptions } from './run-options.ts';
 import { stopOnSignals } from './signals.ts';
 
 interface RunOptions
@@ -60,16 +60,16 @@ async function start(
 ): Promise<RunResult | string> {
   if (resume !== undefined) {
     refuseBeside('--resume', request, { '--sut': request.sut, '--out': request.out, '--spread': request.spread });
-    return (await import('../run/stored/again.ts')).resumeRun(resume, request, attendance);
+    return (await import('../run/resume/resume-and-rerun.ts')).resumeRun(resume, request, attendance);
   }
   if (attach !== undefined) {
     refuseBeside('--attach', request, { '--sut': request.sut, '--until': request.until });
-    return (await import('../run/remote/attach.ts')).attach(attach, request, attendance);
+    return (await import('../farm/client/attach.ts')).attach(attach, request, attendance);
   }
-  if (detach) return (await import('../run/remote/send.ts')).sendDetached(request, attendance);
+  if (detach) return (await import('../farm/client/send.ts')).sendDetached(request, attendance);
   if (rerunFailed === undefined) return runPlan(request, attendance);
   refuseBeside('--rerun-failed', request, {});
-  return (await import('../run/stored/again.ts')).rerunFailed(rerunFailed, request, attendance);
+  return (await import('../run/resume/resume-and-rerun.ts')).rerunFailed(rerunFailed, request, attendance);
 }
 
 async function conclude({ exitStatus, record }: RunResult, options: RunOptions): Promise<void> {

@@ -1,6 +1,7 @@
 // The script that `labrig serve` sends to the browser. It lends the pages the HTML report's way of reading a run.
+
+import { LastWords } from '../../plugins/reporter/html/console-tail.ts';
 import { isEntry, KINDS } from '../../plugins/reporter/html/entry-kinds.ts';
-import { LastWords } from '../../plugins/reporter/html/last-words.ts';
 import { runViewOf, seriesOf } from '../../plugins/reporter/html/run-view.ts';
 import { triage } from '../../plugins/reporter/html/triage.ts';
 import { showRunner } from '../web/runner/app.tsx';

@@ -1,18 +1,18 @@
 // labrig serve: the web runner.
 import { Command } from 'commander';
-import { Control } from '../run/stopping/control.ts';
+import { Control } from '../scheduler/control/control.ts';
 import { STOP_SIGNALS } from '../stop-signals.ts';
 import { param } from '../values/param.ts';
 import type { ServeOptions } from '../web/server/listen.ts';
-import { type FarmOptions, farmOption } from './farm-options.ts';
+import { type FarmOptions, farmOption } from './farm/options.ts';
+import { farmAccess, pluginsOfFarm } from './farm/serve-farm-access.ts';
 import { collect, typed } from './options.ts';
 import { print, printError } from './print.ts';
-import { farmAccess, pluginsOfFarm } from './serve-farm-access.ts';
 import { stopOnSignals } from './signals.ts';
 
 async function serve(options: ServeOptions & FarmOptions): Promise<void> {
   const access = await farmAccess(options);
-  const farm = access && (await (await import('./serve-farm.ts')).reachFarm(access));
+  const farm = access && (await (await import('./farm/serve-farm.ts')).reachFarm(access));
   const server = await (await import('../web/server/listen.ts')).listen(options, farm);
   // These lines go unmasked: a lab's password may be as plain as "token" or "127".
   process.stdout.write(`The web runner is at ${server.link}\n`);

@@ -1,6 +1,6 @@
 // The first signal stops the work in good order, and the second ends the process at once.
 import { constants } from 'node:os';
-import type { Control } from '../run/stopping/control.ts';
+import type { Control } from '../scheduler/control/control.ts';
 import { STOP_SIGNALS } from '../stop-signals.ts';
 
 /** A wrapper such as npm passes on a Ctrl-C that has already reached its whole group. */

@@ -1,10 +1,10 @@
 // The entry point of a test worker: the process in which a host runs test code. `labrig worker` is farm-worker.ts.
 import { writeSync } from 'node:fs';
-import { Host } from '../run/host/host.ts';
-import type { FromHost, ToHost } from '../run/host/protocol.ts';
-import { fromWire } from '../run/host/wire.ts';
-import { endWithLease } from '../run/locks/lease-guard.ts';
+import { endWithLease } from '../locks/lease-guard.ts';
+import { fromWire } from '../model/worker-encoding.ts';
+import type { FromHost, ToHost } from '../model/worker-protocol.ts';
 import { STOP_SIGNALS } from '../stop-signals.ts';
+import { Host } from '../worker/test-worker.ts';
 
 const EVENTS_FD = 3;
 const exit = process.exit.bind(process);

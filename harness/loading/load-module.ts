@@ -6,13 +6,13 @@ import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { publicApi } from '../builtins.ts';
 import { escapeRegExp } from '../escape-regexp.ts';
-import { mustBeReachable } from '../fence.ts';
+import { mustBeReachable } from '../file-access.ts';
 import { displayPath, InputError, messageOf, type Position } from '../problems.ts';
-import { userFrames } from '../testing/stack.ts';
+import { cachedScript } from './bundles.ts';
 import { type Compiled, compile, compileSync, resolveAlias } from './compile.ts';
-import { cachedScript } from './parts.ts';
 import { isSourceFile, missingFile, pathOf, resolveFile } from './resolve.ts';
 import { missesRunningLabrig, shareLabrig } from './share-labrig.ts';
+import { userFrames } from './stack.ts';
 
 type Exports = Record<string, unknown>;
 

@@ -1,8 +1,9 @@
 // Reads an element's attributes as typed values. Mistakes are collected, so that all are reported at once.
+
+import { attributeOf, type XmlElement } from '../model/xml-element.ts';
 import { InputError, messageOf, type Position, type Problem, problemsOf } from '../problems.ts';
 import { parseDuration } from '../values/duration.ts';
 import { type Param, param } from '../values/param.ts';
-import { attributeOf, type XmlElement } from '../xml/element.ts';
 import { readValue, settledText, type Value, type ValueScope } from './value.ts';
 
 /** In a plan a duration needs a unit: `timeout="30"` could mean seconds as well as milliseconds. */

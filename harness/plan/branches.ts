@@ -1,5 +1,5 @@
 // <if>, <else> and <switch>.
-import { childrenNamed, sameName, type XmlElement } from '../xml/element.ts';
+import { childrenNamed, sameName, type XmlElement } from '../model/xml-element.ts';
 import type { Attributes } from './attributes.ts';
 import {
   COMPARISON_NAMES,

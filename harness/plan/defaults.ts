@@ -1,10 +1,10 @@
 // labrig.xml, and the same defaults where a plan gives them.
 import { dirname, join } from 'node:path';
 import { findUpward } from '../locations.ts';
+import { childrenNamed, sameName, type XmlElement } from '../model/xml-element.ts';
 import { InputError, type Position, type Problem, throwIfErrors } from '../problems.ts';
-import { shippedRepository } from '../shipped.ts';
-import { addSecret, isSecretName } from '../values/secrets.ts';
-import { childrenNamed, sameName, type XmlElement } from '../xml/element.ts';
+import { addSecret, isSecretName } from '../secrets/secrets.ts';
+import { shippedRepository } from '../shipped-paths.ts';
 import { readXml } from '../xml/read.ts';
 import { Attributes, flagType, limitType, pathType, positiveType, wordType } from './attributes.ts';
 import { mistakesOf, RULES, type Rule } from './grammar.ts';

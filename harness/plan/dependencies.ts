@@ -1,6 +1,7 @@
 // Finds what each `dependsOn` names, and puts the plan in an order in which it can be met.
+
+import { attributeOf, sameName, type XmlElement } from '../model/xml-element.ts';
 import { formatPosition, InputError, nearest, type Problem, problemsOf, suggest } from '../problems.ts';
-import { attributeOf, sameName, type XmlElement } from '../xml/element.ts';
 import { ancestorsOf, type Dependency, type Group, nodesOf, type PlanNode, type TestNode, testsOf } from './tree.ts';
 
 function pathOf(node: PlanNode): readonly string[] {

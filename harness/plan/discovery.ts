@@ -1,12 +1,12 @@
 // Offers files and folders to the finders, and remembers what they found.
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { mustBeReachable } from '../fence.ts';
+import { mustBeReachable } from '../file-access.ts';
 import { missingFile } from '../loading/resolve.ts';
+import type { Described } from '../model/exported-tests.ts';
+import type { Finder, FoundTest } from '../model/slots.ts';
+import type { Answers, RowsRequest } from '../model/worker-protocol.ts';
 import { displayPath, InputError, messageOf, type Problem, problemsOf, throwIfErrors } from '../problems.ts';
-import type { Described } from '../run/host/described.ts';
-import type { Answers, RowsRequest } from '../run/host/protocol.ts';
-import type { Finder, FoundTest } from '../run/slots.ts';
 
 export interface FoundFile {
   readonly path: string;

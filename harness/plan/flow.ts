@@ -1,6 +1,6 @@
 // Loops and repetitions. Those that are known before the run are spread out here.
 
-import { childrenNamed, type XmlElement } from '../xml/element.ts';
+import { childrenNamed, type XmlElement } from '../model/xml-element.ts';
 import {
   type Attributes,
   countType,

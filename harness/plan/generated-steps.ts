@@ -1,7 +1,8 @@
 // Steps are filled in at run time, and a generator is drawn when the plan is read. This brings the two together.
+
+import type { XmlElement } from '../model/xml-element.ts';
 import { type Position, problemsOf } from '../problems.ts';
 import { parseTemplate, type Variable } from '../values/expand.ts';
-import type { XmlElement } from '../xml/element.ts';
 import { generatorIn } from './generators.ts';
 import { SETTINGS, spelling } from './grammar.ts';
 import { type Scope, withValues } from './scope.ts';

@@ -1,6 +1,7 @@
 // Which attributes and children each element of a plan and of labrig.xml may have.
+
+import { sameName, type XmlElement } from '../model/xml-element.ts';
 import { nearest, type Problem, suggest } from '../problems.ts';
-import { sameName, type XmlElement } from '../xml/element.ts';
 import { COMPARISON_NAMES } from './condition.ts';
 import { HOOKS } from './tree.ts';
 

@@ -1,6 +1,6 @@
 // An id names one test. Where that runs more than once, a repetition tells its results apart.
 import { displayPath, formatPosition, type Problem } from '../problems.ts';
-import { mask } from '../values/secrets.ts';
+import { mask } from '../secrets/secrets.ts';
 import { type Group, type PlanNode, type TestNode, testsOf } from './tree.ts';
 
 /** Where the two rows of `<data>` are that made these tests; empty where they come from none. */

@@ -1,8 +1,8 @@
 // The file of --props: name=value lines as in Java's .properties, or a JSON object.
 import { resolve } from 'node:path';
+import type { RunRequest } from '../model/request.ts';
 import { InputError, messageOf, type Problem, throwIfErrors } from '../problems.ts';
-import type { RunRequest } from '../run/request.ts';
-import { addSecret, isSecretName } from '../values/secrets.ts';
+import { addSecret, isSecretName } from '../secrets/secrets.ts';
 import { readText } from '../xml/decode.ts';
 
 const PAIR = /^\s*(?:export\s+)?((?:[^\s=:\\]|\\.)+)\s*[=:]\s*(.*)$/;

@@ -1,11 +1,11 @@
 // A <test> whose body is an element that a finder reads, such as <program>.
 
+import type { ElementRule, Finder, FoundTest } from '../model/slots.ts';
+import type { Code } from '../model/worker-protocol.ts';
+import type { XmlElement } from '../model/xml-element.ts';
+import { attributeOf } from '../model/xml-element.ts';
 import { InputError, messageOf, type Problem } from '../problems.ts';
-import type { Code } from '../run/host/protocol.ts';
-import type { ElementRule, Finder, FoundTest } from '../run/slots.ts';
-import { addSecret, isSecretName } from '../values/secrets.ts';
-import type { XmlElement } from '../xml/element.ts';
-import { attributeOf } from '../xml/element.ts';
+import { addSecret, isSecretName } from '../secrets/secrets.ts';
 import { mistakesOf, spelling } from './grammar.ts';
 import { collect, type Scope } from './scope.ts';
 import { knownText, type Late, lateParts, readValue, settledText } from './value.ts';

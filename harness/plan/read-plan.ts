@@ -2,8 +2,8 @@
 
 import { existsSync, realpathSync } from 'node:fs';
 import { basename, extname, resolve } from 'node:path';
+import { sameName, type XmlElement } from '../model/xml-element.ts';
 import { displayPath, InputError, type Position } from '../problems.ts';
-import { sameName, type XmlElement } from '../xml/element.ts';
 import { readXml } from '../xml/read.ts';
 import { limitType, positiveType, widthType, wordType } from './attributes.ts';
 import { readIf, readSwitch } from './branches.ts';
@@ -12,6 +12,7 @@ import { readLoop, readMatrix, repeated } from './flow.ts';
 import { placeOf } from './generators.ts';
 import { DEFAULTS, MEMBERS, RULES, spelling } from './grammar.ts';
 import { settleIds } from './ids.ts';
+import { EarlierCode } from './property-usage.ts';
 import { readAsides, readFind, readTest, suitesFound } from './read-tests.ts';
 import {
   attributesOf,
@@ -26,7 +27,6 @@ import {
 } from './scope.ts';
 import { DEFAULT_SETTINGS, labelsOf, settingsOf } from './settings.ts';
 import { respelt } from './spellings.ts';
-import { EarlierCode } from './traffic.ts';
 import { type Given, type Group, HOOKS, type HookKind, type Inherited, type PlanNode, type Runnable } from './tree.ts';
 import { NamedValues, type Value } from './value.ts';
 

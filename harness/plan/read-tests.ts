@@ -2,11 +2,11 @@
 import { existsSync } from 'node:fs';
 import { basename, dirname, relative } from 'node:path';
 import { resolveFile } from '../loading/resolve.ts';
+import type { FoundTest } from '../model/slots.ts';
+import type { Code, CodeRef } from '../model/worker-protocol.ts';
+import { childrenNamed, type XmlElement } from '../model/xml-element.ts';
 import { displayPath, InputError, type Position, suggest } from '../problems.ts';
-import type { Code, CodeRef } from '../run/host/protocol.ts';
-import type { FoundTest } from '../run/slots.ts';
 import { notationAt } from '../values/cell.ts';
-import { childrenNamed, type XmlElement } from '../xml/element.ts';
 import { type Attributes, durationType, flagType, widthType, wordType } from './attributes.ts';
 import { repeated } from './flow.ts';
 import { withGenerated } from './generated-steps.ts';

@@ -1,5 +1,5 @@
 // The XSDs of plans and labrig.xml, made from the same tables that judge those files.
-import type { ElementRule } from '../run/slots.ts';
+import type { ElementRule } from '../model/slots.ts';
 import { RULES, type Rule, SETTINGS } from './grammar.ts';
 import { HOOKS, ISOLATIONS } from './tree.ts';
 

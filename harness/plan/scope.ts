@@ -1,15 +1,15 @@
 // What is in force at one place of a plan, and how an element changes it for what it holds.
 
 import { resolve } from 'node:path';
+import { childrenNamed, type XmlElement } from '../model/xml-element.ts';
 import { InputError, type Position, type Problem, problemsOf, suggest } from '../problems.ts';
+import { addSecret, isSecretName } from '../secrets/secrets.ts';
 import type { SutFile } from '../sut/sut-file.ts';
 import { resolvePath } from '../values/param.ts';
-import { addSecret, isSecretName } from '../values/secrets.ts';
-import { childrenNamed, type XmlElement } from '../xml/element.ts';
 import { Attributes, flagType, wordType } from './attributes.ts';
 import type { Discovery } from './discovery.ts';
 import { mistakesOf, RULES, type Rule } from './grammar.ts';
-import type { EarlierCode } from './traffic.ts';
+import type { EarlierCode } from './property-usage.ts';
 import type { Given, Group, Inherited, PlanNode } from './tree.ts';
 import { asSecret, knownText, literal, type NamedValues, type Value, type ValueScope } from './value.ts';
 

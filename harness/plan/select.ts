@@ -1,6 +1,7 @@
 // Applies the selectors to a plan's tree.
+
+import type { Candidate, Selection, Selector } from '../model/slots.ts';
 import { InputError, messageOf, type Position, type Problem } from '../problems.ts';
-import type { Candidate, Selection, Selector } from '../run/slots.ts';
 import { type Group, type PlanNode, type TestNode, testsOf } from './tree.ts';
 
 export interface Choice {

@@ -1,12 +1,12 @@
 // The attributes that suites hand down to their tests, and the labels of both.
 
-import type { Labels } from '../run/events.ts';
-import type { CodeRef } from '../run/host/protocol.ts';
-import type { FoundTest } from '../run/slots.ts';
+import type { Labels } from '../model/events.ts';
+import type { FoundTest } from '../model/slots.ts';
+import type { CodeRef } from '../model/worker-protocol.ts';
+import { childrenNamed, sameName } from '../model/xml-element.ts';
 import { param, resolvePath } from '../values/param.ts';
-import { childrenNamed, sameName } from '../xml/element.ts';
 import { type Attributes, countType, flagType, limitType, listType, shareType, wordType } from './attributes.ts';
-import { isDenial } from './denial.ts';
+import { isDenial } from './is-no.ts';
 import { open, type Scope, splitRef } from './scope.ts';
 import { type Given, type Inherited, ISOLATIONS } from './tree.ts';
 

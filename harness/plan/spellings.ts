@@ -1,5 +1,5 @@
 // Other spellings that have one meaning only, brought to the grammar's own before a plan is read.
-import { attributeOf, sameName, type XmlElement } from '../xml/element.ts';
+import { attributeOf, sameName, type XmlElement } from '../model/xml-element.ts';
 import { RULES, spelling } from './grammar.ts';
 import { looseName } from './value.ts';
 

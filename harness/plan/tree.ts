@@ -1,8 +1,9 @@
 // A plan as a tree of suites and tests, for one bench. Includes, data and fixed loops are already spread out.
+
+import type { Labels } from '../model/events.ts';
+import type { FoundTest } from '../model/slots.ts';
+import type { BodyOptions, Code, CodeRef } from '../model/worker-protocol.ts';
 import type { Position } from '../problems.ts';
-import type { Labels } from '../run/events.ts';
-import type { BodyOptions, Code, CodeRef } from '../run/host/protocol.ts';
-import type { FoundTest } from '../run/slots.ts';
 import type { Condition } from './condition.ts';
 import type { Value, Values } from './value.ts';
 

@@ -1,9 +1,9 @@
 // A text in a plan, with its `${…}` filled in as far as can be before the run.
 
 import { InputError, type Position, suggest } from '../problems.ts';
+import { addSecret } from '../secrets/secrets.ts';
 import { notationAt } from '../values/cell.ts';
 import { type ExpandContext, parseTemplate, resolveVariable, type Variable } from '../values/expand.ts';
-import { addSecret } from '../values/secrets.ts';
 import { LIMITS, MEGABYTES } from '../xml/limits.ts';
 import { generate, generatorIn, type Seeded } from './generators.ts';
 

@@ -3,9 +3,9 @@
 import { createHash } from 'node:crypto';
 import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
-import type { Json } from '../run/events.ts';
+import type { Json } from '../model/events.ts';
+import { type Part, RECORDING_FORMAT, type Recording, type TapedCall } from '../model/recording-format.ts';
 import { writeWholeSync } from '../whole-file.ts';
-import { type Part, RECORDING_FORMAT, type Recording, type TapedCall } from './takes.ts';
 import { isFields } from './values.ts';
 
 /** In the recording's folder. Beside it stands a folder for each bench. */

@@ -1,17 +1,17 @@
 // A recording's folder: checked before a run touches anything, and then the source of each bench's tape.
 import { existsSync, readdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { RECORDING_FORMAT } from '../model/recording-format.ts';
+import type { RunRequest } from '../model/request.ts';
 import { displayPath, InputError, messageOf, type Problem, problemsOf, throwIfErrors } from '../problems.ts';
 import type { Prepared } from '../run/prepare/prepare.ts';
-import type { RunRequest } from '../run/request.ts';
-import type { Session } from '../run/schedule/session.ts';
+import type { Session } from '../scheduler/bench-context.ts';
 import { benchFolder, HEAD_FILE, writeInFolder } from './files.ts';
 import { namedValues } from './placeholders.ts';
 import { readRecording, readSeed } from './read.ts';
-import { RecordingTape } from './recording-tape.ts';
-import { type Filed, ReplayTape } from './replay-tape.ts';
-import { RECORDING_FORMAT } from './takes.ts';
-import type { Tape } from './tape.ts';
+import { type Filed, ReplayTape } from './recording-reader.ts';
+import { RecordingTape } from './recording-writer.ts';
+import type { Tape } from './scheduler-side.ts';
 
 const MOST_PROBLEMS = 20;
 

@@ -1,8 +1,8 @@
 // How a secret is written in a recording: `${secret:dut/cli/password}`, and how a replay fills and matches that.
 
 import { escapeRegExp } from '../escape-regexp.ts';
-import { childPath, isLeaf, type SutNode } from '../sut/node.ts';
-import { addSecret, MASK, spellingsOf } from '../values/secrets.ts';
+import { childPath, isLeaf, type SutNode } from '../model/sut-node.ts';
+import { addSecret, MASK, spellingsOf } from '../secrets/secrets.ts';
 
 /** Stands for text that is withheld and has no name. */
 export const WITHHELD = '${secret}';

@@ -1,10 +1,11 @@
 // Holds the calls that code makes against one part of a recording.
+
+import type { Failure, Json } from '../model/events.ts';
+import { type Asked, BACKGROUND, type Part, type TapedCall, type TapedWait } from '../model/recording-format.ts';
 import { displayPath, type Position } from '../problems.ts';
-import type { Failure, Json } from '../run/events.ts';
-import { MASK, mask } from '../values/secrets.ts';
-import type { DeckCall } from './deck.ts';
+import { MASK, mask } from '../secrets/secrets.ts';
+import type { DeckCall } from '../testing/call-interceptor.ts';
 import type { Filler } from './placeholders.ts';
-import { type Asked, BACKGROUND, type Part, type TapedCall, type TapedWait } from './takes.ts';
 
 const LONGEST_SHOWN = 300;
 

@@ -1,20 +1,20 @@
 // Answers a host's calls from a recording.
 
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { sourceOf } from '../loading/stack.ts';
+import type { Failure, Json } from '../model/events.ts';
+import { BACKGROUND, isLifeOfObject, type Part, type TapedCall, type TapedError } from '../model/recording-format.ts';
+import type { SutNode } from '../model/sut-node.ts';
 import { displayPath } from '../problems.ts';
-import type { Failure, Json } from '../run/events.ts';
-import { type Task, taskOf } from '../run/host/task.ts';
-import type { SutNode } from '../sut/node.ts';
+import { type DeckCall, PAUSE, type Patience } from '../testing/call-interceptor.ts';
 import { VerdictError } from '../testing/errors.ts';
 import { currentScope, surroundings } from '../testing/scope.ts';
-import { sourceOf } from '../testing/stack.ts';
-import { type DeckCall, PAUSE, type Patience } from './deck.ts';
-import { putUpFence } from './fence.ts';
-import { HostDeck } from './host-deck.ts';
+import { type Task, taskOf } from '../worker/task.ts';
+import { putUpFence } from './io-blocker.ts';
 import { Filler, namedValues } from './placeholders.ts';
 import { Playback } from './playback.ts';
-import { BACKGROUND, isLifeOfObject, type Part, type TapedCall, type TapedError } from './takes.ts';
 import { errorFrom, isFields, mapTexts, valueFrom } from './values.ts';
+import { HostDeck } from './worker-side.ts';
 
 /** How long an answer waits for the calls that began before it came in the recording. */
 const OVERLAP_MS = 200;

@@ -2,11 +2,11 @@
 import { createRequire } from 'node:module';
 import type { JSONPath, ParseError } from 'jsonc-parser';
 import type * as Zod from 'zod';
+import { type Part, RECORDING_FORMAT, type Recording, type TapedCall } from '../model/recording-format.ts';
 import { InputError, type Position, type Problem, suggest } from '../problems.ts';
 import { readText } from '../xml/decode.ts';
 import { readValue } from './files.ts';
 import { unfilledIn } from './placeholders.ts';
-import { type Part, RECORDING_FORMAT, type Recording, type TapedCall } from './takes.ts';
 import { isFields, mapTexts } from './values.ts';
 
 const jsonc: typeof import('jsonc-parser') = createRequire(import.meta.url)('jsonc-parser');

@@ -1,12 +1,12 @@
 // Records in a host, and hands all to the scheduler, which alone knows every secret and writes the files.
 import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
-import type { Entry, Failure, Json } from '../run/events.ts';
-import type { FromHost } from '../run/host/protocol.ts';
-import { ENDED, type Task } from '../run/host/task.ts';
-import type { DeckCall, Lent, Patience } from './deck.ts';
-import { HostDeck } from './host-deck.ts';
-import type { Part, TapedCall, TapedWait, TapeNews } from './takes.ts';
+import type { Entry, Failure, Json } from '../model/events.ts';
+import type { Part, TapedCall, TapedWait, TapeNews } from '../model/recording-format.ts';
+import type { FromHost } from '../model/worker-protocol.ts';
+import type { DeckCall, Lent, Patience } from '../testing/call-interceptor.ts';
+import { ENDED, type Task } from '../worker/task.ts';
 import { isFields, tapedError, tapedValue } from './values.ts';
+import { HostDeck } from './worker-side.ts';
 
 const MOST_CONSOLE_LINES = 200;
 const SIGNS = { heard: '<', sent: '>', note: '#' } as const;

@@ -1,11 +1,11 @@
 // Results and errors as plain data, and back.
 
 import { isTypedArray } from 'node:util/types';
+import type { Json } from '../model/events.ts';
+import type { TapedError } from '../model/recording-format.ts';
 import { messageOf } from '../problems.ts';
-import type { Json } from '../run/events.ts';
+import { isText } from '../testing/content-text.ts';
 import { DeviceError, type DeviceErrorCode, VerdictError } from '../testing/errors.ts';
-import { isText } from './content.ts';
-import type { TapedError } from './takes.ts';
 
 const DEEPEST = 20;
 const OWN_KEY = /^(\$\w+|items|output|exitCode|stdout|stderr|before|match|groups)$/;

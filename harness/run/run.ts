@@ -1,27 +1,27 @@
 // A run from its request to its reports.
 
+import { unattendedNotice } from '../model/operator.ts';
+import type { RunRequest } from '../model/request.ts';
 import { testsOf } from '../plan/tree.ts';
 import { displayPath, formatProblem, InputError, throwIfErrors } from '../problems.ts';
-import { makeRunFolder, refuseUsedFolder } from './folder.ts';
-import { announceSummary } from './history/summary-properties.ts';
-import { occupy } from './live/presence.ts';
-import { withWatchers } from './live/questions.ts';
-import { unattendedNotice } from './operator.ts';
+import { occupy } from '../results/folder-owner.ts';
+import type { Earlier } from '../results/resume-state.ts';
+import { makeRunFolder, refuseUsedFolder } from '../results/run-folder.ts';
+import { type RunContext, Session } from '../scheduler/bench-context.ts';
+import { parseDeadline, stopAt } from '../scheduler/control/deadline.ts';
+import { FailureLimit, onProbation } from '../scheduler/control/failure-limit.ts';
+import { withWatchers } from '../scheduler/control/questions.ts';
+import { watchOver } from '../scheduler/control/watch.ts';
+import { Turns } from '../scheduler/resource-queue.ts';
+import { Ledger } from '../scheduler/result-tracker.ts';
+import { Scheduler } from '../scheduler/scheduler.ts';
+import { Spread } from '../scheduler/spread.ts';
+import { announceSummary } from '../scheduler/summary-properties.ts';
 import { type Prepared, type PrepareOptions, prepare } from './prepare/prepare.ts';
-import type { RunRequest } from './request.ts';
-import { Ledger } from './schedule/ledger.ts';
-import { Scheduler } from './schedule/scheduler.ts';
-import { type RunContext, Session } from './schedule/session.ts';
-import { Spread } from './schedule/spread.ts';
-import { Turns } from './schedule/turns.ts';
-import { type Attendance, closeSitting, openSitting } from './sitting.ts';
+import { settleCutHooks, takeUp } from './resume/resume-run.ts';
+import { type Attendance, closeSitting, openSitting } from './run-output.ts';
 import { startOf } from './start-event.ts';
 import type { RunResult } from './start-run.ts';
-import { parseDeadline, stopAt } from './stopping/deadline.ts';
-import { FailureLimit, onProbation } from './stopping/failure-limit.ts';
-import { watchOver } from './stopping/watch.ts';
-import type { Earlier } from './stored/earlier.ts';
-import { settleCutHooks, takeUp } from './stored/take-up.ts';
 
 function refuseEmpty({ benches, layout, target, problems }: Prepared): void {
   if (layout?.shares.length || benches.some(({ root }) => testsOf(root).length > 0)) return;
@@ -120,7 +120,7 @@ export async function runPlan(given: RunRequest, attendance: Attendance, earlier
   const execUnits = earlier ? undefined : (attendance.execUnits ?? []);
   return withPrepared(request, { ...attendance, execUnits }, async (prepared, deadline) => {
     const { layout, benches, project } = prepared;
-    if (layout) return (await import('./remote/send.ts')).sendAndFollow(prepared, layout, attendance, deadline);
+    if (layout) return (await import('../farm/client/send.ts')).sendAndFollow(prepared, layout, attendance, deadline);
     const spread = request.spread && benches.length > 1 ? new Spread(benches) : undefined;
     const tapeFor = recording?.openRecording(prepared);
     const folder = earlier?.folder ?? makeRunFolder(request.out, project.results);

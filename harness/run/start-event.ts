@@ -4,11 +4,11 @@ import { randomBytes } from 'node:crypto';
 import { hostname } from 'node:os';
 import { userName } from '../account.ts';
 import { version } from '../locations.ts';
+import { JOURNAL_FORMAT, type RunStart } from '../model/events.ts';
+import { stampOf } from '../results/run-folder.ts';
+import { recipeOf } from '../results/stored-request.ts';
 import { formatXml } from '../xml/write.ts';
-import { JOURNAL_FORMAT, type RunStart } from './events.ts';
-import { stampOf } from './folder.ts';
 import type { Prepared } from './prepare/prepare.ts';
-import { recipeOf } from './stored/recipe.ts';
 
 export function startOf(prepared: Prepared): RunStart {
   const { name, seed, target, benches, request } = prepared;

@@ -1,10 +1,11 @@
 // What `startRun` takes. A program in JavaScript has no type check, so each is checked as the command line checks its own.
+
+import type { RunEvent } from '../model/events.ts';
+import type { Selection } from '../model/slots.ts';
+import { STATUSES, type Status } from '../model/status.ts';
 import { ISOLATIONS, type Isolation } from '../plan/tree.ts';
 import { InputError } from '../problems.ts';
 import { faultOfOptions } from '../values/options.ts';
-import type { RunEvent } from './events.ts';
-import type { Selection } from './slots.ts';
-import { STATUSES, type Status } from './status.ts';
 
 /** Paths are relative to the working folder. */
 export interface StartOptions {

@@ -1,8 +1,8 @@
 // Starts a run from a program. The runner itself is loaded only then.
-import type { RunEvent } from './events.ts';
-import type { RunRecord } from './record.ts';
+import type { RunEvent } from '../model/events.ts';
+import type { RunRecord } from '../model/record.ts';
+import { Control } from '../scheduler/control/control.ts';
 import type { StartOptions } from './start-options.ts';
-import { Control } from './stopping/control.ts';
 
 export interface RunResult {
   /** As the command line would exit. */

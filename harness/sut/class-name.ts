@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isSourceFile, resolveFile } from '../loading/resolve.ts';
 import type { Position } from '../problems.ts';
-import { shippedCopy, shippedPath } from '../shipped.ts';
+import { shippedCopy, shippedPath } from '../shipped-paths.ts';
 import { resolvePath } from '../values/param.ts';
 
 export type ClassName =

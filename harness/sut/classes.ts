@@ -1,10 +1,10 @@
 // Loads the class that a `<class>` names.
 import { pathToFileURL } from 'node:url';
-import { refuseIfFenced } from '../fence.ts';
+import { refuseIfFenced } from '../file-access.ts';
 import { loadModule, loadPackage } from '../loading/load-module.ts';
 import { resolveFile } from '../loading/resolve.ts';
 import { displayPath, InputError, nearest, type Position, problemsOf, suggest } from '../problems.ts';
-import { refuseIfNotShipped, shippedImporter } from '../shipped.ts';
+import { refuseIfNotShipped, shippedImporter } from '../shipped-paths.ts';
 import { type DriverSource, driverSources, driversFolder, likelyExporters, parseClassName } from './class-name.ts';
 
 export type Constructor = new () => object;

@@ -2,12 +2,12 @@
 // a class declares secret are looked for in the text of its source.
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { isReachable } from '../fence.ts';
+import { isReachable } from '../file-access.ts';
 import { isSourceFile, pathOf, resolveFile } from '../loading/resolve.ts';
-import { shippedImporter } from '../shipped.ts';
-import { addSecret } from '../values/secrets.ts';
+import { allNodes, classNodeOf, type SutNode } from '../model/sut-node.ts';
+import { addSecret } from '../secrets/secrets.ts';
+import { shippedImporter } from '../shipped-paths.ts';
 import { type DriverSource, driverSources, driversFolder, likelyExporters, parseClassName } from './class-name.ts';
-import { allNodes, classNodeOf, type SutNode } from './node.ts';
 
 const DECLARATION = /\b([\w$-]+)['"]?\s*:\s*(?:[\w$]+\.)?param\./;
 const SECRET = /^secret\b|param\.secret\b|\bsecret['"]?\s*:\s*(true|!0)/;

@@ -1,11 +1,12 @@
 // Objects that are declared as system objects are, by class and settings, outside a SUT file: plugins.
+
+import { classNodeOf } from '../model/sut-node.ts';
+import type { XmlElement } from '../model/xml-element.ts';
 import { InputError, throwIfErrors } from '../problems.ts';
-import type { XmlElement } from '../xml/element.ts';
 import { type Builtins, Classes } from './classes.ts';
 import { toNode } from './definition.ts';
 import { Graph } from './graph.ts';
 import { Inspector, problemsIn } from './inspector.ts';
-import { classNodeOf } from './node.ts';
 import { fillVariables } from './variables.ts';
 
 export interface DeclaredOptions {

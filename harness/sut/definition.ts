@@ -1,15 +1,16 @@
 // A SUT file as written: its elements checked one by one, and laid over the file that it extends.
+
+import { attribute, keyOf, type SutNode } from '../model/sut-node.ts';
+import { sameName, type XmlElement } from '../model/xml-element.ts';
 import { displayPath, InputError, nearest, type Position, type Problem, problemsOf } from '../problems.ts';
 import { expand } from '../values/expand.ts';
 import { parseBoolean } from '../values/param.ts';
 import { formatCount } from '../wording.ts';
-import { sameName, type XmlElement } from '../xml/element.ts';
 import { LIMITS } from '../xml/limits.ts';
 import { localFile } from '../xml/local-file.ts';
 import { readXml } from '../xml/read.ts';
-import { attribute, keyOf, type SutNode } from './node.ts';
 import { overlay } from './overlay.ts';
-import { tidyText } from './tidy.ts';
+import { tidyText } from './whitespace.ts';
 
 const FLAGS = ['new', 'shared', 'replace'];
 const KNOWN = ['ref', 'index', 'lifetime', ...FLAGS];

@@ -1,6 +1,7 @@
 // Finds elements and values in a resolved tree.
+
+import { childrenAt, errorsOf, isLeaf, type SutNode } from '../model/sut-node.ts';
 import { displayPath, InputError, type Problem } from '../problems.ts';
-import { childrenAt, errorsOf, isLeaf, type SutNode } from './node.ts';
 import { ambiguous, childPlace, explainMissing, type Place, plainSteps } from './path.ts';
 import { type Match, selectByXPath } from './xpath.ts';
 

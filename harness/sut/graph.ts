@@ -1,7 +1,8 @@
 // Which objects a resolved tree holds, and what each needs before it can be built. No class is loaded here.
+
+import { attribute, childrenAt, classNodeOf, flag, isLeaf, type LiveValue, type SutNode } from '../model/sut-node.ts';
 import { InputError, type Problem, problemsOf } from '../problems.ts';
 import { findPlace } from './find.ts';
-import { attribute, childrenAt, classNodeOf, flag, isLeaf, type LiveValue, type SutNode } from './node.ts';
 import { childPlace, type Place } from './path.ts';
 
 /** An object or a plain container, at the one path that owns its instance. */

@@ -1,11 +1,12 @@
 // Finds the mistakes in objects by making throw-away instances of them. `init` is never called, so no device is touched.
+
+import { userFrames } from '../loading/stack.ts';
+import { errorsOf } from '../model/sut-node.ts';
 import { distinct, messageOf, nearest, type Problem, problemsOf } from '../problems.ts';
-import { userFrames } from '../testing/stack.ts';
-import { addSecret } from '../values/secrets.ts';
+import { addSecret } from '../secrets/secrets.ts';
 import type { Classes, LoadedClass } from './classes.ts';
 import { type Blueprint, type Graph, isShared } from './graph.ts';
 import { membersOf } from './members.ts';
-import { errorsOf } from './node.ts';
 import type { Place } from './path.ts';
 import { applySettings, type Finding } from './settings.ts';
 import type { SystemObject } from './system-object.ts';

@@ -1,12 +1,12 @@
 // The life of system objects: built on first use, children first, and closed in reverse order.
 
+import type { LiveValue, SutNode } from '../model/sut-node.ts';
 import { InputError, messageOf, suggest, throwIfErrors } from '../problems.ts';
-import { deck } from '../replay/deck.ts';
+import { deck } from '../testing/call-interceptor.ts';
 import { lasting } from '../testing/scope.ts';
-import { within } from '../time-limits.ts';
+import { within } from '../values/time-limits.ts';
 import { type Blueprint, type Graph, livesForOneTest, needsOf } from './graph.ts';
 import { type Inspector, labelOf, propertyNames } from './inspector.ts';
-import type { LiveValue, SutNode } from './node.ts';
 import { applySettings, replaceChild } from './settings.ts';
 import type { SutValues, SystemObject } from './system-object.ts';
 

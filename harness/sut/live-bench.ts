@@ -1,12 +1,12 @@
 // The system objects of one SUT file: inspected without touching a device, and built when first asked for.
 import { builtinDrivers } from '../builtins.ts';
+import { errorsOf, isLeaf } from '../model/sut-node.ts';
 import { formatProblem, InputError, type Problem, problemsOf } from '../problems.ts';
+import { type Kind, kindMismatch, withDefaults } from '../values/capability.ts';
 import { Classes } from './classes.ts';
 import { type Blueprint, Graph, needsOf } from './graph.ts';
 import { claimsOf, Inspector, problemsIn, type Trial } from './inspector.ts';
 import { Instances } from './instances.ts';
-import { type Kind, kindMismatch, withDefaults } from './kind.ts';
-import { errorsOf, isLeaf } from './node.ts';
 import type { Place } from './path.ts';
 import type { Finding } from './settings.ts';
 import type { SutFile } from './sut-file.ts';

@@ -1,7 +1,7 @@
 // The one rule by which `ref` and `extends` lay an element over another.
 
 import { groupBy } from '../group-by.ts';
-import { attribute, classNodeOf, flag, isLeaf, type SutNode, withProblem } from './node.ts';
+import { attribute, classNodeOf, flag, isLeaf, type SutNode, withProblem } from '../model/sut-node.ts';
 
 /** `top` laid over `base`: children are matched by name and index, and the rest of both are kept. */
 export function overlay(base: SutNode, top: SutNode): SutNode {

@@ -1,6 +1,7 @@
 // Paths into a SUT tree. Names and indexes are served here; any other XPath goes to the library.
+
+import { childPath, childrenAt, type SutNode } from '../model/sut-node.ts';
 import { InputError, suggest } from '../problems.ts';
-import { childPath, childrenAt, type SutNode } from './node.ts';
 
 export interface Step {
   readonly name: string;

@@ -1,6 +1,7 @@
 // What labrig looks for in the class of a <recovery>: a health check, and a ladder of remedies.
+
+import type { Kind } from '../values/capability.ts';
 import type { Duration } from '../values/duration.ts';
-import type { Kind } from './kind.ts';
 
 /** The object that holds a `<recovery>`. Paths start from it: `.` is itself, and a leading `/` is the file's root. */
 export interface GuardedDevice {

@@ -1,9 +1,10 @@
 // Resolves each `ref`: the written tree to one in which every element holds all that it inherits.
+
+import { attribute, childPath, childrenAt, flag, isLeaf, type SutNode } from '../model/sut-node.ts';
 import { InputError, problemsOf } from '../problems.ts';
 import { expand } from '../values/expand.ts';
 import { formatCount } from '../wording.ts';
 import { LIMITS } from '../xml/limits.ts';
-import { attribute, childPath, childrenAt, flag, isLeaf, type SutNode } from './node.ts';
 import { overlay, startsAfresh } from './overlay.ts';
 import { ambiguous, explainMissing, type Place, plainSteps, type Step } from './path.ts';
 import { selectByXPath } from './xpath.ts';

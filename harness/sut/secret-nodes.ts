@@ -1,7 +1,8 @@
 // The secrets that a SUT file gives away by itself, with no class loaded.
+
+import { classNodeOf, isLeaf, type SutNode } from '../model/sut-node.ts';
 import { isSlipOf } from '../problems.ts';
-import { addSecret, addSecretsWithin, isSecretName } from '../values/secrets.ts';
-import { classNodeOf, isLeaf, type SutNode } from './node.ts';
+import { addSecret, addSecretsWithin, isSecretName } from '../secrets/secrets.ts';
 
 /** People leave out the first letter, or write [Pp], to match either case. */
 export const ASKS_FOR_SECRET = /assw(or)?d|ass ?(phrase|code)|secret|token|community|\bPIN\b/i;

@@ -1,9 +1,10 @@
 // Gives an object what its element says: children as fields, and settings converted to their types.
 
 import { groupBy } from '../group-by.ts';
+import { classNodeOf, errorsOf, isLeaf, type SutNode } from '../model/sut-node.ts';
 import { formatPosition, messageOf, nearest, type Position, type Problem, suggest } from '../problems.ts';
+import { addSecret, mask } from '../secrets/secrets.ts';
 import type { Param } from '../values/param.ts';
-import { addSecret, mask } from '../values/secrets.ts';
 import {
   currentValue,
   isPlainObject,
@@ -13,7 +14,6 @@ import {
   paramLike,
   privateDefault,
 } from './members.ts';
-import { classNodeOf, errorsOf, isLeaf, type SutNode } from './node.ts';
 import type { SystemObject } from './system-object.ts';
 
 /** A mistake in one object. */

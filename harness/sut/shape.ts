@@ -1,8 +1,9 @@
 // What may stand where in a project's SUT files, gathered from its classes and benches: the input of a schema.
+
+import type { SutNode } from '../model/sut-node.ts';
 import type { Param } from '../values/param.ts';
 import type { Constructor } from './classes.ts';
 import { currentValue, membersOf, paramLike } from './members.ts';
-import type { SutNode } from './node.ts';
 
 /** One element. Where benches differ, it allows what any of them has. With neither children nor types, anything. */
 export interface Shape {

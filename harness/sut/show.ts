@@ -1,8 +1,9 @@
 // A resolved tree as XML for people to read.
+
+import { errorsOf, isLeaf, type SutNode } from '../model/sut-node.ts';
 import { displayPath } from '../problems.ts';
-import { MASK } from '../values/secrets.ts';
+import { MASK } from '../secrets/secrets.ts';
 import { formatXml, type WrittenElement } from '../xml/write.ts';
-import { errorsOf, isLeaf, type SutNode } from './node.ts';
 import { holdsSecret } from './secret-nodes.ts';
 
 export interface ShowOptions {

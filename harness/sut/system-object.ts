@@ -1,7 +1,7 @@
 // What labrig looks for in a driver. Any class with a no-argument constructor serves: all of this is optional.
-import type { Status } from '../run/status.ts';
+import type { Status } from '../model/status.ts';
 import type { TestIdentity } from '../testing/context.ts';
-import type { Kind } from './kind.ts';
+import type { Kind } from '../values/capability.ts';
 
 /** Reads plain values of the SUT file. */
 export interface SutValues {

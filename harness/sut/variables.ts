@@ -1,11 +1,11 @@
 // Fills in the variables of a tree whose refs are resolved, and registers the secrets that it holds.
 import { win32 } from 'node:path';
+import { isLeaf, type LiveValue, type SutNode } from '../model/sut-node.ts';
 import { InputError, type Position, type Problem, problemsOf } from '../problems.ts';
+import { isSecretName, standInFor } from '../secrets/secrets.ts';
 import { expand, expandParts, parseTemplate, type Variable } from '../values/expand.ts';
-import { isSecretName, standInFor } from '../values/secrets.ts';
 import { LIMITS, MEGABYTES } from '../xml/limits.ts';
 import { exists, findValue } from './find.ts';
-import { isLeaf, type LiveValue, type SutNode } from './node.ts';
 import { isCount, isMarked, registerSecrets } from './secret-nodes.ts';
 import type { SutValues } from './system-object.ts';
 

@@ -1,9 +1,9 @@
 // Full XPath over a SUT tree, for the few paths that are more than names and indexes.
 import type { Document, Element } from '@xmldom/xmldom';
 import type { SelectReturnType } from 'xpath';
+import type { SutNode } from '../model/sut-node.ts';
 import { InputError } from '../problems.ts';
 import { xmldom, xpath } from '../xml/libraries.ts';
-import type { SutNode } from './node.ts';
 import { childPlace, type Place } from './path.ts';
 
 /** An element, or a value with no element of its own: an attribute, or the result of a function such as count(). */

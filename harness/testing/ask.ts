@@ -1,10 +1,10 @@
 // Questions to the person at the bench. With nobody there a question takes its default or blocks the test.
 
-import { deck } from '../replay/deck.ts';
-import type { Question } from '../run/operator.ts';
+import type { Question } from '../model/operator.ts';
+import { addSecret } from '../secrets/secrets.ts';
 import { type Duration, toMilliseconds } from '../values/duration.ts';
 import { checkOptions } from '../values/options.ts';
-import { addSecret } from '../values/secrets.ts';
+import { deck } from './call-interceptor.ts';
 import { emitEntry } from './checks.ts';
 import { VerdictError } from './errors.ts';
 import { currentScope } from './scope.ts';

@@ -3,8 +3,8 @@ import { isUtf8 } from 'node:buffer';
 import { randomUUID } from 'node:crypto';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { extname, join } from 'node:path';
-import type { Entry } from '../run/events.ts';
-import { knownSecrets, mask } from '../values/secrets.ts';
+import type { Entry } from '../model/events.ts';
+import { knownSecrets, mask } from '../secrets/secrets.ts';
 
 export type Attachment = string | Uint8Array | { readonly file: string };
 

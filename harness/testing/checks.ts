@@ -1,10 +1,10 @@
 // Every check is an event, passed ones too.
 
+import { sourceOf } from '../loading/stack.ts';
+import type { Check, Entry, Failure } from '../model/events.ts';
 import { messageOf } from '../problems.ts';
-import type { Check, Entry, Failure } from '../run/events.ts';
 import { CheckError, DeviceError } from './errors.ts';
 import { currentScope, type Recorder, surroundings } from './scope.ts';
-import { sourceOf } from './stack.ts';
 
 /** What a check that does not hold does to its test: end it, fail it but go on, or warn. */
 export type OnMiss = 'throw' | 'fail' | 'warn';

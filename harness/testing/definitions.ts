@@ -1,10 +1,11 @@
 // What users declare: tests, hooks, monitors and fixtures. Each is a plain value that is known by its export.
+
+import { callSite, userFrames } from '../loading/stack.ts';
+import type { Labels } from '../model/events.ts';
 import type { Position } from '../problems.ts';
-import type { Labels } from '../run/events.ts';
 import type { SutValues } from '../sut/system-object.ts';
 import type { Duration } from '../values/duration.ts';
 import type { FixtureContext, Params, TestContext } from './context.ts';
-import { callSite, userFrames } from './stack.ts';
 import type { Objects, Uses } from './use.ts';
 
 type None = Record<never, never>;

@@ -1,7 +1,7 @@
 // How a driver's traffic reaches the run: its console log, its alarms, and whose fault an error is.
 
+import { addCallers } from '../loading/stack.ts';
 import { currentScope, surroundings } from './scope.ts';
-import { addCallers } from './stack.ts';
 
 /** One for each device connection. Outside a run it does nothing but pass calls through. */
 export class DeviceTap {

@@ -1,7 +1,7 @@
 // A short unified diff of what was expected and what came.
 import { createRequire } from 'node:module';
 import type * as Diff from 'diff';
-import { mask } from '../values/secrets.ts';
+import { mask } from '../secrets/secrets.ts';
 import { cut, isAsymmetric, showSpread, visible } from './show.ts';
 
 const CONTEXT = 3;

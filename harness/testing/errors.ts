@@ -1,5 +1,5 @@
 // The errors whose class tells whose fault a failure is. Any other error is the test code's.
-import type { Check, Failure } from '../run/events.ts';
+import type { Check, Failure } from '../model/events.ts';
 
 /**
  * - `CONNECT`: no route, refused, port busy, host key changed, no prompt after connecting.

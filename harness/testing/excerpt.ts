@@ -1,5 +1,5 @@
 // A device's output as a failure shows it: a few numbered lines, with the place marked.
-import { mask } from '../values/secrets.ts';
+import { mask } from '../secrets/secrets.ts';
 import { cut, visible } from './show.ts';
 
 /** Offsets into a text; `end` is just past the last character. */

@@ -1,7 +1,8 @@
 // `expect`: asks a matcher for its verdict, and records it as a check.
 
 import { inspect } from 'node:util';
-import { mask } from '../values/secrets.ts';
+import { callSite, sourceOf } from '../loading/stack.ts';
+import { mask } from '../secrets/secrets.ts';
 import { type OnMiss, recordCheck, trackCheck } from './checks.ts';
 import { DeviceError } from './errors.ts';
 import { failureOf } from './failure.ts';
@@ -13,7 +14,6 @@ import { BRIEF, isThenable, type Judge, type Question, type Verdict } from './ma
 import { countOpen, type Tally } from './open-expects.ts';
 import { currentScope } from './scope.ts';
 import { cut, show } from './show.ts';
-import { callSite, sourceOf } from './stack.ts';
 
 interface Subject {
   readonly actual: unknown;

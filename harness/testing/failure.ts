@@ -1,12 +1,12 @@
 // Decides whose fault a thrown error is.
 import { inspect } from 'node:util';
+import { sourceOf, userFrames, withLineText } from '../loading/stack.ts';
+import type { Failure } from '../model/events.ts';
 import { InputError } from '../problems.ts';
-import type { Failure } from '../run/events.ts';
 import { formatDuration } from '../values/duration.ts';
 import { failureOfCheck } from './checks.ts';
 import { CheckError, DeviceError, VerdictError } from './errors.ts';
 import type { Recorder } from './scope.ts';
-import { sourceOf, userFrames, withLineText } from './stack.ts';
 
 const MOST_CAUSES = 10;
 

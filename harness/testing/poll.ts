@@ -1,14 +1,14 @@
 // Waits for a condition, never for a fixed time.
 
-import { patienceFor } from '../replay/deck.ts';
-import type { Entry, Failure } from '../run/events.ts';
+import { callSite, sourceOf } from '../loading/stack.ts';
+import type { Entry, Failure } from '../model/events.ts';
 import { type Duration, formatDuration, toMilliseconds } from '../values/duration.ts';
 import { checkOptions } from '../values/options.ts';
+import { patienceFor } from './call-interceptor.ts';
 import { pendingChecks, recordCheck, trackUnlessAwaited } from './checks.ts';
 import { SkipSignal, VerdictError } from './errors.ts';
 import { failureOf, whileUnmet } from './failure.ts';
 import { currentScope, type Recorder, type Scope, scaled } from './scope.ts';
-import { callSite, sourceOf } from './stack.ts';
 import { unreported, withTimeLimit } from './step.ts';
 
 export interface PollOptions {

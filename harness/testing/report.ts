@@ -1,13 +1,13 @@
 // What tests, drivers, fixtures and monitors tell the report. Entries land in the running test and step.
 
-import type { SourceLine } from '../run/events.ts';
+import { sourceOf } from '../loading/stack.ts';
+import type { SourceLine } from '../model/events.ts';
 import { asText } from '../values/as-text.ts';
 import { checkOptions } from '../values/options.ts';
 import type { Limits } from '../values/param.ts';
 import { type Attachment, storeAttachment } from './attach.ts';
 import { emitEntry, recordFailure } from './checks.ts';
 import { currentScope, surroundings } from './scope.ts';
-import { sourceOf } from './stack.ts';
 import { type StepBody, type StepOptions, step } from './step.ts';
 
 export interface Report {

@@ -1,7 +1,7 @@
 // The running test and step, found from any async code that they started.
 import { AsyncLocalStorage } from 'node:async_hooks';
-import type { Entry, Failure } from '../run/events.ts';
-import type { Question } from '../run/operator.ts';
+import type { Entry, Failure } from '../model/events.ts';
+import type { Question } from '../model/operator.ts';
 
 /** What the runner does with all that an attempt reports. */
 export interface Recorder {

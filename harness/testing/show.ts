@@ -1,5 +1,5 @@
 // Values as text for a report. Secrets are masked first: once a text is cut or escaped, the mask no longer finds them.
-import { mask } from '../values/secrets.ts';
+import { mask } from '../secrets/secrets.ts';
 
 /** The most characters that an event holds of one value. */
 const LONGEST_VALUE = 2000;

@@ -1,12 +1,12 @@
 // Steps: named parts of a test, which nest and may have their own timeout and retries.
 
 import { setMaxListeners } from 'node:events';
-import { Clock } from '../run/clock.ts';
-import type { Failure } from '../run/events.ts';
-import type { Status } from '../run/status.ts';
+import type { Failure } from '../model/events.ts';
+import type { Status } from '../model/status.ts';
 import { type Duration, toMilliseconds } from '../values/duration.ts';
 import { checkOptions } from '../values/options.ts';
 import { pendingChecks } from './checks.ts';
+import { Clock } from './clock.ts';
 import { SkipSignal, VerdictError } from './errors.ts';
 import { failureOf, failureOfTimeout } from './failure.ts';
 import { currentScope, inScope, type Recorder, type Scope, scaled } from './scope.ts';

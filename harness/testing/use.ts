@@ -1,5 +1,5 @@
 // How a test asks for system objects.
-import { isKind, type Kind } from '../sut/kind.ts';
+import { isKind, type Kind } from '../values/capability.ts';
 
 /** A request for a system object that says more than its class. */
 export interface Wanted<T> {

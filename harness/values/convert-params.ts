@@ -1,10 +1,10 @@
 // The texts that a plan gives, converted to the parameters that a test declares.
 import { InputError, messageOf, type Position, type Problem } from '../problems.ts';
+import { addSecret, isSecretName, MASK } from '../secrets/secrets.ts';
 import { notationAt } from './cell.ts';
 import { formatDate } from './date.ts';
 import { formatDuration } from './duration.ts';
 import type { Param } from './param.ts';
-import { addSecret, isSecretName, MASK } from './secrets.ts';
 
 /** `text` is absent where the value is only known at run time. */
 type Given = Readonly<Record<string, { readonly text?: string; readonly at?: Position }>>;

@@ -1,17 +1,18 @@
 // The HTTP API of `labrig serve`, as types that the server and its pages share. docs/http-api.md tells the rest.
 // A `file` is relative to the project's folder, with forward slashes. A secret arrives as `***`.
-import type { Annotation } from '../run/events.ts';
-import type { Order } from '../run/live/orders.ts';
-import type { Standing } from '../run/locks/ticket.ts';
-import type { Diagnosis } from '../sut/checkup.ts';
+
+import type { Standing } from '../locks/lock-record.ts';
+import type { Annotation } from '../model/events.ts';
+import type { Order } from '../scheduler/control/orders.ts';
+import type { Diagnosis } from '../sut/doctor.ts';
 import type { Address, Draft, DraftRequest, Mistake, Values } from './draft-api.ts';
 import type { FarmChoice, FarmInfo, FarmState } from './farm-api.ts';
 import type { RunRow, Trends } from './run-api.ts';
 
-export type { OpenQuestion } from '../run/live/questions.ts';
-export type { NewElement } from '../xml/edit.ts';
+export type { OpenQuestion } from '../scheduler/control/questions.ts';
 export type * from './draft-api.ts';
 export type * from './run-api.ts';
+export type { NewElement } from './server/xml-edit/edit.ts';
 
 /** The body of every answer whose status is 400 or more. 409: the file changed on disk, or exists already. */
 export interface ApiError {

@@ -1,5 +1,5 @@
 // The part of the HTTP API that edits a plan or a SUT file. api.ts has the routes.
-import type { NewElement } from '../xml/edit.ts';
+import type { NewElement } from './server/xml-edit/edit.ts';
 
 export interface Mistake {
   readonly message: string;

@@ -1,5 +1,5 @@
 // The part of the HTTP API that is about a farm. Times are by the database's clock.
-import type { StatusCounts } from '../run/status.ts';
+import type { StatusCounts } from '../model/status.ts';
 import type { Holder } from './api.ts';
 
 /** Where in the farm, and how soon, a run is to go. */

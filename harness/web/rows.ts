@@ -1,5 +1,5 @@
 // A run's results as a list, and as the lines of a tree.
-import type { Status } from '../run/status.ts';
+import type { Status } from '../model/status.ts';
 import type { RunView, Traits, Try } from './view.ts';
 
 export interface Row {

@@ -1,8 +1,8 @@
 // The part of the HTTP API that tells of runs, going and past. api.ts has the routes.
-import type { HistoryReport, RunEvent } from '../run/events.ts';
-import type { RunSummary, TestSummary } from '../run/history/summary.ts';
-import type { OpenQuestion } from '../run/live/questions.ts';
-import type { Status, StatusCounts } from '../run/status.ts';
+import type { HistoryReport, RunEvent } from '../model/events.ts';
+import type { RunSummary, TestSummary } from '../model/run-summary.ts';
+import type { Status, StatusCounts } from '../model/status.ts';
+import type { OpenQuestion } from '../scheduler/control/questions.ts';
 
 export interface RunRow {
   /** Names it in routes. Safe in a URL. Empty for a run of history whose folder is gone, or outside the project. */

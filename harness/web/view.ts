@@ -7,9 +7,9 @@ import type {
   PastRun,
   RecoveryReport,
   SourceFile,
-} from '../run/events.ts';
-import type { TestResult } from '../run/record.ts';
-import type { Status, StatusCounts } from '../run/status.ts';
+} from '../model/events.ts';
+import type { TestResult } from '../model/record.ts';
+import type { Status, StatusCounts } from '../model/status.ts';
 
 /** What many results have in common. */
 export type Traits = Pick<TestResult, 'suites' | 'bench' | 'objects' | 'tags' | 'owner' | 'role'>;

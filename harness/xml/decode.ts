@@ -2,7 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
-import { drafts, mustBeReachable } from '../fence.ts';
+import { drafts, mustBeReachable } from '../file-access.ts';
 import { displayPath, InputError, messageOf, nearest, type Position } from '../problems.ts';
 import { iconv } from './libraries.ts';
 import { LIMITS, MEGABYTES } from './limits.ts';

@@ -1,6 +1,6 @@
 // Names the cause and the cure for text that xmldom has refused: its own messages often have the wrong line.
 import { InputError, type Position } from '../problems.ts';
-import { isSecretName } from '../values/secrets.ts';
+import { isSecretName } from '../secrets/secrets.ts';
 import { fastXml } from './libraries.ts';
 import { placeIn, positionAt, type Source } from './source.ts';
 

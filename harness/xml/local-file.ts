@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { mustBeReachable } from '../fence.ts';
+import { mustBeReachable } from '../file-access.ts';
 import { InputError, type Position } from '../problems.ts';
 import { resolvePath } from '../values/param.ts';
 

@@ -2,10 +2,10 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Element, Node } from '@xmldom/xmldom';
+import type { XmlAttribute, XmlElement } from '../model/xml-element.ts';
 import { displayPath, InputError, type Position } from '../problems.ts';
 import { readText } from './decode.ts';
 import type { Entity } from './doctype.ts';
-import type { XmlAttribute, XmlElement } from './element.ts';
 import { LIMITS, MEGABYTES } from './limits.ts';
 import { localFile } from './local-file.ts';
 import { parseContent, positionOf, XINCLUDE } from './parse.ts';

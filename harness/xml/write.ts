@@ -1,6 +1,7 @@
 // A tree back to XML text, for people to read and for labrig to read again.
-import { mask } from '../values/secrets.ts';
-import type { XmlElement } from './element.ts';
+
+import type { XmlElement } from '../model/xml-element.ts';
+import { mask } from '../secrets/secrets.ts';
 import { fastXml } from './libraries.ts';
 
 /** An element to write. It needs no position. */

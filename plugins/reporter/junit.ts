@@ -10,6 +10,7 @@ import {
   type RunRecord,
   type TestResult,
 } from '../../harness/plugin-api.ts';
+import { readTrails, type Trail } from './attempt-tail.ts';
 import { annotationLines, earlierAttempts, explain, type Line, line } from './explanation.ts';
 import { failureHistoryOf, failureHistoryText } from './history.ts';
 import {
@@ -25,7 +26,6 @@ import {
 } from './outcome.ts';
 import { writeReport } from './report-file.ts';
 import { clip, headline, oneLine } from './text.ts';
-import { readTrails, type Trail } from './trail.ts';
 
 // GitLab refuses a file of 30 MB, so only so many results are explained in full.
 const MOST_EXPLAINED = 500;

@@ -66,7 +66,10 @@ test('the examples in TypeScript type-check as they would in a new project', () 
     const whole = example.file || /^import /m.test(example.code);
     return { ...example, path: write(example, 'suites', `${whole ? '' : imports}${example.code}\nexport {};`) };
   });
-  const { config } = ts.readConfigFile(join(repository, 'templates/project/tsconfig.template.json'), ts.sys.readFile);
+  const { config } = ts.readConfigFile(
+    join(repository, 'harness/cli/templates/project/tsconfig.template.json'),
+    ts.sys.readFile,
+  );
   const program = ts.createProgram([join(lab, 'globals.d.ts'), ...files.map(({ path }) => path)], {
     ...ts.convertCompilerOptionsFromJson(config.compilerOptions, root).options,
     types: ['node'],

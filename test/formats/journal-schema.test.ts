@@ -88,7 +88,7 @@ test('real runs give every type of event, and the schemas describe every field o
 });
 
 test('the schema has every type that the source declares', () => {
-  const source = readFileSync(join(repository, 'harness/run/events.ts'), 'utf8');
+  const source = readFileSync(join(repository, 'harness/model/events.ts'), 'utf8');
   expect([...source.matchAll(/readonly type: '([\w-]+)'/g)].map(([, type]) => type).sort()).toEqual(
     described.toSorted(),
   );

@@ -28,7 +28,7 @@ const CONTENTS = [
   /^drivers\/dialects\/[\w-]+\.xml$/,
   /^schemas\/\w+\.(xsd|schema\.json)$/,
   // What `labrig init` copies.
-  /^(templates\/project\/.*|suites\/demo\/switch\.ts|sut\/template\.xml)$/,
+  /^(harness\/cli\/templates\/project\/.*|suites\/demo\/switch\.ts|sut\/template\.xml)$/,
 ];
 
 const env = {

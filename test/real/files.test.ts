@@ -3,8 +3,8 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { Files } from '../../drivers/files/capability.ts';
+import { knownSecrets } from '../../harness/secrets/secrets.ts';
 import { openBench } from '../../harness/sut/open-bench.ts';
-import { knownSecrets } from '../../harness/values/secrets.ts';
 import { project } from '../support/project.ts';
 import { startVsftpd } from './servers/equipment.mjs';
 import {

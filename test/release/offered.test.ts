@@ -48,7 +48,7 @@ function schemaNames({ name: tag, attributes, children }, path) {
 }
 
 function environmentVariables() {
-  const files = ['harness', 'plugins', 'drivers', 'farm'].flatMap((folder) =>
+  const files = ['harness', 'plugins', 'drivers'].flatMap((folder) =>
     readdirSync(join(repository, folder), { recursive: true }).map((name) => join(repository, folder, name)),
   );
   const manual = readdirSync(join(repository, 'docs'), { recursive: true }).map((name) =>

@@ -1,6 +1,7 @@
 // From whatever a console shows to a prompt that has proved itself, by coming again after an Enter.
+
+import { MASK } from '../../../harness/secrets/secrets.ts';
 import { DeviceError } from '../../../harness/testing/errors.ts';
-import { MASK } from '../../../harness/values/secrets.ts';
 import { areRelated } from '../prompt-shape.ts';
 import { resemblesLead } from '../prompts.ts';
 import { holds, holdsAny, isChatter, withoutNumbers } from '../text.ts';

@@ -1,7 +1,8 @@
 // Turns pages, and answers the questions that the caller or the SUT file gave an answer for. No others.
+
+import { addSecret, MASK } from '../../../harness/secrets/secrets.ts';
 import { ASKS_FOR_SECRET } from '../../../harness/sut/secret-nodes.ts';
 import { DeviceError } from '../../../harness/testing/errors.ts';
-import { addSecret, MASK } from '../../../harness/values/secrets.ts';
 import type { Cue } from '../../dialects/dialect.ts';
 import { holds, holdsAny, type Pattern, withoutNumbers } from '../text.ts';
 import { type Pause, SETTLE, type Stage, type Typing } from './dialogue.ts';

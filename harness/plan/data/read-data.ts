@@ -2,13 +2,13 @@
 import { readFileSync } from 'node:fs';
 import { extname } from 'node:path';
 import { isSourceFile } from '../../loading/resolve.ts';
+import type { XmlElement } from '../../model/xml-element.ts';
 import { displayPath, InputError, messageOf, type Position } from '../../problems.ts';
 import type { CellPosition } from '../../values/cell.ts';
 import { DATE_ORDERS } from '../../values/date.ts';
 import { parseTemplate } from '../../values/expand.ts';
 import { param } from '../../values/param.ts';
 import { readText } from '../../xml/decode.ts';
-import type { XmlElement } from '../../xml/element.ts';
 import { iconv } from '../../xml/libraries.ts';
 import { type Attributes, wordType } from '../attributes.ts';
 import { type Row, spread } from '../flow.ts';

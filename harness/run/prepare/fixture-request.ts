@@ -1,15 +1,15 @@
 // The fixtures that a request names: the one that the bench is in, and the one to take it to.
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
+import type { CheckedCall, CodeRef } from '../../model/worker-protocol.ts';
+import type { XmlElement } from '../../model/xml-element.ts';
 import type { Target } from '../../plan/read-plan.ts';
 import { splitRef } from '../../plan/scope.ts';
 import { type Group, type Runnable, testsOf } from '../../plan/tree.ts';
 import { knownText } from '../../plan/value.ts';
 import { InputError, throwIfErrors } from '../../problems.ts';
-import type { XmlElement } from '../../xml/element.ts';
-import type { CheckedCall, CodeRef } from '../host/protocol.ts';
-import type { HostLink } from '../link/host-link.ts';
-import { chainOf, type Rung } from '../schedule/rungs.ts';
+import { chainOf, type Rung } from '../../scheduler/fixtures/fixture-chain.ts';
+import type { HostLink } from '../../scheduler/worker-link/worker-link.ts';
 
 function refOf(text: string): CodeRef {
   const { path, name } = splitRef(text);

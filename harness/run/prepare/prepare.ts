@@ -1,25 +1,25 @@
 // From a request to plans that are ready to run. Users' files are read and loaded; no device is touched.
 
 import { basename, extname, relative } from 'node:path';
+import type { Layout } from '../../farm/client/split-plan.ts';
+import { type Survey, surveyBench } from '../../model/bench-requirements.ts';
+import type { RunRequest } from '../../model/request.ts';
+import type { ExecUnit, Storage } from '../../model/slots.ts';
+import { type CheckedCall, NO_BENCH } from '../../model/worker-protocol.ts';
 import type { NamedFile } from '../../plan/defaults.ts';
 import type { Choice } from '../../plan/select.ts';
 import { type Group, type Runnable, testsOf } from '../../plan/tree.ts';
+import { closePlugins, isOutlet, loadPlugins, type Plugins, withMore } from '../../plugin-loader/plugins.ts';
 import { distinct, InputError, inReadingOrder, type Problem, problemsOf, throwIfErrors } from '../../problems.ts';
+import { goneFromPlan } from '../../results/rerun-selector.ts';
+import type { Rung } from '../../scheduler/fixtures/fixture-chain.ts';
+import { preflight } from '../../scheduler/preflight.ts';
+import type { HostLink } from '../../scheduler/worker-link/worker-link.ts';
+import { Hosts } from '../../scheduler/worker-link/worker-pool.ts';
+import { mask } from '../../secrets/secrets.ts';
 import type { SutFile } from '../../sut/sut-file.ts';
-import { mask } from '../../values/secrets.ts';
-import { type CheckedCall, NO_BENCH } from '../host/protocol.ts';
-import type { HostLink } from '../link/host-link.ts';
-import { Hosts } from '../link/hosts.ts';
-import { closePlugins, isOutlet, loadPlugins, type Plugins, withMore } from '../plugins.ts';
-import type { Layout } from '../remote/lay-out.ts';
-import type { RunRequest } from '../request.ts';
-import type { Rung } from '../schedule/rungs.ts';
-import type { ExecUnit, Storage } from '../slots.ts';
-import { goneFromPlan } from '../stored/rerun-selector.ts';
 import { standingFixtures } from './fixture-request.ts';
-import { chooseIn, discoveryOf, type Groundwork, inheritedOn, layGroundwork, readOn } from './groundwork.ts';
-import { preflight } from './preflight.ts';
-import { type Survey, surveyBench } from './survey.ts';
+import { chooseIn, discoveryOf, type Groundwork, inheritedOn, layGroundwork, readOn } from './load-project.ts';
 
 export interface PreparedBench {
   /** Absent where the run has no SUT file. */
@@ -199,7 +199,7 @@ export async function prepare(request: RunRequest, options: PrepareOptions = {})
     if (dispatching && (request.record ?? request.replay) !== undefined)
       throw new InputError('A farm neither records nor replays. Name a SUT file with --sut, in the place of the farm.');
     if (dispatching) {
-      const { layOut } = await import('../remote/lay-out.ts');
+      const { layOut } = await import('../../farm/client/split-plan.ts');
       hosts[0]?.setUp({ props, seed: groundwork.seed, timeoutFactor: 1 });
       const layout = await layOut(groundwork, plugins, dispatching, () => linkOf(0), problems);
       ready = { name: layout.name, benches: [], layout };

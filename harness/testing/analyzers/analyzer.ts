@@ -1,6 +1,7 @@
 // What an analyzer is, and how its finding becomes a check.
+
+import { mask } from '../../secrets/secrets.ts';
 import { asText } from '../../values/as-text.ts';
-import { mask } from '../../values/secrets.ts';
 import { excerpt, type Place } from '../excerpt.ts';
 import { BRIEF, isThenable, type Verdict } from '../matchers/verdict.ts';
 import { cut, show } from '../show.ts';

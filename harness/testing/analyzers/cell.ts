@@ -1,6 +1,6 @@
 // Cells of the tables in an output.
 import { suggest } from '../../problems.ts';
-import { mask } from '../../values/secrets.ts';
+import { mask } from '../../secrets/secrets.ts';
 import { BRIEF } from '../matchers/verdict.ts';
 import { show } from '../show.ts';
 import type { FoundTable, Row } from '../tables/lines.ts';

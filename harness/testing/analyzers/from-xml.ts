@@ -1,12 +1,12 @@
 // <expect> in a plan: its mistakes before the run, and its checks during it.
 import { dirname, resolve } from 'node:path';
+import { withLineText } from '../../loading/stack.ts';
+import type { XmlElement } from '../../model/xml-element.ts';
 import { InputError, type Position, type Problem, problemsOf, throwIfErrors } from '../../problems.ts';
-import { mask } from '../../values/secrets.ts';
-import type { XmlElement } from '../../xml/element.ts';
+import { mask } from '../../secrets/secrets.ts';
 import { recordCheck } from '../checks.ts';
 import { BRIEF } from '../matchers/verdict.ts';
 import { cut, show } from '../show.ts';
-import { withLineText } from '../stack.ts';
 import { type Analyzer, type AnalyzerInput, findingOf, verdictOfFinding } from './analyzer.ts';
 import { cell } from './cell.ts';
 import type { Condition } from './condition.ts';

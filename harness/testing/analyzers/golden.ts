@@ -2,12 +2,12 @@
 
 import { dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { sourceOf } from '../../loading/stack.ts';
 import { displayPath, type Position } from '../../problems.ts';
+import { mask } from '../../secrets/secrets.ts';
 import { checkOptions } from '../../values/options.ts';
-import { mask } from '../../values/secrets.ts';
 import { readText } from '../../xml/decode.ts';
 import { textDifference } from '../difference.ts';
-import { sourceOf } from '../stack.ts';
 import type { Analyzer } from './analyzer.ts';
 import { withFlags } from './condition.ts';
 

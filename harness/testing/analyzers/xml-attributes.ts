@@ -1,8 +1,8 @@
 // The attributes of an <expect>, read into their types.
 
+import { sameName, type XmlAttribute, type XmlElement } from '../../model/xml-element.ts';
 import { InputError, type Position, type Problem, suggest } from '../../problems.ts';
 import { patternOf } from '../../values/pattern.ts';
-import { sameName, type XmlAttribute, type XmlElement } from '../../xml/element.ts';
 import { BRIEF } from '../matchers/verdict.ts';
 import { show } from '../show.ts';
 import { NUMBER } from './numbers.ts';

@@ -1,5 +1,5 @@
 // Users' matchers, written as for Jest and Vitest.
-import { mask } from '../../values/secrets.ts';
+import { mask } from '../../secrets/secrets.ts';
 import { difference } from '../difference.ts';
 import { type AsymmetricMatcher, cut, show } from '../show.ts';
 import { engine } from './load-engine.ts';

@@ -1,4 +1,4 @@
-import { moduleOf } from '../../loading/parts.ts';
+import { moduleOf } from '../../loading/bundles.ts';
 import type * as Engine from './engine.ts';
 
 let loaded: typeof Engine | undefined;

@@ -1,6 +1,7 @@
 // The matchers that people know from Jest and Vitest, less the ways in which those pass by mistake.
+
+import { mask } from '../../secrets/secrets.ts';
 import { asText } from '../../values/as-text.ts';
-import { mask } from '../../values/secrets.ts';
 import { findingOf, isAnalyzer, outputOf, verdictOfFinding } from '../analyzers/analyzer.ts';
 import { nearPlace } from '../analyzers/text.ts';
 import { difference } from '../difference.ts';

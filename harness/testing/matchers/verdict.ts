@@ -1,4 +1,4 @@
-import type { Check } from '../../run/events.ts';
+import type { Check } from '../../model/events.ts';
 import { show } from '../show.ts';
 
 /** One call of a matcher. */

@@ -1,7 +1,7 @@
 // An attached file. It is shown as a picture or as text, or saved: the browser is never sent to one that could run.
 import type { JSX } from 'preact';
 import { useLoaded, useSource } from '../source.ts';
-import type { EntryOf } from '../story.ts';
+import type { EntryOf } from '../step-tree.ts';
 import { printed, size, visible } from '../words.ts';
 
 const PICTURE = /^image\/(png|jpeg|gif|webp|bmp|svg\+xml)$/;

@@ -2,7 +2,7 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useContext, useLayoutEffect, useRef } from 'preact/hooks';
 import uPlot from 'uplot';
-import type { PastRun } from '../../run/events.ts';
+import type { PastRun } from '../../model/events.ts';
 import { ThemeContext } from '../theme/theme.tsx';
 import type { Series } from '../view.ts';
 import { clock, count, limits, moment, quantity, visible } from '../words.ts';

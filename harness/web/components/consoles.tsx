@@ -1,7 +1,7 @@
 // What every console and program said, on one time line with the steps.
 import type { JSX } from 'preact';
 import { useLayoutEffect, useRef, useState } from 'preact/hooks';
-import { wentWrong } from '../story.ts';
+import { wentWrong } from '../step-tree.ts';
 import type { Numbered, Spoken } from '../view.ts';
 import { clock, printed, visible } from '../words.ts';
 import { Remark } from './steps.tsx';

@@ -3,7 +3,7 @@ import type { JSX } from 'preact';
 import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
 import type { Route } from '../route.ts';
 import { type Source, useLoaded } from '../source.ts';
-import { pagesOf, storyOf } from '../story.ts';
+import { pagesOf, storyOf } from '../step-tree.ts';
 import type { Numbered, Piece, Pieces } from '../view.ts';
 import { count } from '../words.ts';
 import { Attachment } from './attachment.tsx';

@@ -1,6 +1,6 @@
 // Why something did not pass: the message, the two values or their diff, and the line of code.
 import type { JSX } from 'preact';
-import type { Check, Failure, SourceLine } from '../../run/events.ts';
+import type { Check, Failure, SourceLine } from '../../model/events.ts';
 import { visible } from '../words.ts';
 import { Blame } from './marks.tsx';
 

@@ -1,7 +1,7 @@
 // Small things that every view uses. A status has a shape and a word besides its colour.
 import { type ComponentChildren, createContext, type JSX } from 'preact';
 import { useContext, useState } from 'preact/hooks';
-import type { Status } from '../../run/status.ts';
+import type { Status } from '../../model/status.ts';
 import { linkTo } from '../route.ts';
 import { idOf, type Row } from '../rows.ts';
 import type { Loaded } from '../source.ts';

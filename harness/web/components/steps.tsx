@@ -2,7 +2,7 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { linkTo, type Route } from '../route.ts';
-import { type StoryNode, wentWrong } from '../story.ts';
+import { type StoryNode, wentWrong } from '../step-tree.ts';
 import type { Numbered } from '../view.ts';
 import { formatDuration, limits, quantity, size, visible } from '../words.ts';
 import { Comparison } from './failure.tsx';

@@ -1,8 +1,8 @@
 // One result: what it is, why it went wrong, how it did before, and each attempt.
 import type { JSX } from 'preact';
 import { useContext, useMemo } from 'preact/hooks';
-import { readLetters } from '../../run/history/recent.ts';
-import type { AttemptResult } from '../../run/record.ts';
+import type { AttemptResult } from '../../model/record.ts';
+import { readLetters } from '../../results/history/recent.ts';
 import { linkTo, type Route } from '../route.ts';
 import { BY_URGENCY } from '../rows.ts';
 import { useLoaded } from '../source.ts';

@@ -2,7 +2,7 @@
 import type { JSX } from 'preact';
 import { useContext, useEffect, useState } from 'preact/hooks';
 import { GoingContext } from '../components/marks.tsx';
-import { recall, remember } from '../memory.ts';
+import { recall, remember } from '../preferences.ts';
 import type { RunView } from '../view.ts';
 import { clock, moment } from '../words.ts';
 

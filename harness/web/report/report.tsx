@@ -1,10 +1,10 @@
 // The frame of a report: the verdict on top, the tree at the side, and one view.
 import type { JSX } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
-import type { Status } from '../../run/status.ts';
+import type { Status } from '../../model/status.ts';
 import { GoingContext, Mark, Pending, shownAs } from '../components/marks.tsx';
 import { Tree } from '../components/tree.tsx';
-import { recall, remember } from '../memory.ts';
+import { recall, remember } from '../preferences.ts';
 import { linkTo, useRoute } from '../route.ts';
 import { BY_URGENCY, type Filter, matching, rowsOf } from '../rows.ts';
 import { useLoaded } from '../source.ts';

@@ -4,7 +4,7 @@ import { type Context, Hono } from 'hono';
 import { streamSSE } from 'hono/streaming';
 import { packageFile } from '../../locations.ts';
 import { InputError, messageOf } from '../../problems.ts';
-import { mask } from '../../values/secrets.ts';
+import { mask } from '../../secrets/secrets.ts';
 import type { ApiError, Routes } from '../api.ts';
 import type { Access, Role } from './access.ts';
 import { benchRoutes } from './bench-routes.ts';

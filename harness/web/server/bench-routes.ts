@@ -1,7 +1,8 @@
 // A bench: its tree, its health, and who has it.
+
+import { benchLock } from '../../locks/claims.ts';
+import { covers, withStandings } from '../../locks/lock-store.ts';
 import { splitRef } from '../../plan/scope.ts';
-import { covers, withStandings } from '../../run/locks/books.ts';
-import { benchLock } from '../../run/locks/claims.ts';
 import type { Holder } from '../api.ts';
 import { mistakesIn, open } from './drafts.ts';
 import type { Handlers } from './handlers.ts';

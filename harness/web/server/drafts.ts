@@ -1,18 +1,18 @@
 // Plans and benches on disk with a page's edits laid over them.
 import { existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
-import { OUTSIDE } from '../../fence.ts';
+import { OUTSIDE } from '../../file-access.ts';
 import { InputError, type Problem, problemsOf, throwIfErrors } from '../../problems.ts';
 import { decode, readBytes } from '../../xml/decode.ts';
-import { escaped } from '../../xml/edit.ts';
-import { lineFinder, type Outline, outlineOf, textIn, unescaped } from '../../xml/edit-outline.ts';
-import { encodeLike, replaceFile } from '../../xml/edit-save.ts';
-import { masked, unmasked } from '../../xml/edit-secrets.ts';
 import { parseXml } from '../../xml/read.ts';
 import type { Address, Draft, DraftElement, DraftRequest, Mistake, Routes } from '../api.ts';
 import { applyEdit } from './edits.ts';
 import { Refusal } from './refusal.ts';
 import { kindOf, projectPath, type Workspace } from './workspace.ts';
+import { escaped } from './xml-edit/edit.ts';
+import { lineFinder, type Outline, outlineOf, textIn, unescaped } from './xml-edit/outline.ts';
+import { encodeLike, replaceFile } from './xml-edit/save.ts';
+import { masked, unmasked } from './xml-edit/secrets.ts';
 
 /** Its `text` holds the real secrets. */
 export interface Opened {

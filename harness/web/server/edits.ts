@@ -1,6 +1,9 @@
 // The page's edits, as changes to the text of a plan or bench.
+
+import { sameName } from '../../model/xml-element.ts';
 import { InputError } from '../../problems.ts';
-import { MASK } from '../../values/secrets.ts';
+import { MASK } from '../../secrets/secrets.ts';
+import type { Address, Edit } from '../api.ts';
 import {
   addElement,
   lineEndOf,
@@ -11,10 +14,8 @@ import {
   setText,
   unwrapElement,
   wrapElements,
-} from '../../xml/edit.ts';
-import { attributeIn, elementAt, type Outline, outlineOf, textIn, valueIn } from '../../xml/edit-outline.ts';
-import { sameName } from '../../xml/element.ts';
-import type { Address, Edit } from '../api.ts';
+} from './xml-edit/edit.ts';
+import { attributeIn, elementAt, type Outline, outlineOf, textIn, valueIn } from './xml-edit/outline.ts';
 
 function setParam(text: string, at: Address, name: string, value: string | null): string {
   const { children } = elementAt(outlineOf(text), at);

@@ -1,7 +1,7 @@
 // What a request carries: limited in size, and checked in shape.
 import type { Context } from 'hono';
 import { InputError } from '../../problems.ts';
-import { within } from '../../time-limits.ts';
+import { within } from '../../values/time-limits.ts';
 import type { Routes } from '../api.ts';
 import { Refusal } from './refusal.ts';
 import { REQUESTS } from './requests.ts';

@@ -1,10 +1,10 @@
 // Starts the processes that load users' code, and ends those that hang.
 import { type ChildProcess, execFile, spawn } from 'node:child_process';
-import { FENCE } from '../../fence.ts';
+import { FENCE } from '../../file-access.ts';
 import { packageFile } from '../../locations.ts';
 import { InputError, type Problem } from '../../problems.ts';
+import { addSecret, knownSecrets } from '../../secrets/secrets.ts';
 import { formatDuration } from '../../values/duration.ts';
-import { addSecret, knownSecrets } from '../../values/secrets.ts';
 import type { JobMessage, JobName, JobReply, JobTypes } from './jobs/protocol.ts';
 import { Refusal } from './refusal.ts';
 

@@ -1,7 +1,7 @@
 // Reads a journal as it grows.
 import { open } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { RunEvent } from '../../run/events.ts';
+import type { RunEvent } from '../../model/events.ts';
 import { JOURNAL } from './walk.ts';
 
 const CHUNK = 512 * 1024;

@@ -1,5 +1,5 @@
 // The last sieve before an answer leaves a process.
-import { mask } from '../../values/secrets.ts';
+import { mask } from '../../secrets/secrets.ts';
 
 /** These name files and kinds, which the page sends back or acts on. A password such as "lab" must not spoil them. */
 const NAMES = new Set(

@@ -1,7 +1,7 @@
 // The shape that each request must have.
 import { z } from 'zod';
-import { ORDERS } from '../../run/live/orders.ts';
-import { STATUSES } from '../../run/status.ts';
+import { STATUSES } from '../../model/status.ts';
+import { ORDERS } from '../../scheduler/control/orders.ts';
 import type { NewElement, Routes } from '../api.ts';
 
 const text = z.string();

@@ -3,9 +3,9 @@ import { createReadStream, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { getMimeType } from 'hono/utils/mime';
-import { isWithin } from '../../fence.ts';
+import { isWithin } from '../../file-access.ts';
 import { realPath } from '../../paths.ts';
-import { RUN_FILES } from '../../run/folder.ts';
+import { RUN_FILES } from '../../results/run-folder.ts';
 import { Refusal } from './refusal.ts';
 import { projectPath } from './workspace.ts';
 

@@ -1,13 +1,13 @@
 // Runs, and their history.
 
 import { resolve } from 'node:path';
-import { isWithin, OUTSIDE } from '../../fence.ts';
-import { compare } from '../../run/history/compare.ts';
-import { hasNamesakeHere } from '../../run/history/namesake.ts';
-import { sendOrder } from '../../run/live/orders.ts';
-import { sendAnswer } from '../../run/live/questions.ts';
-import type { RunRequest } from '../../run/request.ts';
-import { folderToRerunIn, movableRequest } from '../../run/stored/moved.ts';
+import { isWithin, OUTSIDE } from '../../file-access.ts';
+import type { RunRequest } from '../../model/request.ts';
+import { compare } from '../../results/history/compare.ts';
+import { hasNamesakeHere } from '../../results/history/folder-collision.ts';
+import { folderToRerunIn, movableRequest } from '../../results/moved.ts';
+import { sendOrder } from '../../scheduler/control/orders.ts';
+import { sendAnswer } from '../../scheduler/control/questions.ts';
 import type { FarmChoice } from '../farm-api.ts';
 import { open } from './drafts.ts';
 import { farmOf } from './farm-routes.ts';

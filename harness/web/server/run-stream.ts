@@ -1,7 +1,7 @@
 // A run's journal as server-sent events: first what has happened, then what happens.
 import type { SSEStreamingApi } from 'hono/streaming';
-import { isGoing } from '../../run/live/presence.ts';
-import { openQuestions, watch } from '../../run/live/questions.ts';
+import { isGoing } from '../../results/folder-owner.ts';
+import { openQuestions, watch } from '../../scheduler/control/questions.ts';
 import type { RunStream } from '../api.ts';
 import { batchesOf, pausedAfter } from './journal-tail.ts';
 import type { Runs } from './runs.ts';

@@ -1,13 +1,13 @@
 // The project's runs, whoever started them. All that is known of one is read from its folder.
 import { lstatSync, type Stats } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { isWithin } from '../../fence.ts';
+import { isWithin } from '../../file-access.ts';
+import { RunRecord } from '../../model/record.ts';
+import { type RunSummary, summarize } from '../../model/run-summary.ts';
+import { EXIT } from '../../model/status.ts';
 import { realPath } from '../../paths.ts';
-import { type RunSummary, summarize } from '../../run/history/summary.ts';
-import { isGoing } from '../../run/live/presence.ts';
-import { openQuestions } from '../../run/live/questions.ts';
-import { RunRecord } from '../../run/record.ts';
-import { EXIT } from '../../run/status.ts';
+import { isGoing } from '../../results/folder-owner.ts';
+import { openQuestions } from '../../scheduler/control/questions.ts';
 import type { RunRow } from '../api.ts';
 import { batchesOf, pausedAfter } from './journal-tail.ts';
 import { Refusal } from './refusal.ts';

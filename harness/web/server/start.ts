@@ -1,11 +1,11 @@
 // From a page's choice to a run.
 
 import { userName } from '../../account.ts';
-import { OUTSIDE } from '../../fence.ts';
+import { OUTSIDE } from '../../file-access.ts';
+import { withStandings } from '../../locks/lock-store.ts';
+import type { RunRequest } from '../../model/request.ts';
 import { InputError, throwIfErrors } from '../../problems.ts';
-import { withStandings } from '../../run/locks/books.ts';
-import type { RunRequest } from '../../run/request.ts';
-import { MASK } from '../../values/secrets.ts';
+import { MASK } from '../../secrets/secrets.ts';
 import type { RunChoice, Values } from '../api.ts';
 import type { FarmChoice } from '../farm-api.ts';
 import { farmOf } from './farm-routes.ts';

@@ -1,7 +1,8 @@
 // Each test's results and measurements over a plan's runs.
-import { markOf } from '../../run/history/compare.ts';
-import { type RunSummary, type TestSummary, testKey } from '../../run/history/summary.ts';
-import { isFailure, isPass } from '../../run/status.ts';
+
+import { type RunSummary, type TestSummary, testKey } from '../../model/run-summary.ts';
+import { isFailure, isPass } from '../../model/status.ts';
+import { markOf } from '../../results/history/compare.ts';
 import type { TestTrend } from '../api.ts';
 
 /** `labrig history` marked its latest failure so, or that one stands alone between passes. */

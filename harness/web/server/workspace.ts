@@ -3,7 +3,7 @@ import { createHash, createHmac } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { basename, isAbsolute, relative, resolve } from 'node:path';
 import { builtinDrivers, builtinPlugins } from '../../builtins.ts';
-import { FENCE, isWithin, OUTSIDE } from '../../fence.ts';
+import { FENCE, isWithin, OUTSIDE } from '../../file-access.ts';
 import { packageFile } from '../../locations.ts';
 import { realPath } from '../../paths.ts';
 import { type Project, readProject } from '../../plan/defaults.ts';
@@ -12,13 +12,13 @@ import { secretNamesIn } from '../../sut/declared-secrets.ts';
 import { declaredSettings } from '../../sut/members.ts';
 import { loadSut } from '../../sut/sut-file.ts';
 import { readText } from '../../xml/decode.ts';
-import { outlineOf, valueIn } from '../../xml/edit-outline.ts';
-import { type Declared, learnSecrets } from '../../xml/edit-secrets.ts';
 import type { Draft, Mistake, NamedFile } from '../api.ts';
 import type { Farm } from './farm-routes.ts';
 import { Jobs } from './jobs.ts';
 import { Refusal } from './refusal.ts';
 import { type Found, walk } from './walk.ts';
+import { outlineOf, valueIn } from './xml-edit/outline.ts';
+import { type Declared, learnSecrets } from './xml-edit/secrets.ts';
 
 export interface Inventory {
   /** Changes whenever a file does. */

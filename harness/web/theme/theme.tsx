@@ -1,7 +1,7 @@
 // Light or dark: the system's choice until the reader makes one.
 import { createContext } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import { recall, remember } from '../memory.ts';
+import { recall, remember } from '../preferences.ts';
 
 export type Theme = 'light' | 'dark';
 

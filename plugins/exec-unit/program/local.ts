@@ -2,10 +2,10 @@
 import { existsSync } from 'node:fs';
 import spawn from 'cross-spawn';
 import { displayPath, type Entry, InputError } from '../../../harness/plugin-api.ts';
+import { newMark, startGuard } from '../../../harness/process-tree.ts';
 import { type Command, type Ending, showCommand } from './command.ts';
 import { launcherOf, pathFrom } from './launcher.ts';
 import { Output } from './output.ts';
-import { newMark, startGuard } from './process-tree.ts';
 
 export interface LocalRun {
   /** Where it runs. */

@@ -2,9 +2,9 @@
 import { readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import { type ExecContext, InputError } from '../../../harness/plugin-api.ts';
+import { END_TREE, newMark } from '../../../harness/process-tree.ts';
 import { type Command, type Ending, showCommand } from './command.ts';
 import { tailOf } from './output.ts';
-import { END_TREE, newMark } from './process-tree.ts';
 import { quote, RemoteShell } from './remote-shell.ts';
 import type { Resource } from './resources.ts';
 

@@ -3,7 +3,7 @@ import type { PageData, RunRecord, TestResult } from '../../../harness/plugin-ap
 import { failureHistoryOf, failureHistoryText } from '../history.ts';
 import { causeOf, fails, failuresOf, type Group, groupsOf, reasonOf } from '../outcome.ts';
 import { headline } from '../text.ts';
-import type { LastWords } from './last-words.ts';
+import type { LastWords } from './console-tail.ts';
 
 const MOST_CAUSES = 500;
 

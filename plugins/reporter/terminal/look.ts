@@ -1,9 +1,9 @@
 // How results look on a terminal. Colour only repeats what the words say.
 import picocolors from 'picocolors';
 import { formatDuration, type RunRecord, type Status, type TestResult } from '../../../harness/plugin-api.ts';
+import type { Trail } from '../attempt-tail.ts';
 import { explain, type Line, line } from '../explanation.ts';
 import { labelOf, tally } from '../outcome.ts';
-import type { Trail } from '../trail.ts';
 
 type Paint = (text: string) => string;
 

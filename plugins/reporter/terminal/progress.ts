@@ -1,9 +1,9 @@
 // The live area of a TTY: what runs now, and how far the run has come.
 import { formatDuration, type RunRecord, type Status } from '../../../harness/plugin-api.ts';
 import { formatCount } from '../../../harness/wording.ts';
+import type { Trail } from '../attempt-tail.ts';
 import { labelOf } from '../outcome.ts';
 import { clip } from '../text.ts';
-import type { Trail } from '../trail.ts';
 import type { Look } from './look.ts';
 
 const MOST_RUNNING = 8;

@@ -1,10 +1,10 @@
 // Tells a run as it goes: a line for each result, the reasons for each failure, and a verdict.
 import type { ReportedRun, Reporter, RunEvent, RunRecord, TestResult } from '../../../harness/plugin-api.ts';
 import { plural } from '../../../harness/wording.ts';
+import { entryLine, printedLines, readTrails, Trail } from '../attempt-tail.ts';
 import { type Line, line } from '../explanation.ts';
 import { causeOf, fails, labelOf, reasonOf, troubleOf } from '../outcome.ts';
 import { excerpt, headline, oneLine } from '../text.ts';
-import { entryLine, printedLines, readTrails, Trail } from '../trail.ts';
 import { recapLines, verdictLines } from './closing.ts';
 import { Look, wantsColour } from './look.ts';
 import { Progress } from './progress.ts';

@@ -1,6 +1,6 @@
 import { afterEach, beforeEach, expect, vi } from 'vitest';
+import { mask } from '../../../harness/secrets/secrets.ts';
 import { inScope, setSurroundings } from '../../../harness/testing/scope.ts';
-import { mask } from '../../../harness/values/secrets.ts';
 import { project } from '../../support/project.ts';
 import { describeCases, LOGS, pings } from './support/cases.ts';
 import { account, pause } from './support/device.ts';

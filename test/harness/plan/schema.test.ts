@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { builtinPlugins, defaultPlugins } from '../../../harness/builtins.ts';
 import { planSchema, projectSchema } from '../../../harness/plan/schema.ts';
-import { STEP_KINDS } from '../../../harness/run/steps/kinds.ts';
+import { STEP_KINDS } from '../../../harness/worker/steps/kinds.ts';
 import { project, repository } from '../../support/project.ts';
 import { objections } from '../../support/xmllint.ts';
 
@@ -18,7 +18,7 @@ test('the schemas are what the grammar gives (vitest -u renews them)', async () 
 });
 
 test.for(['plan', 'labrig'])('every example of a <%s> is valid', (root, context) => {
-  const files = ['suites', 'templates']
+  const files = ['suites', 'harness/cli/templates']
     .flatMap((folder) =>
       readdirSync(join(repository, folder), { recursive: true }).map((name) => join(repository, folder, name)),
     )

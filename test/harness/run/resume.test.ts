@@ -1,7 +1,7 @@
 import { appendFileSync, cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { sendOrder } from '../../../harness/run/live/orders.ts';
+import { sendOrder } from '../../../harness/scheduler/control/orders.ts';
 import { seededRandom } from '../../../harness/values/random.ts';
 import { project, repository } from '../../support/project.ts';
 import { BOX, diaryOf, IMPORTS, noted } from './night.ts';

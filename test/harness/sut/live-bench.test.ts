@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { capability } from '../../../harness/sut/kind.ts';
 import { LiveBench } from '../../../harness/sut/live-bench.ts';
 import { loadSut, SutFile } from '../../../harness/sut/sut-file.ts';
+import { capability } from '../../../harness/values/capability.ts';
 import { benchOf } from './support.ts';
 
 const link = (name, more = '', attributes = '') =>

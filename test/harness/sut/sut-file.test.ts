@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
+import { mask } from '../../../harness/secrets/secrets.ts';
 import { loadSut } from '../../../harness/sut/sut-file.ts';
-import { mask } from '../../../harness/values/secrets.ts';
 import { project } from '../../support/project.ts';
 
 const load = (files, props = {}) => loadSut(project(files).path('a.xml'), { props });

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { addSecret } from '../../../harness/secrets/secrets.ts';
 import { storeAttachment } from '../../../harness/testing/attach.ts';
-import { addSecret } from '../../../harness/values/secrets.ts';
 import { project } from '../../support/project.ts';
 
 test('an attachment loses its secrets and keeps its structure', () => {

@@ -1,9 +1,9 @@
 import { execFileSync } from 'node:child_process';
 import { setImmediate as later } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
+import { addSecret } from '../../../harness/secrets/secrets.ts';
 import { CheckError, DeviceError } from '../../../harness/testing/errors.ts';
 import { expect as check } from '../../../harness/testing/expect.ts';
-import { addSecret } from '../../../harness/values/secrets.ts';
 import { repository } from '../../support/project.ts';
 import { recorded } from '../../support/recorded.ts';
 

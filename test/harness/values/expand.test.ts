@@ -1,6 +1,6 @@
 import { afterEach, expect, test, vi } from 'vitest';
+import { mask } from '../../../harness/secrets/secrets.ts';
 import { expand, parseTemplate } from '../../../harness/values/expand.ts';
-import { mask } from '../../../harness/values/secrets.ts';
 import { project } from '../../support/project.ts';
 
 afterEach(() => vi.unstubAllEnvs());

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
 import { InputError } from '../../../harness/problems.ts';
-import { addSecret } from '../../../harness/values/secrets.ts';
+import { addSecret } from '../../../harness/secrets/secrets.ts';
 import { parseXml, readXml } from '../../../harness/xml/read.ts';
 import { formatXml } from '../../../harness/xml/write.ts';
 import { project } from '../../support/project.ts';

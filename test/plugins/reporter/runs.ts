@@ -1,5 +1,5 @@
 // Runs made of events alone, for reporters to tell.
-import { RunRecord } from '../../../harness/run/record.ts';
+import { RunRecord } from '../../../harness/model/record.ts';
 
 const START = Date.UTC(2026, 0, 15, 2, 0, 0);
 

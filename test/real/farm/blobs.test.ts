@@ -1,6 +1,6 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { expect, it, onTestFinished } from 'vitest';
-import { dropBlobs, getBlobs, migrateBlobs, putBlobs } from '../../../plugins/exec-unit/farm/blobs.ts';
+import { dropBlobs, getBlobs, migrateBlobs, putBlobs } from '../../../harness/farm/database/blobs.ts';
 import { Database } from '../../../plugins/storage/postgres/database.ts';
 import { describeWith, startPostgres, useServer } from '../servers/index.ts';
 

@@ -1,13 +1,13 @@
 // What a worker does when it wakes from a freeze, or when the farm changes between two of its steps.
 import { expect, it, onTestFinished } from 'vitest';
-import { startSchedule } from '../../../farm/errand-work.ts';
-import { forgetBench, offerBench } from '../../../plugins/exec-unit/farm/benches.ts';
-import { Errands } from '../../../plugins/exec-unit/farm/errands.ts';
-import { Lease } from '../../../plugins/exec-unit/farm/leases.ts';
-import { putSchedule } from '../../../plugins/exec-unit/farm/schedules.ts';
-import { addRun } from '../../../plugins/exec-unit/farm/submit.ts';
-import { openFarm } from '../../../plugins/exec-unit/farm/tables.ts';
-import { Claims } from '../../../plugins/exec-unit/farm/visits.ts';
+import { Claims } from '../../../harness/farm/database/assignments.ts';
+import { forgetBench, offerBench } from '../../../harness/farm/database/benches.ts';
+import { Errands } from '../../../harness/farm/database/jobs.ts';
+import { putSchedule } from '../../../harness/farm/database/schedules.ts';
+import { addRun } from '../../../harness/farm/database/submit.ts';
+import { openFarm } from '../../../harness/farm/database/tables.ts';
+import { Lease } from '../../../harness/farm/leases/leases.ts';
+import { startSchedule } from '../../../harness/farm/worker/jobs.ts';
 import { describeWith, startPostgres, useServer } from '../servers/index.ts';
 
 const TERMS = { priority: 0, labels: [], benches: [], waitMs: 0 };

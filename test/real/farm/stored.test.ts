@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, it, onTestFinished } from 'vitest';
-import { migrateQueue } from '../../../plugins/exec-unit/farm/queue.ts';
+import { migrateQueue } from '../../../harness/farm/database/queue.ts';
 import { Database } from '../../../plugins/storage/postgres/database.ts';
 import { allPassed, expectOneResultEach, farm } from '../../support/farm.ts';
 import { describeWith, startPostgres, until, useServer } from '../servers/index.ts';

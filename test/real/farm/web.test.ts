@@ -2,7 +2,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
-import { ownerOf } from '../../../harness/run/live/presence.ts';
+import { ownerOf } from '../../../harness/results/folder-owner.ts';
 import { farm, works } from '../../support/farm.ts';
 import { project } from '../../support/project.ts';
 import { startServer } from '../../support/server.ts';

@@ -2,8 +2,8 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { setImmediate as turn } from 'node:timers/promises';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { expireHolders, Lease, migrateLeases } from '../../../plugins/exec-unit/farm/leases.ts';
-import { listLocks, putReservation } from '../../../plugins/exec-unit/farm/leases-reservations.ts';
+import { expireHolders, Lease, migrateLeases } from '../../../harness/farm/leases/leases.ts';
+import { listLocks, putReservation } from '../../../harness/farm/leases/reservations.ts';
 import { Database } from '../../../plugins/storage/postgres/database.ts';
 import { describeWith, startPostgres, until, useServer } from '../servers/index.ts';
 

@@ -1,7 +1,7 @@
 // Commands outside the farm, with LABRIG_LOCKS naming a database. Two "hosts" are two projects with a lock folder each.
 import { readdirSync } from 'node:fs';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { acrossHosts } from '../../../harness/run/locks/claims.ts';
+import { acrossHosts } from '../../../harness/locks/claims.ts';
 import { Database } from '../../../plugins/storage/postgres/database.ts';
 import { familyOf, freeze, isFrozen } from '../../support/processes.ts';
 import { project } from '../../support/project.ts';

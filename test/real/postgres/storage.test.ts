@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
-import { EXIT } from '../../../harness/run/status.ts';
+import { EXIT } from '../../../harness/model/status.ts';
 import { JournalStorage } from '../../../plugins/storage/journal.ts';
 import { Database } from '../../../plugins/storage/postgres/database.ts';
 import { copyJournal } from '../../../plugins/storage/postgres/journals.ts';

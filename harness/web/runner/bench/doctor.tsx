@@ -1,7 +1,7 @@
 // Tries every object of a bench.
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Diagnosis } from '../../../sut/checkup.ts';
+import type { Diagnosis } from '../../../sut/doctor.ts';
 import { formatDuration, printed, visible } from '../../words.ts';
 import { call, useAction } from '../client.ts';
 import { Empty, Refused } from '../controls/notices.tsx';

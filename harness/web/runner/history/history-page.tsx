@@ -1,7 +1,7 @@
 // History: a plan's past runs, how they trend, and which tests cannot be trusted.
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { STATUSES } from '../../../run/status.ts';
+import { STATUSES } from '../../../model/status.ts';
 import type { RunRow, Trends } from '../../api.ts';
 import { count, formatDuration, moment, visible } from '../../words.ts';
 import { call, runFile, useAnswer } from '../client.ts';

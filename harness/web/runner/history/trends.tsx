@@ -1,7 +1,7 @@
 // Each test and each measurement across runs.
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import { isFailure, isPass } from '../../../run/status.ts';
+import { isFailure, isPass } from '../../../model/status.ts';
 import type { TestTrend, Trends } from '../../api.ts';
 import { Chart } from '../../components/chart.tsx';
 import { Mark, Some } from '../../components/marks.tsx';

@@ -1,5 +1,5 @@
 // The elements of a plan in a tester's words: what each is called, what it holds, and its form.
-import { isDenial } from '../../../plan/denial.ts';
+import { isDenial } from '../../../plan/is-no.ts';
 import type { DraftElement, Field, NewElement } from '../../api.ts';
 import type { IconName } from '../controls/icon.tsx';
 import { attributeOf } from '../editor/elements.ts';

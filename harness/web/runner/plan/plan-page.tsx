@@ -2,7 +2,7 @@
 import type { JSX } from 'preact';
 import { useRef, useState } from 'preact/hooks';
 import type { Address, CatalogTest, DraftElement, Mistake } from '../../api.ts';
-import { recall } from '../../memory.ts';
+import { recall } from '../../preferences.ts';
 import { call, useAnswer } from '../client.ts';
 import { Tabs } from '../controls/dialog.tsx';
 import { Icon } from '../controls/icon.tsx';

@@ -1,8 +1,8 @@
 // A note on a result, which may also reclassify it.
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { TestResult } from '../../../run/record.ts';
-import { STATUSES, type Status } from '../../../run/status.ts';
+import type { TestResult } from '../../../model/record.ts';
+import { STATUSES, type Status } from '../../../model/status.ts';
 import { call } from '../client.ts';
 import { Dialog } from '../controls/dialog.tsx';
 import { FieldRow, TextRow } from '../controls/field.tsx';

@@ -1,6 +1,6 @@
 // A run's events, folded into what the report's components ask for.
-import type { RunEvent } from '../../../run/events.ts';
-import { RunRecord } from '../../../run/record.ts';
+import type { RunEvent } from '../../../model/events.ts';
+import { RunRecord } from '../../../model/record.ts';
 import type { Source } from '../../source.ts';
 import type { Numbered, Pieces, RunView, Series } from '../../view.ts';
 

@@ -1,8 +1,8 @@
 // How far a run is, and the orders that it takes.
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
-import type { Order } from '../../../run/live/orders.ts';
-import type { RunRecord } from '../../../run/record.ts';
+import type { RunRecord } from '../../../model/record.ts';
+import type { Order } from '../../../scheduler/control/orders.ts';
 import type { RunRow, Values } from '../../api.ts';
 import type { RunView } from '../../view.ts';
 import { moment, visible } from '../../words.ts';

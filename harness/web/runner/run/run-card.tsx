@@ -1,7 +1,7 @@
 // A run at a glance.
 
 import type { JSX } from 'preact';
-import { STATUSES, type Status, type StatusCounts } from '../../../run/status.ts';
+import { STATUSES, type Status, type StatusCounts } from '../../../model/status.ts';
 import { verdictOfExit } from '../../../wording.ts';
 import type { RunRow } from '../../api.ts';
 import { count, moment, visible } from '../../words.ts';

@@ -3,7 +3,7 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Values } from '../../api.ts';
 import type { FarmChoice } from '../../farm-api.ts';
-import { recall, remember } from '../../memory.ts';
+import { recall, remember } from '../../preferences.ts';
 import { count, visible } from '../../words.ts';
 import { call, useAction, useAnswer } from '../client.ts';
 import { Tabs } from '../controls/dialog.tsx';

@@ -1,7 +1,7 @@
 // One run, live or past, in the report's components.
 import type { JSX } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
-import type { Status } from '../../../run/status.ts';
+import type { Status } from '../../../model/status.ts';
 import { Consoles } from '../../components/consoles.tsx';
 import { GoingContext } from '../../components/marks.tsx';
 import { Tree } from '../../components/tree.tsx';

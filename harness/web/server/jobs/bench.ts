@@ -1,26 +1,26 @@
 // A bench resolved, with where each value came from; the classes that it could use; and `doctor`.
 import { dirname, join } from 'node:path';
 import { builtinDrivers } from '../../../builtins.ts';
-import { FENCE, isReachable, OUTSIDE } from '../../../fence.ts';
+import { FENCE, isReachable, OUTSIDE } from '../../../file-access.ts';
 import { loadModule } from '../../../loading/load-module.ts';
+import { acquire } from '../../../locks/acquire.ts';
+import { allLocksOf } from '../../../locks/claims.ts';
+import { attribute, childPath, classNodeOf, isLeaf, type SutNode } from '../../../model/sut-node.ts';
+import { sameName } from '../../../model/xml-element.ts';
 import { readProject } from '../../../plan/defaults.ts';
 import { problemsOf, throwIfErrors } from '../../../problems.ts';
-import { acquire } from '../../../run/locks/acquire.ts';
-import { allLocksOf } from '../../../run/locks/claims.ts';
-import { checkUp } from '../../../sut/checkup.ts';
+import { MASK, mask } from '../../../secrets/secrets.ts';
 import { driverSources } from '../../../sut/class-name.ts';
 import { type Constructor, isClass } from '../../../sut/classes.ts';
+import { checkUp } from '../../../sut/doctor.ts';
 import { LiveBench } from '../../../sut/live-bench.ts';
-import { attribute, childPath, classNodeOf, isLeaf, type SutNode } from '../../../sut/node.ts';
 import { holdsSecret } from '../../../sut/secret-nodes.ts';
 import { loadSut } from '../../../sut/sut-file.ts';
-import { MASK, mask } from '../../../values/secrets.ts';
 import { readText } from '../../../xml/decode.ts';
-import { lineFinder, type Outline, outlineOf, textIn, valueIn } from '../../../xml/edit-outline.ts';
-import { masked } from '../../../xml/edit-secrets.ts';
-import { sameName } from '../../../xml/element.ts';
 import type { BenchNode, DriverClass, Field } from '../../api.ts';
 import { projectPath } from '../workspace.ts';
+import { lineFinder, type Outline, outlineOf, textIn, valueIn } from '../xml-edit/outline.ts';
+import { masked } from '../xml-edit/secrets.ts';
 import { settingFields } from './fields.ts';
 import type { JobTypes } from './protocol.ts';
 

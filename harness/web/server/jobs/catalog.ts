@@ -1,17 +1,17 @@
 // The tests and fixtures of the project and its repositories.
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
-import { isReachable } from '../../../fence.ts';
+import { isReachable } from '../../../file-access.ts';
+import { type Described, describedIn } from '../../../model/exported-tests.ts';
+import type { Finder, FoundTest } from '../../../model/slots.ts';
 import { isInside, realPath } from '../../../paths.ts';
 import { readProject } from '../../../plan/defaults.ts';
 import { Discovery } from '../../../plan/discovery.ts';
+import { loadPlugins } from '../../../plugin-loader/plugins.ts';
 import { distinct, type Problem, problemsOf } from '../../../problems.ts';
-import { definitionAt, describe, nameOf } from '../../../run/host/definitions.ts';
-import { type Described, describedIn } from '../../../run/host/described.ts';
-import { loadPlugins } from '../../../run/plugins.ts';
-import type { Finder, FoundTest } from '../../../run/slots.ts';
 import type { Fixture, TestOptions } from '../../../testing/definitions.ts';
 import { wantedOf } from '../../../testing/use.ts';
+import { definitionAt, describe, nameOf } from '../../../worker/definitions.ts';
 import type { CatalogTest, Field } from '../../api.ts';
 import { isPassedOver } from '../walk.ts';
 import { projectPath } from '../workspace.ts';

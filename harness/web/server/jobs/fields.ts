@@ -1,10 +1,10 @@
 // Typed parameters and settings, as the fields of a form.
 import type { Position } from '../../../problems.ts';
+import { addSecret, isSecretName, MASK } from '../../../secrets/secrets.ts';
 import type { Constructor } from '../../../sut/classes.ts';
 import { currentValue, membersOf, paramLike } from '../../../sut/members.ts';
 import { convertParams, show } from '../../../values/convert-params.ts';
 import type { Param } from '../../../values/param.ts';
-import { addSecret, isSecretName, MASK } from '../../../values/secrets.ts';
 import type { Field } from '../../api.ts';
 
 export type Given = Readonly<Record<string, { readonly text?: string; readonly at?: Position }>>;

@@ -1,7 +1,7 @@
 // The child's side of a job.
-import { drafts } from '../../../fence.ts';
+import { drafts } from '../../../file-access.ts';
 import { InputError, messageOf } from '../../../problems.ts';
-import { addSecret, knownSecrets, mask } from '../../../values/secrets.ts';
+import { addSecret, knownSecrets, mask } from '../../../secrets/secrets.ts';
 import { maskedJson } from '../masking.ts';
 import type { JobMessage, JobName, JobReply, JobTypes, Lent } from './protocol.ts';
 

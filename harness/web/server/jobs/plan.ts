@@ -1,13 +1,14 @@
 // A plan's mistakes, its tests, and the forms of their parameters.
+
+import type { CodeRef } from '../../../model/worker-protocol.ts';
+import { attributeOf, sameName } from '../../../model/xml-element.ts';
 import { type TestNode, testsOf } from '../../../plan/tree.ts';
 import { knownText } from '../../../plan/value.ts';
 import { type Position, type Problem, problemsOf } from '../../../problems.ts';
-import { definitionAt } from '../../../run/host/definitions.ts';
-import type { CodeRef } from '../../../run/host/protocol.ts';
 import { type Prepared, prepare } from '../../../run/prepare/prepare.ts';
+import { isSecretName, mask } from '../../../secrets/secrets.ts';
 import { param } from '../../../values/param.ts';
-import { isSecretName, mask } from '../../../values/secrets.ts';
-import { attributeOf, sameName } from '../../../xml/element.ts';
+import { definitionAt } from '../../../worker/definitions.ts';
 import type { Field, ListedTest } from '../../api.ts';
 import { type Given, paramFields } from './fields.ts';
 import type { JobTypes } from './protocol.ts';

@@ -1,10 +1,11 @@
 // What the server asks of a process of its own. Only such a process loads users' code, which may change or hang.
+
+import type { RunRequest } from '../../../model/request.ts';
+import type { RunSummary } from '../../../model/run-summary.ts';
 import type { Position, Problem } from '../../../problems.ts';
-import type { RunSummary } from '../../../run/history/summary.ts';
-import type { RunRequest } from '../../../run/request.ts';
-import type { Attendance } from '../../../run/sitting.ts';
-import type { Control } from '../../../run/stopping/control.ts';
-import type { Diagnosis } from '../../../sut/checkup.ts';
+import type { Attendance } from '../../../run/run-output.ts';
+import type { Control } from '../../../scheduler/control/control.ts';
+import type { Diagnosis } from '../../../sut/doctor.ts';
 import type { BenchNode, Catalog, DriverClass, Field, ListedTest, Routes, Values } from '../../api.ts';
 import type { FarmChoice, FarmInfo } from '../../farm-api.ts';
 

@@ -1,18 +1,19 @@
 // A run that a page has started or opened. From its first event on it needs the server no more.
+
+import type { Reporter } from '../../../model/slots.ts';
 import { InputError } from '../../../problems.ts';
-import { occupy } from '../../../run/live/presence.ts';
+import { occupy } from '../../../results/folder-owner.ts';
+import { readEarlier } from '../../../results/resume-state.ts';
+import { rerunFailed } from '../../../run/resume/resume-and-rerun.ts';
 import { runPlan } from '../../../run/run.ts';
-import type { Attendance } from '../../../run/sitting.ts';
-import type { Reporter } from '../../../run/slots.ts';
-import { Control } from '../../../run/stopping/control.ts';
-import { rerunFailed } from '../../../run/stored/again.ts';
-import { readEarlier } from '../../../run/stored/earlier.ts';
+import type { Attendance } from '../../../run/run-output.ts';
+import { Control } from '../../../scheduler/control/control.ts';
 import { STOP_SIGNALS } from '../../../stop-signals.ts';
 import type { JobTypes, Lent } from './protocol.ts';
 
 /** Unlike `--resume` it stays in the server's project, wherever the run was sent from. */
 async function lookOn({ id, folder }: { id: string; folder?: string }, attendance: Attendance): Promise<string> {
-  const { attach } = await import('../../../run/remote/attach.ts');
+  const { attach } = await import('../../../farm/client/attach.ts');
   const leave = folder === undefined ? undefined : occupy(folder);
   try {
     return (await attach(id, {}, attendance, folder === undefined ? undefined : await readEarlier(folder))).folder;

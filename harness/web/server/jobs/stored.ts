@@ -1,11 +1,12 @@
 // What needs the project's storage plugins: history and annotations.
+
+import type { RunHistory, RunSummary } from '../../../model/run-summary.ts';
 import { readProject } from '../../../plan/defaults.ts';
+import { closePlugins, loadPlugins, withMore } from '../../../plugin-loader/plugins.ts';
 import { InputError, messageOf, type Problem, throwIfErrors } from '../../../problems.ts';
-import { historyOf } from '../../../run/history/conclude.ts';
-import type { RunHistory, RunSummary } from '../../../run/history/summary.ts';
-import { closePlugins, loadPlugins, withMore } from '../../../run/plugins.ts';
-import { annotate } from '../../../run/stored/annotate.ts';
-import { reportAgain } from '../../../run/stored/report-again.ts';
+import { annotate } from '../../../results/annotate.ts';
+import { reportAgain } from '../../../results/regenerate-reports.ts';
+import { historyOf } from '../../../run/record-history.ts';
 import type { JobTypes, Lent } from './protocol.ts';
 
 /** How far back the names of plans are looked for. */

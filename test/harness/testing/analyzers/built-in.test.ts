@@ -1,9 +1,9 @@
 import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
+import { addSecret } from '../../../../harness/secrets/secrets.ts';
 import { analyze, holds } from '../../../../harness/testing/analyzers/analyzer.ts';
 import { analyzers } from '../../../../harness/testing/analyzers/built-in.ts';
 import { expect as check } from '../../../../harness/testing/expect.ts';
-import { addSecret } from '../../../../harness/values/secrets.ts';
 import { project } from '../../../support/project.ts';
 import { recorded } from '../../../support/recorded.ts';
 

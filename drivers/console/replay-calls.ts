@@ -1,0 +1,31 @@
+// A console's calls as a recording names them.
+import { type DeckCall, deck, type Lent } from '../../harness/testing/call-interceptor.ts';
+import type { DeviceTap } from '../../harness/testing/device-tap.ts';
+import type { CommandOptions, RebootOptions } from './options.ts';
+import { showPattern } from './text.ts';
+
+/** In a run that records or replays, each call that a user can make goes by the deck. */
+export function taped<T>(
+  { object }: DeviceTap,
+  asked: Omit<DeckCall, 'on'>,
+  live: (lent: Lent) => Promise<T>,
+): Promise<T> {
+  return deck ? deck.call({ ...asked, on: object }, live) : live(asked);
+}
+
+export function reading<T extends string | undefined>({ object }: DeviceTap, name: string, live: () => T): T {
+  return deck ? deck.read(`${object} ${name}`, live) : live();
+}
+
+/** The options that change what is typed or what the call comes to. Limits of time are not among them. */
+export function optionsText(options: CommandOptions & RebootOptions): string | undefined {
+  const { mode, prompt, down, answers = [] } = options;
+  const flags = ['ignoreErrors', 'ignoreAlarms', 'stopAutoboot', 'by'] as const;
+  const texts = [
+    ...(mode === undefined ? [] : [`mode ${mode}`]),
+    ...Object.entries({ prompt, down }).flatMap(([name, each]) => (each ? `${name} ${showPattern(each)}` : [])),
+    ...answers.map(({ on, send }) => `answer ${showPattern(on)}: ${send}`),
+    ...flags.filter((name) => options[name]),
+  ];
+  return texts.join(', ') || undefined;
+}

@@ -1,5 +1,0 @@
-// dist/worker.cjs: the first thing that a test worker does.
-import { keepCompiledCode, moduleOf } from '../loading/parts.ts';
-
-keepCompiledCode('test-worker');
-moduleOf('core', 'harness/cli/test-worker.ts');

@@ -1,0 +1,70 @@
+// Goes on with a share that another visit began: what is finished stands, and the rest runs here.
+
+import type { RunEvent } from '../../model/events.ts';
+import type { TestResult } from '../../model/record.ts';
+import { isPass } from '../../model/status.ts';
+import { type PlanNode, type TestNode, testsOf } from '../../plan/tree.ts';
+import { isSettled, readEarlier } from '../../results/resume-state.ts';
+import type { Session } from '../../scheduler/bench-context.ts';
+
+/** What the record is made of. Steps and console lines are most of a run, and play no part in it. */
+const OF_RESULTS = new Set(['planned', 'attempt-start', 'attempt-end', 'test-end', 'property', 'mark']);
+
+/** Gives the tests that had passed, and run again for the sake of those that are left. */
+function reopenNeeded(session: Session, nodes: readonly PlanNode[], secretSetters: ReadonlySet<unknown>): TestNode[] {
+  const { ledger } = session.run;
+  const resultOf = ({ id, repetition }: TestNode): TestResult | undefined => ledger.known({ id, repetition });
+  const tests = nodes.flatMap(testsOf);
+  const due = new Set(tests.filter((test) => !isSettled(resultOf(test))));
+  const reopened: TestNode[] = [];
+  const reopen = (test: TestNode, result: TestResult): void => {
+    if (due.has(test) || !isPass(result.status)) return;
+    ledger.reopen(result.key);
+    reopened.push(test);
+    due.add(test);
+  };
+  // A secret was not stored, so it must be set again.
+  for (const test of due.size > 0 ? tests : []) {
+    const result = resultOf(test);
+    if (result && secretSetters.has(result.key)) reopen(test, result);
+  }
+  // The set grows as it is walked, so this follows chains of dependencies.
+  for (const { needs = [] } of due) {
+    for (const needed of needs.flatMap(({ tests, always }) => (always ? [] : tests))) {
+      const result = resultOf(needed);
+      // It left another bench as its dependants expect, and not this one.
+      if (result && result.bench !== session.name) reopen(needed, result);
+    }
+  }
+  return reopened;
+}
+
+/** `batches` are the share's events so far. Adds what was decided about its groups to `marks`. */
+export async function takeOver(
+  session: Session,
+  nodes: readonly PlanNode[],
+  batches: readonly string[],
+  marks: Map<string, string>,
+): Promise<void> {
+  const { publisher, ledger, folder } = session.run;
+  const events = batches
+    .flatMap((batch) => batch.trimEnd().split('\n'))
+    .flatMap((line): RunEvent[] => (line === '' ? [] : [JSON.parse(line)]))
+    .filter(({ type }) => OF_RESULTS.has(type));
+  const earlier = await readEarlier(folder, [publisher.record.start, ...events]);
+  for (const event of events) if (event.type !== 'property') publisher.record.add(event);
+  const results = earlier.record.tests().flatMap(({ key }) => publisher.record.test(key) ?? []);
+  // Those of fixtures, hooks and monitors are a bench's own, and were ended with their visit.
+  ledger.adopt(results.filter(({ role }) => !role));
+  for (const [mark, value] of earlier.marks) {
+    const [kind, key, depth] = mark.split(':');
+    if (kind !== 'fixture') marks.set([kind, key, depth, session.name].join(':'), value);
+  }
+  const ofTests = earlier.properties.filter(({ test, summary }) => test !== undefined && !summary);
+  for (const { name, value, secret } of ofTests.toSorted((a, b) => a.time - b.time))
+    if (!secret) session.setProperty(name, value, {});
+  const reopened = reopenNeeded(session, nodes, new Set(ofTests.flatMap(({ secret, test }) => (secret ? test : []))));
+  if (reopened.length === 0) return;
+  const names = reopened.map(({ name }) => name).join(', ');
+  session.notice('info', `These had passed, and run again here since what is left depends on them: ${names}.`);
+}

@@ -1,0 +1,215 @@
+// Turns the news from benches elsewhere into the events of one run. The same news always give the same events, so any
+// number may follow a run, and one who was killed can go on where the journal ends.
+
+import type { EventBody, Failure, PlannedTest, RunEvent } from '../../model/events.ts';
+import { doubtOf, type Outcome, passedInDoubt } from '../../model/outcome.ts';
+import { isFailure } from '../../model/status.ts';
+import { plannedEvents } from '../../results/event-bus/planned.ts';
+import { failureIn } from '../../results/failure-in.ts';
+import { HookWatch } from '../../results/interrupted-hooks.ts';
+import { MASK } from '../../secrets/secrets.ts';
+import type { News } from '../dispatcher.ts';
+import type { Outline } from '../manifest.ts';
+
+interface Result {
+  readonly key: number;
+  readonly share: number | undefined;
+  readonly role: PlannedTest['role'];
+  repetition: number | undefined;
+  /** A bench has announced it. */
+  claimed: boolean;
+  /** It has had an attempt. */
+  tried?: boolean;
+  ended: boolean;
+  /** Its last attempt that failed. */
+  failed?: Extract<RunEvent, { type: 'attempt-end' }>;
+  /** What had gone wrong in an attempt that was then cut. */
+  doubt?: string;
+}
+
+interface OpenAttempt {
+  readonly visit: number | undefined;
+  readonly attempt: number;
+  readonly startTime: number;
+  lastTime: number;
+  /** The first thing that went wrong in it. */
+  failure?: Failure;
+}
+
+export class Collector {
+  readonly #outline: Outline;
+  readonly #results: Result[] = [];
+  readonly #byIdentity = new Map<string, Result>();
+  /** By the key that benches use. */
+  readonly #byKey = new Map<number, Result>();
+  readonly #byShare = new Map<number | undefined, Result[]>();
+  readonly #claimedUpTo = new Map<number | undefined, number>();
+  readonly #open = new Map<Result, OpenAttempt>();
+  /** By visit. */
+  readonly #hooks = new HookWatch<number | undefined>();
+
+  constructor(outline: Outline) {
+    this.#outline = outline;
+  }
+
+  /** The events that come before any news. */
+  begin(): RunEvent[] {
+    const { events, shares, start } = this.#outline;
+    const planned = shares.flatMap(({ provisional }, share) => (provisional ? [] : this.#announce(share)));
+    return [...plannedEvents(planned), ...events].map((event) => ({ ...event, time: start.time }));
+  }
+
+  take(news: Exclude<News, { type: 'file' }>): RunEvent[] {
+    if (news.type === 'events') return news.events.map((event) => this.#relay(event, news.visit, news.share));
+    let bodies: EventBody[];
+    if (news.type === 'left')
+      bodies = [...this.#cut(({ visit }) => visit === news.visit, news.cause), ...this.#cutHook(news)];
+    else if (news.type === 'unserved') {
+      const planned = this.#byShare.has(news.share) ? [] : plannedEvents(this.#announce(news.share));
+      const settled = settle(this.#byShare.get(news.share) ?? [], news);
+      bodies = [...planned, ...(settled.length > 0 ? settled : this.#unfinishedHooks(news))];
+    } else {
+      const message = news.stopped ?? 'No bench gave a result for it.';
+      bodies = [...this.#cut(() => true, news.stopped), ...settle(this.#results, { status: 'not-run', message })];
+    }
+    return bodies.map((body) => ({ ...body, time: news.time }));
+  }
+
+  /** Each test of the share has its result, so what no bench will do is its last hooks and tear-downs. */
+  #unfinishedHooks({ share, status, message }: Extract<News, { type: 'unserved' }>): EventBody[] {
+    const { list = 0, bench } = this.#outline.shares[share] ?? {};
+    const last = this.#outline.lists[list]?.at(-1);
+    if (!last) return [];
+    const [suites, name] = [last.suites.slice(0, 1), 'the end of its suite'];
+    const test = { role: 'hook', order: last.order, id: [...suites, name].join('/'), name, suites, bench } as const;
+    return this.#aside(test, share, { status, message });
+  }
+
+  #cutHook({ visit, cause }: Extract<News, { type: 'left' }>): EventBody[] {
+    const owed = this.#hooks.owed.get(visit);
+    this.#hooks.owed.delete(visit);
+    return owed && cause !== undefined ? this.#aside(owed.test, undefined, owed.outcome) : [];
+  }
+
+  /** A result that no bench has announced, or will end. */
+  #aside(test: Omit<PlannedTest, 'key'>, share: number | undefined, outcome: Outcome): EventBody[] {
+    const result = this.#add(test, share, true);
+    const { key, repetition } = result;
+    return [{ type: 'planned', tests: [{ ...test, key, repetition }] }, ...settle([result], outcome)];
+  }
+
+  #announce(share: number): PlannedTest[] {
+    const { list = 0, bench } = this.#outline.shares[share] ?? {};
+    return (this.#outline.lists[list] ?? []).map((test) => {
+      const own = { ...test, bench };
+      return { key: this.#add(own, share, false).key, ...own };
+    });
+  }
+
+  /** A test of the plan is the same on whichever bench it ends up, unless each bench runs it. */
+  #identityOf({ id, role, bench, repetition = 1 }: Omit<PlannedTest, 'key'>, share: number | undefined): string {
+    return [role ? bench : this.#outline.shares[share ?? -1]?.bench, role, id, repetition].join('\0');
+  }
+
+  #add(test: Omit<PlannedTest, 'key'>, share: number | undefined, claimed: boolean): Result {
+    // Two visits may each count the rounds of a loop, or the failures of a fixture, from the same number.
+    let { repetition } = test;
+    while (test.caseOf === undefined && this.#byIdentity.has(this.#identityOf({ ...test, repetition }, share)))
+      repetition = (repetition ?? 1) + 1;
+    const result = { key: this.#results.length + 1, share, role: test.role, repetition, claimed, ended: false };
+    this.#results.push(result);
+    if (test.caseOf === undefined) this.#byIdentity.set(this.#identityOf({ ...test, repetition }, share), result);
+    if (!test.role && !this.#byShare.get(share)?.push(result)) this.#byShare.set(share, [result]);
+    return result;
+  }
+
+  #plan(test: PlannedTest, share: number | undefined): PlannedTest {
+    let result = this.#byKey.get(test.key);
+    if (!result) {
+      const announced = test.caseOf === undefined ? this.#byIdentity.get(this.#identityOf(test, share)) : undefined;
+      result =
+        this.#underMask(test, share) ?? (announced && !announced.claimed ? announced : this.#add(test, share, true));
+      result.claimed = true;
+      this.#byKey.set(test.key, result);
+    }
+    const caseOf = test.caseOf === undefined ? undefined : this.#byKey.get(test.caseOf)?.key;
+    return { ...test, key: result.key, repetition: result.repetition, caseOf };
+  }
+
+  /** A bench masks secrets that the sender does not know. It announces a share's tests in the sender's order. */
+  #underMask(test: PlannedTest, share: number | undefined): Result | undefined {
+    if (test.role || test.caseOf !== undefined || !test.id.includes(MASK)) return undefined;
+    const results = this.#byShare.get(share) ?? [];
+    let next = this.#claimedUpTo.get(share) ?? 0;
+    while (results[next]?.claimed) next++;
+    this.#claimedUpTo.set(share, next);
+    const result = results[next];
+    if (!result) return undefined;
+    result.repetition = test.repetition;
+    this.#byIdentity.set(this.#identityOf(test, share), result);
+    return result;
+  }
+
+  #relay(event: RunEvent, visit: number | undefined, share: number | undefined): RunEvent {
+    this.#hooks.see(visit, event);
+    if (event.type === 'planned') return { ...event, tests: event.tests.map((test) => this.#plan(test, share)) };
+    if (event.type === 'recovery') return { ...event, after: this.#byKey.get(event.after ?? 0)?.key };
+    if (!('test' in event) || event.test === undefined) return event;
+    const result = this.#byKey.get(event.test);
+    if (!result) return { ...event, test: 0 };
+    const open = this.#open.get(result);
+    if (event.type === 'attempt-start') {
+      result.ended = false;
+      result.tried = true;
+      this.#open.set(result, { visit, attempt: event.attempt, startTime: event.time, lastTime: event.time });
+    } else if (event.type === 'attempt-end') {
+      this.#open.delete(result);
+      if (isFailure(event.status)) result.failed = event;
+      result.doubt ??= doubtOf(event);
+    } else if (event.type === 'test-end') {
+      result.ended = true;
+      if (event.status === 'passed' && result.doubt !== undefined)
+        return { ...event, test: result.key, ...passedInDoubt(result.doubt) };
+    } else if (open) {
+      open.lastTime = event.time;
+      open.failure ??= failureIn(event);
+    }
+    return { ...event, test: result.key };
+  }
+
+  /** Ends the attempts that a visit has left open. */
+  #cut(isMeant: (open: OpenAttempt) => boolean, cause = 'Its bench left the run.'): EventBody[] {
+    const bodies: EventBody[] = [];
+    for (const [result, open] of this.#open) {
+      if (!isMeant(open)) continue;
+      this.#open.delete(result);
+      const { attempt, startTime, lastTime, failure } = open;
+      const [test, durationMs] = [result.key, lastTime - startTime];
+      // A test runs again from its start. What a monitor saw beside finished tests will not come again.
+      const { status, message } = (result.role && failure) || { status: 'interrupted' as const, message: cause };
+      const failures = [{ status, message }, ...(failure && !result.role ? [failure] : [])];
+      bodies.push({ type: 'attempt-end', test, attempt, status, durationMs, message, failures });
+      result.doubt ??= failure?.message;
+      if (!result.role) continue;
+      result.ended = true;
+      bodies.push({ type: 'test-end', test, status: failure ? status : 'skipped', message });
+    }
+    return bodies;
+  }
+}
+
+/** Gives a result to each that has none. A failure whose retry never came stays a failure. */
+function settle(results: readonly Result[], outcome: Outcome): EventBody[] {
+  return results
+    .filter(({ ended }) => !ended)
+    .map((result) => {
+      result.ended = true;
+      const { status, message } = result.failed ?? outcome;
+      return {
+        type: 'test-end',
+        test: result.key,
+        status: status === 'not-run' && result.tried ? 'interrupted' : status,
+        message,
+      };
+    });
+}

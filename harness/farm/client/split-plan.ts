@@ -1,0 +1,156 @@
+// Reads a plan with no bench at hand, and cuts it into the shares that benches elsewhere will run.
+
+import type { EventBody, PlannedTest } from '../../model/events.ts';
+import type { ExecUnit } from '../../model/slots.ts';
+import { type CheckedCall, NEEDS_NOTHING, NO_BENCH } from '../../model/worker-protocol.ts';
+import { renumberMasked } from '../../plan/ids.ts';
+import type { Choice } from '../../plan/select.ts';
+import { ancestorsOf, type Group, nodesOf, type PlanNode, type Runnable, testsOf } from '../../plan/tree.ts';
+import type { Plugins } from '../../plugin-loader/plugins.ts';
+import { InputError, type Problem, throwIfErrors } from '../../problems.ts';
+import { goneFromPlan } from '../../results/rerun-selector.ts';
+import { chooseIn, discoveryOf, type Groundwork, readOn } from '../../run/prepare/load-project.ts';
+import { describeTest, suiteEvents } from '../../scheduler/planned-results.ts';
+import { asidesOf, partsOf, preflight } from '../../scheduler/preflight.ts';
+import { bundlesOf, topOf } from '../../scheduler/suite-affinity.ts';
+import type { HostLink } from '../../scheduler/worker-link/worker-link.ts';
+import { firstFew } from '../../wording.ts';
+import type { Dispatcher } from '../dispatcher.ts';
+import { digestOf, membersOf } from '../suite-keys.ts';
+import { objectOf } from './match-benches.ts';
+import { StandIn, UNKNOWN } from './placeholder-bench.ts';
+
+export interface LaidShare {
+  readonly name: string;
+  readonly objects: readonly string[];
+  /** Absent for the whole plan. */
+  readonly members?: readonly string[];
+  /** Absent where a bench may give it other tests. */
+  readonly digest?: string;
+  readonly tests: readonly Omit<PlannedTest, 'key'>[];
+}
+
+export interface Layout {
+  readonly name: string;
+  readonly sender: ExecUnit;
+  readonly dispatcher: Dispatcher;
+  readonly root: Group;
+  readonly choices: readonly Choice[];
+  /** The plan reads the same on every bench. */
+  readonly alike: boolean;
+  readonly depth: number;
+  /** None where no test is selected. */
+  readonly shares: readonly LaidShare[];
+  readonly events: readonly EventBody[];
+  /** The files that the plan and its tests are written in. */
+  readonly files: readonly string[];
+}
+
+type Checks = ReadonlyMap<Runnable, CheckedCall>;
+
+/** It is only for the lack of a bench, or comes of a value that the stand-in made up. */
+const isOfStandIn = ({ message }: Problem): boolean =>
+  [NO_BENCH, UNKNOWN, 'Pass --sut FILE'].some((sign) => message.includes(sign));
+
+/** What is sure to be used. A branch may turn on the bench, so it does not count. */
+function objectsOf(nodes: readonly PlanNode[], checked: Checks): string[] {
+  const sure = nodes.flatMap(testsOf).filter((test) => !ancestorsOf(test).some(({ choice }) => choice));
+  const live = sure.filter((test) => test.settings.skip === undefined && checked.get(test)?.skip === undefined);
+  const paths = new Set<string>();
+  for (const runnable of new Set(live.flatMap((test) => [test, ...asidesOf(test)]))) {
+    for (const { wants = [] } of partsOf(checked.get(runnable) ?? NEEDS_NOTHING))
+      for (const path of wants) paths.add(path);
+  }
+  return [...new Set([...paths].flatMap((path) => objectOf(path) ?? []))].sort();
+}
+
+function nameOf(nodes: readonly PlanNode[]): string {
+  // A suite that is repeated lies in a group that has no name.
+  const names = [...new Set(nodes.map((node) => nodesOf(node).find(({ name }) => name !== undefined)?.name ?? ''))];
+  return firstFew(names, 3);
+}
+
+/** The members of `top` that must stay together, in the order of their first ones. */
+function bundled(top: Group, checked: Checks, root: string): [string, PlanNode][][] {
+  const numbers = bundlesOf(top, checked);
+  const bundles = new Map<number | undefined, [string, PlanNode][]>();
+  for (const [index, member] of [...membersOf(top, root)].entries())
+    if (!bundles.get(numbers[index])?.push(member)) bundles.set(numbers[index], [member]);
+  return [...bundles.values()];
+}
+
+export async function layOut(
+  groundwork: Groundwork,
+  plugins: Plugins,
+  sender: ExecUnit,
+  link: () => HostLink,
+  problems: Problem[],
+): Promise<Layout> {
+  const { request, project, target } = groundwork;
+  const discovery = discoveryOf(groundwork, plugins, link);
+  const read = async (sut: StandIn, found: Problem[]): Promise<Pick<Layout, 'name' | 'root' | 'choices'>> => {
+    const { name, root } = await readOn(groundwork, discovery, { name: undefined, sut }, found);
+    return { name, root, choices: await chooseIn(root, groundwork, plugins, undefined, found) };
+  };
+  const standIn = new StandIn(1);
+  const reading: Problem[] = [];
+  const { name, root, choices } = await read(standIn, reading).catch((error: unknown) => {
+    throw error instanceof InputError ? new InputError([...reading, ...error.problems]) : error;
+  });
+  const { checked, problems: found } = await preflight(root, link(), plugins['exec-unit']);
+  problems.push(...[...reading, ...found].filter((problem) => !isOfStandIn(problem)));
+  throwIfErrors(problems);
+  renumberMasked(choices);
+
+  // A loop over an array of the bench shows by giving other tests for another length.
+  const longer = standIn.askedForItems ? (await read(new StandIn(2), [])).root : root;
+  const top = topOf(root);
+  const others = membersOf(topOf(longer), project.root);
+  const unnamed = (nodes: readonly PlanNode[]): boolean =>
+    nodes.flatMap(testsOf).some(({ id }) => id.includes(UNKNOWN));
+  const spoilt = reading.some((problem) => !problem.warning && isOfStandIn(problem));
+  const shaped = standIn.askedForItems || choices.some(({ test }) => test.id.includes(UNKNOWN));
+  if (request.rerun && !spoilt && !shaped) problems.push(...goneFromPlan(request.rerun, choices));
+  const selective = request.rerun !== undefined || Object.values(request.selection ?? {}).some(Boolean);
+  const unknown = spoilt || (shaped && (selective || others.size !== top.children.length));
+
+  const orders = new Map(testsOf(root).map((test, order) => [test, order]));
+  const places = request.selection?.shard ? new Map(choices.map(({ test }, place) => [test, place])) : undefined;
+  const shareOf = (nodes: readonly PlanNode[], fixed: boolean): Omit<LaidShare, 'name'> => ({
+    objects: objectsOf(nodes, checked),
+    digest: fixed && !unnamed(nodes) ? digestOf(nodes) : undefined,
+    tests: nodes.flatMap(testsOf).map((test) => {
+      const standing = { order: orders.get(test) ?? 0, place: places?.get(test), repetition: test.repetition };
+      return describeTest(test, checked.get(test) ?? NEEDS_NOTHING, standing);
+    }),
+  });
+  const events = suiteEvents(root);
+  let shares: LaidShare[];
+  // A pass rate is judged where all its results are.
+  const whole =
+    unknown || request.eachBench || [...ancestorsOf(top), top].some(({ passRate }) => passRate !== undefined);
+  if (whole) {
+    const share = shareOf([root], !unknown && !shaped);
+    const tests = unknown && orders.size === 0 ? [{ order: 0, id: name, name, suites: [] }] : share.tests;
+    shares = tests.length > 0 ? [{ ...share, name, tests }] : [];
+  } else {
+    shares = bundled(top, checked, project.root).map((members) => {
+      const nodes = members.map(([, node]) => node);
+      const fixed = longer === root || digestOf(members.flatMap(([key]) => others.get(key) ?? [])) === digestOf(nodes);
+      return { ...shareOf(nodes, fixed), name: nameOf(nodes), members: members.map(([key]) => key) };
+    });
+  }
+  if (unknown && !request.eachBench) {
+    const message = "The plan's top-level suites depend on the bench, so one bench runs all of them.";
+    events.push({ type: 'notice', level: 'info', message });
+  }
+  const sources = nodesOf(root).flatMap((node) =>
+    node.type === 'test' && node.code.kind === 'module' ? [node.at.file, node.code.ref.file] : [node.at.file],
+  );
+  return {
+    ...{ name, sender, dispatcher: (await sender.dispatcher?.()) as Dispatcher, root, choices, shares, events },
+    alike: !standIn.asked,
+    depth: whole ? 0 : ancestorsOf(top).length,
+    files: [...new Set([target.path, ...sources])],
+  };
+}

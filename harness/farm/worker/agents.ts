@@ -1,0 +1,125 @@
+// A worker's agents: a process for each run that its benches are at, in a copy of that run's project.
+import { mkdirSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { InputError } from '../../problems.ts';
+import type { BenchFile } from '../agent/agent-protocol.ts';
+import { getBlobs } from '../database/blobs.ts';
+import { unpack } from '../packaging/unpack.ts';
+import { AgentProcess, type AgentSite, type Remote } from './agent-process.ts';
+
+/** A run's files in `folder`. Gives the project's root there, and the manifest. */
+async function fetchRun(
+  { db, cache, abandon }: Pick<AgentSite, 'db' | 'cache' | 'abandon'>,
+  run: string,
+  folder: string,
+): Promise<{ root: string; manifest: string }> {
+  const fetch = async (): Promise<{ root: string; manifest: string }> => {
+    const query = 'select manifest, files from labrig.runs where id = $1';
+    const [row] = await db.query<{ manifest: string; files: string }>(query, [run]);
+    if (!row) throw new InputError(`The farm no longer has the run ${run}.`);
+    const root = await unpack(JSON.parse(row.files), folder, cache, (digests) => getBlobs(db, digests));
+    return { root, manifest: row.manifest };
+  };
+  return db.persist(fetch, { signal: abandon });
+}
+
+export interface Hired {
+  readonly calls: Remote;
+  /** Ends the agent at once, with all the benches that it drives. */
+  kill(): Promise<void>;
+  release(): Promise<void>;
+}
+
+interface Seat {
+  readonly folder: string;
+  readonly starting: Promise<AgentProcess>;
+  agent?: AgentProcess;
+  users: number;
+}
+
+export class Agents {
+  readonly #site: AgentSite;
+  /** By run. */
+  readonly #seats = new Map<string, Seat>();
+  /** It checks the benches that idle and keeps a host ready for each, until a run comes and takes it. */
+  #spare: AgentProcess | undefined;
+  /** The checks that it is busy with. */
+  #checks = 0;
+  #count = 0;
+
+  constructor(site: AgentSite) {
+    this.#site = site;
+  }
+
+  /** The agents that are at work on runs. */
+  running(): [run: string, calls: Remote][] {
+    return [...this.#seats].flatMap(([run, { agent }]): [string, Remote][] =>
+      agent?.alive ? [[run, agent.calls]] : [],
+    );
+  }
+
+  /** Has a host ready for the bench's next run. */
+  async standBy(bench: BenchFile): Promise<void> {
+    await this.#spareAgent()
+      .calls.standBy(bench, this.#site.props)
+      .catch(() => {});
+  }
+
+  hireForCheck(): Hired {
+    const agent = this.#spareAgent();
+    this.#checks++;
+    return { calls: agent.calls, kill: () => agent.kill(), release: async () => void this.#checks-- };
+  }
+
+  /** Throws where the run's files cannot be had. */
+  async hire(run: string): Promise<Hired> {
+    let seat = this.#seats.get(run);
+    if (!seat || seat.agent?.alive === false) {
+      const folder = join(this.#site.folder, `${++this.#count}`);
+      seat = { folder, users: 0, starting: this.#start(run, folder) };
+      this.#seats.set(run, seat);
+    }
+    const taken = seat;
+    const release = (): Promise<void> => this.#release(run, taken);
+    taken.users++;
+    try {
+      const agent = await taken.starting;
+      taken.agent = agent;
+      return { calls: agent.calls, kill: () => agent.kill(), release };
+    } catch (error) {
+      await release();
+      throw error;
+    }
+  }
+
+  async killAll(): Promise<void> {
+    await Promise.all([this.#spare?.kill(), ...[...this.#seats.values()].map(({ agent }) => agent?.kill())]);
+  }
+
+  #spareAgent(): AgentProcess {
+    if (this.#spare?.alive) return this.#spare;
+    this.#spare = new AgentProcess(this.#site);
+    this.#spare.assign(this.#site.folder);
+    return this.#spare;
+  }
+
+  async #start(id: string, folder: string): Promise<AgentProcess> {
+    mkdirSync(folder, { recursive: true });
+    const shipped = await fetchRun(this.#site, id, join(folder, 'project'));
+    const spare = this.#checks === 0 && this.#spare?.alive ? this.#spare : undefined;
+    if (spare) this.#spare = undefined;
+    const agent = spare ?? new AgentProcess(this.#site);
+    agent.assign(join(folder, 'visits'), { id, ...shipped });
+    return agent;
+  }
+
+  async #release(run: string, seat: Seat): Promise<void> {
+    if (--seat.users > 0) return;
+    if (this.#seats.get(run) === seat) this.#seats.delete(run);
+    await seat.agent?.calls.end().catch(() => {});
+    await seat.agent?.kill();
+    // What a program left running may hold a file. The lease's whole folder goes later.
+    await rm(seat.folder, { recursive: true, force: true, maxRetries: 3 }).catch(() => {});
+  }
+}

@@ -1,0 +1,174 @@
+// Takes a set of locks all at once or not at all, so that two runs cannot each hold what the other waits for.
+
+import { randomBytes } from 'node:crypto';
+import { hostname } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { userName } from '../account.ts';
+import { messageOf } from '../problems.ts';
+import { mask } from '../secrets/secrets.ts';
+import { formatDuration } from '../values/duration.ts';
+import { benchLock } from './claims.ts';
+import type { LeasedLocks } from './database-store.ts';
+import { quitForLostLease } from './lease-guard.ts';
+import { lightBeacon } from './liveness-socket.ts';
+import { LockFolder } from './lock-folder.ts';
+import { blockerOf, describeBlocker, passes, type Standing, TICKET_FORMAT, type Ticket } from './lock-record.ts';
+import { covers, locksUrl, withStandings } from './lock-store.ts';
+
+const POLL_MS = 200;
+
+export interface LockRequest {
+  readonly locks: readonly string[];
+  /** The SUT file. A reservation of it holds also where there is nothing to lock. */
+  readonly file?: string;
+  readonly purpose: string;
+  /** Requests with the same owner do not wait for each other. */
+  readonly owner?: string;
+  /** With none, it waits for as long as it takes. */
+  readonly timeoutMs?: number;
+  /** Ends the wait. */
+  givenUp?(): boolean;
+  /** Told who is in the way, each time that this changes. */
+  onWait(message: string): void;
+  /** The lease is lost, and all that this process started is killed. With none, the process says so and ends. */
+  onLost?(message: string): void;
+}
+
+export interface Hold {
+  /** Why the locks were not got. */
+  readonly refusal?: string;
+  /** Set with a refusal where nobody could have got them, so that waiting would not help. */
+  readonly faulty?: boolean;
+  /** Set where the locks are leases: the file that a host must be told of before it drives a device. */
+  readonly leaseFile?: string;
+  release(): void | Promise<void>;
+}
+
+export function newTicket(locks: readonly string[], purpose: string): Ticket {
+  const id = randomBytes(6).toString('hex');
+  return {
+    format: TICKET_FORMAT,
+    id,
+    locks,
+    user: userName(),
+    host: hostname(),
+    purpose: mask(purpose),
+    since: Date.now(),
+  };
+}
+
+function isOwnReservation({ id, user }: Ticket): boolean {
+  const own = passes();
+  return own.ids.includes(id) || user === own.user;
+}
+
+/** Each writes its claim and then looks for others'. Of two that do so at once at least one sees the other, and steps back. */
+async function tryOnce(folder: LockFolder, ticket: Ticket): Promise<Standing | undefined> {
+  folder.touch(ticket);
+  const blocker = blockerOf(ticket, await folder.read(), isOwnReservation);
+  if (blocker) return blocker;
+  folder.put({ ...ticket, since: Date.now() }, 'held');
+  const holders = (await folder.read()).filter(({ state }) => state !== 'waiting');
+  const rival = blockerOf(ticket, holders, isOwnReservation);
+  folder.remove(ticket.id, rival ? 'held' : 'waiting');
+  return rival;
+}
+
+/** Gives who is in the way. */
+type Look = () => Promise<string | undefined>;
+
+function inFolder(folder: LockFolder, ticket: Ticket): Look {
+  return async () => {
+    const blocker = await tryOnce(folder, ticket);
+    return blocker && describeBlocker(ticket.locks, blocker);
+  };
+}
+
+/** It keeps nothing in one place while it waits in the other, so it can stand in nobody's way whom it waits for. */
+function inBoth(folder: LockFolder, ticket: Ticket, leased: LeasedLocks): Look {
+  let waitsHere = false;
+  return async () => {
+    if (waitsHere) {
+      folder.touch(ticket);
+      const blocker = blockerOf(ticket, await folder.read(), isOwnReservation);
+      if (blocker) return describeBlocker(ticket.locks, blocker);
+    }
+    const elsewhere = await leased.take();
+    if (elsewhere !== undefined) folder.remove(ticket.id, 'waiting');
+    const here = elsewhere === undefined ? await inFolder(folder, ticket)() : undefined;
+    waitsHere = here !== undefined;
+    if (waitsHere) await leased.stepBack();
+    return elsewhere ?? here;
+  };
+}
+
+/** Gives why it gave up. */
+async function awaitTurn(request: LockRequest, look: Look): Promise<string | undefined> {
+  const { timeoutMs = Number.POSITIVE_INFINITY } = request;
+  const deadline = performance.now() + timeoutMs;
+  let told: string | undefined;
+  for (let looks = 1; ; looks++) {
+    const reason = await look();
+    if (reason === undefined) return undefined;
+    // The first look may have met one who was only stepping back.
+    if (looks > 1 && performance.now() >= deadline)
+      return timeoutMs > 0 ? `After a wait of ${formatDuration(timeoutMs)}, ${reason}` : `Not free: ${reason}`;
+    if (timeoutMs > 0 && told !== reason) request.onWait(`Waiting: ${reason}`);
+    told = reason;
+    await sleep(POLL_MS * (0.5 + Math.random()));
+    if (request.givenUp?.()) return `The wait was given up: ${reason}`;
+  }
+}
+
+/** Writes nothing, so that a simulated bench runs also where the folder or the database is out of reach. */
+function awaitUnreserved(request: LockRequest, file: string): Promise<string | undefined> {
+  const lock = benchLock(file);
+  const isInTheWay = (other: Standing): boolean =>
+    other.state === 'reserved' && covers(other, lock) && !isOwnReservation(other);
+  return withStandings((read) =>
+    awaitTurn(request, async () => {
+      const blocker = (await read()).find(isInTheWay);
+      return blocker && describeBlocker([lock], { ...blocker, locks: [lock] });
+    }),
+  );
+}
+
+export async function acquire(request: LockRequest): Promise<Hold> {
+  if (request.locks.length === 0)
+    return {
+      refusal: request.file === undefined ? undefined : await awaitUnreserved(request, request.file),
+      release() {},
+    };
+  const folder = new LockFolder();
+  const fresh = newTicket(request.locks, request.purpose);
+  const url = locksUrl();
+  let putOut: (() => void) | undefined;
+  let leased: LeasedLocks | undefined;
+  const release = (): Promise<void> | undefined => {
+    try {
+      for (const state of ['held', 'waiting'] as const) folder.remove(fresh.id, state);
+    } catch {
+      // With its beacon out, the ticket counts for nothing.
+    }
+    putOut?.();
+    const released = leased?.release();
+    [putOut, leased] = [undefined, undefined];
+    return released;
+  };
+  let refusal: string | undefined;
+  let faulty = false;
+  try {
+    folder.make();
+    putOut = await lightBeacon(folder.path, fresh.id);
+    const ticket = { ...fresh, owner: request.owner ?? fresh.id, pid: process.pid, beacon: putOut !== undefined };
+    if (url !== undefined) leased = new (await import('./database-store.ts')).LeasedLocks(url, ticket);
+    refusal = await awaitTurn(request, leased ? inBoth(folder, ticket, leased) : inFolder(folder, ticket));
+    if (refusal === undefined) return { release, leaseFile: leased?.drive(request.onLost ?? quitForLostLease) };
+  } catch (error) {
+    faulty = true;
+    const ofFolder = leased === undefined || String((error as NodeJS.ErrnoException).path).startsWith(folder.path);
+    refusal = ofFolder ? folder.explain(error) : `Locks cannot be kept where LABRIG_LOCKS says. ${messageOf(error)}`;
+  }
+  await release();
+  return { refusal, faulty, release };
+}

@@ -1,0 +1,138 @@
+// Keeps a process, and all that it starts, from outliving the lease under which it drives devices.
+import { createHook } from 'node:async_hooks';
+import { spawn } from 'node:child_process';
+import { writeSync } from 'node:fs';
+import { clearTimeout, setTimeout } from 'node:timers';
+import { packageFile } from '../locations.ts';
+import { EXIT } from '../model/status.ts';
+import { mask } from '../secrets/secrets.ts';
+import { kill, killOffspring } from './kill-descendants.ts';
+import { LOOK_MS, msLeft, readDeadline } from './lease-file.ts';
+
+export { extendLease } from './lease-file.ts';
+
+/** Kept here, since a test may put fake timers in their place. */
+const [later, cancel] = [setTimeout, clearTimeout];
+
+let inherited: string | undefined;
+
+/** The lease file that this process ends with. Its hosts are told of it. */
+export function inheritedLease(): string | undefined {
+  return inherited;
+}
+
+export interface Watch {
+  /** The lease is known to be lost, whatever the file says. */
+  trip(): void;
+  stop(): void;
+}
+
+const lookers = new Set<() => unknown>();
+
+/** For whoever sees a host die. It may have read the file first, and its test must not get the blame. */
+export function lookAtLeases(): void {
+  for (const look of lookers) look();
+}
+
+/** Calls `onLost` once, ahead of any callback that would run after the file's time. */
+function watchFile(file: string, onLost: () => void): Watch {
+  let deadline = readDeadline(file);
+  let timer: NodeJS.Timeout | undefined;
+  const stop = (): void => {
+    lookers.delete(look);
+    hook.disable();
+    cancel(timer);
+  };
+  const trip = (): void => {
+    if (!lookers.has(look)) return;
+    stop();
+    onLost();
+  };
+  // What is known may be old, since a test can block the event loop through several renewals.
+  const look = (): void => {
+    deadline = readDeadline(file, deadline);
+    if (msLeft(deadline) <= 0) trip();
+  };
+  const keepLooking = (): void => {
+    look();
+    if (lookers.has(look)) timer = later(keepLooking, Math.max(1, Math.min(LOOK_MS, msLeft(deadline)))).unref();
+  };
+  // After a freeze, sockets and other timers may have their turn before this timer has.
+  const hook = createHook({ before: () => void (msLeft(deadline) > 0 || look()) }).enable();
+  lookers.add(look);
+  keepLooking();
+  return { trip, stop };
+}
+
+/** The name of a variable by which all that this process starts from now on is known. */
+function markOffspring(): string {
+  const mark = `LABRIG_GUARD_${process.pid}_${Math.random().toString(36).slice(2)}`;
+  process.env[mark] = '1';
+  return mark;
+}
+
+/** It acts where this process cannot: frozen alone, or in code that never yields. It ends when its input does. */
+function startWatchdog(file: string, mark: string, fate: 'end' | 'spare'): () => void {
+  const { NODE_OPTIONS: _, ...env } = process.env;
+  const child = spawn(process.execPath, [packageFile('dist', 'watchdog.cjs'), file, String(process.pid), mark, fate], {
+    ...{ env, cwd: packageFile(), detached: true, windowsHide: true },
+    stdio: ['pipe', 'ignore', 'ignore'],
+  });
+  child.on('error', () => {}).unref();
+  return () => void child.kill('SIGKILL');
+}
+
+function lastWords(message: string): void {
+  try {
+    writeSync(2, `${message}\n`);
+  } catch {
+    // Nobody listens.
+  }
+}
+
+/** For a command that drives devices itself. No exit handler may run: a driver's could say goodbye to the device. */
+export function quitForLostLease(message: string): void {
+  // A console's terminal is raw.
+  lastWords(`\r\n${mask(message)}\r`);
+  Reflect.get(process, 'reallyExit')?.(EXIT.incomplete);
+  kill(process.pid);
+}
+
+/** For a host. Whoever started it has the watchdog. Gives the mark of its offspring. */
+export function endWithLease(file: string): string {
+  const mark = markOffspring();
+  inherited = file;
+  watchFile(file, () => {
+    killOffspring(process.pid, mark);
+    lastWords('The lease on the bench has run out, so this process ends.');
+    kill(-process.pid);
+    kill(process.pid);
+  });
+  return mark;
+}
+
+/** Does nothing unless `$LABRIG_LEASE` names a lease file. No program that this process starts sees the variable. */
+export function guardLease(): void {
+  const file = process.env.LABRIG_LEASE;
+  if (!file) return;
+  delete process.env.LABRIG_LEASE;
+  startWatchdog(file, endWithLease(file), 'end');
+}
+
+/** For the holder itself, which lives on to say what happened. */
+export function guardOffspring(file: string, onLost: () => void): Watch {
+  const mark = markOffspring();
+  const dismiss = startWatchdog(file, mark, 'spare');
+  const { trip, stop } = watchFile(file, () => {
+    killOffspring(process.pid, mark);
+    onLost();
+  });
+  return {
+    trip,
+    stop() {
+      stop();
+      dismiss();
+      delete process.env[mark];
+    },
+  };
+}

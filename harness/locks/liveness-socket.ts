@@ -1,0 +1,43 @@
+// Whether the process behind a ticket lives. The kernel answers, so a frozen or busy holder counts as alive,
+// a killed one as dead at once, and a process id that was used again fools nobody.
+import { connect, createServer } from 'node:net';
+import { join } from 'node:path';
+import { processExists } from '../processes.ts';
+import type { Ticket } from './lock-record.ts';
+
+/** A socket's address has room for 104 bytes on macOS, and a longer one is cut without a word. */
+const LONGEST_ADDRESS = 100;
+
+function addressOf(folder: string, id: string): string | undefined {
+  if (process.platform === 'win32') return `\\\\.\\pipe\\labrig-lock-${id}`;
+  const path = join(folder, `${id}.sock`);
+  return Buffer.byteLength(path) <= LONGEST_ADDRESS ? path : undefined;
+}
+
+/** Gives the function that puts it out; undefined where the folder can hold no socket. */
+export function lightBeacon(folder: string, id: string): Promise<(() => void) | undefined> {
+  const path = addressOf(folder, id);
+  return new Promise((resolve) => {
+    if (path === undefined) return resolve(undefined);
+    const server = createServer((socket) => socket.destroy()).unref();
+    server.on('error', () => resolve(undefined));
+    server.listen({ path, readableAll: true, writableAll: true }, () => resolve(() => server.close()));
+  });
+}
+
+export async function isAlive(folder: string, { id, pid = 0, beacon }: Ticket): Promise<boolean> {
+  const path = beacon ? addressOf(folder, id) : undefined;
+  if (path === undefined) return processExists(pid);
+  const code = await new Promise<string | undefined>((resolve) => {
+    const socket = connect(path);
+    const end = (answer?: string): void => {
+      socket.destroy();
+      resolve(answer);
+    };
+    socket.setTimeout(1000, end);
+    socket.on('connect', end).on('error', (error: NodeJS.ErrnoException) => end(error.code));
+  });
+  // macOS also refuses once a frozen process has a full backlog, and somebody may have tidied the socket away.
+  if (code === 'ECONNREFUSED') return process.platform === 'darwin' && processExists(pid);
+  return code === 'ENOENT' ? process.platform !== 'win32' && processExists(pid) : true;
+}

@@ -1,0 +1,115 @@
+// The tickets of one host: a file each, ID.STATE.json, in a folder that all users share.
+
+import {
+  chmodSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  unlinkSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
+import { join, resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf } from '../problems.ts';
+import { replaceWholeSync } from '../whole-file.ts';
+import { isAlive } from './liveness-socket.ts';
+import { parseTicket, type Standing, TICKET_STATES, type Ticket } from './lock-record.ts';
+
+/** A waiter that has not looked for this long is frozen, and the others go past it. */
+const DOZING_MS = 10_000;
+/** The workers of a killed run take a moment to notice, and are at the bench until then. */
+const ORPHANS_MS = 750;
+const FILE_NAME = new RegExp(`^([\\w-]+)\\.(${TICKET_STATES.join('|')})\\.json$`);
+
+/** Not the temporary folder of the environment: that differs from user to user. */
+function defaultFolder(): string {
+  if (process.platform === 'win32') return join(process.env.ProgramData ?? 'C:\\ProgramData', 'labrig', 'locks');
+  return join(existsSync('/var/tmp') ? '/var/tmp' : '/tmp', 'labrig-locks');
+}
+
+/** Also a mistyped one, which must not become a folder with a password in its name. */
+export function isUrl(text: string | undefined): text is string {
+  return /^\s*(["']?\w[\w+.:-]+:\/\/|postgres(ql)?:)/i.test(text ?? '');
+}
+
+function chosenFolder(): string {
+  const { LABRIG_LOCKS: locks, LABRIG_LOCKS_FOLDER: folder } = process.env;
+  return (isUrl(locks) ? folder : locks || folder) || defaultFolder();
+}
+
+export class LockFolder {
+  readonly path = resolve(chosenFolder());
+
+  /** Any user may add to it, and may remove the ticket of another's dead process. */
+  make(): void {
+    if (mkdirSync(this.path, { recursive: true }) !== undefined) chmodSync(this.path, 0o777);
+  }
+
+  explain(error: unknown): string {
+    const variable = isUrl(process.env.LABRIG_LOCKS) ? 'LABRIG_LOCKS_FOLDER' : 'LABRIG_LOCKS';
+    return `Locks cannot be kept in ${this.path}: ${messageOf(error)}. Let all users write there, or set ${variable} to a folder where they may.`;
+  }
+
+  /** Nobody ever sees half a ticket. */
+  put(ticket: Ticket, state: Standing['state']): void {
+    replaceWholeSync(this.#file(ticket.id, state), (draft) => {
+      writeFileSync(draft, `${JSON.stringify(ticket)}\n`, { flag: 'wx' });
+      chmodSync(draft, 0o644);
+      return true;
+    });
+  }
+
+  /** Shows that a waiter is awake. */
+  touch(ticket: Ticket): void {
+    const file = this.#file(ticket.id, 'waiting');
+    if (existsSync(file)) utimesSync(file, new Date(), new Date());
+    else this.put(ticket, 'waiting');
+  }
+
+  remove(id: string, state: Standing['state']): void {
+    rmSync(this.#file(id, state), { force: true, maxRetries: 5 });
+  }
+
+  /** The tickets that count, the oldest first. Those of dead processes, and reservations that are over, are removed. */
+  async read(): Promise<Standing[]> {
+    const names = existsSync(this.path) ? readdirSync(this.path) : [];
+    const tickets = await Promise.all(names.map((name) => this.#readOne(name)));
+    return tickets.flatMap((ticket) => ticket ?? []).sort((a, b) => a.since - b.since);
+  }
+
+  async #readOne(name: string): Promise<Standing | undefined> {
+    const [, id, state] = FILE_NAME.exec(name) ?? [];
+    if (id === undefined) return undefined;
+    const file = join(this.path, name);
+    let ticket: Ticket | undefined;
+    let seen: number;
+    try {
+      seen = statSync(file).mtimeMs;
+      ticket = parseTicket(readFileSync(file, 'utf8'));
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
+      throw error;
+    }
+    // One that cannot be parsed was torn by a power cut, which its holder did not outlive.
+    const standing = ticket && { ...ticket, id, state: state as Standing['state'] };
+    if (standing && (state === 'reserved' ? (standing.until ?? 0) > Date.now() : await isAlive(this.path, standing)))
+      return state === 'waiting' && Date.now() - seen > DOZING_MS ? undefined : standing;
+    if (standing?.state === 'held' && existsSync(file)) await sleep(ORPHANS_MS);
+    try {
+      rmSync(file, { force: true });
+      // `rmSync` would stat it, and right after the stat of a socket Node 20's `require` follows no links.
+      unlinkSync(join(this.path, `${id}.sock`));
+    } catch {
+      // It has no socket, or is another user's, in a folder with the sticky bit. It counts for nothing all the same.
+    }
+    return undefined;
+  }
+
+  #file(id: string, state: Standing['state']): string {
+    return join(this.path, `${id}.${state}.json`);
+  }
+}

@@ -1,0 +1,96 @@
+// What history keeps of a run: small enough that a thousand can be read. A stored format, made from the events alone.
+import { groupBy } from '../group-by.ts';
+import type { PastRun } from './events.ts';
+import type { RunRecord, TestResult } from './record.ts';
+import { isFailure, isPass, type Status, type StatusCounts } from './status.ts';
+
+const SUMMARY_FORMAT = 1;
+
+/** A test on a bench, with all its repetitions. */
+export interface TestSummary {
+  readonly id: string;
+  readonly bench?: string;
+  /** A failure, if any repetition had one. */
+  readonly status: Status;
+  /** It both passed and failed within this run. */
+  readonly mixed?: boolean;
+  /** The mean, where one was taken several times. */
+  readonly measurements?: readonly { readonly name: string; readonly unit?: string; readonly value: number }[];
+}
+
+export interface RunSummary extends PastRun {
+  readonly format: number;
+  /** The plan's name. */
+  readonly name: string;
+  readonly folder: string;
+  readonly host: string;
+  readonly user: string;
+  readonly cwd: string;
+  /** It was made of other runs, which history holds already. */
+  readonly merged?: boolean;
+  /** It touched no device, so history must not hold it. */
+  readonly replay?: boolean;
+  readonly benches: readonly string[];
+  readonly durationMs: number;
+  /** Absent where the run never ended. */
+  readonly exitStatus?: number;
+  readonly counts: StatusCounts;
+  readonly tests: readonly TestSummary[];
+}
+
+/** Where a storage keeps the summaries of a project's runs. */
+export interface RunHistory {
+  /** The latest first: of the plan of this name, or of all. They are read only as far as they are asked for. */
+  runs(name?: string): AsyncIterable<RunSummary>;
+  /** Takes the place of an earlier summary of the same run. */
+  add(run: RunSummary): void | Promise<void>;
+  /** Removes all that the storage holds of a run outside its folder. */
+  remove(run: RunSummary): void | Promise<void>;
+}
+
+export const testKey = ({ id, bench }: { readonly id: string; readonly bench?: string }): string =>
+  `${bench ?? ''}\0${id}`;
+
+function meansOf(results: readonly TestResult[]): TestSummary['measurements'] {
+  if (results.every(({ measurements }) => !measurements)) return undefined;
+  const sums = new Map<string, { name: string; unit?: string; total: number; count: number }>();
+  for (const { name, unit, value } of results.flatMap(({ measurements = [] }) => measurements)) {
+    if (value === null) continue;
+    const { total, count } = sums.get(`${name}\0${unit}`) ?? { total: 0, count: 0 };
+    sums.set(`${name}\0${unit}`, { name, unit, total: total + value, count: count + 1 });
+  }
+  return [...sums.values()].map(({ name, unit, total, count }) => ({ name, unit, value: total / count }));
+}
+
+function summarizeTest(results: readonly [TestResult, ...TestResult[]]): TestSummary {
+  const [first] = results;
+  const passed = results.find(({ status }) => isPass(status));
+  const failed = results.find(({ status }) => isFailure(status));
+  const stumbled =
+    failed || results.some(({ attempts, original }) => !original && attempts.some(({ status }) => isFailure(status)));
+  return {
+    id: first.id,
+    bench: first.bench,
+    status: (failed ?? passed ?? first).status,
+    mixed: passed && stumbled ? true : undefined,
+    measurements: meansOf(results),
+  };
+}
+
+export function summarize(record: RunRecord, folder: string): RunSummary {
+  const { id, name, time, host, user, cwd } = record.start;
+  const groups = groupBy(record.tests(), testKey);
+  return {
+    ...{ format: SUMMARY_FORMAT, id, name, time, folder, host, user, cwd },
+    benches: record.benches,
+    merged: record.start.mergedFrom && true,
+    replay: record.start.replay === undefined ? undefined : true,
+    durationMs: record.lastTime - time,
+    exitStatus: record.end && record.exitStatus(),
+    counts: record.counts(),
+    properties: record
+      .properties()
+      .flatMap(({ name, value, bench, summary }) => (summary ? [{ name, value, bench }] : [])),
+    tests: [...groups.values()].map(summarizeTest),
+  };
+}

@@ -1,0 +1,18 @@
+// How a message travels to a worker. JSON is several times quicker for the one that is sent for every test;
+// the others hold shared objects and values that JSON would lose.
+import { deserialize, serialize } from 'node:v8';
+import type { ToHost } from './worker-protocol.ts';
+
+type Wired = ToHost | string;
+
+export function toWire(message: ToHost): Wired {
+  if (message.type === 'task') {
+    const { action } = message.request;
+    if (action.do !== 'call' || action.call.code.kind === 'module') return message;
+  }
+  return serialize(message).toString('base64');
+}
+
+export function fromWire(wired: Wired): ToHost {
+  return typeof wired === 'string' ? deserialize(Buffer.from(wired, 'base64')) : wired;
+}

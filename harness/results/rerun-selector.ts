@@ -1,0 +1,53 @@
+import { escapeRegExp } from '../escape-regexp.ts';
+import { groupBy } from '../group-by.ts';
+import type { Rerun } from '../model/request.ts';
+import type { Selector } from '../model/slots.ts';
+import type { Choice } from '../plan/select.ts';
+import type { Problem } from '../problems.ts';
+import { MASK, mask } from '../secrets/secrets.ts';
+import { firstFew } from '../wording.ts';
+
+const isFor = (bench: string | undefined) => (each: { readonly bench?: string }) => (each.bench ?? bench) === bench;
+
+/** The ids of the plan that each stored one stands for. A secret in it may have changed, or be not yet known. */
+function matches(stored: readonly { readonly id: string }[], ids: readonly string[]): Map<string, readonly string[]> {
+  const byStored = groupBy(ids, mask);
+  const plain = new Set(ids);
+  const find = (id: string): readonly string[] => {
+    const same = byStored.get(id) ?? (plain.has(id) ? [id] : []);
+    if (same.length > 0 || !id.includes(MASK)) return same;
+    const pattern = new RegExp(`^${id.split(MASK).map(escapeRegExp).join('.+')}$`, 's');
+    return ids.filter((each) => pattern.test(each));
+  };
+  return new Map(stored.map(({ id }) => [id, find(id)]));
+}
+
+/** Keeps the tests that are to be run again on `bench`. */
+export function rerunSelector({ tests }: Rerun, bench: string | undefined): Selector {
+  return {
+    select(candidates) {
+      const found = matches(
+        tests.filter(isFor(bench)),
+        candidates.map(({ id }) => id),
+      );
+      const ids = new Set([...found.values()].flat());
+      return candidates.filter(({ id }) => ids.has(id));
+    },
+  };
+}
+
+/** A warning of what went wrong and is not in the plan any more, since the rest may pass without it. */
+export function goneFromPlan(rerun: Rerun, choices: readonly Choice[]): Problem[] {
+  const found = matches(
+    rerun.tests,
+    choices.map(({ test }) => test.id),
+  );
+  const gone = [...found].flatMap(([id, ids]) => (ids.length > 0 ? [] : `"${id}"`));
+  const message = `Not run again, since the plan no longer has it: ${firstFew(gone, 10)}. If it has a new name, run it with --name.`;
+  return gone.length > 0 ? [{ message, warning: true }] : [];
+}
+
+/** The run properties that the tests which are not run again had set on `bench`. */
+export function inheritedProperties(rerun: Rerun | undefined, bench: string | undefined): Record<string, string> {
+  return Object.fromEntries((rerun?.properties ?? []).filter(isFor(bench)).map(({ name, value }) => [name, value]));
+}

@@ -1,0 +1,89 @@
+// What the stored part of a run means for going on with it.
+
+import type { Failure, RunEvent } from '../model/events.ts';
+import { RunRecord, type TestResult } from '../model/record.ts';
+import { failureIn } from './failure-in.ts';
+import { type CutHook, HookWatch } from './interrupted-hooks.ts';
+import { noRun, storedEvents } from './read-run.ts';
+
+export type Property = Extract<RunEvent, { type: 'property' }>;
+
+export interface Earlier {
+  readonly folder: string;
+  readonly record: RunRecord;
+  /** The last value of each run property, but for what an attempt set that was then cut: that runs again. */
+  readonly properties: readonly Property[];
+  /** What was decided about groups, by mark. */
+  readonly marks: ReadonlyMap<string, string>;
+  /** The attempts that a kill has left open, by key: when each was last heard of, and what had gone wrong in it. */
+  readonly open: ReadonlyMap<number, { lastTime: number; readonly failures: Failure[] }>;
+  /** Of all its kills. */
+  readonly cutHooks: readonly CutHook[];
+  /** The last step that belongs to no test. */
+  readonly lastStep: number;
+}
+
+/** Whether a result stands, or is one that a resume has yet to get. */
+export function isSettled(result: TestResult | undefined): boolean {
+  if (!result?.ended || result.status === 'interrupted' || result.status === 'not-run') return false;
+  // What it depends on may pass this time, or be skipped no longer.
+  return !['interrupted', 'not-run', 'skipped'].includes(result.unmet?.status ?? '');
+}
+
+export async function readEarlier(
+  folder: string,
+  events: AsyncIterable<RunEvent> | Iterable<RunEvent> = storedEvents(folder),
+): Promise<Earlier> {
+  let record: RunRecord | undefined;
+  let lastStep = 0;
+  let count = 0;
+  const marks = new Map<string, string>();
+  const hooks = new HookWatch<string | undefined>();
+  const cutHooks: CutHook[] = [];
+  const open = new Map<number, { lastTime: number; failures: Failure[]; pending: Map<string, [number, Property]> }>();
+  const properties = new Map<string, [number, Property]>();
+  const keep = (name: string, numbered: [number, Property]): void => {
+    if (numbered[0] > (properties.get(name)?.[0] ?? 0)) properties.set(name, numbered);
+  };
+  for await (const event of events) {
+    if (!record && event.type !== 'run-start') throw noRun(folder);
+    if (event.type === 'run-start') record ??= new RunRecord(event);
+    record?.add(event);
+    const key = 'test' in event ? event.test : undefined;
+    const attempt = key === undefined ? undefined : open.get(key);
+    if (attempt) {
+      attempt.lastTime = event.time;
+      const failure = failureIn(event);
+      // A failed check has an entry of its own.
+      const most = event.type === 'failing' ? 1 : 10;
+      if (failure && attempt.failures.length < most) attempt.failures.push(failure);
+    }
+    const bench = key === undefined ? (event as { bench?: string }).bench : record?.test(key)?.bench;
+    hooks.see(bench, event);
+    if (event.type === 'run-resume') cutHooks.push(...hooks.owed.values());
+    if (event.type === 'run-resume' || event.type === 'run-end') hooks.owed.clear();
+    else if (event.type === 'mark') marks.set(event.mark, event.value);
+    else if (event.type === 'step-start' && key === undefined) lastStep = Math.max(lastStep, event.step);
+    else if (event.type === 'attempt-start')
+      open.set(event.test, { lastTime: event.time, failures: [], pending: new Map() });
+    else if (event.type === 'attempt-end') {
+      if (event.status !== 'interrupted') for (const [name, numbered] of attempt?.pending ?? []) keep(name, numbered);
+      open.delete(event.test);
+    } else if (event.type === 'property') {
+      const name = `${event.bench ?? ''}\0${event.name}`;
+      if (attempt && record?.test(key ?? 0)?.role !== 'monitor') attempt.pending.set(name, [++count, event]);
+      else keep(name, [++count, event]);
+    }
+  }
+  if (!record) throw noRun(folder);
+  cutHooks.push(...hooks.owed.values());
+  return {
+    folder,
+    record,
+    marks,
+    open,
+    cutHooks,
+    lastStep,
+    properties: [...properties.values()].map(([, event]) => event),
+  };
+}

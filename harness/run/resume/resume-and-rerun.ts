@@ -1,0 +1,71 @@
+// `--resume` and `--rerun-failed`. Both take this process to where the stored run's project is.
+
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
+import type { RunRequest } from '../../model/request.ts';
+import { EXIT } from '../../model/status.ts';
+import { displayPath, InputError } from '../../problems.ts';
+import { occupy, ownerOf, stillGoing } from '../../results/folder-owner.ts';
+import { folderToRerunIn, movableRequest } from '../../results/moved.ts';
+import { rerunOf } from '../../results/rerun.ts';
+import { type Earlier, readEarlier } from '../../results/resume-state.ts';
+import { requestFrom } from '../../results/stored-request.ts';
+import { folderAt } from '../../results/stored-run.ts';
+import { runPlan } from '../run.ts';
+import type { Attendance } from '../run-output.ts';
+import type { RunResult } from '../start-run.ts';
+
+/** Goes to `cwd`. Gives the request, with the paths that are given now made to hold there. */
+function goBack({ record: { start } }: Earlier, given: RunRequest, cwd: string): RunRequest {
+  const paths = Object.entries(given)
+    .filter(([name, value]) => ['out', 'sut', 'propFiles', 'record', 'replay'].includes(name) && value !== undefined)
+    .map(([name, value]) => [name, Array.isArray(value) ? value.map((each) => resolve(each)) : resolve(value)]);
+  const request = requestFrom(start, movableRequest(start), { ...given, ...Object.fromEntries(paths) });
+  // A project that was moved is looked for where the command is given.
+  if (existsSync(cwd)) process.chdir(cwd);
+  return request;
+}
+
+/** Finishes a cut run in place. */
+export async function resumeRun(path: string, given: RunRequest, attendance: Attendance): Promise<RunResult> {
+  const folder = folderAt(path);
+  const leave = occupy(folder);
+  try {
+    const earlier = await readEarlier(folder);
+    const { remote, id, cwd } = earlier.record.start;
+    if (remote === undefined) return await runPlan(goBack(earlier, given, cwd), attendance, earlier);
+    // It has gone on without this process, and has its secrets where it runs.
+    if (existsSync(cwd)) process.chdir(cwd);
+    return await (await import('../../farm/client/attach.ts')).attach(id, given, attendance, earlier);
+  } finally {
+    leave();
+  }
+}
+
+/** Runs what went wrong as a new run. Gives a sentence where nothing did. */
+export async function rerunFailed(
+  path: string,
+  given: RunRequest,
+  attendance: Attendance,
+): Promise<RunResult | string> {
+  const folder = folderAt(path);
+  const owner = ownerOf(folder);
+  if (owner) throw stillGoing(folder, owner);
+  const earlier = await readEarlier(folder);
+  const { record } = earlier;
+  if (!rerunOf(earlier, true) && record.size > 0) {
+    if (record.end && record.exitStatus() === EXIT.passed)
+      return `Nothing failed in ${displayPath(folder)}: nothing to run.`;
+    const remedy = record.end?.partial
+      ? `It is not whole: ${record.end.stopped}`
+      : 'It was cut, so finish it with --resume.';
+    throw new InputError(`No test failed in ${displayPath(folder)}, and yet it did not pass. ${remedy}`);
+  }
+  // The recording of what went wrong is worth keeping, so it is made anew only where that is asked for.
+  const recordInto = given.record && resolve(given.record);
+  const request = { ...goBack(earlier, given, folderToRerunIn(record.start, process.cwd())), record: recordInto };
+  const { benches, remote } = record.start;
+  const elsewhere = remote !== undefined || (attendance.execUnits ?? []).length > 0;
+  const anyBench = given.sut !== undefined || request.spread === true || benches.length < 2 || elsewhere;
+  return runPlan({ ...request, rerun: rerunOf(earlier, anyBench) ?? request.rerun }, attendance);
+}

@@ -1,0 +1,138 @@
+// The record of one attempt, or of a suite's hook, which several tasks add to.
+
+import type { Entry, Failure } from '../model/events.ts';
+import type { Action, TaskRequest } from '../model/worker-protocol.ts';
+import type { Runnable } from '../plan/tree.ts';
+import type { Dispatch } from '../replay/scheduler-side.ts';
+import type { TestIdentity } from '../testing/context.ts';
+import type { Session } from './bench-context.ts';
+import type { Done } from './worker-link/worker-link.ts';
+import type { Station } from './worker-slot.ts';
+
+export interface TaskPlan {
+  readonly action: Action;
+  readonly reach: readonly string[];
+  readonly settings: Pick<Runnable['settings'], 'timeoutMs' | 'cleanUpMs'>;
+  /** Names it in failures, and makes it a step. */
+  readonly phase?: string;
+  /** Absent for clean-up, which a stop waits for. */
+  readonly signal?: AbortSignal;
+  /** A monitor's turn. It is no step, since there may be thousands. */
+  readonly beside?: boolean;
+}
+
+/** Where a result stands in the plan. */
+export interface Place {
+  readonly order: number;
+  readonly suites: readonly string[];
+}
+
+export class Trail {
+  readonly test: TestIdentity;
+  readonly place: Place;
+  /** Absent where its entries belong to the run as a whole. */
+  readonly key: number | undefined;
+  /** The host died under one of its tasks. */
+  crashed = false;
+  /** That may not have been its doing. */
+  again = false;
+  readonly #session: Session;
+  readonly #exchanged = new Set<string>();
+  #steps = 0;
+  #failing = false;
+
+  constructor(session: Session, test: TestIdentity, place: Place, key?: number) {
+    this.#session = session;
+    this.test = test;
+    this.place = place;
+    this.key = key;
+  }
+
+  static ofNoTest(session: Session): Trail {
+    return new Trail(session, { id: '', name: '', attempt: 1 }, { order: 0, suites: [] });
+  }
+
+  emit(entry: Entry): void {
+    const { key } = this;
+    const { publisher, name } = this.#session;
+    publisher.publish(
+      Object.assign({}, entry, key === undefined ? { bench: name } : { test: key, attempt: this.test.attempt }),
+    );
+  }
+
+  /** Takes the entries of one source, which numbers its steps from 1, and fits them under the step `parent`. */
+  inlet(parent?: number): { take(entry: Entry): void; close(status: Done['outcome']['status']): void } {
+    const numbers = new Map<number | undefined, number>();
+    const open = new Set<number>();
+    return {
+      take: (entry) => {
+        if (entry.type !== 'step-start') {
+          const step = numbers.get(entry.step) ?? parent;
+          if (entry.type === 'step-end' && !open.delete(step ?? 0)) return;
+          return this.emit(step === entry.step ? entry : ({ ...entry, step } as Entry));
+        }
+        const step = this.#nextStep();
+        numbers.set(entry.step, step);
+        open.add(step);
+        this.emit({ ...entry, step, parent: numbers.get(entry.parent) ?? parent });
+      },
+      close: (status) => {
+        for (const step of [...open].reverse()) this.emit({ type: 'step-end', step, status, durationMs: 0 });
+      },
+    };
+  }
+
+  async perform(station: Station, { action, reach, settings, phase, signal, beside }: TaskPlan): Promise<Done> {
+    const { down, timeoutFactor, tape } = this.#session;
+    const step = phase === undefined || beside ? undefined : this.#nextStep();
+    if (step !== undefined) this.emit({ type: 'step-start', step, title: phase ?? '' });
+    const started = performance.now();
+    const inlet = this.inlet(step);
+    const request: TaskRequest = {
+      action,
+      reach,
+      phase,
+      beside,
+      owner: this.key,
+      test: this.test,
+      exchanged: [...this.#exchanged],
+      down: down.current(),
+    };
+    const dispatch: Dispatch = (task, onTape) =>
+      station.link().run(task, {
+        signal,
+        timeoutMs: settings.timeoutMs * timeoutFactor,
+        cleanUpMs: settings.cleanUpMs * timeoutFactor,
+        onEntry: inlet.take,
+        onFailure: (failure) => this.#tellOf(failure),
+        onTape,
+      });
+    const done = await (tape ? tape.perform(request, dispatch) : dispatch(request));
+    const durationMs = Math.round(performance.now() - started);
+    const { status, message } = done.outcome;
+    inlet.close(status);
+    if (step !== undefined) this.emit({ type: 'step-end', step, status, durationMs, message });
+    this.learn(station, done, durationMs, beside);
+    return done;
+  }
+
+  /** Takes note of what the end of a task tells of the bench and of its host. */
+  learn(station: Station, done: Done, durationMs: number, beside = false): void {
+    for (const path of done.exchanged) this.#exchanged.add(path);
+    this.#session.down.learn(done, durationMs);
+    if (done.stuck) station.tainted = true;
+    if (!beside) this.crashed ||= done.crashed === true;
+    if (!beside) this.again ||= done.again === true;
+  }
+
+  /** What is thrown leaves no entry, and the clean-up after it may take long. */
+  #tellOf({ status, message }: Failure): void {
+    if (status !== 'failed' || this.key === undefined || this.#failing) return;
+    this.#failing = true;
+    this.#session.publisher.publish({ type: 'failing', test: this.key, attempt: this.test.attempt, message });
+  }
+
+  #nextStep(): number {
+    return this.key === undefined ? this.#session.run.nextStep() : ++this.#steps;
+  }
+}

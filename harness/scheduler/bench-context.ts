@@ -1,0 +1,230 @@
+// What the parts of the scheduler share while a plan runs on one bench.
+
+import type { Survey } from '../model/bench-requirements.ts';
+import type { Failure, PlannedTest } from '../model/events.ts';
+import type { Operator, Question } from '../model/operator.ts';
+import { heldText, type Outcome, outcomeOfFailures } from '../model/outcome.ts';
+import type { TestResult } from '../model/record.ts';
+import type { RunRequest } from '../model/request.ts';
+import type { ExecUnit } from '../model/slots.ts';
+import { type CheckedCall, NEEDS_NOTHING } from '../model/worker-protocol.ts';
+import { DEFAULT_SETTINGS } from '../plan/settings.ts';
+import { type Group, type PlanNode, type Runnable, testsOf } from '../plan/tree.ts';
+import type { Lookup } from '../plan/value.ts';
+import type { Tape } from '../replay/scheduler-side.ts';
+import type { Publisher } from '../results/event-bus/event-bus.ts';
+import { type Earlier, isSettled } from '../results/resume-state.ts';
+import type { PreparedBench } from '../run/prepare/prepare.ts';
+import type { Sitting } from '../run/run-output.ts';
+import { addSecret, isSecretName, mask } from '../secrets/secrets.ts';
+import type { SutFile } from '../sut/sut-file.ts';
+import type { Place } from './attempt-log.ts';
+import { BlockedSetters } from './blocked-setters.ts';
+import type { FailureLimit } from './control/failure-limit.ts';
+import type { Rung } from './fixtures/fixture-chain.ts';
+import { DownObjects } from './recovery/down-objects.ts';
+import { Recoveries } from './recovery/recoveries.ts';
+import type { Turns } from './resource-queue.ts';
+import type { Ledger } from './result-tracker.ts';
+import { RestoredProperties } from './resumed-properties.ts';
+import type { Spread } from './spread.ts';
+import type { HostLink } from './worker-link/worker-link.ts';
+import type { Hosts } from './worker-link/worker-pool.ts';
+import { Stations } from './worker-slot.ts';
+
+/** Gives a bench the children of one group, some at a time. Whoever deals has locked the bench. */
+export interface Dealer {
+  readonly group: Group;
+  /** Undefined when there are no more. `halt` is what a test would get now in the place of running. */
+  next(halt: Outcome | undefined): Promise<readonly PlanNode[] | undefined>;
+}
+
+/** What all benches of a run share. */
+export interface RunContext extends Sitting {
+  readonly request: RunRequest;
+  readonly props: Readonly<Record<string, string>>;
+  readonly ledger: Ledger;
+  readonly turns: Turns;
+  readonly execUnits: readonly ExecUnit[];
+  readonly operator: Operator | undefined;
+  readonly limit: FailureLimit | undefined;
+  /** Set where the suites are spread over the benches. */
+  readonly spread: Spread | undefined;
+  /** Set where this is one bench's part in a run that is directed from elsewhere. */
+  readonly dealer?: Dealer;
+  /** Set where the run is resumed. */
+  readonly earlier: Earlier | undefined;
+  /** Set where the run records or replays. */
+  readonly tapeFor?: (session: Session) => Tape;
+  /** Numbers the steps that belong to no test. */
+  nextStep(): number;
+}
+
+export class Session {
+  readonly run: RunContext;
+  readonly publisher: Publisher;
+  readonly name: string | undefined;
+  readonly sut: SutFile | undefined;
+  readonly hosts: Hosts;
+  readonly stations: Stations;
+  readonly timeoutFactor: number;
+  /** For clean-up that is no test's: the longest that any test has. */
+  readonly cleanUpMs: number;
+  readonly down = new DownObjects();
+  readonly recoveries: Recoveries;
+  readonly survey: Survey;
+  /** What the tests under a fixture get once its set-up has failed, by the fixture's key. */
+  readonly brokenFixtures = new Map<string, Outcome>();
+  /** The objects that each running attempt uses, by its result's key. */
+  readonly running = new Map<number, readonly string[]>();
+  /** Every test of the plan, selected or not. */
+  readonly choices: PreparedBench['choices'];
+  /** The fixtures that are up on the bench and in no host's care. */
+  readonly standing: Rung[];
+  readonly setters = new BlockedSetters((runnable) => this.checked(runnable));
+  readonly restored: RestoredProperties;
+  readonly tape: Tape | undefined;
+  readonly #checked: ReadonlyMap<Runnable, CheckedCall>;
+  readonly #asides = new Map<string, number>();
+  readonly #strays = new Set<string>();
+
+  constructor(run: RunContext, bench: PreparedBench) {
+    this.run = run;
+    this.publisher = run.publisher;
+    this.name = bench.name;
+    this.sut = bench.sut;
+    this.hosts = bench.hosts;
+    this.choices = bench.choices;
+    this.timeoutFactor = run.request.timeoutFactor ?? 1;
+    this.cleanUpMs =
+      testsOf(bench.root).reduce((most, { settings }) => Math.max(most, settings.cleanUpMs), 0) ||
+      DEFAULT_SETTINGS.cleanUpMs;
+    this.#checked = bench.checked;
+    this.standing = [...bench.standing];
+    this.survey = bench.survey;
+    this.recoveries = new Recoveries(this, bench.survey.devices);
+    this.stations = new Stations(this, bench.link);
+    this.hosts.listener = {
+      entry: (entry) => this.publisher.publish({ ...entry, step: undefined, bench: this.name } as never),
+      stray: (failure, owner) => this.#stray(failure, owner),
+      property: ({ name, value, summary, owner }, origin) =>
+        this.setProperty(name, value, { summary, test: owner }, origin),
+      ask: (question, signal) => this.#ask(question, signal),
+      died: (cause) => this.notice('warn', `A worker process ${cause}.`),
+      broken: (error) => run.broken(error),
+    };
+    this.hosts.announce({ type: 'folder', folder: run.folder });
+    run.control.onPause((paused) => this.hosts.announce({ type: 'pause', paused }));
+    this.restored = new RestoredProperties(this);
+    this.tape = run.tapeFor?.(this);
+  }
+
+  /** Where the run is paused: resolves when it goes on. For whoever is about to start something. */
+  gate(): Promise<void> | undefined {
+    const { paused } = this.run.control;
+    if (paused && this.running.size === 0) this.hosts.announce({ type: 'pause', paused: true, idle: true });
+    return paused;
+  }
+
+  checked(runnable: Runnable): CheckedCall {
+    return this.#checked.get(runnable) ?? NEEDS_NOTHING;
+  }
+
+  /** The variables of the loops that are going round, then the run properties. */
+  lookUp(variables: ReadonlyMap<string, string>): Lookup {
+    return (name) => variables.get(name) ?? this.hosts.property(name);
+  }
+
+  setProperty(
+    name: string,
+    value: string,
+    facts: { readonly summary?: boolean; readonly test?: number },
+    origin?: HostLink,
+  ): void {
+    if (isSecretName(name)) addSecret(value);
+    this.hosts.setProperty(name, value, origin);
+    if (this.restored.accepts(name, facts.test))
+      this.publisher.publish({ type: 'property', name, value, bench: this.name, ...facts });
+  }
+
+  notice(level: 'info' | 'warn' | 'error', message: string): void {
+    this.run.log.write(level, message, { bench: this.name });
+    this.publisher.notice(level, message, this.name);
+  }
+
+  /** A result that is no test's: a fixture's, a hook's or a monitor's. */
+  asideOf(
+    own: Pick<PlannedTest, 'role' | 'name' | 'source' | 'params' | 'objects'>,
+    { order, suites }: Place,
+  ): Omit<PlannedTest, 'key'> {
+    const id = [...suites, own.name].join('/');
+    let count = (this.#asides.get(mask(id)) ?? 0) + 1;
+    while (isSettled(this.run.ledger.known({ id, role: own.role, bench: this.name, repetition: count }))) count++;
+    this.#asides.set(mask(id), count);
+    return { ...own, id, order, suites, bench: this.name, repetition: count > 1 ? count : undefined };
+  }
+
+  aside(own: Parameters<Session['asideOf']>[0], place: Place, outcome: Outcome, startTime: number): void {
+    const { ledger } = this.run;
+    const id = [...place.suites, own.name].join('/');
+    const known = (repetition: number): TestResult | undefined =>
+      ledger.known({ id, role: own.role, bench: this.name, repetition });
+    let count = 0;
+    while (!this.#asides.has(mask(id)) && known(count + 1)) count++;
+    const last = known(count);
+    // What was tried again for a resume has gone wrong as it did before the cut.
+    if (last && ledger.isKept(last.key) && last.message === mask(outcome.message ?? '')) {
+      this.#asides.set(mask(id), count);
+      return;
+    }
+    ledger.aside(this.asideOf(own, place), outcome, startTime);
+  }
+
+  /** Waits for the person at the bench, after what no host holds it for. */
+  async hold(name: string, outcome: Outcome): Promise<void> {
+    await this.#ask({ kind: 'hold', text: heldText(name, outcome) }, this.run.control.signal);
+  }
+
+  async #ask(question: Question, withdrawn: AbortSignal): Promise<string | undefined> {
+    const { operator, control } = this.run;
+    if (!operator || operator.isAbsent?.(question) || withdrawn.aborted || control.signal.aborted) return undefined;
+    const over = new AbortController();
+    const end = (): void => over.abort();
+    const timer = question.timeoutMs === undefined ? undefined : setTimeout(end, question.timeoutMs);
+    for (const signal of [withdrawn, control.signal]) signal.addEventListener('abort', end, { signal: over.signal });
+    const unanswered = new Promise<undefined>((resolve) =>
+      over.signal.addEventListener('abort', () => resolve(undefined)),
+    );
+    const asked = { type: 'question', text: question.text, bench: this.name } as const;
+    this.publisher.publish({ ...asked, open: true });
+    try {
+      return await Promise.race([operator.ask(question, over.signal), unanswered]);
+    } catch {
+      return undefined;
+    } finally {
+      clearTimeout(timer);
+      end();
+      this.publisher.publish({ ...asked, open: false });
+    }
+  }
+
+  /** A failure that came when no task was there to take it. */
+  #stray(failure: Failure, owner: number | undefined): void {
+    const { ledger } = this.run;
+    if (owner !== undefined) return ledger.amend(owner, { ...failure, phase: failure.phase ?? 'what it left running' });
+    const { object, message } = failure;
+    const users = [...this.running].filter(([, reach]) => object !== undefined && reach.includes(object));
+    for (const [key] of users) ledger.amend(key, failure);
+    if (users.length > 0 || this.#strays.has(message) || this.#strays.size >= 100) return;
+    this.#strays.add(message);
+    // Nobody can be blamed, and yet the night was not clean.
+    const status = failure.status === 'interrupted' ? 'failed' : failure.status;
+    const place = { order: Number.MAX_SAFE_INTEGER, suites: [] };
+    this.aside(
+      { role: 'monitor', name: `${object ?? 'code'} outside any test` },
+      place,
+      outcomeOfFailures([{ ...failure, status }]),
+      Date.now(),
+    );
+  }
+}

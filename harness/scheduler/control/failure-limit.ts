@@ -1,0 +1,52 @@
+// `--stop-after`: no more tests start once so many have failed.
+
+import type { RunEvent } from '../../model/events.ts';
+import type { RunRecord, TestResult } from '../../model/record.ts';
+import type { ReportedRun, Reporter } from '../../model/slots.ts';
+import { isFailure } from '../../model/status.ts';
+import { ancestorsOf, type Group, testsOf } from '../../plan/tree.ts';
+import { mask } from '../../secrets/secrets.ts';
+import { plural } from '../../wording.ts';
+import type { Control } from './control.ts';
+
+/** The stored ids of the tests whose failures a pass rate may yet let off. */
+export function onProbation(roots: readonly Group[]): string[] {
+  const rated = roots
+    .flatMap(testsOf)
+    .filter((test) => ancestorsOf(test).some(({ passRate }) => passRate !== undefined));
+  return rated.map(({ id }) => mask(id));
+}
+
+export class FailureLimit implements Reporter {
+  readonly #most: number;
+  readonly #control: Control;
+  readonly #onProbation: ReadonlySet<string>;
+  readonly #seen = new Set<number>();
+  #failures = 0;
+  /** Set when it is reached. */
+  reason: string | undefined;
+
+  constructor(most: number, control: Control, probation: readonly string[], earlier: RunRecord | undefined) {
+    this.#most = most;
+    this.#control = control;
+    this.#onProbation = new Set(probation);
+    const failed = earlier?.tests().filter(({ status, caseOf }) => isFailure(status) && caseOf === undefined) ?? [];
+    // A run that had ended at its limit and is resumed gets the whole limit anew.
+    if (earlier?.end && failed.length >= most) for (const { key } of failed) this.#seen.add(key);
+    for (const result of failed) if (!this.#onProbation.has(result.id)) this.count(result);
+  }
+
+  onEvent(event: RunEvent, { record }: ReportedRun): void {
+    const result = event.type === 'test-end' ? record.test(event.test) : undefined;
+    if (result && !this.#onProbation.has(result.id)) this.count(result);
+  }
+
+  /** Takes a result that stands. */
+  count({ key, status, caseOf }: TestResult): void {
+    if (!isFailure(status) || caseOf !== undefined || this.#seen.has(key)) return;
+    this.#seen.add(key);
+    if (++this.#failures !== this.#most) return;
+    this.reason = `The run stopped after ${plural(this.#most, 'failure')}.`;
+    this.#control.finish(this.reason);
+  }
+}

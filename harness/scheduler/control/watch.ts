@@ -1,0 +1,44 @@
+// What watches over a run while it goes: orders from outside and errors that nobody catches.
+import { packageFile } from '../../locations.ts';
+import { messageOf } from '../../problems.ts';
+import { catchUncaught } from '../../results/event-bus/plugin-scope.ts';
+import type { Sitting } from '../../run/run-output.ts';
+import { currentScope, surroundings } from '../../testing/scope.ts';
+import { listenForOrders } from './orders.ts';
+
+function isOwn(error: unknown): boolean {
+  const frame = error instanceof Error ? error.stack?.split('\n').find((line) => /^\s+at (?!.*node:)/.test(line)) : '';
+  return frame?.includes(packageFile('dist', 'parts')) ?? false;
+}
+
+/** `guest` where the process is a user's program, whose own errors are left to it. Gives the function that ends this. */
+export function watchOver({ folder, control, publisher, log, broken }: Sitting, guest: boolean): () => void {
+  const told = new Set<string>();
+  const release = catchUncaught((error) => {
+    // With isolation "none" the host in this process takes them.
+    if (currentScope() || surroundings()) return;
+    if (guest && process.listenerCount('uncaughtException') > 1) return;
+    if (guest) {
+      release();
+      return process.nextTick(() => {
+        throw error;
+      });
+    }
+    if (isOwn(error)) return broken(error);
+    if (told.has(messageOf(error)) || told.size >= 20) return;
+    told.add(messageOf(error));
+    log.write('error', 'uncaught error', { stack: error instanceof Error ? error.stack : String(error) });
+    publisher.notice('warn', `A plugin threw from a timer, a listener or a promise: ${messageOf(error)}`);
+  });
+  const stops = [
+    release,
+    listenForOrders(folder, control),
+    control.onPause((paused) => {
+      publisher.publish({ type: 'pause', paused });
+      publisher.notice('info', paused ? 'Paused: running tests wait at their next step.' : 'The pause is over.');
+    }),
+  ];
+  return () => {
+    for (const stop of stops) stop();
+  };
+}

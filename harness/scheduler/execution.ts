@@ -1,0 +1,153 @@
+// Hands a test's body to the exec-units, and holds them to its timeout.
+
+import type { Failure } from '../model/events.ts';
+import { failuresOf, type Outcome, outcomeOfFailures } from '../model/outcome.ts';
+import type { ExecContext, Job } from '../model/slots.ts';
+import { isPass, STATUSES } from '../model/status.ts';
+import type { Call } from '../model/worker-protocol.ts';
+import type { TestNode } from '../plan/tree.ts';
+import { InputError, messageOf } from '../problems.ts';
+import { storeAttachment } from '../testing/attach.ts';
+import { Clock } from '../testing/clock.ts';
+import { VerdictError } from '../testing/errors.ts';
+import { formatDuration } from '../values/duration.ts';
+import type { Trail } from './attempt-log.ts';
+import type { Session } from './bench-context.ts';
+import { outcomeOfMistake } from './calls.ts';
+import { ExecServices } from './exec-services.ts';
+import type { Station } from './worker-slot.ts';
+
+/** How long an exec-unit gets to end what it started, once it has been told to. */
+const WIND_DOWN_MS = 10_000;
+
+export interface Execution {
+  readonly session: Session;
+  readonly test: TestNode;
+  readonly job: Job;
+  readonly call: Call;
+  readonly trail: Trail;
+  readonly station: Station;
+  readonly signal: AbortSignal;
+}
+
+/** A test that is not code throws nothing: its error is a failure that tells of `expected`. */
+function expecting(expected: string, outcome: Outcome): Outcome {
+  if (isPass(outcome.status))
+    return outcomeOfFailures([
+      { status: 'failed', message: `It should have failed with "${expected}", but it passed.` },
+    ]);
+  const tells = ({ status, message, detail = '' }: Failure): boolean =>
+    status === 'failed' && `${message}\n${detail}`.includes(expected);
+  const met = outcome.status === 'failed' && failuresOf(outcome).every(tells);
+  return met ? { status: 'passed', message: `It failed, as it should: ${outcome.message}` } : outcome;
+}
+
+export async function execute({ session, test, job, call, trail, station, signal }: Execution): Promise<Outcome> {
+  const { settings, expectError } = test;
+  const { execUnits, folder, props, request } = session.run;
+  const { reach } = session.checked(test);
+  const factor = session.timeoutFactor;
+  let made: ExecServices | undefined;
+  const services = (): ExecServices => (made ??= new ExecServices(session, test, job, trail));
+  const inlet = trail.inlet();
+  let aborter: AbortController | undefined;
+  let cut: Failure | undefined;
+  let onBench = 0;
+  let giveUp = (): void => {};
+  let windDown: NodeJS.Timeout | undefined;
+  const abort = (failure: Failure): void => {
+    cut ??= failure;
+    aborter?.abort(cut);
+    // On the bench the host keeps the clock, for the clean-up too.
+    if (onBench === 0) windDown ??= setTimeout(giveUp, WIND_DOWN_MS);
+  };
+  const limitMs = settings.timeoutMs * factor * (job.test.timeoutFactor ?? 1);
+  const clock = new Clock(limitMs, () =>
+    abort({ status: 'error', message: `The test timed out after ${formatDuration(limitMs)}.` }),
+  );
+  const stop = (): void => abort(signal.reason);
+  signal.addEventListener('abort', stop);
+
+  const contextFrom = (first: number): ExecContext => ({
+    folder,
+    // Made when it is asked for, since most tests never need it.
+    get signal() {
+      aborter ??= new AbortController();
+      if (cut) aborter.abort(cut);
+      return aborter.signal;
+    },
+    props: {
+      get: (name) => session.hosts.property(name) ?? (Object.hasOwn(props, name) ? props[name] : undefined),
+      set: (name, value) => session.setProperty(name, String(value), { test: trail.key }),
+    },
+    sutFile: session.sut?.file,
+    emit: inlet.take,
+    fill: (text) => services().fill(text),
+    attach: (name, content, contentType) => inlet.take(storeAttachment(folder, name, content, contentType)),
+    workFolder: () => services().workFolder(),
+    reportCase: (result) => services().reportCase(result),
+    next: () => runFrom(first),
+    async runOnBench() {
+      if (cut) return outcomeOfFailures([cut]);
+      const left = clock.leftMs();
+      // A negative test's body is meant to fail.
+      const hold = test.negative && request.hold === 'on-failure' ? undefined : request.hold;
+      const body = { expectError, tolerance: settings.tolerance, hold };
+      // A wrapper's few milliseconds would only make the message odd.
+      const timeoutMs = (limitMs - left < 100 ? limitMs : left) / factor;
+      clock.stop();
+      onBench++;
+      const done = await trail.perform(station, {
+        action: { do: 'call', call, body },
+        reach,
+        signal,
+        settings: { ...settings, timeoutMs },
+      });
+      onBench--;
+      cut = undefined;
+      clock.restart(settings.cleanUpMs * factor);
+      return done.outcome;
+    },
+    async call(path, method, args = []) {
+      const action = { do: 'invoke', path: settings.bind[path] ?? path, method, args } as const;
+      // The test's own clock cuts a call short. After that the exec-unit may still clean up on the device.
+      const timeoutMs = cut ? WIND_DOWN_MS : Number.POSITIVE_INFINITY;
+      const plan = { settings: { ...settings, timeoutMs }, signal: cut ? undefined : this.signal };
+      const { outcome, value } = await trail.perform(station, { action, reach, ...plan });
+      const [failure] = failuresOf(outcome);
+      if (failure) throw new VerdictError(failure);
+      return value;
+    },
+  });
+
+  const runFrom = async (first: number): Promise<Outcome> => {
+    const index = execUnits.findIndex((unit, position) => position >= first && unit.accepts(job.test));
+    const unit = execUnits[index];
+    if (!unit) return { status: 'error', message: `No further exec-unit runs tests of the kind "${job.test.kind}".` };
+    try {
+      const outcome = await unit.run(job, contextFrom(index + 1));
+      if (!STATUSES.includes(outcome?.status))
+        throw new Error(`it gave no status. Return { status: 'passed' } or another of: ${STATUSES.join(', ')}`);
+      return outcome;
+    } catch (error) {
+      if (error instanceof VerdictError) return outcomeOfFailures([error.failure]);
+      if (error instanceof InputError) return outcomeOfMistake(error);
+      return outcomeOfFailures([
+        { status: 'error', message: `The exec-unit ${unit.constructor.name} failed: ${messageOf(error)}` },
+      ]);
+    }
+  };
+
+  const outcome = await new Promise<Outcome | undefined>((resolve, reject) => {
+    giveUp = () => resolve(undefined);
+    runFrom(0).then(resolve, reject);
+  });
+  clock.stop();
+  clearTimeout(windDown);
+  signal.removeEventListener('abort', stop);
+  const own = cut || !outcome ? outcomeOfFailures(cut ? [cut] : []) : outcome;
+  // An earlier attempt may have left cases behind, even where this one has reported none.
+  const final = made || job.attempt > 1 ? services().conclude(own) : own;
+  inlet.close(final.status);
+  return expectError !== undefined && test.code.kind === 'foreign' && !cut ? expecting(expectError, final) : final;
+}

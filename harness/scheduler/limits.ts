@@ -1,0 +1,102 @@
+// A group's budget, its limit on failures and its pass rate.
+
+import { setMaxListeners } from 'node:events';
+import type { Failure } from '../model/events.ts';
+import type { Outcome } from '../model/outcome.ts';
+import { isExcusable } from '../model/outcome.ts';
+import type { TestResult } from '../model/record.ts';
+import { isFailure, isPass } from '../model/status.ts';
+import { type Group, nodesOf, testsOf } from '../plan/tree.ts';
+import { mask } from '../secrets/secrets.ts';
+import { Clock } from '../testing/clock.ts';
+import { formatDuration } from '../values/duration.ts';
+import { plural } from '../wording.ts';
+import type { Session } from './bench-context.ts';
+import type { Context } from './group-context.ts';
+import { resultsOf, timeSpent } from './saved-decisions.ts';
+
+/** Adds what the group's run-time loops came to before a resume. */
+function withLaterRounds({ run }: Session, first: readonly TestResult[], group: Group): TestResult[] {
+  const results = new Set(first);
+  const looped = new Set(
+    nodesOf(group)
+      .flatMap((node) => (node.type === 'group' && node.loop ? testsOf(node) : []))
+      .map(({ id }) => mask(id)),
+  );
+  for (const { id, bench, repetition = 1 } of first.filter(({ id }) => looped.delete(mask(id)))) {
+    for (let round = repetition + 1; ; round++) {
+      const later = run.ledger.known({ id, bench, repetition: round });
+      if (!later) break;
+      results.add(later);
+    }
+  }
+  return [...results];
+}
+
+/** The context for a group's children. `end` must follow. */
+export function enterGroup(session: Session, group: Group, outer: Context): { readonly context: Context; end(): void } {
+  const { hooks, budgetMs, stopAfter, name = 'the plan' } = group;
+  let halt: Outcome | undefined;
+  let failures = 0;
+  const context: Context = {
+    ...outer,
+    halted: () => outer.halted() ?? halt,
+    onResult(status) {
+      if (isFailure(status) && ++failures === stopAfter) {
+        const message = `${name} stopped after ${plural(failures, 'failure')}.`;
+        halt ??= { status: 'not-run', message };
+      }
+      outer.onResult(status);
+    },
+    beforeEach: [...outer.beforeEach, ...(hooks?.beforeEach ?? [])],
+    afterEach: [...(hooks?.afterEach ?? []), ...outer.afterEach],
+    suite: group.name !== undefined || !group.parent ? {} : outer.suite,
+    amongOthers: outer.amongOthers || group.parallel > 1,
+  };
+  if (budgetMs === undefined) return { context, end() {} };
+  const aborter = new AbortController();
+  setMaxListeners(0, aborter.signal);
+  const follow = (): void => aborter.abort(outer.signal.reason);
+  if (outer.signal.aborted) follow();
+  outer.signal.addEventListener('abort', follow);
+  const ms = budgetMs * session.timeoutFactor;
+  const spent = (): void => {
+    const message = `The budget of ${formatDuration(ms)} for ${name} was spent.`;
+    halt ??= { status: 'not-run', message };
+    aborter.abort({ status: 'interrupted', message } satisfies Failure);
+  };
+  const { control, earlier } = session.run;
+  const leftMs =
+    ms - (earlier ? timeSpent(withLaterRounds(session, resultsOf(session, group, outer.planned), group)) : 0);
+  if (leftMs <= 0) spent();
+  const clock = new Clock(Math.max(0, leftMs), spent);
+  const unwatch = control.onPause((paused) => clock.hold(paused));
+  const end = (): void => {
+    unwatch();
+    clock.stop();
+    outer.signal.removeEventListener('abort', follow);
+  };
+  return { context: { ...context, signal: aborter.signal }, end };
+}
+
+/** Where enough repetitions passed, the others' failures become warnings. Their attempts stay on record as they were. */
+export function applyPassRate(session: Session, { children }: Group, rate: number, { planned }: Context): void {
+  const rounds = children.map((child) => resultsOf(session, child, planned));
+  const passed = rounds.filter(
+    (results) =>
+      results.some(({ status }) => isPass(status)) &&
+      results.every(({ status }) => isPass(status) || status === 'skipped' || status === 'known-issue'),
+  );
+  if (passed.length < rate * rounds.length - 1e-9) return;
+  const tally = `${passed.length} of ${rounds.length} repetitions passed, and ${Number((rate * 100).toFixed(2))}% must`;
+  const { ledger, publisher } = session.run;
+  const excused = new Set<number | undefined>();
+  for (const { key, status, message, attempts } of rounds.flat()) {
+    if (!isExcusable({ status, failures: attempts.at(-1)?.failures })) continue;
+    ledger.end(key, { status: 'warning', message: `${tally}. This one failed: ${message}` });
+    excused.add(key);
+  }
+  for (const { key, caseOf, status, message } of excused.size > 0 ? publisher.record.tests() : []) {
+    if (excused.has(caseOf) && status === 'failed') ledger.end(key, { status: 'warning', message });
+  }
+}

@@ -1,0 +1,85 @@
+// A loop whose rounds are only known at run time.
+
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Outcome } from '../model/outcome.ts';
+import { countType, listType } from '../plan/attributes.ts';
+import { withRanges } from '../plan/lists.ts';
+import { ancestorsOf, type Group, type LateLoop } from '../plan/tree.ts';
+import { currentText } from '../plan/value.ts';
+import { InputError, messageOf } from '../problems.ts';
+import type { Session } from './bench-context.ts';
+import { outcomeOfMistake } from './calls.ts';
+import { type Context, haltedBy } from './group-context.ts';
+import type { Roster } from './planned-results.ts';
+import { markOf, resultsOf, timeSpent } from './saved-decisions.ts';
+
+/** The value of the loop's variable in each round. `text` is its list or its count. */
+function* valuesOf(loop: LateLoop, text: string): Generator<string> {
+  if ('list' in loop) return yield* withRanges(listType.parse(text, {}));
+  let most: number;
+  try {
+    most = 'count' in loop ? countType.parse(text, {}) : loop.most;
+  } catch (error) {
+    throw new InputError(`"count" of <loop>: ${messageOf(error)}`, 'count' in loop ? loop.count.at : undefined);
+  }
+  for (let round = 1; round <= most; round++) yield String(round);
+}
+
+function textOf(session: Session, group: Group, loop: LateLoop, context: Context): string | undefined {
+  if ('durationMs' in loop) return context.halted() && !session.run.earlier ? undefined : '';
+  const mark = markOf(session, 'rounds-of', group, context);
+  if (mark.earlier !== undefined || context.halted()) return mark.earlier;
+  const text = currentText('list' in loop ? loop.list : loop.count, session.lookUp(context.variables));
+  mark.set(text);
+  return text;
+}
+
+export async function runLoop(
+  { session, roster }: { readonly session: Session; readonly roster: Roster },
+  group: Group,
+  loop: LateLoop,
+  outer: Context,
+  runRound: (context: Context) => Promise<void>,
+): Promise<void> {
+  const { ledger, control } = session.run;
+  const rounds = markOf(session, 'rounds', group, outer);
+  let leftMs = 'durationMs' in loop ? loop.durationMs : Number.POSITIVE_INFINITY;
+  let none: Outcome | undefined = { status: 'skipped', message: 'Its loop had no round.' };
+  let count = 0;
+  let idle = false;
+  const names = (): string => [...ancestorsOf(group), group].map(({ name }) => name).join('/');
+  const taped = 'durationMs' in loop ? session.tape?.loop(`loop ${names()} for ${loop.durationMs} ms`) : undefined;
+  try {
+    const text = textOf(session, group, loop, outer);
+    for (const value of text === undefined ? [] : valuesOf(loop, text)) {
+      if (count > 0 && String(count) === rounds.earlier) break;
+      const over = leftMs <= 0 || idle || outer.halted();
+      if (count > 0 && over && (control.stopReason !== undefined || !roster.hadNextRound(group))) {
+        // A loop that is cut between two rounds has not passed, so the round that was due goes on record.
+        const halt = leftMs > 0 && !idle ? outer.halted() : undefined;
+        if (halt?.status === 'not-run' && !roster.hadNextRound(group))
+          for (const { key } of roster.nextRound(group).values()) ledger.end(key, halt);
+        break;
+      }
+      const planned = count++ === 0 ? outer.planned : roster.nextRound(group);
+      none = undefined;
+      const variables = loop.variable ? new Map([...outer.variables, [loop.variable, value]]) : outer.variables;
+      leftMs -= timeSpent(resultsOf(session, group, planned));
+      const began = control.workedMs();
+      await runRound({ ...outer, planned, variables });
+      // Signals and timers must get a word in, even where no test waits for anything.
+      await nextTurn();
+      leftMs -= control.workedMs() - began;
+      if (taped?.rounds !== undefined) leftMs = count < taped.rounds ? Number.POSITIVE_INFINITY : 0;
+      // A round in which nothing could run would spin until the time is up, and fill the disk.
+      idle =
+        'durationMs' in loop &&
+        resultsOf(session, group, planned).every(({ status }) => status === 'skipped' || status === 'blocked');
+    }
+  } catch (error) {
+    none = session.setters.excuse(outcomeOfMistake(error));
+  }
+  taped?.ended(count);
+  if (none) await runRound(haltedBy(outer, none));
+  else if (control.stopReason === undefined && 'durationMs' in loop) rounds.set(String(count));
+}

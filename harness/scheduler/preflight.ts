@@ -1,0 +1,238 @@
+// Holds the selected tests against a bench before anything runs.
+
+import type { ExecUnit } from '../model/slots.ts';
+import {
+  type Checked,
+  type CheckedCall,
+  type CheckRequest,
+  type GivenValue,
+  NEEDS_NOTHING,
+} from '../model/worker-protocol.ts';
+import type { XmlElement } from '../model/xml-element.ts';
+import { operandsOf } from '../plan/condition.ts';
+import { mistakesOf } from '../plan/grammar.ts';
+import { ancestorsOf, type Group, HOOKS, nodesOf, type Runnable, type TestNode, testsOf } from '../plan/tree.ts';
+import { knownText, lateParts, looseName, type Value, type Values } from '../plan/value.ts';
+import { nearest, type Position, type Problem, suggest } from '../problems.ts';
+import type { HostLink } from './worker-link/worker-link.ts';
+
+export interface Preflight {
+  readonly checked: ReadonlyMap<Runnable, CheckedCall>;
+  readonly problems: readonly Problem[];
+}
+
+const BATCH = 2000;
+
+/** A call, with its fixtures and monitors. */
+export function partsOf(checked: CheckedCall): Checked[] {
+  return [checked, ...checked.fixtures, ...(checked.fallback ?? []), ...checked.monitors];
+}
+
+export function asidesOfGroup({ hooks, monitors = [] }: Group): Runnable[] {
+  return [...HOOKS.flatMap((kind) => hooks?.[kind] ?? []), ...monitors];
+}
+
+/** The hooks and monitors that run for a test's sake. */
+export function asidesOf(test: TestNode): Runnable[] {
+  return [...test.monitors, ...ancestorsOf(test).flatMap(asidesOfGroup)];
+}
+
+function textsOf(values: Values, names: readonly string[]): CheckRequest['values'] {
+  const textOf = (value: Value): GivenValue => ({ text: knownText(value), at: value.at });
+  return Object.fromEntries(names.map((name) => [name, textOf(values.get(name) as Value)]));
+}
+
+async function checkAll(
+  link: HostLink,
+  runnables: readonly Runnable[],
+  asTests: boolean,
+  checked: Map<Runnable, CheckedCall>,
+): Promise<void> {
+  // One object for each scope, so that it crosses to the worker once.
+  const texts = new Map<Values, CheckRequest['values']>();
+  const spellings = new Map<Runnable, readonly string[]>();
+  const requestOf = (runnable: Runnable): CheckRequest => {
+    const { code, values, settings, at } = runnable;
+    const shared = texts.get(values) ?? textsOf(values, [...values.keys()]);
+    texts.set(values, shared);
+    const more = spellings.get(runnable);
+    const given = more ? { ...shared, ...textsOf(values, more) } : shared;
+    const { fixture, fallback } = asTests ? settings : { fixture: null, fallback: undefined };
+    return { code, values: given, bind: settings.bind, at, fixture, fallback };
+  };
+  const needy = runnables.filter(({ code, settings }) => {
+    const plain = code.kind === 'module' ? code.ref.plain : code.kind === 'foreign' && code.objects.length === 0;
+    return !plain || (asTests && (settings.fixture || settings.fallback));
+  });
+  for (let start = 0; start < needy.length; start += BATCH) {
+    const batch = needy.slice(start, start + BATCH);
+    const answers = await link.query({ ask: 'check', calls: batch.map(requestOf) });
+    for (const [index, runnable] of batch.entries()) checked.set(runnable, answers[index] as CheckedCall);
+    // Only now is it known how the code spells the headings of <data>.
+    const again = batch.filter((runnable) => {
+      const { values } = runnable;
+      const given = texts.get(values) ?? {};
+      const reads = partsOf(checked.get(runnable) as CheckedCall).flatMap((part) => part.reads);
+      const respelt = reads.filter((name) => !Object.hasOwn(given, name) && values.has(name));
+      return respelt.length > 0 && spellings.set(runnable, respelt);
+    });
+    const better = again.length > 0 ? await link.query({ ask: 'check', calls: again.map(requestOf) }) : [];
+    for (const [index, runnable] of again.entries()) checked.set(runnable, better[index] as CheckedCall);
+  }
+}
+
+/** A `<param>` or `<bind>` that its test has no use for is a slip that would else pass unseen. */
+function unusedGivens({ given, name, code, values }: Runnable, parts: readonly Checked[]): Problem[] {
+  const [reads, roles] = [parts.flatMap((part) => part.reads), parts.flatMap((part) => part.roles)];
+  return given.flatMap(({ kind, name: own, at }) => {
+    if (kind === 'bind')
+      return roles.includes(own)
+        ? []
+        : [{ message: `${name} has no role "${own}".${suggest(own, roles) || ' Remove this <bind>.'}`, at }];
+    // A program takes any parameter, and a test in XML may have one for its name alone.
+    if (reads.includes(own) || code.kind === 'foreign' || (code.kind === 'steps' && values.get(own)?.used)) return [];
+    return [{ message: `${name} has no parameter "${own}".${suggest(own, reads) || ' Remove this <param>.'}`, at }];
+  });
+}
+
+/** The run properties that are read with no default. */
+function awaited(
+  root: Group,
+  checked: ReadonlyMap<Runnable, CheckedCall>,
+): { name: string; at?: Position; values?: Values }[] {
+  const late = (value: Value | undefined, values?: Values): ReturnType<typeof awaited> =>
+    (value ? lateParts(value) : [])
+      .filter((part) => !part.ofLoop && knownText({ parts: [part] }) === undefined)
+      .map((part) => ({ ...part, values }));
+  const groups = nodesOf(root).filter((node) => node.type === 'group');
+  const inFlow = groups.flatMap((node) => {
+    if (node.settings.skip !== undefined) return [];
+    const { when, loop } = node;
+    const read = [
+      ...(when ? operandsOf(when) : []),
+      loop && 'list' in loop ? loop.list : undefined,
+      loop && 'count' in loop ? loop.count : undefined,
+    ];
+    return read.flatMap((value) => late(value, testsOf(node)[0]?.values));
+  });
+  const inCalls = [...checked].flatMap(([{ values }, call]) => [
+    ...(call.awaits ?? []).map((each) => ({ ...each, values })),
+    ...partsOf(call).flatMap(({ reads }) => reads.flatMap((name) => late(values.get(name), values))),
+  ]);
+  const foreign = testsOf(root).filter(({ code }) => code.kind === 'foreign');
+  const inPrograms = foreign.flatMap(({ code, values, settings }) =>
+    code.kind === 'foreign' && settings.skip === undefined
+      ? (code.awaits ?? []).map((each) => ({ ...each, values }))
+      : [],
+  );
+  return [...inFlow, ...inCalls, ...inPrograms];
+}
+
+/** A `${name}` that nothing in the run could set. */
+async function neverSet(root: Group, checked: ReadonlyMap<Runnable, CheckedCall>, link: HostLink): Promise<Problem[]> {
+  const saved = new Set([...checked.values()].flatMap(({ saves }) => saves ?? []));
+  const open = awaited(root, checked).filter(({ name }) => !saved.has(name));
+  // What a plugin's tests set cannot be told.
+  if (
+    open.length === 0 ||
+    testsOf(root).some(({ code, found }) => code.kind === 'foreign' && found.setsProps !== false)
+  )
+    return [];
+  const settable = await link.query({ ask: 'settable', names: [...new Set(open.map(({ name }) => name))] });
+  return open
+    .filter(({ name }) => !settable.includes(name))
+    .map(({ name, at, values }) => {
+      const near = nearest(name, [...(values?.keys() ?? []), ...saved]);
+      const remedy = near
+        ? `Did you mean "${near}"?`
+        : `Add <param name="${name}" value="…"/>, pass -D ${name}=…, or write $\${${name}} for the text itself.`;
+      return { message: `\${${name}} is no parameter, and no test sets it as a run property. ${remedy}`, at };
+    });
+}
+
+/** A value that nothing reads, next to a parameter of almost its name that is left at its default. */
+function nearMisses(checked: ReadonlyMap<Runnable, CheckedCall>): Problem[] {
+  const read = new Set([...checked.values()].flatMap((call) => partsOf(call).flatMap(({ reads }) => reads)));
+  const places = new Map<string, Position | undefined>();
+  const firstPlace = (name: string, at: Position | undefined): Position | undefined => {
+    if (!places.has(`${name}\0${at?.file}`)) places.set(`${name}\0${at?.file}`, at);
+    return places.get(`${name}\0${at?.file}`);
+  };
+  const readLoosely = new Set([...read].map(looseName));
+  return [...checked].flatMap(([{ values, given }, call]) =>
+    partsOf(call)
+      .flatMap(({ reads }) => reads)
+      .flatMap((name) => {
+        const unread = [...values].filter(
+          ([other, { used, ofData, at }]) =>
+            // A property, which has no place, may be meant to override what the plan gives.
+            (!values.has(name) || (at === undefined && values.get(name)?.at !== undefined)) &&
+            !read.has(other) &&
+            !(ofData && readLoosely.has(looseName(other))) &&
+            !used &&
+            !given.some((each) => each.name === other),
+        );
+        const slip = nearest(
+          name,
+          unread.map(([other]) => other),
+        );
+        return slip === undefined
+          ? []
+          : [
+              {
+                message: `No test has a parameter "${slip}". Did you mean "${name}"?`,
+                // Once for a column, not once for each of its cells.
+                at: firstPlace(slip, values.get(slip)?.at),
+                warning: true,
+              },
+            ];
+      }),
+  );
+}
+
+/** A skipped test is not held against the bench, but a slip in its steps must not wait for the night it runs. */
+async function mistakesOfSkipped(root: Group): Promise<Problem[]> {
+  const skipped = testsOf(root).filter(({ settings }) => settings.skip !== undefined);
+  const steps = skipped.flatMap(({ code }) => (code.kind === 'steps' ? code.steps : []));
+  if (steps.length === 0) return [];
+  const { kindOf, STEP_KINDS } = await import('../worker/steps/kinds.ts');
+  const mistakesIn = (step: XmlElement): Problem[] => {
+    const rule = kindOf(step)?.rule;
+    if (!rule)
+      return [{ message: `<${step.name}> is no step.${suggest(step.name, Object.keys(STEP_KINDS))}`, at: step.at }];
+    return [...mistakesOf(step, rule), ...(rule.children === 'any' ? step.children.flatMap(mistakesIn) : [])];
+  };
+  return [...new Set(steps)].flatMap(mistakesIn);
+}
+
+/** `around` are hooks and monitors that run whether or not a test of `root` does. */
+export async function preflight(
+  root: Group,
+  link: HostLink,
+  execUnits: readonly ExecUnit[],
+  around: readonly Runnable[] = [],
+): Promise<Preflight> {
+  const checked = new Map<Runnable, CheckedCall>();
+  const tests = testsOf(root).filter(({ settings }) => settings.skip === undefined);
+  await checkAll(link, tests, true, checked);
+  const live = tests.filter((test) => checked.get(test)?.skip === undefined);
+  const parents = new Map(live.map((test) => [test.monitors.length > 0 ? test : test.parent, test]));
+  const asides = [...new Set([...around, ...[...parents.values()].flatMap(asidesOf)])];
+  await checkAll(link, asides, false, checked);
+
+  const problems: Problem[] = [];
+  for (const runnable of [...live, ...asides]) {
+    const call = checked.get(runnable) ?? NEEDS_NOTHING;
+    if (call === NEEDS_NOTHING && runnable.given.length === 0) continue;
+    const parts = partsOf(call);
+    const own = parts.flatMap((part) => part.problems);
+    const monitors =
+      'monitors' in runnable ? (runnable as TestNode).monitors.flatMap((each) => checked.get(each) ?? []) : [];
+    problems.push(...own, ...(call.unread ? [] : unusedGivens(runnable, [...parts, ...monitors])));
+  }
+  problems.push(...(await mistakesOfSkipped(root)));
+  for (const { found, at } of live.filter((test) => !execUnits.some((unit) => unit.accepts(test.found)))) {
+    problems.push({ message: `No exec-unit runs tests of the kind "${found.kind}". Declare one under <plugins>.`, at });
+  }
+  return { checked, problems: [...problems, ...(await neverSet(root, checked, link)), ...nearMisses(checked)] };
+}

@@ -1,0 +1,38 @@
+// Remembers which objects cannot be reached, so that a dead device is not waited for by every test.
+import type { Failure } from '../../model/events.ts';
+import type { DownObject, TaskResult } from '../../model/worker-protocol.ts';
+
+/** A device may come back in the night, so it is tried again: seldom enough that the waits cost a twentieth of the run. */
+const RETRY_FACTOR = 20;
+const SOONEST_RETRY_MS = 60_000;
+
+/** When to try again an object that took `tookMs` to fail. Refused credentials never are: that could lock the account. */
+export function retryDelay({ code }: Failure, tookMs: number): number {
+  return code === 'LOGIN' ? Number.POSITIVE_INFINITY : Math.max(SOONEST_RETRY_MS, RETRY_FACTOR * tookMs);
+}
+
+export class DownObjects {
+  readonly #down = new Map<string, DownObject & { readonly until: number }>();
+
+  current(): DownObject[] {
+    for (const [path, { until }] of this.#down) if (performance.now() >= until) this.#down.delete(path);
+    return [...this.#down.values()];
+  }
+
+  /** These are about to be tried on purpose. */
+  forget(paths: readonly string[]): void {
+    for (const path of paths) if (this.#down.get(path)?.failure.code !== 'LOGIN') this.#down.delete(path);
+  }
+
+  /** Takes note of a task that took `tookMs`. */
+  learn({ outcome, exchanged, powered, atInit = false }: TaskResult, tookMs: number): void {
+    for (const [path, { failure }] of this.#down) {
+      if (exchanged.includes(path) || (powered && failure.code === 'CONNECT')) this.#down.delete(path);
+    }
+    for (const failure of outcome.failures ?? []) {
+      const { status, code, object } = failure;
+      if (status !== 'blocked' || object === undefined || code === undefined || this.#down.has(object)) continue;
+      this.#down.set(object, { failure, atInit, until: performance.now() + retryDelay(failure, tookMs) });
+    }
+  }
+}

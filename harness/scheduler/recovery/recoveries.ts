@@ -1,0 +1,218 @@
+// Decides when a device is checked and recovered, and keeps tests off it meanwhile.
+
+import type { Guarded } from '../../model/bench-requirements.ts';
+import type { Failure } from '../../model/events.ts';
+import { failuresOf, type Outcome, outcomeOfFailures } from '../../model/outcome.ts';
+import type { Runnable } from '../../plan/tree.ts';
+import { isWithin } from '../../sut/recovery.ts';
+import type { Session } from '../bench-context.ts';
+import { overlaps } from '../fixtures/navigation.ts';
+import { type Context, stationKeyOf } from '../group-context.ts';
+import type { StationKey } from '../worker-slot.ts';
+import { retryDelay } from './down-objects.ts';
+import { Ladder, type Suspicion } from './recovery-steps.ts';
+
+/** An attempt or a hook that has its turn. */
+export interface DeviceUse {
+  readonly reach: readonly string[];
+  readonly claims: readonly string[];
+  /** Where its connections stay open. Absent where it has a worker to itself. */
+  readonly station: StationKey | undefined;
+  readonly amongOthers: boolean;
+  /** The key of its result. */
+  readonly key?: number;
+}
+
+export function deviceUseOf(
+  runnable: Pick<Runnable, 'settings'>,
+  context: Context,
+): Pick<DeviceUse, 'station' | 'amongOthers'> {
+  const station = runnable.settings.isolation === 'test' ? undefined : stationKeyOf(runnable, context, {});
+  return { station, amongOthers: context.amongOthers };
+}
+
+export interface UseResult {
+  readonly outcome: Outcome;
+  /** A worker died under it. */
+  readonly crashed?: boolean;
+  readonly again?: boolean;
+}
+
+interface Device extends Guarded {
+  /** The uses that are at work on it. */
+  readonly uses: Set<Promise<unknown>>;
+  /** All objects that have been used within it. */
+  readonly used: Set<string>;
+  suspicion?: Suspicion & Pick<DeviceUse, 'station'>;
+  examining?: Promise<void>;
+  /** The turns that suites' monitors are taking on it. */
+  readonly watches: Set<Promise<unknown>>;
+  /** The wait for its uses is over, and the check or the ladder has it. */
+  climbing?: boolean;
+  /** The ladder has failed. From `until` on the device gets another health check, and no more remedies. */
+  lost?: { readonly failure: Failure; readonly until: number };
+}
+
+const holds = ({ device, reach }: Device, path: string): boolean => isWithin(device, path) || reach.includes(path);
+
+/** A test of the outlet alone can do without the console. */
+function needs({ reach }: DeviceUse, { device, lost }: Device): boolean {
+  const object = lost?.failure.object;
+  return object === undefined ? reach.some((path) => isWithin(device, path)) : reach.includes(object);
+}
+
+export class Recoveries {
+  readonly #session: Session;
+  readonly #devices: readonly Device[];
+
+  constructor(session: Session, guarded: readonly Guarded[]) {
+    this.#session = session;
+    this.#devices = guarded.map((each) => ({
+      ...each,
+      uses: new Set(),
+      watches: new Set(),
+      used: new Set(each.reach),
+    }));
+  }
+
+  /**
+   * Does `work` once its devices are fit, and once more where it was only blocked by one that has then been recovered.
+   * Gives a blocked outcome in its place where one is lost. After any other trouble the device is left for the next
+   * use to recover, so that this one's result is stored first.
+   */
+  async guard<T extends UseResult>(use: DeviceUse, work: () => Promise<T>): Promise<T | UseResult> {
+    if (this.#devices.length === 0) return work();
+    const { control } = this.#session.run;
+    const own = this.#devicesOf(use);
+    for (const device of own) {
+      const due = device.lost
+        ? performance.now() >= device.lost.until || this.#ranWhenRecorded(use)
+        : device.checkEachTest && device.uses.size === 0;
+      if (due && !device.examining) device.suspicion ??= { station: use.station, before: use.key };
+    }
+    // A test that runs alone may tear down fixtures on devices that it does not use.
+    const awaited = use.amongOthers ? own : this.#devices;
+    for (let again = false; ; again = true) {
+      // No await comes between the last look and the use's entry, so no recovery can slip in.
+      while (awaited.some(({ suspicion, examining }) => suspicion || examining)) await this.#settle(awaited);
+      const lost = own.find((device) => device.lost && needs(use, device))?.lost;
+      if (lost) return { outcome: outcomeOfFailures([lost.failure]) };
+      const done = await this.#enter(own, use, work);
+      const [first] = failuresOf(done.outcome);
+      const blockedHere = first?.status === 'blocked' && own.some((device) => isLossOf(device, first));
+      if (!blockedHere || again || control.signal.aborted) return done;
+    }
+  }
+
+  /**
+   * Takes the turn of a suite's monitor, but not during a recovery: it would blame the product for labrig's own power
+   * cycle. A turn that is only blocked has the device recovered, and is taken once more.
+   */
+  async watch<T extends UseResult>(use: DeviceUse, turn: () => Promise<T>): Promise<T> {
+    const own = this.#devicesOf(use);
+    for (let again = false; ; again = true) {
+      while (own.some(({ climbing }) => climbing))
+        await Promise.all(own.map(({ climbing, examining }) => climbing && examining));
+      const taking = turn();
+      for (const { watches } of own) watches.add(taking);
+      const done = await taking.finally(() => {
+        for (const { watches } of own) watches.delete(taking);
+      });
+      const [first] = failuresOf(done.outcome);
+      const down = own.filter((device) => first?.status === 'blocked' && isLossOf(device, first));
+      if (again || down.length === 0) return done;
+      for (const device of down) suspect(device, use, done);
+      await this.#settle(down);
+    }
+  }
+
+  /** At the end of the run, so that the bench is left in health and its fixtures can be torn down. */
+  settle(): Promise<void> {
+    return this.#settle(this.#devices);
+  }
+
+  /** No time passes in a replay, so it is the recording that says when a lost device was back. */
+  #ranWhenRecorded({ key = 0 }: DeviceUse): boolean {
+    const { tape, run } = this.#session;
+    const { id = '', attempts = [] } = run.ledger.result(key) ?? {};
+    return attempts.length === 0 && tape?.holds(id) === true;
+  }
+
+  #devicesOf({ reach, claims }: DeviceUse): Device[] {
+    return this.#devices.filter(
+      (device) => reach.some((path) => holds(device, path)) || overlaps(device.claims, claims),
+    );
+  }
+
+  async #enter<T extends UseResult>(devices: readonly Device[], use: DeviceUse, work: () => Promise<T>): Promise<T> {
+    const working = work().then((done) => {
+      for (const device of devices) suspect(device, use, done);
+      return done;
+    });
+    for (const device of devices) {
+      device.uses.add(working);
+      for (const path of use.reach) if (isWithin(device.device, path)) device.used.add(path);
+    }
+    try {
+      return await working;
+    } finally {
+      for (const { uses } of devices) uses.delete(working);
+    }
+  }
+
+  async #settle(devices: readonly Device[]): Promise<void> {
+    for (const device of devices.filter(({ suspicion, examining }) => suspicion && !examining)) {
+      // Two devices on one console, or one outlet, are recovered one after the other.
+      const others = this.#devices.filter(({ claims }) => overlaps(claims, device.claims));
+      device.examining = Promise.allSettled([...device.uses, ...others.map(({ examining }) => examining)])
+        .then(() => this.#examine(device))
+        .finally(() => {
+          device.examining = device.suspicion = device.climbing = undefined;
+        });
+    }
+    await Promise.all(devices.map(({ examining }) => examining));
+  }
+
+  async #examine(device: Device): Promise<void> {
+    const session = this.#session;
+    const { suspicion, lost } = device;
+    if (!suspicion || session.run.control.signal.aborted) return;
+    device.climbing = true;
+    await Promise.allSettled(device.watches);
+    await session.publisher.flush();
+    const key = suspicion.station ?? {};
+    const claims = device.claims.map((claim) => (claim.startsWith('path:') ? `${session.name}\0${claim}` : claim));
+    const started = performance.now();
+    const fault = await session.stations.during(key, claims, async (station) => {
+      const ladder = new Ladder(session, device, station, suspicion);
+      if (!lost) return ladder.climb(suspicion, [...device.used]);
+      const still = await ladder.check();
+      if (!still)
+        ladder.report({ cause: lost.failure.message, steps: [], recovered: true }, performance.now() - started);
+      return still;
+    });
+    if (!suspicion.station) await session.stations.retire(key);
+    if (session.run.control.signal.aborted) return;
+    device.lost = fault && {
+      until: performance.now() + retryDelay(fault, lost ? performance.now() - started : 0),
+      failure: {
+        ...{ status: 'blocked', code: fault.code, object: fault.object },
+        message: `${device.device || 'The bench'} is lost, and was not recovered: ${fault.message}`,
+      },
+    };
+  }
+}
+
+function isLossOf(device: Device, { code, object }: Failure): boolean {
+  return (code === 'CONNECT' || code === 'DISCONNECTED') && (object === undefined || holds(device, object));
+}
+
+function suspect(device: Device, { key, station }: DeviceUse, { outcome, crashed }: UseResult): void {
+  const failures = failuresOf(outcome);
+  if (device.lost || failures.some(({ code, object = '' }) => code === 'LOGIN' && holds(device, object))) return;
+  const cause = failures.find((failure) => isLossOf(device, failure));
+  // A test that another device blocked has done nothing to this one.
+  const troubled = failures.some(({ status, object }) => status !== 'blocked' || object === undefined);
+  if (cause || troubled || crashed)
+    device.suspicion = device.suspicion?.cause ? device.suspicion : { after: key, cause, station };
+}

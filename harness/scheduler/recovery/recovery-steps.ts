@@ -1,0 +1,106 @@
+// Checks a device's health, climbs its ladder of recovery, and says in the report what came of it.
+
+import type { Guarded } from '../../model/bench-requirements.ts';
+import type { Failure, RecoveryReport } from '../../model/events.ts';
+import { failuresOf } from '../../model/outcome.ts';
+import { DEFAULT_SETTINGS } from '../../plan/settings.ts';
+import type { TestIdentity } from '../../testing/context.ts';
+import { formatDuration } from '../../values/duration.ts';
+import { Trail } from '../attempt-log.ts';
+import type { Session } from '../bench-context.ts';
+import type { Station } from '../worker-slot.ts';
+
+/** For one health check or remedy, beside the remedy's own wait. Drivers' own timeouts come long before it. */
+const STEP_MS = 10 * 60_000;
+
+/** Why a device is looked at. */
+export interface Suspicion {
+  /** The key of the result that met the trouble. */
+  readonly after?: number;
+  /** The key of the result that is about to use the device. */
+  readonly before?: number;
+  /** Set where a test lost its link to the device. */
+  readonly cause?: Failure;
+}
+
+const firstLine = ({ message }: Failure): string => message.split('\n')[0] ?? '';
+
+export class Ladder {
+  readonly #session: Session;
+  readonly #guarded: Guarded;
+  readonly #station: Station;
+  readonly #name: string;
+  /** The test under which a recording keeps this. */
+  readonly #test: TestIdentity;
+
+  constructor(session: Session, guarded: Guarded, station: Station, { after, before }: Suspicion) {
+    const { id = '', name = '', repetition, attempts } = session.run.ledger.result(after ?? before ?? 0) ?? {};
+    this.#test = { id, name, repetition, attempt: attempts?.length ?? 0 };
+    this.#session = session;
+    this.#guarded = guarded;
+    this.#station = station;
+    this.#name = guarded.device || 'the bench';
+  }
+
+  /** Gives what is still wrong. `affected` are the objects whose fixtures a restart undoes. */
+  async climb({ after, cause }: Suspicion, affected: readonly string[]): Promise<Failure | undefined> {
+    const { signal } = this.#session.run.control;
+    const started = performance.now();
+    const found = await this.check();
+    const first = cause ?? found;
+    if (!first || signal.aborted) return found;
+    if (found) this.#session.notice('warn', `${this.#name} fails its health check: ${firstLine(found)}`);
+    const steps: RecoveryReport['steps'][number][] = [];
+    let fault = found;
+    for (const [rung, { name, restarts }] of this.#guarded.ladder.entries()) {
+      // No remedy mends a password, and each would send it again.
+      if (!fault || signal.aborted || (fault.code === 'LOGIN' && fault.object === found?.object)) break;
+      if (restarts) this.#station.fixtures.restarted(affected);
+      const begun = performance.now();
+      fault = await this.#perform(`recovery of ${this.#name}: ${name}`, rung);
+      steps.push({ name, durationMs: Math.round(performance.now() - begun), message: fault?.message });
+    }
+    if (fault && signal.aborted) {
+      // Nobody knows whether it would have come back, so it is not reported as lost.
+      const tried = steps.map(({ name }) => name).join(', ');
+      this.#session.notice(
+        'warn',
+        `The recovery of ${this.#name} was cut short${tried && ` (${tried})`}. Check the device.`,
+      );
+      return found;
+    }
+    this.report({ after, cause: first.message, steps, recovered: !fault }, performance.now() - started, fault);
+    // A tear-down that cannot reach a lost device is no news about any test.
+    if (fault) this.#station.fixtures.restarted(affected);
+    // The last fault may be a remedy's own, such as a PDU that is down. The tests lack what the check missed.
+    return fault && found;
+  }
+
+  check(): Promise<Failure | undefined> {
+    return this.#perform(`health check of ${this.#name}`);
+  }
+
+  report(facts: Pick<RecoveryReport, 'after' | 'cause' | 'steps' | 'recovered'>, ms: number, fault?: Failure): void {
+    const { publisher, name: bench } = this.#session;
+    publisher.publish({ type: 'recovery', object: this.#guarded.device, bench, ...facts, durationMs: Math.round(ms) });
+    const tried = facts.steps.map(({ name }) => name).join(', ');
+    const took = formatDuration(ms);
+    let message = `${this.#name} was lost, and passes its health check again.`;
+    if (fault) message = `${this.#name} was not recovered (${tried || 'nothing to try'}; ${took}): ${firstLine(fault)}`;
+    else if (tried) message = `${this.#name} was recovered by ${facts.steps.at(-1)?.name} (${tried}; ${took}).`;
+    this.#session.notice(fault ? 'error' : 'warn', message);
+  }
+
+  async #perform(phase: string, rung?: number): Promise<Failure | undefined> {
+    const { path, device, reach, ladder } = this.#guarded;
+    this.#session.down.forget(reach);
+    const trail = new Trail(this.#session, this.#test, { order: 0, suites: [] });
+    const { outcome } = await trail.perform(this.#station, {
+      ...{ action: { do: 'recover', path, device, rung }, reach, phase, signal: this.#session.run.control.signal },
+      settings: { ...DEFAULT_SETTINGS, timeoutMs: STEP_MS + (ladder[rung ?? -1]?.waitMs ?? 0) },
+    });
+    const [failure] = failuresOf(outcome);
+    if (!failure) this.#session.down.forget(reach);
+    return failure;
+  }
+}

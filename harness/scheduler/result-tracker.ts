@@ -1,0 +1,176 @@
+// The results that a run owes, and the events that settle them.
+
+import type { Failure, PlannedTest } from '../model/events.ts';
+import { combine, doubtOf, type Outcome, outcomeOfFailures, passedInDoubt } from '../model/outcome.ts';
+import type { TestResult } from '../model/record.ts';
+import { isPass } from '../model/status.ts';
+import type { Publisher } from '../results/event-bus/event-bus.ts';
+import { plannedEvents } from '../results/event-bus/planned.ts';
+import { isSettled } from '../results/resume-state.ts';
+import { mask } from '../secrets/secrets.ts';
+
+type Identity = Pick<PlannedTest, 'id' | 'bench' | 'role' | 'repetition'>;
+
+export class Ledger {
+  readonly #publisher: Publisher;
+  /** Failures that came from outside an attempt while it was running. */
+  readonly #waiting = new Map<number, Failure[]>();
+  /** Keys by identity, where a result may be planned again: after a resume, or by another bench of a spread run. */
+  readonly #keys: Map<string, number> | undefined;
+  /** The results from before a resume that stand. */
+  readonly #kept = new Set<number>();
+  /** The others, until they are planned again. */
+  readonly #unclaimed = new Set<number>();
+  readonly #spread: boolean;
+  /** Results that had passed, and must run again all the same. */
+  readonly #reopened = new Set<number>();
+  #lastKey: number;
+
+  /**
+   * Takes over the results that the publisher's record holds. In a `spread` run a test has one result for all benches.
+   * New keys come after `lastKey`.
+   */
+  constructor(publisher: Publisher, spread: boolean, lastKey = 0) {
+    this.#publisher = publisher;
+    this.#spread = spread;
+    const earlier = publisher.record.tests();
+    this.#keys = spread || earlier.length > 0 ? new Map() : undefined;
+    this.#lastKey = earlier.reduce((last, { key }) => Math.max(last, key), lastKey);
+    this.adopt(earlier);
+  }
+
+  /** Takes over results from another sitting, which the publisher's record holds. */
+  adopt(results: readonly TestResult[]): void {
+    for (const result of results) {
+      if (result.caseOf !== undefined) continue;
+      this.#keys?.set(this.#identityOf(result), result.key);
+      this.#reopened.delete(result.key);
+      (isSettled(result) ? this.#kept : this.#unclaimed).add(result.key);
+    }
+  }
+
+  /** Has a result that was taken over run again, since what it did to its bench is needed on another. */
+  reopen(key: number): void {
+    this.#kept.delete(key);
+    this.#reopened.add(key);
+  }
+
+  isReopened(key: number): boolean {
+    return this.#reopened.has(key);
+  }
+
+  result(key: number): TestResult | undefined {
+    return this.#publisher.record.test(key);
+  }
+
+  /** Whether it is a result from before a resume that stands. */
+  isKept(key: number): boolean {
+    return this.#kept.has(key);
+  }
+
+  /** The result of that identity, where the run is resumed and had announced one. */
+  known(test: Identity): TestResult | undefined {
+    return this.result(this.#keys?.get(this.#identityOf(test)) ?? 0);
+  }
+
+  /** Gives each its key. */
+  plan(tests: readonly Omit<PlannedTest, 'key'>[]): PlannedTest[] {
+    const news: PlannedTest[] = [];
+    const planned = tests.map((test) => {
+      const known = this.#keys && test.caseOf === undefined ? this.known(test) : undefined;
+      const own = { key: known?.key ?? ++this.#lastKey, ...test };
+      this.#keys?.set(this.#identityOf(test), own.key);
+      this.#unclaimed.delete(own.key);
+      if (!known) news.push(own);
+      else if (this.isKept(own.key)) {
+        if (known.order !== own.order)
+          news.push({ ...own, name: known.name, params: known.params, bench: known.bench });
+      } else if (known.order !== own.order || (own.bench !== undefined && own.bench !== known.bench)) news.push(own);
+      return own;
+    });
+    this.announce(news);
+    return planned;
+  }
+
+  announce(tests: readonly PlannedTest[]): void {
+    for (const event of plannedEvents(tests)) this.#publisher.publish(event);
+  }
+
+  /** Settles what was owed before a resume, and has not come up again. */
+  writeOff(): void {
+    for (const key of this.#unclaimed) {
+      const strays = this.takeStrays(key);
+      const message = 'The resumed run did not come to it: it is no longer in the plan.';
+      this.end(key, strays.failures ? strays : { status: 'not-run', message });
+    }
+  }
+
+  #identityOf({ id, bench, role, repetition }: Identity): string {
+    // Stored ids are masked.
+    return [this.#spread && !role ? '' : bench, role, mask(id), repetition ?? 1].join('\0');
+  }
+
+  /** Gives the attempt's number. */
+  begin(key: number, params?: Readonly<Record<string, string>>, time?: number): number {
+    const attempt = (this.result(key)?.attempts.length ?? 0) + 1;
+    this.#publisher.publish({ type: 'attempt-start', test: key, attempt, params }, time);
+    return attempt;
+  }
+
+  /** The failures that came from outside while its attempt ran. */
+  takeStrays(key: number): Outcome {
+    const failures = this.#waiting.get(key) ?? [];
+    this.#waiting.delete(key);
+    return outcomeOfFailures(failures);
+  }
+
+  endAttempt(key: number, attempt: number, { status, message, failures }: Outcome, durationMs: number): void {
+    this.#publisher.publish({
+      type: 'attempt-end',
+      test: key,
+      attempt,
+      status,
+      durationMs: Math.round(durationMs),
+      message,
+      failures,
+    });
+  }
+
+  end(key: number, given: Outcome): void {
+    const attempts = this.result(key)?.attempts ?? [];
+    const doubt = given.status === 'passed' && attempts.length > 1 ? attempts.map(doubtOf).find(Boolean) : undefined;
+    const outcome = doubt === undefined ? given : passedInDoubt(doubt);
+    const { message } = outcome;
+    // What has had an attempt did run, even if it gets no other.
+    const status = outcome.status === 'not-run' && attempts.length > 0 ? 'interrupted' : outcome.status;
+    this.#publisher.publish({ type: 'test-end', test: key, status, message, unmet: given.unmet });
+  }
+
+  /** Adds a failure that came to light outside a test's own code. It turns a pass into a failure, and hides none. */
+  amend(key: number, failure: Failure): void {
+    const result = this.result(key);
+    const last = result?.attempts.at(-1);
+    if (!result || !last) return;
+    if (!result.ended) {
+      this.#waiting.set(key, [...(this.#waiting.get(key) ?? []), failure].slice(0, 10));
+      return;
+    }
+    // A timer that throws again and again says nothing new.
+    if (last.failures?.some((each) => each.message === failure.message) || (last.failures?.length ?? 0) >= 100) return;
+    // A known issue excuses the device alone.
+    const unexcused = result.status === 'known-issue' && failure.status !== 'failed';
+    const passed = isPass(result.status) || result.status === 'skipped' || unexcused;
+    const late = outcomeOfFailures([failure]);
+    const amended = unexcused ? combine(late, last) : combine(last, late);
+    this.endAttempt(key, last.attempt, passed ? amended : { ...last, failures: amended.failures }, last.durationMs);
+    if (passed) this.end(key, amended);
+  }
+
+  /** A result for a fixture or a hook, which has none unless it goes wrong. */
+  aside(test: Omit<PlannedTest, 'key'>, outcome: Outcome, startTime: number): void {
+    for (const { key } of this.plan([test])) {
+      this.endAttempt(key, this.begin(key, undefined, startTime), outcome, Date.now() - startTime);
+      this.end(key, outcome);
+    }
+  }
+}

@@ -1,0 +1,46 @@
+// The run properties of one bench from before a resume.
+import type { TestResult } from '../model/record.ts';
+import type { Property } from '../results/resume-state.ts';
+import type { Session } from './bench-context.ts';
+
+export class RestoredProperties {
+  readonly #session: Session;
+  /** Those that nothing has set since. */
+  readonly #standing = new Map<string, Property>();
+  readonly #shielded = new Set<Property[]>();
+
+  constructor(session: Session) {
+    const { run, hosts, name: bench } = session;
+    this.#session = session;
+    for (const property of run.earlier?.properties.filter((each) => each.bench === bench) ?? []) {
+      const { name, value, secret, summary } = property;
+      if (!secret) {
+        this.#standing.set(name, property);
+        hosts.setProperty(name, value);
+      } else if (!summary && !Object.hasOwn(run.props, name)) {
+        session.notice(
+          'warn',
+          `The run property "${name}" was a secret, and so was not stored. Give it with -D ${name}=….`,
+        );
+      }
+    }
+  }
+
+  /** Whether a new value that `test`, or else a hook, gives is there to stay. One that is not must not be stored. */
+  accepts(name: string, test: number | undefined): boolean {
+    if (test === undefined && [...this.#shielded].flat().some((each) => each.name === name)) return false;
+    this.#standing.delete(name);
+    return true;
+  }
+
+  /** Runs a suite's `<before>` hooks. Where they run again, they must not undo what was set once its tests had begun. */
+  async shield(results: readonly TestResult[], hooks: () => Promise<void>): Promise<void> {
+    if (this.#standing.size === 0) return hooks();
+    const began = results.reduce((first, { attempts }) => Math.min(first, attempts[0]?.startTime ?? first), Infinity);
+    const keys = new Set<number | undefined>(results.map(({ key }) => key));
+    const later = [...this.#standing.values()].filter(({ test, time }) => keys.has(test) || time > began);
+    this.#shielded.add(later);
+    await hooks().finally(() => this.#shielded.delete(later));
+    for (const { name, value } of later) if (this.#standing.has(name)) this.#session.hosts.setProperty(name, value);
+  }
+}

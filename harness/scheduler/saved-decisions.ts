@@ -1,0 +1,60 @@
+// What is decided about a group as it runs. A resumed run must decide the same, though the run properties have moved on.
+import { createHash } from 'node:crypto';
+import type { TestResult } from '../model/record.ts';
+import { ancestorsOf, type Group, type PlanNode, type TestNode, testsOf } from '../plan/tree.ts';
+import { mask } from '../secrets/secrets.ts';
+import type { Session } from './bench-context.ts';
+import type { Context } from './group-context.ts';
+
+/** The branch that was taken, the list or count that a loop began with, its number of rounds, the end of a suite. */
+export type MarkKind = 'branch' | 'rounds-of' | 'rounds' | 'closed';
+
+export interface Mark {
+  /** What it was set to before the run was cut. */
+  readonly earlier: string | undefined;
+  set(value: string): void;
+}
+
+function firstTest(node: PlanNode): TestNode | undefined {
+  if (node.type === 'test') return node;
+  for (const child of node.children) {
+    const first = firstTest(child);
+    if (first) return first;
+  }
+  return undefined;
+}
+
+/** A group in one round is known by its depth and its first result, which outlast most edits of the plan. */
+export function markOf(session: Session, kind: MarkKind, group: Group, { planned }: Context): Mark {
+  const first = firstTest(group);
+  if (!first) return { earlier: undefined, set() {} };
+  const mark = [kind, planned.get(first)?.key, ancestorsOf(group).length, session.name ?? ''].join(':');
+  const earlier = session.run.earlier?.marks.get(mark);
+  return {
+    earlier,
+    set(value) {
+      if (value !== earlier && mask(value) === value) session.publisher.publish({ type: 'mark', mark, value });
+    },
+  };
+}
+
+/** Is set to the id of a test that stands on the fixture while that is up, and to nothing once it is down. */
+export function fixtureMark({ name = '' }: Session, { key }: { readonly key: string }): string {
+  return `fixture:${name}:${createHash('sha256').update(mask(key)).digest('hex').slice(0, 16)}`;
+}
+
+export function resultsOf({ run }: Session, node: PlanNode, planned: Context['planned']): TestResult[] {
+  return testsOf(node).flatMap((test) => run.ledger.result(planned.get(test)?.key ?? 0) ?? []);
+}
+
+/** For how long one or more of these were running. */
+export function timeSpent(results: readonly TestResult[]): number {
+  let [spent, until] = [0, 0];
+  for (const { startTime, durationMs } of results
+    .flatMap((each) => each.attempts)
+    .sort((a, b) => a.startTime - b.startTime)) {
+    spent += Math.max(0, startTime + durationMs - Math.max(until, startTime));
+    until = Math.max(until, startTime + durationMs);
+  }
+  return spent;
+}

@@ -1,0 +1,79 @@
+// Which top-level suites of a plan must run on one bench: those that a dependency or a run property ties together.
+
+import type { CheckedCall } from '../model/worker-protocol.ts';
+import { operandsOf } from '../plan/condition.ts';
+import { ANY, type Traffic, trafficOfFile } from '../plan/property-usage.ts';
+import { type Group, HOOKS, nodesOf, type PlanNode, type Runnable } from '../plan/tree.ts';
+import { lateParts, type Value } from '../plan/value.ts';
+import { partsOf } from './preflight.ts';
+
+/** The group whose children are handed out: the plan itself, or the one folder or repetition that it consists of. */
+export function topOf(root: Group): Group {
+  const [only, other] = root.children;
+  const wraps = only?.type === 'group' && !other && !only.choice && !only.loop && only.passRate === undefined;
+  const isLastSuite = wraps && only.name !== undefined && only.children.every(({ type }) => type === 'test');
+  return wraps && !isLastSuite ? topOf(only) : root;
+}
+
+function trafficOf(unit: PlanNode, checked: ReadonlyMap<Runnable, CheckedCall>, files: Map<string, Traffic>): Traffic {
+  const [sets, gets, sources] = [new Set<string>(), new Set<string>(), new Set<string>()];
+  const read = (value: Value | undefined): void => {
+    for (const { name, ofLoop } of value ? lateParts(value) : []) if (!ofLoop) gets.add(name);
+  };
+  for (const node of nodesOf(unit)) {
+    if (node.type === 'group') {
+      const { when, loop } = node;
+      for (const value of when ? operandsOf(when) : []) read(value);
+      if (loop && !('durationMs' in loop)) read('list' in loop ? loop.list : loop.count);
+    }
+    const own = node.type === 'test' ? [node] : HOOKS.flatMap((kind) => node.hooks?.[kind] ?? []);
+    for (const runnable of [...own, ...(node.monitors ?? [])]) {
+      const call = checked.get(runnable);
+      if (runnable.code.kind === 'module') sources.add(runnable.code.ref.file);
+      for (const { ref } of call?.fixtures ?? []) sources.add(ref.file);
+      for (const name of call?.saves ?? []) sets.add(name);
+      for (const { name } of call?.awaits ?? []) gets.add(name);
+      for (const { reads } of call ? partsOf(call) : []) for (const name of reads) read(runnable.values.get(name));
+    }
+  }
+  for (const file of sources) {
+    const traffic = files.get(file) ?? trafficOfFile(file);
+    files.set(file, traffic);
+    for (const name of traffic.sets) sets.add(name);
+    for (const name of traffic.gets) gets.add(name);
+  }
+  return { sets, gets };
+}
+
+/** For each child of `top`, a number that it shares with those that must run on the same bench. */
+export function bundlesOf({ children }: Group, checked: ReadonlyMap<Runnable, CheckedCall>): number[] {
+  const leaders = children.map((_, index) => index);
+  const leaderOf = (index: number): number => {
+    let leader = index;
+    while (leaders[leader] !== leader) leader = leaders[leader] as number;
+    leaders[index] = leader;
+    return leader;
+  };
+  const tie = (later: number, earlier: number): void => {
+    leaders[leaderOf(later)] = leaderOf(earlier);
+  };
+  const places = new Map(children.map((child, index) => [child, index]));
+  const files = new Map<string, Traffic>();
+  const setters = new Map<string, number[]>();
+  for (const [index, child] of children.entries()) {
+    for (const needed of child.waitsFor ?? []) tie(index, places.get(needed) ?? index);
+    const { sets, gets } = trafficOf(child, checked, files);
+    for (const [name, earlier] of setters) {
+      if (!(gets.has(name) || gets.has(ANY) || (name === ANY && gets.size > 0))) continue;
+      for (const setter of earlier) tie(index, setter);
+      // They are one bundle now.
+      earlier.length = 1;
+    }
+    for (const name of sets)
+      setters
+        .set(name, setters.get(name) ?? [])
+        .get(name)
+        ?.push(index);
+  }
+  return children.map((_, index) => leaderOf(index));
+}

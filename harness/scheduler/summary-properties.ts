@@ -1,0 +1,24 @@
+// The summary properties that are known before any test: those of the SUT file's <summary>, and of --summary.
+import { classNodeOf, errorsOf, isLeaf } from '../model/sut-node.ts';
+import type { Session } from './bench-context.ts';
+
+export function announceSummary(session: Session): void {
+  const container = session.sut?.root.children.find((node) => node.key === 'summary' && !classNodeOf(node));
+  const { props = {}, summary = {} } = session.run.request;
+  const properties = new Map<string, string>();
+  for (const node of container?.children ?? []) {
+    const [problem] = errorsOf(node);
+    if (!problem && isLeaf(node) && !node.live)
+      properties.set(node.name, Object.hasOwn(props, node.name) ? (props[node.name] ?? '') : node.text.trim());
+    else
+      session.notice(
+        'warn',
+        `The summary property "${node.name}" is left out: ${problem?.message ?? 'it is not plain text.'}`,
+      );
+  }
+  for (const [name, value] of Object.entries(summary)) properties.set(name, value);
+  // After a resume, what a test has found out since stands.
+  const known = session.publisher.record.properties().filter(({ bench }) => bench === session.name);
+  for (const [name, value] of properties)
+    if (!known.some((each) => each.name === name)) session.setProperty(name, value, { summary: true });
+}

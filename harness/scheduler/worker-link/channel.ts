@@ -1,0 +1,156 @@
+// The two ways to reach a host: in a worker process, and in this one.
+import { type ChildProcess, spawn } from 'node:child_process';
+import type { Readable } from 'node:stream';
+import { toWire } from '../../model/worker-encoding.ts';
+import type { FromHost, ToHost } from '../../model/worker-protocol.ts';
+import { outsideScope } from '../../testing/scope.ts';
+import { POSIX, workerProcess } from './worker-process.ts';
+
+export interface Channel {
+  readonly pid?: number;
+  send(message: ToHost): void;
+  /** Ends the host at once, with all the processes that it started. */
+  kill(): void;
+}
+
+export interface ChannelListener {
+  message(message: FromHost): void;
+  /** Whole lines that went to the process's own output: a child's, or Node's last words. */
+  output(stream: 'stdout' | 'stderr', text: string): void;
+  /** A debugger has attached itself to the process. */
+  debugged(): void;
+  /** After its last message. `cause` is the rest of "The worker process …". */
+  closed(cause: string): void;
+}
+
+/** A process that left the worker's group may keep its pipes open for ever. */
+const DRAIN_MS = 1000;
+const NAP_MS = 2;
+/** Of so many characters at once, the worker is well ahead. */
+const FULL_ENOUGH = 8 * 1024;
+const LONGEST_OUTPUT_LINE = 64 * 1024;
+
+const INSPECTOR_LINE =
+  /^(Debugger (listening|attached|ending)|For help, see|Starting inspector|Waiting for the debugger).*\r?\n/gm;
+
+/** Undefined for what users' code or a native library wrote to a descriptor that is not theirs. */
+function parse(line: string): FromHost | undefined {
+  try {
+    const message = JSON.parse(line);
+    return typeof message?.type === 'string' ? message : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * Waking this process costs a worker more than a quick test does. So in a batch this one stays away from its event loop
+ * for a moment, and then takes many messages at once. A timer would leave it listening.
+ */
+function nap(): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, NAP_MS);
+}
+
+function passOn(line: string): string {
+  process.stderr.write(line);
+  return '';
+}
+
+function onLines(stream: Readable, longest: number, take: (lines: string) => void): void {
+  let unfinished = '';
+  stream.setEncoding('utf8').on('data', (chunk: string) => {
+    const end = unfinished.length > longest ? chunk.length : chunk.lastIndexOf('\n') + 1;
+    if (end > 0) take(unfinished + chunk.slice(0, end));
+    unfinished = end > 0 ? chunk.slice(end) : unfinished + chunk;
+  });
+  stream.on('end', () => unfinished !== '' && Number.isFinite(longest) && take(unfinished)).on('error', () => {});
+}
+
+/**
+ * A worker that spins cannot notice that the scheduler was killed. This shell can: its input closes.
+ * On Windows the system ends a process's children with it.
+ */
+function startReaper(pid: number): ChildProcess {
+  const script = `trap '' INT TERM HUP; read -r line; kill -KILL -${pid}`;
+  return spawn('/bin/sh', ['-c', script], { stdio: ['pipe', 'ignore', 'ignore'], detached: true }).on(
+    'error',
+    () => {},
+  );
+}
+
+export function startWorker(listener: ChannelListener, nodeOptions: readonly string[]): Channel {
+  const child = workerProcess(nodeOptions);
+  const { pid } = child;
+  const inspected = [...nodeOptions, process.env.NODE_OPTIONS ?? ''].some((option) => option.includes('--inspect'));
+  const reaper = POSIX && pid !== undefined ? startReaper(pid) : undefined;
+  const kill = (): void => {
+    try {
+      if (POSIX && pid !== undefined) process.kill(-pid, 'SIGKILL');
+      else child.kill('SIGKILL');
+    } catch {
+      // It is gone already.
+    }
+  };
+  let lastWords = '';
+  let state: 'running' | 'exited' | 'closed' = 'running';
+  let drain: NodeJS.Timeout | undefined;
+  const close = (cause: string): void => {
+    if (state === 'closed') return;
+    state = 'closed';
+    clearTimeout(drain);
+    for (const stream of child.stdio) stream?.destroy();
+    listener.closed(/heap out of memory|heap limit/.test(lastWords) ? 'ran out of memory' : cause);
+  };
+  const causeOf = (code: number | null, signal: string | null): string => {
+    if (signal) return `was ended by ${signal}`;
+    return `exited with status ${code}${lastWords.trim() ? `: ${lastWords.trim().split('\n').slice(-5).join('\n')}` : ''}`;
+  };
+  child.on('error', (error) => close(`could not be started: ${error.message}`));
+  child.on('close', (code, signal) => close(causeOf(code, signal)));
+  child.on('exit', (code, signal) => {
+    state = 'exited';
+    kill();
+    reaper?.kill('SIGKILL');
+    drain = setTimeout(() => close(causeOf(code, signal)), DRAIN_MS);
+  });
+  if (pid !== undefined) {
+    onLines(child.stdio[3] as Readable, Number.POSITIVE_INFINITY, (lines) => {
+      let racing = false;
+      for (const line of lines.slice(0, -1).split('\n')) {
+        const message = parse(line);
+        if (message) listener.message(message);
+        racing = message?.type === 'passed' || (racing && message?.type === 'entry');
+      }
+      if (racing && lines.length < FULL_ENOUGH) setImmediate(nap);
+    });
+    onLines(child.stdout as Readable, LONGEST_OUTPUT_LINE, (text) => listener.output('stdout', text));
+    onLines(child.stderr as Readable, LONGEST_OUTPUT_LINE, (text) => {
+      lastWords = (lastWords + text).slice(-16_000);
+      if (inspected && /^Debugger attached/m.test(text)) listener.debugged();
+      // Where to attach is for the person who waits for it, and not for the record.
+      const rest = inspected ? text.replace(INSPECTOR_LINE, passOn) : text;
+      if (rest !== '') listener.output('stderr', rest);
+    });
+  }
+  return {
+    pid,
+    send: (message) => void (child.connected && child.send(toWire(message), () => {})),
+    kill: () => void (state === 'running' && kill()),
+  };
+}
+
+/** For `isolation="none"`: nothing protects the run from the code, and a debugger needs no second process. */
+export function startInProcess(listener: ChannelListener): Channel {
+  const loading = import('../../worker/test-worker.ts').then(
+    ({ Host }) => new Host((message) => outsideScope(() => listener.message(message)), true),
+  );
+  const kill = (): void =>
+    void loading.then((host) => {
+      host.dispose();
+      listener.closed('was given up');
+    });
+  return {
+    kill,
+    send: (message) => (message.type === 'exit' ? kill() : void loading.then((host) => host.receive(message))),
+  };
+}

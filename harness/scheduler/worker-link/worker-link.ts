@@ -1,0 +1,201 @@
+// The scheduler's end of a host: it hands out tasks, keeps their clocks, and accounts for them when the host dies.
+
+import { lookAtLeases } from '../../locks/lease-guard.ts';
+import type { Entry, Failure } from '../../model/events.ts';
+import type { Question } from '../../model/operator.ts';
+import type { Answers, Follower, FromHost, Query, TaskRequest, ToHost } from '../../model/worker-protocol.ts';
+import { displayPath, InputError } from '../../problems.ts';
+import { addSecret } from '../../secrets/secrets.ts';
+import { formatDuration } from '../../values/duration.ts';
+import type { Channel, ChannelListener } from './channel.ts';
+import { type Done, type Line, PendingTask, SPIN_MS, type TaskOptions } from './pending-task.ts';
+
+/** Takes what belongs to no task. */
+export interface LinkListener {
+  entry(entry: Entry): void;
+  stray(failure: Failure, owner: number | undefined): void;
+  property(property: Extract<FromHost, { type: 'property' }>, origin: HostLink): void;
+  ask(question: Question, signal: AbortSignal): Promise<string | undefined>;
+  died(cause: string): void;
+  broken(error: Error): void;
+}
+
+/** The tests that a host may go on to by itself. */
+export interface Batch {
+  readonly followers: readonly Follower[];
+  /** One has passed, and the next has begun: gives that one's options, with the signal of the first. */
+  onPassed(durationMs: number): TaskOptions;
+}
+
+export type { Done };
+
+const LOAD_MS = 120_000;
+
+export class HostLink {
+  /** Resolves when the host is gone. */
+  readonly gone: Promise<void>;
+  /** Why it is gone. */
+  cause: string | undefined;
+  /** Called before its tasks learn of it. */
+  onDeath: (() => void) | undefined;
+  readonly #channel: Channel;
+  readonly #listener: () => LinkListener;
+  readonly #tasks = new Map<number, PendingTask>();
+  readonly #queries = new Map<number, (reply: Extract<FromHost, { type: 'reply' }> | undefined) => void>();
+  readonly #line: Line = {
+    send: (message) => this.send(message),
+    ask: (question, signal) => this.#listener().ask(question, signal),
+    giveUp: () => this.#channel.kill(),
+  };
+  /** A debugger is attached, and a breakpoint is no hang. */
+  #debugged = false;
+  #lastId = 0;
+  #leaving = false;
+  #barred: Failure | undefined;
+
+  constructor(open: (listener: ChannelListener) => Channel, listener: () => LinkListener) {
+    this.#listener = listener;
+    let onGone = (): void => {};
+    this.gone = new Promise((resolve) => {
+      onGone = resolve;
+    });
+    this.#channel = open({
+      message: (message) => this.#receive(message),
+      output: (stream, text) => {
+        const [only, other] = [...this.#tasks.values()].filter(({ request }) => !request.beside);
+        const entry: Entry = { type: 'output', stream, text };
+        if (only && !other) only.options.onEntry(entry);
+        else listener().entry(entry);
+      },
+      debugged: () => {
+        if (!this.#debugged) for (const { clock } of this.#tasks.values()) clock.hold(true);
+        this.#debugged = true;
+      },
+      closed: (cause) => {
+        this.#closed(cause);
+        onGone();
+      },
+    });
+  }
+
+  get pid(): number | undefined {
+    return this.#channel.pid;
+  }
+
+  send(message: ToHost): void {
+    this.#channel.send(message);
+  }
+
+  kill(): void {
+    this.#leaving = true;
+    this.#channel.kill();
+  }
+
+  /** Ends the host. What it had reported still arrives; then its tasks, and all later ones, get `failure`. */
+  bar(failure: Failure): void {
+    this.#barred = failure;
+    this.kill();
+  }
+
+  async exit(): Promise<void> {
+    if (this.cause !== undefined) return;
+    this.#leaving = true;
+    this.send({ type: 'exit' });
+    const timer = setTimeout(() => this.kill(), SPIN_MS);
+    await this.gone;
+    clearTimeout(timer);
+  }
+
+  /** Users' files run while they load, so a host that dies or hangs here is bad input. */
+  async query<Ask extends Query['ask']>(query: Query & { readonly ask: Ask }, ms = LOAD_MS): Promise<Answers[Ask]> {
+    const id = ++this.#lastId;
+    let hung = false;
+    const timer = setTimeout(() => {
+      if (this.#debugged) return;
+      hung = true;
+      this.kill();
+    }, ms);
+    const reply = await new Promise<Extract<FromHost, { type: 'reply' }> | undefined>((resolve) => {
+      if (this.cause !== undefined) return resolve(undefined);
+      this.#queries.set(id, resolve);
+      this.send({ type: 'query', id, query });
+    });
+    clearTimeout(timer);
+    this.#queries.delete(id);
+    if (reply?.problems) throw new InputError(reply.problems);
+    if (reply) return reply.value as Answers[Ask];
+    const general: Query = query;
+    const what = general.ask === 'describe' ? displayPath(general.file) : 'the tests and drivers';
+    const happened = hung ? `had not finished after ${formatDuration(ms)}` : this.cause;
+    throw new InputError(
+      `While it loaded ${what}, the worker process ${happened}. Check the code that runs outside any test, and the worker's Node options.`,
+    );
+  }
+
+  /** With a `batch`, it gives the end of the last task that the host began. */
+  run(request: TaskRequest, options: TaskOptions, batch?: Batch): Promise<Done> {
+    return new Promise((resolve) => {
+      const first = this.#lastId + 1;
+      this.#lastId = first + (batch?.followers.length ?? 0);
+      const heedStop = (): void => task.heedStop();
+      const track = (id: number, own: TaskOptions): PendingTask => {
+        const tracked = new PendingTask(id, request, own, this.#line, (done) => {
+          this.#tasks.delete(id);
+          if (batch && done.followedAfterMs !== undefined) {
+            // At once, since the next one's messages may be in the same chunk.
+            task = track(id + 1, batch.onPassed(done.followedAfterMs));
+            return task.adopt();
+          }
+          options.signal?.removeEventListener('abort', heedStop);
+          resolve(done);
+        });
+        this.#tasks.set(id, tracked);
+        if (this.#debugged) tracked.clock.hold(true);
+        return tracked;
+      };
+      let task = track(first, options);
+      options.signal?.addEventListener('abort', heedStop);
+      if (this.cause === undefined) task.send(batch?.followers);
+      else this.#closed(this.cause);
+    });
+  }
+
+  #receive(message: FromHost): void {
+    const task = 'task' in message && message.task !== undefined ? this.#tasks.get(message.task) : undefined;
+    switch (message.type) {
+      case 'entry':
+        return task ? task.options.onEntry(message.entry) : this.#listener().entry(message.entry);
+      case 'tape':
+        return task?.options.onTape?.(message.news);
+      case 'reply':
+        return this.#queries.get(message.id)?.(message);
+      case 'stray':
+        return this.#listener().stray(message.failure, message.owner);
+      case 'property':
+        return this.#listener().property(message, this);
+      case 'secrets':
+        return message.secrets.forEach(addSecret);
+      case 'broken':
+        this.#listener().broken(Object.assign(new Error(message.stack.split('\n')[0]), { stack: message.stack }));
+        return this.kill();
+      default:
+        task?.follow(message);
+    }
+  }
+
+  #closed(cause: string): void {
+    lookAtLeases();
+    const first = this.cause === undefined;
+    this.cause = cause;
+    const tasks = [...this.#tasks.values()];
+    const spun = tasks.some((task) => task.unheard);
+    if (first && !this.#barred && (!this.#leaving || tasks.length > 0))
+      this.#listener().died(spun ? 'stopped responding, and was ended' : cause);
+    if (first) this.onDeath?.();
+    for (const answer of this.#queries.values()) answer(undefined);
+    const suspects = tasks.filter((task) => task.started && !task.request.beside);
+    for (const task of tasks)
+      if (this.#barred) task.cutOff(this.#barred);
+      else task.lose(suspects.length === 1 && suspects[0] === task, spun ? 'stopped responding' : cause);
+  }
+}

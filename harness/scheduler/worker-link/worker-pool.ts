@@ -1,0 +1,99 @@
+// Starts the hosts of one bench, and keeps them up to date with the run.
+
+import { inheritedLease, quitForLostLease } from '../../locks/lease-guard.ts';
+import type { Failure } from '../../model/events.ts';
+import type { HostSetup, ToHost } from '../../model/worker-protocol.ts';
+import type { Log } from '../../results/log.ts';
+import { knownSecrets } from '../../secrets/secrets.ts';
+import { startInProcess, startWorker } from './channel.ts';
+import { HostLink, type LinkListener } from './worker-link.ts';
+
+/** Before the run begins there is nobody to tell. A worker's death then shows in the query that it fails. */
+const DEAF: LinkListener = {
+  entry() {},
+  stray() {},
+  property() {},
+  died() {},
+  ask: async () => undefined,
+  broken(error) {
+    throw error;
+  },
+};
+
+export class Hosts {
+  listener = DEAF;
+  readonly #nodeOptions: readonly string[];
+  readonly #log: Log;
+  readonly #links = new Set<HostLink>();
+  /** What a host that starts later must hear first. */
+  readonly #news = new Map<string, ToHost>();
+  readonly #properties = new Map<string, string>();
+  readonly #inProcess = new WeakSet<HostLink>();
+  /** Stands in for every host once the bench is lost. */
+  #barred: HostLink | undefined;
+  #setup: Omit<HostSetup, 'secrets'> | undefined;
+
+  constructor(nodeOptions: readonly string[], log: Log) {
+    this.#nodeOptions = nodeOptions;
+    this.#log = log;
+  }
+
+  open(inProcess = false): HostLink {
+    if (this.#barred) return this.#barred;
+    const link = new HostLink(
+      (listener) => (inProcess ? startInProcess(listener) : startWorker(listener, this.#nodeOptions)),
+      () => this.listener,
+    );
+    this.#log.write('info', 'host started', { worker: link.pid });
+    this.#links.add(link);
+    if (inProcess) this.#inProcess.add(link);
+    void link.gone.then(() => {
+      this.#links.delete(link);
+      this.#log.write('info', 'host ended', { worker: link.pid, cause: link.cause });
+    });
+    const lease = inheritedLease();
+    if (lease !== undefined) link.send({ type: 'lease', file: lease });
+    if (this.#setup) link.send({ type: 'setup', setup: { ...this.#setup, secrets: knownSecrets() } });
+    for (const message of this.#news.values()) link.send(message);
+    if (this.#properties.size > 0) link.send({ type: 'properties', properties: Object.fromEntries(this.#properties) });
+    return link;
+  }
+
+  setUp(setup: Omit<HostSetup, 'secrets'>): void {
+    this.#setup = setup;
+    for (const link of this.#links) link.send({ type: 'setup', setup: { ...setup, secrets: knownSecrets() } });
+  }
+
+  /** Tells every host, now and later. */
+  announce(message: Extract<ToHost, { type: 'folder' | 'pause' | 'lease' }>): void {
+    this.#news.set(message.type, message);
+    for (const link of this.#links) link.send(message);
+  }
+
+  property(name: string): string | undefined {
+    return this.#properties.get(name);
+  }
+
+  /** `origin` has it already, and perhaps a newer one. */
+  setProperty(name: string, value: string, origin?: HostLink): void {
+    this.#properties.set(name, value);
+    for (const link of this.#links)
+      if (link !== origin) link.send({ type: 'properties', properties: { [name]: value } });
+  }
+
+  /** The bench is lost: no host may touch it again, and every task gets `failure`. */
+  bar(failure: Failure): void {
+    // Code in this very process can be stopped in no other way.
+    if ([...this.#links].some((link) => this.#inProcess.has(link))) quitForLostLease(failure.message);
+    this.#barred = new HostLink(
+      ({ closed }) => ({ send() {}, kill: () => closed('was not started') }),
+      () => this.listener,
+    );
+    for (const link of [this.#barred, ...this.#links]) link.bar(failure);
+  }
+
+  async kill(): Promise<void> {
+    for (const link of this.#links) link.kill();
+    await Promise.all([...this.#links].map((link) => link.gone));
+  }
+}

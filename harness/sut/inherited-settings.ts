@@ -1,0 +1,38 @@
+// Copies a setting from an object to its child. A child is built first, so the object cannot do this in its `init`.
+import { childrenAt, classNodeOf, isLeaf, type SutNode } from '../model/sut-node.ts';
+
+export interface HandDown {
+  readonly className: string;
+  readonly setting: string;
+  readonly child: string;
+}
+
+const isGiven = (node: SutNode): boolean => node.text !== '';
+
+function withSetting(node: SutNode, rule: HandDown): SutNode {
+  const setting = childrenAt(node, rule.setting).find(isGiven);
+  const [child] = childrenAt(node, rule.child);
+  if (!setting || !child || isLeaf(child) || child.shares !== undefined) return node;
+  if (childrenAt(child, rule.setting).some(isGiven)) return node;
+  const given = { ...child, children: [...child.children.filter(({ key }) => key !== setting.key), setting] };
+  return { ...node, children: node.children.map((each) => (each === child ? given : each)) };
+}
+
+export function handDown(root: SutNode, rules: readonly HandDown[]): SutNode {
+  const byClass = new Map(rules.map((rule) => [rule.className.toLowerCase(), rule]));
+  // Refs share their nodes, and these must stay shared.
+  const done = new Map<readonly SutNode[], readonly SutNode[]>();
+  const visit = (node: SutNode): SutNode => {
+    if (isLeaf(node)) return node;
+    let children = done.get(node.children);
+    if (!children) {
+      const visited = node.children.map(visit);
+      children = visited.every((child, index) => child === node.children[index]) ? node.children : visited;
+      const rule = byClass.get(classNodeOf(node)?.text.toLowerCase() ?? '');
+      if (rule) children = withSetting({ ...node, children }, rule).children;
+      done.set(node.children, children);
+    }
+    return children === node.children ? node : { ...node, children };
+  };
+  return visit(root);
+}

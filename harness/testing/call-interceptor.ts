@@ -1,0 +1,64 @@
+// Where drivers and waits meet a recording. In a plain run there is no deck, and nothing else of this folder is loaded.
+import type { Json } from '../model/events.ts';
+import type { Asked } from '../model/recording-format.ts';
+import { pause } from './pause.ts';
+
+export interface DeckCall extends Asked {
+  readonly secret?: boolean;
+  /** The caller's own. */
+  readonly signal?: AbortSignal;
+  readonly onLine?: (line: string) => void;
+  /** A function of the caller's that the call may run. Its calls are recorded in their own right. */
+  readonly callBack?: () => unknown;
+}
+
+/** The functions to use in the place of the caller's. */
+export type Lent = Pick<DeckCall, 'onLine' | 'callBack'>;
+
+/** The clock of one poll or loop. */
+export interface Patience {
+  /** Asked once after each try. */
+  isOver(): boolean;
+  /** Lets time go by, but not past the end. Throws the signal's reason once it is aborted. */
+  pause(ms: number, signal: AbortSignal | undefined): Promise<void>;
+}
+
+export interface Deck {
+  readonly replaying: boolean;
+  /** Records `live`, or answers in its place. What `live` does inside is not recorded. */
+  call<T>(asked: DeckCall, live: (lent: Lent) => Promise<T>): Promise<T>;
+  /** The same for a method that may or may not give a promise. A replay gives one where `live` did. */
+  invoke(asked: DeckCall, live: () => unknown): unknown;
+  /** A value that costs no traffic, and that a replay may read more or less often. */
+  read<T extends Json | undefined>(what: string, live: () => T): T;
+  wait(what: string, live: Patience): Patience;
+  /** Runs an object's `init` or `close`, which a replay may come to under another test. */
+  during<T>(part: string, work: () => Promise<T>): Promise<T>;
+  /** Takes over the methods of a new object that reaches hardware by other means than a `Cli`. */
+  adopt(path: string, object: object, children: readonly object[]): void;
+  /** Reads a `${live:…}` value. */
+  liveValue(path: string, source: object, property: string, live: () => Promise<string>): Promise<string>;
+}
+
+export let deck: Deck | undefined;
+
+export function setDeck(value: Deck | undefined): void {
+  deck = value;
+}
+
+/** A replay runs out of it after as many tries as the recording did, and in no time. */
+export function patienceFor(what: string, ms: number): Patience {
+  const deadline = performance.now() + ms;
+  const live: Patience = {
+    isOver: () => performance.now() >= deadline,
+    pause: (most, signal) => pause(Math.max(0, Math.min(most, deadline - performance.now())), signal),
+  };
+  return deck?.wait(what, live) ?? live;
+}
+
+/** A pause for a device's sake, which a replay skips. */
+export function pauseForDevice(ms: number, signal: AbortSignal | undefined): Promise<void> {
+  return patienceFor(PAUSE, Number.POSITIVE_INFINITY).pause(ms, signal);
+}
+
+export const PAUSE = 'a pause';

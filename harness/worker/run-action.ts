@@ -1,0 +1,235 @@
+// Carries out a task's action: builds its objects, calls the user's code, and cleans up after it.
+
+import { rmSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import type { Json } from '../model/events.ts';
+import { heldText } from '../model/outcome.ts';
+import { isFailure } from '../model/status.ts';
+import type { Action, Call } from '../model/worker-protocol.ts';
+import { displayPath, messageOf, throwIfErrors } from '../problems.ts';
+import type { SutValues, SystemObject } from '../sut/system-object.ts';
+import type { Props, TestContext } from '../testing/context.ts';
+import type { Definition } from '../testing/definitions.ts';
+import { SkipSignal, VerdictError } from '../testing/errors.ts';
+import { report } from '../testing/report.ts';
+import { lasting } from '../testing/scope.ts';
+import { convertParams } from '../values/convert-params.ts';
+import { seededRandom } from '../values/random.ts';
+import { definitionAt } from './definitions.ts';
+import { applyTolerance, expectingError } from './expectations.ts';
+import { type LateSignal, withSignal } from './lazy-abort-controller.ts';
+import { type Lab, noBench, objectsOf } from './objects.ts';
+import { recover } from './recover.ts';
+import type { Task } from './task.ts';
+import { makeWorkFolder } from './work-folder.ts';
+
+/** What a host lends to the code that it runs. */
+export interface Stage {
+  readonly lab: Lab;
+  readonly sut: SutValues;
+  readonly seed: number;
+  readonly folder: string;
+  /** From `-D`, `--props` and labrig.xml. */
+  readonly given: Readonly<Record<string, string>>;
+  props(task: Task): Props;
+}
+
+type ActionOf<Name extends Action['do']> = Extract<Action, { do: Name }>;
+
+/** The drivers that the task's objects are made of, as far as they are built. */
+function driversOf(task: Task, { lab }: Stage): { readonly path: string; readonly object: SystemObject }[] {
+  return task.request.reach.length > 0 ? (lab?.bench.built(task.request.reach) ?? []) : [];
+}
+
+/** Builds objects, unless the run already knows that one of them is down. */
+async function building<T>(task: Task, build: () => Promise<T>): Promise<T> {
+  const down = task.down().find(({ atInit, failure }) => atInit && task.request.reach.includes(failure.object ?? ''));
+  task.building = true;
+  if (down) throw new VerdictError({ ...down.failure, phase: undefined });
+  const built = await build();
+  task.building = false;
+  return built;
+}
+
+class Performance {
+  readonly #task: Task;
+  readonly #stage: Stage;
+  readonly #action: ActionOf<'call'>;
+  readonly #folders: string[] = [];
+
+  constructor(task: Task, stage: Stage, action: ActionOf<'call'>) {
+    this.#task = task;
+    this.#stage = stage;
+    this.#action = action;
+  }
+
+  async run(): Promise<void> {
+    const task = this.#task;
+    const { body } = this.#action;
+    await task.run((stop) => this.#call(stop));
+    task.noteLooseEnds();
+    if (body?.tolerance) applyTolerance(task, body.tolerance);
+    const failed = isFailure(task.outcome().status);
+    if (failed && !task.request.beside) await this.#collectDiagnostics();
+    const hold = this.#action.holdOnFailure ? 'on-failure' : body?.hold;
+    if (!task.stopped && (hold === 'always' || (hold === 'on-failure' && failed))) await this.#hold();
+    await task.runDefers();
+    for (const folder of this.#folders) {
+      if (task.failures.length === 0) rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+      else task.emit({ type: 'log', level: 'info', message: `Its folder is kept: ${displayPath(folder)}` });
+    }
+  }
+
+  async #call(stop: LateSignal): Promise<void> {
+    const { call, method, body } = this.#action;
+    const definition = call.code.kind === 'module' ? await definitionAt(call.code.ref) : undefined;
+    if (method && definition?.role === 'fixture' && !definition.options[method]) return;
+    const start = await building(this.#task, () => this.#prepare(call, definition, stop));
+    stop.throwIfAborted();
+    if (body) {
+      for (const { object } of driversOf(this.#task, this.#stage)) await object.onTestStart?.(this.#task.request.test);
+    }
+    const expected = body?.expectError ?? (definition?.role === 'test' ? definition.options.expectError : undefined);
+    // What a fixture starts, such as a traffic generator's loop, outlives the test that it was set up for.
+    if (method === 'setUp') await lasting(start);
+    else await (expected === undefined ? start() : expectingError(expected, stop.signal, start));
+  }
+
+  /** Builds the objects, and gives the function that starts the code. */
+  async #prepare(call: Call, definition: Definition | undefined, stop: LateSignal): Promise<() => unknown> {
+    const { code } = call;
+    const { lab, given } = this.#stage;
+    if (code.kind === 'steps') {
+      const { prepareSteps } = await import('./steps/run-steps.ts');
+      return prepareSteps(
+        code.steps,
+        call,
+        lab,
+        given,
+        this.#context({}, stop),
+        this.#action.body?.tolerance !== undefined,
+      );
+    }
+    if (code.kind !== 'module' || !definition) throw new Error('Only a module or steps can run on the bench.');
+    const { use = {}, params = {} } = definition.options;
+    const { values, problems } = convertParams(params, call.values, code.ref.name, call.at);
+    throwIfErrors(problems);
+    const objects = await objectsOf(lab, use, call.bind);
+    const { method } = this.#action;
+    // A fixture's signal must not stop, when its set-up returns, what the set-up has started.
+    const context = this.#context(values, method === 'setUp' ? { signal: untilFailure(stop.signal) } : stop);
+    if (method && definition.role === 'fixture') return () => definition.options[method]?.(objects, context);
+    return () => definition.body?.(objects, context);
+  }
+
+  #context(params: Record<string, unknown>, stop: Pick<LateSignal, 'signal'>): TestContext {
+    const task = this.#task;
+    const { test, phase } = task.request;
+    const { sut, seed, folder: runFolder } = this.#stage;
+    const { code, at } = this.#action.call;
+    const context: Omit<TestContext, 'signal'> = {
+      params,
+      report,
+      sut,
+      test,
+      props: this.#stage.props(task),
+      random: seededRandom(seed, `${test.id}\0${test.repetition}\0${phase}`),
+      defer: (cleanUp) => {
+        // It would run as soon as the set-up returns, before any test.
+        if (this.#action.method === 'setUp') throw new TypeError('A set-up cannot defer. Undo its work in tearDown.');
+        task.defer(cleanUp);
+      },
+      skip(reason) {
+        throw new SkipSignal(reason);
+      },
+      folder: async (...resources) => {
+        const base = dirname(code.kind === 'module' ? code.ref.file : (at?.file ?? '.'));
+        const paths = resources.map((resource) => resolve(base, resource));
+        const folder = makeWorkFolder(runFolder, test.name, paths);
+        this.#folders.push(folder);
+        return folder;
+      },
+    };
+    return withSignal(context, stop);
+  }
+
+  /** Before any clean-up, while the bench is as it failed. What goes wrong here is noted and changes no status. */
+  async #collectDiagnostics(): Promise<void> {
+    const task = this.#task;
+    const earlier = task.failures.length;
+    for (const { path, object } of driversOf(task, this.#stage)) {
+      if (task.stopped || typeof object.diagnose !== 'function') continue;
+      await task.run(async () => {
+        try {
+          await object.diagnose?.();
+        } catch (error) {
+          report.info(`${path} gave no diagnostics: ${messageOf(error)}`);
+        }
+      }, `diagnostics of ${path}`);
+    }
+    task.failures.length = earlier;
+  }
+
+  async #hold(): Promise<void> {
+    const name = this.#task.request.phase ?? this.#task.request.test.name;
+    const text = heldText(name, this.#task.outcome());
+    await this.#task.recorder.ask?.({ kind: 'hold', text });
+  }
+}
+
+/** Follows `signal` where it is aborted by a failure, and not where its task has merely ended. */
+function untilFailure(signal: AbortSignal): AbortSignal {
+  const controller = new AbortController();
+  signal.addEventListener('abort', () => signal.reason instanceof VerdictError && controller.abort(signal.reason));
+  return controller.signal;
+}
+
+async function invoke(
+  task: Task,
+  { lab }: Stage,
+  { path, method, args }: ActionOf<'invoke'>,
+): Promise<Json | undefined> {
+  let value: Json | undefined;
+  await task.run(async () => {
+    if (!lab) throw noBench(path);
+    const object = (await building(task, () => lab.bench.get(path))) as object;
+    const called: unknown = Reflect.get(object, method);
+    if (typeof called !== 'function') throw new Error(`${path} has no method "${method}".`);
+    value = JSON.parse(JSON.stringify((await called.apply(object, args)) ?? null));
+  });
+  return value;
+}
+
+async function finish(
+  task: Task,
+  stage: Stage,
+  { outcome: { status, message }, closing }: ActionOf<'finish'>,
+): Promise<void> {
+  const { test } = task.request;
+  for (const { path, object } of driversOf(task, stage)) {
+    if (object.onTestEnd)
+      await task.run(() => object.onTestEnd?.({ ...test, status, message }), `onTestEnd of ${path}`);
+  }
+  await task.run(() => stage.lab?.bench.closeTestObjects(closing), 'the closing of its objects');
+}
+
+/** Gives what an `invoke` returned. */
+export async function perform(task: Task, stage: Stage): Promise<Json | undefined> {
+  const { action } = task.request;
+  switch (action.do) {
+    case 'call':
+      await new Performance(task, stage, action).run();
+      return undefined;
+    case 'invoke':
+      return invoke(task, stage, action);
+    case 'finish':
+      await finish(task, stage, action);
+      return undefined;
+    case 'recover':
+      await task.run(({ signal }) => recover(stage.lab, action, signal));
+      return undefined;
+    case 'close':
+      await task.run(() => stage.lab?.bench.close(), 'the closing of the bench');
+      return undefined;
+  }
+}

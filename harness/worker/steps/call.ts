@@ -1,0 +1,106 @@
+// <call on="dut" method="removeVlan"><arg>100</arg></call>: calls a method of a system object.
+
+import { builtinCapabilities } from '../../builtins.ts';
+import { attributeOf, childrenNamed, type XmlElement } from '../../model/xml-element.ts';
+import { durationType, wordType } from '../../plan/attributes.ts';
+import { mistakesOf } from '../../plan/grammar.ts';
+import { InputError, messageOf, problemsOf, suggest } from '../../problems.ts';
+import { report } from '../../testing/report.ts';
+import { asText } from '../../values/as-text.ts';
+import { kindMismatch, withDefaults } from '../../values/capability.ts';
+import { type Param, param } from '../../values/param.ts';
+import { checkResults, judgeResults } from './results.ts';
+import type { StepKind } from './step-kind.ts';
+
+const ARG = { attributes: ['type', 'value'], text: true };
+
+/** A number or a boolean where the text is exactly how one is written, so `007` and `1.10` stay text. */
+const guessed = param.custom('auto', (text) => {
+  if (text === 'true' || text === 'false') return text === 'true';
+  return /^-?\d/.test(text) && String(Number(text)) === text ? Number(text) : text;
+});
+
+const TYPES: Readonly<Record<string, Param>> = {
+  string: param.string(),
+  int: param.int(),
+  number: param.number(),
+  boolean: param.boolean(),
+  list: param.list(),
+  duration: durationType,
+  file: param.file(),
+  json: param.custom('json', (text) => JSON.parse(text)),
+};
+const typeName = param.enum(Object.keys(TYPES));
+
+function written(arg: XmlElement): string {
+  return attributeOf(arg, 'value')?.value ?? (arg.text.includes('\n') ? arg.text.trim() : arg.text);
+}
+
+function convert(arg: XmlElement, type: string | undefined, text: string): unknown {
+  try {
+    return (TYPES[type ?? ''] ?? guessed).parse(text, { at: arg.at });
+  } catch (error) {
+    throw new InputError(`This <arg> is wrong: ${messageOf(error)}`, arg.at);
+  }
+}
+
+function methodsOf(object: object): string[] {
+  const names: string[] = [];
+  for (let each = object; each && each !== Object.prototype; each = Object.getPrototypeOf(each)) {
+    for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(each))) {
+      if (typeof value === 'function' && name !== 'constructor') names.push(name);
+    }
+  }
+  return names;
+}
+
+async function hasMethod(object: object, method: string): Promise<boolean> {
+  if (methodsOf(object).includes(method)) return true;
+  for (const kind of await builtinCapabilities()) if (!kindMismatch(object, kind)) withDefaults(object, kind);
+  return methodsOf(object).includes(method);
+}
+
+const holdsOfNothing = ({ attributes }: XmlElement): boolean => attributes.some(({ name }) => /^not/i.test(name));
+
+export const call: StepKind = {
+  rule: { attributes: ['on', 'method', 'save'], required: ['on', 'method'], children: ['arg', 'expect'] },
+
+  async check(element, check) {
+    const found = await check.object(element, 'on');
+    const method = check.typed(element, 'method', wordType);
+    if (found && method !== undefined && !(await hasMethod(found.object, method))) {
+      const message = `${found.path} has no method "${method}".${suggest(method, methodsOf(found.object))}`;
+      check.problems.push({ message, at: attributeOf(element, 'method')?.at });
+    }
+    for (const arg of childrenNamed(element, 'arg')) {
+      check.problems.push(...mistakesOf(arg, ARG));
+      const [type, text] = [check.typed(arg, 'type', typeName), check.known(written(arg), arg.at)];
+      try {
+        if (text !== undefined) convert(arg, type, text);
+      } catch (error) {
+        check.problems.push(...problemsOf(error));
+      }
+    }
+    await checkResults(element, check);
+  },
+
+  async run(element, run) {
+    const { path, object } = await run.object(element, 'on');
+    const method = run.typed(element, 'method', wordType) ?? '';
+    if (!(await hasMethod(object, method)))
+      throw new InputError(`${path} has no method "${method}".${suggest(method, methodsOf(object))}`, element.at);
+    const args = childrenNamed(element, 'arg').map((arg) =>
+      convert(arg, run.typed(arg, 'type', typeName), run.fill(written(arg), arg.at)),
+    );
+    await report.step(`${path}.${method}(${args.map(asText).join(', ')})`, async () => {
+      const value: unknown = await Reflect.apply(Reflect.get(object, method), object, args);
+      const wanted = attributeOf(element, 'save') !== undefined || childrenNamed(element, 'expect').length > 0;
+      const exitCode = (value as { exitCode?: number } | undefined)?.exitCode;
+      if (value === undefined && childrenNamed(element, 'expect').some(holdsOfNothing))
+        throw new InputError(`${method}() gave nothing to check. Have it return a value.`, element.at);
+      // A pattern sees each item on a line of its own, as in code.
+      const text = Array.isArray(value) || value instanceof Set ? Array.from(value, asText).join('\n') : asText(value);
+      if (wanted) await judgeResults(element, { text, value, exitCode }, run, asText(value));
+    });
+  },
+};

@@ -1,0 +1,170 @@
+// Finds the mistakes of a test in XML, and what it uses, before the run.
+
+import type { Call, Checked } from '../../model/worker-protocol.ts';
+import { attributeOf, sameName, type XmlElement } from '../../model/xml-element.ts';
+import { mistakesOf } from '../../plan/grammar.ts';
+import { messageOf, type Position, type Problem, problemsOf, suggest } from '../../problems.ts';
+import { parseTemplate, resolveVariable, type Variable } from '../../values/expand.ts';
+import type { Lab } from '../objects.ts';
+import { withElseInside } from './branch.ts';
+import { fill, isPlain } from './fill.ts';
+import { kindOf, STEP_KINDS } from './kinds.ts';
+import type { CheckedWithin, StepCheck } from './step-kind.ts';
+
+export interface CheckedSteps extends Required<Pick<Checked, 'reads' | 'saves' | 'awaits'>> {
+  readonly demands: readonly { readonly path: string; readonly role: string; readonly at: Position }[];
+  readonly problems: readonly Problem[];
+}
+
+export const KNOWN_BEFORE =
+  'must be known before the run, so that tests can take turns on the object. Use a parameter, not a run property.';
+
+/** The path that a step's `on` leads to, once the plan's `<bind>` elements have had their say. */
+export function boundPath(path: string, { bind = {} }: Call): { readonly path: string; readonly role: string } {
+  const role = Object.keys(bind).find((each) => path === each || path.startsWith(`${each}/`));
+  return role === undefined ? { path, role: path } : { path: bind[role] + path.slice(role.length), role };
+}
+
+function variablesIn(text: string): Variable[] {
+  return parseTemplate(text).flatMap((part) => (typeof part === 'string' ? [] : [part, ...inDefaultOf(part)]));
+}
+
+/** The default of `${env:…}` and its like may never be needed, so what it names is read, and not awaited. */
+function inDefaultOf(variable: Variable): Variable[] {
+  const inner = variablesIn(variable.fallback ?? '');
+  return isPlain(variable) ? inner : inner.filter(isPlain).map((each) => ({ ...each, fallback: '' }));
+}
+
+type Placed = Variable & { readonly at: Position };
+
+/** Those of the element, and of its children unless they are steps. */
+function* variablesOf(element: XmlElement, holdsSteps: boolean): Generator<Placed> {
+  for (const { value, at } of [...element.attributes, { value: element.text, at: element.at }]) {
+    for (const variable of variablesIn(value)) yield { ...variable, at };
+  }
+  for (const child of holdsSteps ? [] : element.children) yield* variablesOf(child, false);
+}
+
+/** What all the steps of one test add to. */
+interface Survey {
+  readonly call: Call;
+  readonly lab: Lab;
+  readonly props: Readonly<Record<string, string>>;
+  readonly problems: Problem[];
+  readonly demands: CheckedSteps['demands'][number][];
+  readonly saves: Set<string>;
+  readonly reads: Set<string>;
+  readonly awaits: Placed[];
+}
+
+interface Nesting extends Omit<CheckedWithin, 'variable'> {
+  readonly variables: ReadonlyMap<string, string | undefined>;
+}
+
+function noteVariable(variable: Placed, survey: Survey, { variables, ruledOut }: Nesting): void {
+  const { name, fallback, at } = variable;
+  if (isPlain(variable)) {
+    if (variables.has(name)) return;
+    survey.reads.add(name);
+    if (!ruledOut && fallback === undefined && !Object.hasOwn(survey.call.values, name)) survey.awaits.push(variable);
+  } else if (!ruledOut) {
+    try {
+      resolveVariable(variable, { props: survey.props, sut: survey.lab?.sut, at });
+    } catch (error) {
+      survey.problems.push(...problemsOf(error, at));
+    }
+  }
+}
+
+function checkIn(survey: Survey, nesting: Nesting): StepCheck {
+  const { call, lab, props, problems, saves } = survey;
+  const { variables, ruledOut, inParallel = false } = nesting;
+  const given = (name: string): string | undefined => {
+    if (variables.has(name)) return variables.get(name);
+    return !saves.has(name) && Object.hasOwn(call.values, name) ? call.values[name]?.text : undefined;
+  };
+  const check: StepCheck = {
+    problems,
+    inParallel,
+    saves: (name) => saves.add(name),
+    known(text, at) {
+      if (variablesIn(text).some((each) => isPlain(each) && given(each.name) === undefined)) return undefined;
+      try {
+        return fill(text, at, { props, sut: lab?.sut, lookUp: given });
+      } catch {
+        // An unset variable is reported once, by noteVariable.
+        return undefined;
+      }
+    },
+    typed(element, name, type) {
+      const attribute = attributeOf(element, name);
+      const text = attribute && check.known(attribute.value, attribute.at);
+      try {
+        return text === undefined ? undefined : type.parse(text, { at: attribute?.at });
+      } catch (error) {
+        problems.push({ message: `"${name}" of <${element.name}>: ${messageOf(error)}`, at: attribute?.at });
+        return undefined;
+      }
+    },
+    async object(element, name) {
+      const attribute = attributeOf(element, name);
+      if (!attribute || ruledOut) return undefined;
+      const written = check.known(attribute.value, attribute.at)?.trim();
+      if (written === undefined) {
+        problems.push({ message: `"${name}" ${KNOWN_BEFORE}`, at: attribute.at });
+        return undefined;
+      }
+      const demand = { ...boundPath(written, call), at: attribute.at };
+      survey.demands.push(demand);
+      const found = await lab?.bench.inspect(demand.path);
+      return found?.object && found.problems.every((problem) => problem.warning)
+        ? { path: found.path, object: found.object }
+        : undefined;
+    },
+    steps: (elements, { variable, ...within } = {}) =>
+      checkAll(elements, survey, {
+        inParallel: within.inParallel ?? inParallel,
+        ruledOut: ruledOut || within.ruledOut,
+        variables: variable ? new Map([...variables, variable]) : variables,
+      }),
+  };
+  return check;
+}
+
+async function checkAll(elements: readonly XmlElement[], survey: Survey, nesting: Nesting): Promise<void> {
+  const check = checkIn(survey, nesting);
+  for (const element of withElseInside(elements)) {
+    const kind = kindOf(element);
+    const { name, at } = element;
+    if (kind) survey.problems.push(...mistakesOf(element, kind.rule));
+    else if (sameName(name, 'expect'))
+      survey.problems.push({
+        message: '<expect> has nothing to judge here. Put it in a <command>, a <call> or a <check value="…">.',
+        at,
+      });
+    else survey.problems.push({ message: `<${name}> is no step.${suggest(name, Object.keys(STEP_KINDS))}`, at });
+    for (const variable of variablesOf(element, kind?.rule.children === 'any')) noteVariable(variable, survey, nesting);
+    await kind?.check(element, check);
+  }
+}
+
+export async function checkSteps(
+  steps: readonly XmlElement[],
+  call: Call,
+  lab: Lab,
+  props: Readonly<Record<string, string>>,
+): Promise<CheckedSteps> {
+  const survey: Survey = {
+    call,
+    lab,
+    props,
+    problems: [],
+    demands: [],
+    saves: new Set(),
+    reads: new Set(),
+    awaits: [],
+  };
+  await checkAll(steps, survey, { variables: new Map() });
+  const { demands, problems, reads, saves, awaits } = survey;
+  return { demands, problems, reads: [...reads], saves: [...saves], awaits };
+}

@@ -1,0 +1,89 @@
+// <command on="dut/cli" send="show vlan ${vlan}">: types a command at a console.
+
+import { attributeOf, childrenNamed, type XmlElement } from '../../model/xml-element.ts';
+import { durationType, flagType, wordType } from '../../plan/attributes.ts';
+import { mistakesOf } from '../../plan/grammar.ts';
+import { InputError, messageOf } from '../../problems.ts';
+import { report } from '../../testing/report.ts';
+import { param } from '../../values/param.ts';
+import { checkResults, judgeResults } from './results.ts';
+import type { StepKind, StepRun } from './step-kind.ts';
+
+/** The core knows no driver: anything of this shape takes commands. */
+interface Console {
+  run(command: string, options: object): Promise<string | { readonly output: string; readonly exitCode?: number }>;
+  quoteFor?(before: string, value: string): string;
+}
+
+const ANSWER = { attributes: ['on', 'send'], required: ['on', 'send'] };
+const CONTROL = /[\0-\x1f\x7f-\x9f\u2028\u2029]/;
+const NOT_TEXT = 'holds a line break or a control character, which a device would take as a key. Give it plain text.';
+
+function textToSend(element: XmlElement, run: StepRun, console?: Console): string {
+  const { value = '', at = element.at } = attributeOf(element, 'send') ?? {};
+  return run.fill(value, at, {
+    vet(text, written) {
+      if (CONTROL.test(text)) throw new InputError(`${written} ${NOT_TEXT}`, at);
+    },
+    quote(text, before) {
+      try {
+        return console?.quoteFor?.(before, text) ?? text;
+      } catch (error) {
+        throw new InputError(messageOf(error), at);
+      }
+    },
+  });
+}
+
+export const command: StepKind = {
+  rule: {
+    attributes: ['on', 'send', 'timeout', 'mode', 'ignoreErrors', 'secret', 'save'],
+    required: ['on', 'send'],
+    children: ['expect', 'answer'],
+  },
+
+  async check(element, check) {
+    const found = await check.object(element, 'on');
+    if (found && typeof Reflect.get(found.object, 'run') !== 'function') {
+      const { path, object } = found;
+      const message =
+        object.constructor === Object
+          ? `${path} has no <class>, so it takes no commands. Give it <class>Cli</class>, or name a console, such as ${path}/cli.`
+          : `${path} is a ${object.constructor.name}, which takes no commands. Name a console, such as ${path}/cli.`;
+      check.problems.push({ message, at: attributeOf(element, 'on')?.at });
+    }
+    check.typed(element, 'timeout', durationType);
+    check.typed(element, 'ignoreErrors', flagType);
+    check.typed(element, 'secret', flagType);
+    const send = attributeOf(element, 'send');
+    if (send && !CONTROL.test(send.value) && CONTROL.test(check.known(send.value, send.at) ?? '')) {
+      check.problems.push({ message: `A value in "send" ${NOT_TEXT}`, at: send.at });
+    }
+    for (const answer of childrenNamed(element, 'answer')) check.problems.push(...mistakesOf(answer, ANSWER));
+    await checkResults(element, check);
+  },
+
+  async run(element, run) {
+    const { path, object } = await run.object(element, 'on');
+    const console = object as Console;
+    const text = textToSend(element, run, console);
+    const secret = run.typed(element, 'secret', flagType);
+    const answers = childrenNamed(element, 'answer').map((answer) => ({
+      on: run.typed(answer, 'on', param.string()),
+      send: textToSend(answer, run),
+    }));
+    await report.step(`${path}: ${secret ? '(a secret command)' : text}`, async () => {
+      const result = await console.run(text, {
+        ...{ secret, answers },
+        timeout: run.typed(element, 'timeout', durationType),
+        mode: run.typed(element, 'mode', wordType),
+        ignoreErrors: run.typed(element, 'ignoreErrors', flagType),
+      });
+      await judgeResults(
+        element,
+        typeof result === 'string' ? { text: result } : { text: result.output, exitCode: result.exitCode },
+        run,
+      );
+    });
+  },
+};

@@ -1,0 +1,82 @@
+// <loop> among steps: over a list, a count or a duration.
+
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { attributeOf, type XmlElement } from '../../model/xml-element.ts';
+import { countType, durationType, listType, wordType } from '../../plan/attributes.ts';
+import { doubtOfList, withRanges } from '../../plan/lists.ts';
+import { InputError } from '../../problems.ts';
+import { addSecret, isSecretName } from '../../secrets/secrets.ts';
+import { patienceFor } from '../../testing/call-interceptor.ts';
+import { report } from '../../testing/report.ts';
+import { needsSteps } from './grouping.ts';
+import type { StepKind } from './step-kind.ts';
+
+const KINDS = ['list', 'count', 'duration', 'duration+count'];
+/** No bench has more objects than this to go through. */
+const MOST_OBJECTS = 10_000;
+
+function* numbers(most: number, ms = Number.POSITIVE_INFINITY): Generator<string> {
+  const patience = Number.isFinite(ms) ? patienceFor('a loop', ms) : undefined;
+  for (let round = 1; round <= most && (round === 1 || !patience?.isOver()); round++) yield String(round);
+}
+
+function choosesObjects({ children }: XmlElement, variable: string): boolean {
+  return children.some(
+    (child) => attributeOf(child, 'on')?.value.includes(`\${${variable}}`) || choosesObjects(child, variable),
+  );
+}
+
+export const loop: StepKind = {
+  rule: { attributes: ['var', 'list', 'count', 'duration'], children: 'any' },
+
+  async check(element, check) {
+    const { at, children } = element;
+    const kind = ['list', 'duration', 'count'].filter((name) => attributeOf(element, name)).join('+');
+    const name = check.typed(element, 'var', wordType);
+    if (!KINDS.includes(kind))
+      check.problems.push({ message: '<loop> needs one of list="a;b", count="3" or duration="1h".', at });
+    else if (kind === 'list' && !name)
+      check.problems.push({ message: 'This <loop> needs a name for its item. Add var="…".', at });
+    needsSteps(element, check);
+    check.typed(element, 'duration', durationType);
+    const count = check.typed(element, 'count', countType);
+    const list = check.typed(element, 'list', listType);
+    const doubt = list && doubtOfList(list);
+    if (doubt) check.problems.push({ message: doubt, at, warning: true });
+    if (!name) return check.steps(children);
+    const refuseMany = (length: number): void => {
+      if (length > MOST_OBJECTS)
+        throw new InputError('This range has more items than a bench has objects. Shorten it.', at);
+    };
+    // Each object that a round will use must be known, so that tests can take turns on it.
+    const items = choosesObjects(element, name)
+      ? ((list && withRanges(list, refuseMany)) ??
+        (count === undefined || count > MOST_OBJECTS ? undefined : numbers(count)))
+      : undefined;
+    for (const item of items ?? [undefined]) await check.steps(children, { variable: [name, item] });
+  },
+
+  async run(element, run) {
+    const name = run.typed(element, 'var', wordType);
+    const list = run.typed(element, 'list', listType);
+    if (name && isSecretName(name)) list?.forEach(addSecret);
+    const items =
+      (list && withRanges(list)) ??
+      numbers(
+        run.typed(element, 'count', countType) ?? Number.POSITIVE_INFINITY,
+        run.typed(element, 'duration', durationType),
+      );
+    let rounds = 0;
+    for (const item of items) {
+      rounds++;
+      await report.step(`${name ?? 'round'} ${item}`, () =>
+        run.steps(element.children, name ? { variable: [name, item] } : undefined),
+      );
+      // A timeout must get a word in, even where no step waits for anything.
+      await nextTurn();
+    }
+    if (rounds > 0) return;
+    if (list) report.warn('The list of a <loop> is empty, so its steps did not run.');
+    else report.info('A loop had no round.');
+  },
+};

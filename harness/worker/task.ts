@@ -1,0 +1,258 @@
+// One piece of users' code at work in a host: its record, its phases, its clean-up, and stopping it.
+
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import type { Entry, Failure } from '../model/events.ts';
+import type { Question } from '../model/operator.ts';
+import { type Outcome, outcomeOfFailures, PASSED } from '../model/outcome.ts';
+import type { Abort, DownObject, FromHost, TaskRequest } from '../model/worker-protocol.ts';
+import type { HostDeck } from '../replay/worker-side.ts';
+import { pendingChecks } from '../testing/checks.ts';
+import { DeviceError, type DeviceErrorCode, SkipSignal, VerdictError } from '../testing/errors.ts';
+import { failureOf, failureOfTimeout } from '../testing/failure.ts';
+import { lacksMatcher } from '../testing/open-expects.ts';
+import { inScope, type Recorder } from '../testing/scope.ts';
+import { LateSignal, withSignal } from './lazy-abort-controller.ts';
+
+/** What a task needs of its host. */
+export interface TaskHost {
+  /** Set in a run that records or replays. */
+  readonly deck?: HostDeck<unknown>;
+  send(message: FromHost): void;
+  ask(task: Task, question: Question): Promise<string | undefined>;
+  /** Resolves when the run is no longer paused; undefined where it is not. */
+  gate(task: Task, title: string): Promise<void> | undefined;
+  /** Whether the task's attempt has talked to an object that switches power. */
+  powered(task: Task): boolean;
+}
+
+/** Why the signal of a task that is over is aborted. One object, since making an error for each test is slow. */
+export const ENDED = new Error('The test that started this has ended.');
+
+/** How long aborted code gets to unwind before clean-up begins without it. */
+const UNWIND_MS = 1000;
+/** Code that took less has not outlasted any timeout that is worth setting. */
+const LONG_MS = 20;
+const MOST_FAILURES = 100;
+
+/** All the recorders of a task share it. A WeakMap from it would carry every task into V8's old generation. */
+class Waits extends Set<Recorder['waits'] extends Set<infer Wait> ? Wait : never> {
+  task: Task | undefined;
+}
+
+/** The task that `recorder`, or the recorder of one of its steps, belongs to. */
+export function taskOf(recorder: Recorder | undefined): Task | undefined {
+  return recorder?.waits instanceof Waits ? recorder.waits.task : undefined;
+}
+
+interface Stretch {
+  readonly controller: LateSignal;
+  /** Stops waiting for its code. */
+  readonly leave: () => void;
+  readonly cleanUp: boolean;
+  /** Its code is no longer waited for. */
+  over?: boolean;
+}
+
+export class Task {
+  readonly id: number;
+  readonly request: TaskRequest;
+  readonly recorder: Recorder;
+  readonly failures: Failure[] = [];
+  /** The failed checks that let the code go on. */
+  readonly soft = new Set<Failure>();
+  checks = 0;
+  /** Its objects are being built. */
+  building = false;
+  stuck = false;
+  ended = false;
+  readonly #host: TaskHost;
+  readonly #defers: (() => unknown)[] = [];
+  readonly #controllers: LateSignal[] = [];
+  #stretch: Stretch | undefined;
+  #phase: string | undefined;
+  #warning: string | undefined;
+  #skipped: string | undefined;
+  #steps = 0;
+  #stopped = false;
+
+  constructor(id: number, request: TaskRequest, host: TaskHost) {
+    this.id = id;
+    this.request = request;
+    this.#host = host;
+    this.#phase = request.phase;
+    const waits = new Waits();
+    waits.task = this;
+    this.recorder = {
+      emit: (entry) => this.emit(entry),
+      fail: (failure) => this.soft.add(this.fail(failure)),
+      warn: (message) => this.warn(message),
+      nextStep: () => ++this.#steps,
+      exchanged: new Set(request.exchanged),
+      waits,
+      openSteps: new Map(),
+      beforeStep: (title) => (this.#stretch?.cleanUp ? undefined : host.gate(this, title)),
+      ask: (question) => host.ask(this, question),
+      admit: (object) => this.#admit(object),
+    };
+  }
+
+  emit(entry: Entry): void {
+    if (entry.type === 'check' || entry.type === 'measure') this.checks++;
+    this.#host.send({ type: 'entry', task: this.ended ? undefined : this.id, entry });
+  }
+
+  warn(message: string): void {
+    this.#warning ??= message;
+  }
+
+  fail(given: Failure): Failure {
+    const failure = this.#phase && !given.phase ? { ...given, phase: this.#phase } : given;
+    if (this.ended) this.#host.send({ type: 'stray', owner: this.request.owner, failure });
+    else if (this.failures.push(failure) <= MOST_FAILURES) this.#host.send({ type: 'failure', task: this.id, failure });
+    return failure;
+  }
+
+  defer(cleanUp: () => unknown): void {
+    if (typeof cleanUp !== 'function') throw new TypeError('defer() takes a function: defer(() => …).');
+    if (this.ended) throw ENDED;
+    this.#host.send({ type: 'defers', task: this.id, count: this.#defers.push(cleanUp) });
+  }
+
+  /** Fails the code that is running, and stops waiting for it. From now on it cannot reach a device. */
+  interrupt(failure: Failure): void {
+    const stretch = this.#stretch;
+    const recorded = this.fail(stretch?.cleanUp ? { ...failure, status: 'error' } : failure);
+    stretch?.controller.abort(new VerdictError(recorded));
+    stretch?.leave();
+  }
+
+  abort(abort: Abort): void {
+    if (abort.why === 'stop') {
+      // Clean-up is what a stop is waiting for.
+      this.#stopped = !this.#stretch?.cleanUp;
+      // A test that has ended, and only holds the bench, keeps its result.
+      if (this.#stopped && !this.#stretch?.over) this.#cut(abort.failure);
+      return;
+    }
+    const subject = this.#phase ? 'It' : 'The test';
+    this.#cut(failureOfTimeout(subject, abort.ms, this.recorder, this.building));
+  }
+
+  #cut(failure: Failure): void {
+    this.#host.deck?.cut(this, failure);
+    this.interrupt(failure);
+  }
+
+  /**
+   * Runs one stretch of code in a scope of its own, and records what it throws.
+   * A clean-up has a name and a time budget of its own.
+   */
+  async run(work: (stop: LateSignal) => unknown, cleanUp?: string): Promise<void> {
+    if (cleanUp !== undefined) {
+      this.#phase = this.request.phase ? `${cleanUp} of ${this.request.phase}` : cleanUp;
+      this.#host.send({ type: 'phase', task: this.id, phase: this.#phase, cleanUp: true });
+    }
+    const controller = new LateSignal();
+    this.#controllers.push(controller);
+    const started = performance.now();
+    let settled = false;
+    let running: Promise<void> | undefined;
+    await new Promise<void>((leave) => {
+      this.#stretch = { controller, leave, cleanUp: cleanUp !== undefined };
+      const scope = withSignal({ recorder: this.recorder }, controller);
+      running = inScope(scope, async () => {
+        try {
+          const { deck } = this.#host;
+          await (deck ? deck.stretch(this, cleanUp, () => work(controller)) : work(controller));
+          await pendingChecks(this.recorder);
+        } catch (error) {
+          if (!controller.aborted) this.#threw(error, cleanUp !== undefined);
+        }
+        settled = true;
+        leave();
+      });
+    });
+    if (this.#stretch) this.#stretch.over = true;
+    if (settled) {
+      // Code that never yielded has not heard of its timeout. Two turns span one look at the messages.
+      if (performance.now() - started >= LONG_MS) await nextTurn().then(() => nextTurn());
+      return;
+    }
+    const patience = new AbortController();
+    await Promise.race([running, sleep(UNWIND_MS, undefined, { signal: patience.signal })]);
+    patience.abort();
+    this.stuck ||= !settled;
+  }
+
+  #threw(error: unknown, cleanUp: boolean): void {
+    if (error instanceof SkipSignal && !cleanUp) this.#skipped = error.message;
+    else {
+      const failure = failureOf(error, this.recorder.exchanged);
+      // A replay fails the task as it throws, in case that is caught.
+      const isKnown = failure.code === 'REPLAY' && this.failures.some(({ message }) => message === failure.message);
+      if (!isKnown) this.fail(cleanUp ? { ...failure, status: 'error' } : failure);
+    }
+  }
+
+  /** What the code started and did not wait for would else be cut off unseen. */
+  noteLooseEnds(): void {
+    if (this.failures.length > 0 || this.#skipped !== undefined) return;
+    const [step] = this.recorder.openSteps?.values() ?? [];
+    const [wait] = this.recorder.waits;
+    if (step !== undefined) {
+      this.fail({
+        status: 'error',
+        message: `It ended while the step "${step}" was still running. Is an "await" missing?`,
+      });
+    } else if (lacksMatcher(this.recorder)) {
+      this.fail({
+        status: 'error',
+        message: 'An expect(…) has no matcher, so it checked nothing. Call one, such as .toBe(true) or .toBeTruthy().',
+      });
+    } else if (wait)
+      this.warn(`It ended while a call on ${wait.object} was still running: ${wait.what}. Is an "await" missing?`);
+  }
+
+  async runDefers(): Promise<void> {
+    for (let cleanUp = this.#defers.pop(); cleanUp; cleanUp = this.#defers.pop()) {
+      await this.run(cleanUp, 'defer');
+      this.#host.send({ type: 'defers', task: this.id, count: this.#defers.length });
+    }
+  }
+
+  /** Whether the run is being stopped, so that nothing but clean-up should begin. */
+  get stopped(): boolean {
+    return this.#stopped;
+  }
+
+  outcome(): Outcome {
+    if (this.failures.length > 0) return outcomeOfFailures(this.failures.slice(0, MOST_FAILURES));
+    if (this.#skipped !== undefined) return { status: 'skipped', message: this.#skipped };
+    return this.#warning === undefined ? PASSED : { status: 'warning', message: this.#warning };
+  }
+
+  /** Lets rejections that nobody handled surface, then fences off whatever the code left running. */
+  async end(): Promise<void> {
+    this.#stretch = undefined;
+    await nextTurn();
+    const status = this.failures[0]?.status ?? 'interrupted';
+    for (const step of this.recorder.openSteps?.keys() ?? [])
+      this.emit({ type: 'step-end', step, status, durationMs: 0 });
+    this.recorder.openSteps?.clear();
+    this.#phase = this.request.phase;
+    this.ended = true;
+    for (const controller of this.#controllers) controller.abort(ENDED);
+  }
+
+  /** The objects that are known to be down, unless this attempt has since done what could bring them back. */
+  down(): readonly DownObject[] {
+    const { down } = this.request;
+    if (down.length === 0 || this.#host.powered(this)) return [];
+    return down.filter(({ failure }) => !this.recorder.exchanged.has(failure.object ?? ''));
+  }
+
+  #admit(object: string): void {
+    const known = this.down().find(({ failure }) => failure.object === object)?.failure;
+    if (known) throw new DeviceError(known.code as DeviceErrorCode, known.message, { object });
+  }
+}

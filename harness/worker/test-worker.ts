@@ -1,0 +1,332 @@
+// Holds one bench's system objects, and answers the scheduler's messages.
+
+import { preloadDrivers } from '../builtins.ts';
+import type { Entry, Failure } from '../model/events.ts';
+import type { Question } from '../model/operator.ts';
+import { PASSED } from '../model/outcome.ts';
+import {
+  type CheckedCall,
+  type FromHost,
+  type HostSetup,
+  type Query,
+  requestAfter,
+  type TaskRequest,
+  type TaskResult,
+  type ToHost,
+} from '../model/worker-protocol.ts';
+import { InputError, problemsOf } from '../problems.ts';
+import type { HostDeck } from '../replay/worker-side.ts';
+import { addSecret, isSecretName, knownSecrets } from '../secrets/secrets.ts';
+import { LiveBench } from '../sut/live-bench.ts';
+import { SutFile } from '../sut/sut-file.ts';
+import type { SutValues, SystemObject } from '../sut/system-object.ts';
+import { setDeck } from '../testing/call-interceptor.ts';
+import type { Props } from '../testing/context.ts';
+import { failureOf } from '../testing/failure.ts';
+import { currentScope, outsideScope, setSurroundings } from '../testing/scope.ts';
+import { asText } from '../values/as-text.ts';
+import { survey } from './bench-requirements.ts';
+import { Checker } from './check.ts';
+import { describe, settable } from './definitions.ts';
+import { type Lab, noBench } from './objects.ts';
+import { Pause } from './pause.ts';
+import { type Guards, installGuards } from './process-guards.ts';
+import { perform } from './run-action.ts';
+import { Task, type TaskHost, taskOf } from './task.ts';
+
+/** No test of a batch starts later than this after the first, so an order to start no more is not overrun for long. */
+const BATCH_MS = 200;
+
+const NO_SUT: SutValues = {
+  has: () => false,
+  value(path) {
+    throw noBench(path);
+  },
+};
+
+export class Host implements TaskHost {
+  deck: HostDeck<unknown> | undefined;
+  readonly #shared: boolean;
+  #loadingDeck: Promise<void> | undefined;
+  readonly #send: (message: FromHost) => void;
+  readonly #guards: Guards;
+  readonly #tasks = new Map<number, Task>();
+  readonly #questions = new Map<number, (answer: string | undefined) => void>();
+  readonly #properties = new Map<string, string>();
+  #home = process.cwd();
+  #setup: HostSetup = { props: {}, secrets: [], seed: 0, timeoutFactor: 1 };
+  #lab: Lab;
+  #checker: Checker | undefined;
+  #folder = '';
+  #secretsSent = 0;
+  #lastQuestion = 0;
+  /** Counts what the scheduler must think over before another test starts. */
+  #upsets = 0;
+  #pause: Pause | undefined;
+  /** Drivers may still be hearing of the end of a pause. */
+  #waking: Promise<void> | undefined;
+  /** The paths of all the objects that tasks have used. */
+  readonly #reached = new Set<string>();
+
+  /** `shared` where this is the scheduler's own process. */
+  constructor(send: (message: FromHost) => void, shared: boolean) {
+    this.#send = send;
+    this.#shared = shared;
+    this.#guards = installGuards({
+      shared,
+      emit: (entry) => this.#emit(entry),
+      stray: (failure) => this.#fail(failure),
+      postpone: (...rejection) => this.deck?.postpone(...rejection) ?? false,
+    });
+  }
+
+  send(message: FromHost): void {
+    if (message.type === 'stray') this.#upsets++;
+    // Ahead of any text that could hold them: the scheduler masks all that it publishes.
+    const secrets = knownSecrets();
+    if (secrets.length !== this.#secretsSent) {
+      this.#secretsSent = secrets.length;
+      this.#send({ type: 'secrets', secrets });
+    }
+    this.#send(message);
+  }
+
+  receive(message: ToHost): void {
+    outsideScope(() => this.#handle(message)).catch((error: unknown) =>
+      this.send({ type: 'broken', stack: error instanceof Error ? (error.stack ?? error.message) : String(error) }),
+    );
+  }
+
+  /** Gives the process back as it was. */
+  dispose(): void {
+    this.#guards.remove();
+    this.deck?.dispose();
+    setDeck(undefined);
+    setSurroundings(undefined);
+  }
+
+  async #handle(message: ToHost): Promise<void> {
+    switch (message.type) {
+      case 'setup':
+        return this.#open(message.setup);
+      case 'move':
+        Object.assign(process.env, message.env);
+        this.#home = message.cwd;
+        return process.chdir(message.cwd);
+      case 'folder':
+        this.#folder = message.folder;
+        return this.#surround();
+      case 'query':
+        try {
+          return this.send({ type: 'reply', id: message.id, value: await this.#answer(message.query) });
+        } catch (error) {
+          return this.send({ type: 'reply', id: message.id, problems: problemsOf(error) });
+        }
+      case 'task':
+        return this.#runAll(message);
+      case 'abort':
+        this.#upsets++;
+        this.send({ type: 'aborted', task: message.id });
+        return this.#tasks.get(message.id)?.abort(message.abort);
+      case 'answer':
+        return this.#questions.get(message.id)?.(message.answer);
+      case 'properties':
+        for (const [name, value] of Object.entries(message.properties)) this.#remember(name, value);
+        return;
+      case 'pause':
+        return this.#setPaused(message);
+      case 'exit':
+        return this.dispose();
+    }
+  }
+
+  #open(setup: HostSetup): Promise<void> | undefined {
+    this.#setup = setup;
+    for (const secret of setup.secrets) addSecret(secret);
+    const sut = setup.sut && SutFile.restore(setup.sut);
+    this.#lab = sut && { sut, bench: new LiveBench(sut) };
+    this.#checker = new Checker(this.#lab, sut ?? NO_SUT, setup.props);
+    this.#surround();
+    if (setup.tape) this.#loadingDeck ??= this.#loadDeck();
+    return this.#loadingDeck;
+  }
+
+  async #loadDeck(): Promise<void> {
+    const { tape, props } = this.#setup;
+    if (tape === 'record') this.deck = new (await import('../replay/recorder.ts')).Recorder((each) => this.send(each));
+    else this.deck = new (await import('../replay/player.ts')).Player(this.#lab?.sut.root, props, this.#shared);
+    setDeck(this.deck);
+  }
+
+  #surround(): void {
+    setSurroundings({
+      emit: (entry, object) => this.#emit(entry, object),
+      fail: (failure, object) => this.#fail(failure, object),
+      summarize: (name, value) => this.#setProperty(taskOf(currentScope()?.recorder), name, value, true),
+      timeoutFactor: this.#setup.timeoutFactor,
+      folder: this.#folder,
+    });
+  }
+
+  async #answer(query: Query): Promise<unknown> {
+    // A replay's fence must stand before any file of the user's is loaded.
+    if (this.#loadingDeck) await this.#loadingDeck;
+    if (query.ask === 'describe') return describe(query.file);
+    if (query.ask === 'rows') return (await import('./rows.ts')).rowsOf(query);
+    if (query.ask === 'survey') return survey(this.#lab, query);
+    if (query.ask === 'health') return (await import('./health.ts')).healthOf(this.#lab, query.mend);
+    if (query.ask === 'preload') return preloadDrivers(query.words);
+    if (query.ask === 'settable') return settable(query.names);
+    if (!this.#checker) throw new InputError('The host has not been set up.');
+    const checked: CheckedCall[] = [];
+    for (const call of query.calls) checked.push(await this.#checker.check(call));
+    return checked;
+  }
+
+  async #runAll({ id, request, followers = [] }: Extract<ToHost, { type: 'task' }>): Promise<void> {
+    const upsets = this.#upsets;
+    const began = performance.now();
+    this.send({ type: 'started', task: id });
+    if (this.#loadingDeck) await this.#loadingDeck;
+    for (let n = 0, started = began, current = request; ; n++) {
+      const result = await this.#run(id + n, current);
+      const now = performance.now();
+      const plain = result.outcome === PASSED && !result.stuck && result.exchanged.length === 0;
+      const calm = upsets === this.#upsets && !this.#pause && now - began < BATCH_MS;
+      const next = followers[n];
+      if (!plain || !calm || !next) return this.send({ type: 'done', task: id + n, result });
+      // Written before any of the next test's code runs, so a crash is always laid at the right door.
+      this.send({ type: 'passed', task: id + n, ms: Math.round(now - started) });
+      started = now;
+      current = requestAfter(current, next);
+    }
+  }
+
+  async #run(id: number, request: TaskRequest): Promise<TaskResult> {
+    const task = new Task(id, request, this);
+    this.#tasks.set(id, task);
+    for (const path of request.reach) this.#reached.add(path);
+    const waking = this.#waking;
+    if (waking) await task.run(() => waking);
+    if (this.#waking === waking) this.#waking = undefined;
+    const value =
+      task.failures.length > 0
+        ? undefined
+        : await perform(task, {
+            lab: this.#lab,
+            sut: this.#lab?.sut ?? NO_SUT,
+            seed: this.#setup.seed,
+            folder: this.#folder,
+            given: this.#setup.props,
+            props: (owner) => this.#propsOf(owner),
+          });
+    if (this.deck) await this.deck.end(task);
+    this.#guards.flush(task);
+    await task.end();
+    this.#tasks.delete(id);
+    if (!request.beside && [...this.#tasks.values()].every((other) => other.request.beside)) this.#goHome();
+    const { stuck, building: atInit, recorder } = task;
+    const exchanged = [...recorder.exchanged];
+    return { outcome: task.outcome(), exchanged, powered: this.powered(task), value, stuck, atInit };
+  }
+
+  /** One test's `process.chdir` must not move the next. */
+  #goHome(): void {
+    try {
+      if (process.cwd() !== this.#home) process.chdir(this.#home);
+    } catch {
+      // The folder is gone, or this is a thread, which cannot have left it.
+    }
+  }
+
+  /** The tasks that use `object` now. A monitor gives way to the test that it runs beside. */
+  #users(object: string | undefined): Task[] {
+    if (object === undefined) return [];
+    const users = [...this.#tasks.values()].filter((task) => task.request.reach.includes(object));
+    return users.length > 1 && users.some((task) => !task.request.beside)
+      ? users.filter((task) => !task.request.beside)
+      : users;
+  }
+
+  #emit(entry: Entry, object?: string): void {
+    this.deck?.heard(entry);
+    const users = this.#users(object);
+    if (users.length === 0) this.send({ type: 'entry', entry });
+    for (const task of users) task.emit(entry);
+  }
+
+  #fail(failure: Failure, object?: string): void {
+    const users = this.#users(object);
+    if (users.length === 0) this.send({ type: 'stray', failure });
+    for (const task of users) {
+      this.deck?.alarmed(task, failure);
+      task.fail(failure);
+    }
+  }
+
+  #remember(name: string, value: string): void {
+    if (isSecretName(name)) addSecret(value);
+    this.#properties.set(name, value);
+  }
+
+  #setProperty(task: Task | undefined, name: string, value: string, summary?: boolean): void {
+    this.#remember(name, value);
+    this.send({ type: 'property', owner: task?.request.owner, name, value, summary });
+  }
+
+  #propsOf(task: Task): Props {
+    const { props } = this.#setup;
+    return {
+      get: (name) => this.#properties.get(name) ?? (Object.hasOwn(props, name) ? props[name] : undefined),
+      set: (name, value) => {
+        currentScope()?.signal.throwIfAborted();
+        if (value === undefined) throw new TypeError(`The run property "${name}" cannot be set to undefined.`);
+        this.#setProperty(task, String(name), asText(value));
+      },
+    };
+  }
+
+  powered({ recorder }: Task): boolean {
+    if (recorder.exchanged.size === 0) return false;
+    const talkedTo = this.#lab?.bench.built([...recorder.exchanged]) ?? [];
+    // The core knows no device, so it goes by the shape of the Power capability.
+    return talkedTo.some(({ object }) => 'on' in object && 'off' in object && 'isOn' in object);
+  }
+
+  async ask(task: Task, question: Question): Promise<string | undefined> {
+    const id = ++this.#lastQuestion;
+    this.send({ type: 'ask', task: task.id, id, question });
+    const answer = await new Promise<string | undefined>((resolve) => this.#questions.set(id, resolve));
+    this.#questions.delete(id);
+    return answer;
+  }
+
+  gate(task: Task, title: string): Promise<void> | undefined {
+    if (task.request.beside) return undefined;
+    if (this.#pause) return this.#hold(task, this.#pause);
+    return this.#setup.stepByStep ? this.ask(task, { kind: 'hold', text: `Next step: ${title}` }).then() : undefined;
+  }
+
+  async #hold(task: Task, pause: Pause): Promise<void> {
+    this.send({ type: 'held', task: task.id, held: true });
+    outsideScope(() => pause.tell(this.#drivers(task.request.reach)));
+    await pause.over;
+    this.send({ type: 'held', task: task.id, held: false });
+  }
+
+  #drivers(reach: readonly string[]): SystemObject[] {
+    return this.#lab?.bench.built(reach).map(({ object }) => object) ?? [];
+  }
+
+  #setPaused({ paused, idle }: Extract<ToHost, { type: 'pause' }>): void {
+    const pause = this.#pause;
+    if (paused) {
+      this.#pause ??= new Pause((error) => this.#fail({ ...failureOf(error, new Set()), phase: 'a pause' }));
+      if (idle) this.#pause.tell(this.#drivers([...this.#reached]));
+    } else if (pause) {
+      this.#pause = undefined;
+      this.#waking = pause.over;
+      pause.end();
+    }
+  }
+}
