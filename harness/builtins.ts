@@ -1,7 +1,8 @@
 // The drivers and plugins that `<class>` can name with no path. Each is imported when first named.
+
 import type { Slot } from './plugin-loader/plugins.ts';
 import type { HandDown } from './sut/inherited-settings.ts';
-import type { Capability } from './values/capability.ts';
+import type { DeviceCapability } from './testing/call-interceptor.ts';
 
 type Lazy = () => Promise<new () => object>;
 
@@ -119,10 +120,8 @@ export const defaultPlugins: Readonly<Record<Slot, readonly string[]>> = {
   reporter: ['JsonReporter', 'JUnitReporter', 'HtmlReporter', 'TerminalReporter'],
 };
 
-/** The capabilities whose default methods a `<call>` can use, since XML names none. */
-export const builtinCapabilities = async (): Promise<Capability<unknown>[]> => [
-  (await import('../drivers/power/capabilities.ts')).Power,
-];
+export const builtinCapabilities = async (): Promise<readonly DeviceCapability[]> =>
+  (await import('../drivers/capabilities.ts')).CAPABILITIES;
 
 /** Locks in a database, for `LABRIG_LOCKS=postgres://…`. */
 export const sharedLocks = (): Promise<typeof import('./farm/leases/open.ts')> => import('./farm/leases/open.ts');

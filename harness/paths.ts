@@ -13,3 +13,8 @@ export const leadsOut = (path: string): boolean => isAbsolute(path) || /^\.\.([\
 
 /** The folder itself counts as inside. */
 export const isInside = (folder: string, path: string): boolean => !leadsOut(relative(folder, path));
+
+/** A path as a file gave it, on any system: relative to that file, with either kind of slash. */
+export function resolvePath(text: string, at: { readonly file: string } | undefined): string {
+  return resolve(at ? dirname(at.file) : '.', text.trim().replaceAll('\\', '/'));
+}

@@ -32,8 +32,6 @@ export { readXml } from './xml/read.ts';
 
 // These types are left out of the shipped ones, and change from release to release.
 
-/** @internal How the farm takes a run. */
-export type { Consignment, Dispatcher, News, Share } from './farm/dispatcher.ts';
 /** @internal Short names for parts of `RunEvent`. */
 export type { FailureHistory, HistoryReport, PastRun, SourceLine } from './model/events.ts';
 /** @internal What the built-in report hands to its page. */

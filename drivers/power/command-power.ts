@@ -3,7 +3,8 @@
 import { existsSync } from 'node:fs';
 import { basename, delimiter, join } from 'node:path';
 import spawn from 'cross-spawn';
-import { type Param, param, resolvePath } from '../../harness/values/param.ts';
+import { resolvePath } from '../../harness/paths.ts';
+import { type Param, param } from '../../harness/values/param.ts';
 import { Fault, quoted } from '../equipment.ts';
 import { Outlet } from './outlet.ts';
 import { LONGEST_STATUS, stateIn, statusSettings } from './status-text.ts';

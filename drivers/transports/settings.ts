@@ -1,7 +1,8 @@
 // The settings of a link, as a SUT file gives them.
 import { isIPv6 } from 'node:net';
 import { homedir } from 'node:os';
-import { type Param, param, resolvePath } from '../../harness/values/param.ts';
+import { resolvePath } from '../../harness/paths.ts';
+import { type Param, param } from '../../harness/values/param.ts';
 import { canonicalDevice, canonicalHost, formatAddress, LOOPBACK, parseHop } from './address.ts';
 import {
   endpointOf,

@@ -14,8 +14,9 @@ import {
   type Problem,
   problemsOf,
 } from '../problems.ts';
-import { type PreparedBench, prepare } from '../run/prepare/prepare.ts';
+import { prepare } from '../run/prepare/prepare.ts';
 import { asidesOf, partsOf } from '../scheduler/preflight.ts';
+import type { PreparedBench } from '../scheduler/prepared-bench.ts';
 import { LiveBench } from '../sut/live-bench.ts';
 import { loadSut, type SutFile } from '../sut/sut-file.ts';
 import { plural } from '../wording.ts';

@@ -3,7 +3,8 @@ import { EXIT } from '../model/status.ts';
 import type { Choice } from '../plan/select.ts';
 import { ancestorsOf, testsOf } from '../plan/tree.ts';
 import { formatProblem, throwIfErrors } from '../problems.ts';
-import { type PreparedBench, prepare } from '../run/prepare/prepare.ts';
+import { prepare } from '../run/prepare/prepare.ts';
+import type { PreparedBench } from '../scheduler/prepared-bench.ts';
 import { type PlanOptions, requestOf, withPlanOptions } from './options.ts';
 import { print, printError } from './print.ts';
 

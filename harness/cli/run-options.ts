@@ -1,8 +1,8 @@
 // The options that say how a run is conducted, whether it starts now or by a schedule.
 import { type Command, Option } from 'commander';
 import type { RunRequest } from '../model/request.ts';
+import { ISOLATIONS } from '../model/request.ts';
 import { STATUSES } from '../model/status.ts';
-import { ISOLATIONS } from '../plan/tree.ts';
 import { InputError } from '../problems.ts';
 import { param } from '../values/param.ts';
 import { lockTimeoutOption } from './lock-bench.ts';

@@ -1,8 +1,9 @@
 import { Command, Option } from 'commander';
 import type { Operator } from '../model/operator.ts';
 import type { RunRequest } from '../model/request.ts';
+import { LOG_LEVELS } from '../model/request.ts';
 import { InputError } from '../problems.ts';
-import { LOG_LEVELS } from '../results/log.ts';
+import type { Earlier } from '../results/resume-state.ts';
 import { runPlan } from '../run/run.ts';
 import type { Attendance } from '../run/run-output.ts';
 import type { RunResult } from '../run/start-run.ts';
@@ -58,13 +59,15 @@ async function start(
   { resume, rerunFailed, attach, detach }: RunOptions,
   attendance: Attendance,
 ): Promise<RunResult | string> {
+  const follow = async (id: string, earlier?: Earlier): Promise<RunResult> =>
+    (await import('../farm/client/attach.ts')).attach(id, request, attendance, earlier);
   if (resume !== undefined) {
     refuseBeside('--resume', request, { '--sut': request.sut, '--out': request.out, '--spread': request.spread });
-    return (await import('../run/resume/resume-and-rerun.ts')).resumeRun(resume, request, attendance);
+    return (await import('../run/resume/resume-and-rerun.ts')).resumeRun(resume, request, attendance, follow);
   }
   if (attach !== undefined) {
     refuseBeside('--attach', request, { '--sut': request.sut, '--until': request.until });
-    return (await import('../farm/client/attach.ts')).attach(attach, request, attendance);
+    return follow(attach);
   }
   if (detach) return (await import('../farm/client/send.ts')).sendDetached(request, attendance);
   if (rerunFailed === undefined) return runPlan(request, attendance);

@@ -25,7 +25,7 @@ function send(message: FromHost): void {
   }
 }
 
-const host = new Host(send, false);
+const host = new Host(send, false, () => import('../replay/open-interceptor.ts'));
 process.on('message', (wired: ToHost | string) => {
   const message = fromWire(wired);
   if (message.type === 'exit') exit(0);

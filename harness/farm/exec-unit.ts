@@ -1,18 +1,18 @@
 // The exec-unit that takes runs to a farm.
+
 import { randomUUID } from 'node:crypto';
 import type { Database } from '../../plugins/storage/postgres/database.ts';
 import { projectName } from '../../plugins/storage/postgres/project-name.ts';
-import {
-  type Consignment,
-  type Dispatcher,
-  type ExecUnit,
-  InputError,
-  type News,
-  type Outcome,
-  param,
-  suggest,
-} from '../plugin-api.ts';
+import type { Outcome } from '../model/outcome.ts';
+import type { Plugins } from '../plugin-loader/plugins.ts';
+import type { Problem } from '../problems.ts';
+import { InputError, suggest } from '../problems.ts';
+import type { Groundwork } from '../run/prepare/load-project.ts';
+import type { RemoteExecUnit } from '../run/remote.ts';
+import type { HostLink } from '../scheduler/worker-link/worker-link.ts';
+import { param } from '../values/param.ts';
 import { plural } from '../wording.ts';
+import type { Layout } from './client/split-plan.ts';
 import { labelsIn, listBenches } from './database/benches.ts';
 import { readLog } from './database/log.ts';
 import { orderRun } from './database/runs.ts';
@@ -20,6 +20,7 @@ import { submit, type Terms } from './database/submit.ts';
 import { SWEEP_MS, sweep } from './database/sweep.ts';
 import { openFarm } from './database/tables.ts';
 import { heldFrom } from './database/unmatched-shares.ts';
+import type { Consignment, Dispatcher, News } from './dispatcher.ts';
 
 export const DEFAULT_WAIT_MS = 10 * 60_000;
 export const MOST_PRIORITY = 1000;
@@ -115,7 +116,7 @@ export class FarmDispatcher implements Dispatcher {
   }
 }
 
-export class FarmExecUnit implements ExecUnit {
+export class FarmExecUnit implements RemoteExecUnit {
   static settings = {
     url: param.string({ secret: false, description: 'postgres://user@host/database' }),
     labels: param.list(param.string(), { default: [] }),
@@ -141,6 +142,19 @@ export class FarmExecUnit implements ExecUnit {
 
   run(): Promise<Outcome> {
     throw new Error('FarmExecUnit runs no test on this host.');
+  }
+
+  async readRemotePlan(
+    groundwork: Groundwork,
+    plugins: Plugins,
+    link: () => HostLink,
+    problems: Problem[],
+  ): Promise<Layout> {
+    const [{ layOut }, { sendAndFollow }] = await Promise.all([
+      import('./client/split-plan.ts'),
+      import('./client/send.ts'),
+    ]);
+    return { ...(await layOut(groundwork, plugins, this, link, problems)), run: sendAndFollow };
   }
 
   async dispatcher(): Promise<Dispatcher> {

@@ -1,7 +1,53 @@
 // What a run is asked to do.
 
-import type { LogLevel } from '../results/log.ts';
-import type { StartOptions } from '../run/start-options.ts';
+import type { RunEvent } from './events.ts';
+import type { Selection } from './slots.ts';
+import type { Status } from './status.ts';
+
+export const ISOLATIONS = ['none', 'run', 'suite', 'test'] as const;
+export type Isolation = (typeof ISOLATIONS)[number];
+
+export const LOG_LEVELS = ['silent', 'error', 'warn', 'info', 'debug', 'trace'] as const;
+export type LogLevel = (typeof LOG_LEVELS)[number];
+
+/** Paths are relative to the working folder. */
+export interface StartOptions {
+  /** A plan, a test file (`vlan.ts`, `vlan.ts#createsVlan`) or a folder. Else the plan that labrig.xml names. */
+  readonly plan?: string;
+  /** SUT files. With several, the plan runs on each at the same time. */
+  readonly sut?: readonly string[];
+  /** Each top-level suite runs on one of the benches, in the place of on each. */
+  readonly spread?: boolean;
+  /** When to stop: a time of day (`06:00`), a date and time, or a duration (`8h`). */
+  readonly until?: string;
+  /** The run's folder. Else a new one under `results/`. */
+  readonly out?: string;
+  /** Run properties. They override the plan's parameters too. */
+  readonly props?: Readonly<Record<string, string>>;
+  readonly selection?: Selection;
+  /** For generators and shuffling. Else a new one. */
+  readonly seed?: number;
+  /** Scales every timeout, for a slow bench. */
+  readonly timeoutFactor?: number;
+  /** For tests whose plan sets none. */
+  readonly isolation?: Isolation;
+  /** For Node in the worker processes: `--max-old-space-size=512 --inspect`. */
+  readonly nodeOptions?: string;
+  /** More statuses that count as failures. */
+  readonly failOn?: readonly Status[];
+  /** Start no more tests after so many failures. */
+  readonly stopAfter?: number;
+  /** How many milliseconds to wait for a bench that is held. With none, for as long as it takes. */
+  readonly lockTimeout?: number;
+  /** The folder in which to keep each test's calls on devices. */
+  readonly record?: string;
+  /** The folder of a recording, which answers in the place of the devices. */
+  readonly replay?: string;
+  /** How much the terminal shows. With none, nothing is printed. */
+  readonly verbosity?: 'quiet' | 'normal' | 'verbose';
+  /** Hears each event as it happens. Like any reporter, it is dropped if it throws or hangs. */
+  onEvent?(event: RunEvent): void | Promise<void>;
+}
 
 /** What is to be run again of an earlier run. What names no bench holds on each. */
 export interface Rerun {

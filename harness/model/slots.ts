@@ -2,14 +2,12 @@
 //
 //   plan + SUT file -> finder -> selector -> scheduler -> exec-unit -> events -> storage -> reporters
 
-import type { Dispatcher } from '../farm/dispatcher.ts';
 import type { Position } from '../problems.ts';
-import type { Attachment } from '../testing/attach.ts';
-import type { Props } from '../testing/context.ts';
 import type { Entry, Json, Labels, RunEvent } from './events.ts';
 import type { Outcome } from './outcome.ts';
 import type { RunRecord } from './record.ts';
 import type { RunHistory } from './run-summary.ts';
+import type { Attachment, Props } from './test-context.ts';
 import type { XmlElement } from './xml-element.ts';
 
 /** A test as a finder describes it. Plain data. */
@@ -180,8 +178,6 @@ export interface ExecUnit {
   readonly direct?: boolean;
   accepts(test: FoundTest): boolean;
   run(job: Job, context: ExecContext): Promise<Outcome>;
-  /** @internal Takes whole runs to benches of its own, as the farm does. The first exec-unit that has one gets the run. */
-  dispatcher?(): Dispatcher | Promise<Dispatcher>;
   /** When the run is over. */
   close?(): void | Promise<void>;
 }

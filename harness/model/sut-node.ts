@@ -85,3 +85,12 @@ export function* allNodes(root: SutNode): Generator<SutNode> {
     for (const child of node.children) seen.add(child);
   }
 }
+
+/** Plain data for a worker. It holds secrets: never store it. */
+export interface SutSnapshot {
+  readonly file: string;
+  readonly projectRoot: string;
+  readonly root: SutNode;
+  readonly templates: readonly string[];
+  readonly secrets: readonly string[];
+}

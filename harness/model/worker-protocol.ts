@@ -2,14 +2,14 @@
 // in a worker process, or in the scheduler's own where isolation is `none`.
 
 import type { Position, Problem } from '../problems.ts';
-import type { SutFile } from '../sut/sut-file.ts';
-import type { TestIdentity } from '../testing/context.ts';
 import type { Survey } from './bench-requirements.ts';
 import type { Entry, Failure, Json, Labels } from './events.ts';
 import type { Exports } from './exported-tests.ts';
 import type { Question } from './operator.ts';
 import type { Outcome } from './outcome.ts';
 import type { Script, TapeNews } from './recording-format.ts';
+import type { SutSnapshot } from './sut-node.ts';
+import type { TestIdentity } from './test-context.ts';
 import type { XmlElement } from './xml-element.ts';
 
 /** A definition, by a route that holds in any process: an export, then the options to follow from it. */
@@ -200,7 +200,7 @@ export interface TaskResult {
 }
 
 export interface HostSetup {
-  readonly sut?: ReturnType<SutFile['snapshot']>;
+  readonly sut?: SutSnapshot;
   /** From `-D`, `--props` and labrig.xml. */
   readonly props: Readonly<Record<string, string>>;
   readonly secrets: readonly string[];

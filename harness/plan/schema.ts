@@ -1,7 +1,9 @@
 // The XSDs of plans and labrig.xml, made from the same tables that judge those files.
+
+import { ISOLATIONS } from '../model/request.ts';
 import type { ElementRule } from '../model/slots.ts';
 import { RULES, type Rule, SETTINGS } from './grammar.ts';
-import { HOOKS, ISOLATIONS } from './tree.ts';
+import { HOOKS } from './tree.ts';
 
 const VARIABLE = '.*[$]\\{.*\\}.*';
 const DURATION = '0|([0-9]+(\\.[0-9]+)? ?[a-zA-Z]+ ?)+';

@@ -2,10 +2,10 @@
 
 import { resolve } from 'node:path';
 import { childrenNamed, type XmlElement } from '../model/xml-element.ts';
+import { resolvePath } from '../paths.ts';
 import { InputError, type Position, type Problem, problemsOf, suggest } from '../problems.ts';
 import { addSecret, isSecretName } from '../secrets/secrets.ts';
 import type { SutFile } from '../sut/sut-file.ts';
-import { resolvePath } from '../values/param.ts';
 import { Attributes, flagType, wordType } from './attributes.ts';
 import type { Discovery } from './discovery.ts';
 import { mistakesOf, RULES, type Rule } from './grammar.ts';

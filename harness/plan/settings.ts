@@ -1,14 +1,16 @@
 // The attributes that suites hand down to their tests, and the labels of both.
 
 import type { Labels } from '../model/events.ts';
+import { ISOLATIONS } from '../model/request.ts';
 import type { FoundTest } from '../model/slots.ts';
 import type { CodeRef } from '../model/worker-protocol.ts';
 import { childrenNamed, sameName } from '../model/xml-element.ts';
-import { param, resolvePath } from '../values/param.ts';
+import { resolvePath } from '../paths.ts';
+import { param } from '../values/param.ts';
 import { type Attributes, countType, flagType, limitType, listType, shareType, wordType } from './attributes.ts';
 import { isDenial } from './is-no.ts';
 import { open, type Scope, splitRef } from './scope.ts';
-import { type Given, type Inherited, ISOLATIONS } from './tree.ts';
+import type { Given, Inherited } from './tree.ts';
 
 export const DEFAULT_SETTINGS: Inherited = {
   timeoutMs: 30 * 60_000,

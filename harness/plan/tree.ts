@@ -1,14 +1,12 @@
 // A plan as a tree of suites and tests, for one bench. Includes, data and fixed loops are already spread out.
 
 import type { Labels } from '../model/events.ts';
+import type { Isolation } from '../model/request.ts';
 import type { FoundTest } from '../model/slots.ts';
 import type { BodyOptions, Code, CodeRef } from '../model/worker-protocol.ts';
 import type { Position } from '../problems.ts';
 import type { Condition } from './condition.ts';
 import type { Value, Values } from './value.ts';
-
-export const ISOLATIONS = ['none', 'run', 'suite', 'test'] as const;
-export type Isolation = (typeof ISOLATIONS)[number];
 
 export const HOOKS = ['before', 'after', 'beforeEach', 'afterEach'] as const;
 export type HookKind = (typeof HOOKS)[number];

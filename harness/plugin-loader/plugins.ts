@@ -3,6 +3,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { builtinDrivers, builtinNameOf, builtinPlugins, defaultPlugins, reportFiles } from '../builtins.ts';
+import type { RunHistory } from '../model/run-summary.ts';
 import type { ExecUnit, Finder, Reporter, Selector, Storage } from '../model/slots.ts';
 import { attributeOf, sameName, type XmlElement } from '../model/xml-element.ts';
 import { spelling } from '../plan/grammar.ts';
@@ -167,3 +168,8 @@ export function withMore(
 
 /** Whether it declares a plugin that stores or reports results. */
 export const isOutlet = ({ name }: XmlElement): boolean => sameName(name, 'storage') || sameName(name, 'reporter');
+
+/** That of the last storage that keeps one: a user's comes after the built-in. */
+export function historyOf(storages: readonly Storage[], { root }: { readonly root: string }): RunHistory | undefined {
+  return storages.findLast((storage) => storage.history)?.history?.({ root });
+}

@@ -1,19 +1,22 @@
 // A recording's folder: checked before a run touches anything, and then the source of each bench's tape.
+
 import { existsSync, readdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { RECORDING_FORMAT } from '../model/recording-format.ts';
 import type { RunRequest } from '../model/request.ts';
 import { displayPath, InputError, messageOf, type Problem, problemsOf, throwIfErrors } from '../problems.ts';
-import type { Prepared } from '../run/prepare/prepare.ts';
-import type { Session } from '../scheduler/bench-context.ts';
+import type { PreparedBench } from '../scheduler/prepared-bench.ts';
+import type { Tape } from '../scheduler/recording.ts';
+import type { RunContext } from '../scheduler/run-context.ts';
 import { benchFolder, HEAD_FILE, writeInFolder } from './files.ts';
 import { namedValues } from './placeholders.ts';
 import { readRecording, readSeed } from './read.ts';
 import { type Filed, ReplayTape } from './recording-reader.ts';
 import { RecordingTape } from './recording-writer.ts';
-import type { Tape } from './scheduler-side.ts';
 
 const MOST_PROBLEMS = 20;
+
+type PreparedRun = Pick<RunContext, 'request' | 'props'> & { seed: number; benches: readonly PreparedBench[] };
 
 /** Generated values must come out as they did, also where one test is recorded again among others. */
 export function withRecordedSeed(request: RunRequest): RunRequest {
@@ -50,7 +53,7 @@ function readBench(folder: string, values: ReadonlyMap<string, string>, problems
   return [...found.values()];
 }
 
-function openForReplay(root: string, { benches, props }: Prepared): (session: Session) => Tape {
+function openForReplay(root: string, { benches, props }: PreparedRun): RunContext['tapeFor'] {
   const there = readdirSync(root, { withFileTypes: true })
     .filter((entry) => entry.isDirectory() && !entry.name.startsWith('.'))
     .map(({ name }) => name);
@@ -68,11 +71,11 @@ function openForReplay(root: string, { benches, props }: Prepared): (session: Se
     tapes.set(name, new ReplayTape(folder, recordings));
   }
   throwIfErrors(problems.slice(0, MOST_PROBLEMS));
-  return ({ name }) => tapes.get(name) as Tape;
+  return (_, { name }) => tapes.get(name) as Tape;
 }
 
 /** Throws an `InputError` where the recording cannot be read, or cannot be written. */
-export function openRecording(prepared: Prepared): (session: Session) => Tape {
+export function openRecording(prepared: PreparedRun): RunContext['tapeFor'] {
   const { request, seed } = prepared;
   if (request.replay !== undefined) return openForReplay(resolve(request.replay), prepared);
   const root = resolve(request.record ?? '');
@@ -81,5 +84,5 @@ export function openRecording(prepared: Prepared): (session: Session) => Tape {
   } catch (error) {
     throw new InputError(`Cannot record into ${displayPath(root)}: ${messageOf(error)}. Name another folder.`);
   }
-  return (session) => new RecordingTape(session, root);
+  return (run, bench) => new RecordingTape(run, bench, root);
 }

@@ -4,12 +4,12 @@ import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promi
 import { sourceOf } from '../loading/stack.ts';
 import type { Failure, Json } from '../model/events.ts';
 import { BACKGROUND, isLifeOfObject, type Part, type TapedCall, type TapedError } from '../model/recording-format.ts';
-import type { SutNode } from '../model/sut-node.ts';
 import { displayPath } from '../problems.ts';
 import { type DeckCall, PAUSE, type Patience } from '../testing/call-interceptor.ts';
 import { VerdictError } from '../testing/errors.ts';
 import { currentScope, surroundings } from '../testing/scope.ts';
 import { type Task, taskOf } from '../worker/task.ts';
+import type { InterceptorSetup } from '../worker/test-worker.ts';
 import { putUpFence } from './io-blocker.ts';
 import { Filler, namedValues } from './placeholders.ts';
 import { Playback } from './playback.ts';
@@ -47,9 +47,8 @@ export class Player extends HostDeck<Reel> {
   readonly #unhandled = new Map<Promise<unknown>, { readonly task: Task; readonly failure: Failure }>();
   readonly #handled = (promise: Promise<unknown>): void => void this.#unhandled.delete(promise);
 
-  /** The SUT file and the run properties fill the placeholders. `shared` where this is the scheduler's own process. */
-  constructor(root: SutNode | undefined, props: Readonly<Record<string, string>>, shared: boolean) {
-    super();
+  constructor({ root, props, shared, capabilities }: InterceptorSetup) {
+    super(capabilities);
     this.#filler = new Filler(namedValues(root, props));
     process.on('rejectionHandled', this.#handled);
     this.#takeFenceDown = putUpFence((deed) => {
@@ -60,13 +59,13 @@ export class Player extends HostDeck<Reel> {
     });
   }
 
-  override dispose(): void {
+  dispose(): void {
     process.off('rejectionHandled', this.#handled);
     this.#takeFenceDown();
   }
 
   /** A call that failed after a long wait now fails at once, perhaps before its caller has come to await it. */
-  override postpone(task: Task, error: unknown, promise: Promise<unknown>, failure: Failure): boolean {
+  postpone(task: Task, error: unknown, promise: Promise<unknown>, failure: Failure): boolean {
     let cause = error;
     for (let depth = 0; cause instanceof Error && !this.#thrown.has(cause) && depth < MOST_CAUSES; depth++)
       cause = cause.cause;

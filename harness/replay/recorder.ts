@@ -1,10 +1,12 @@
 // Records in a host, and hands all to the scheduler, which alone knows every secret and writes the files.
+
 import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
 import type { Entry, Failure, Json } from '../model/events.ts';
 import type { Part, TapedCall, TapedWait, TapeNews } from '../model/recording-format.ts';
 import type { FromHost } from '../model/worker-protocol.ts';
 import type { DeckCall, Lent, Patience } from '../testing/call-interceptor.ts';
 import { ENDED, type Task } from '../worker/task.ts';
+import type { InterceptorSetup } from '../worker/test-worker.ts';
 import { isFields, tapedError, tapedValue } from './values.ts';
 import { HostDeck } from './worker-side.ts';
 
@@ -55,8 +57,8 @@ export class Recorder extends HostDeck<Reel> {
   /** The console lines of the calls that have not ended, in the order in which they get their turns. */
   readonly #logs = new Set<{ readonly on: string; readonly lines: string[] }>();
 
-  constructor(send: (message: FromHost) => void) {
-    super();
+  constructor({ send, capabilities }: InterceptorSetup) {
+    super(capabilities);
     this.#send = send;
   }
 
@@ -175,7 +177,7 @@ export class Recorder extends HostDeck<Reel> {
     };
   }
 
-  override heard(entry: Entry): void {
+  heard(entry: Entry): void {
     if (entry.type !== 'console') return;
     const { lines } = [...this.#logs].find(({ on }) => on === entry.object) ?? {};
     for (const line of lines ? entry.text.split('\n').slice(-MOST_CONSOLE_LINES) : [])
@@ -183,7 +185,7 @@ export class Recorder extends HostDeck<Reel> {
     lines?.splice(0, lines.length - MOST_CONSOLE_LINES);
   }
 
-  override alarmed(task: Task, failure: Failure): void {
+  alarmed(task: Task, failure: Failure): void {
     const reel = this.currentOf(task);
     const index = (reel?.calls.length ?? 0) - 1;
     const call = reel?.calls[index];
@@ -192,7 +194,7 @@ export class Recorder extends HostDeck<Reel> {
     reel.tell({ index, call });
   }
 
-  override cut(task: Task, failure: Failure): void {
+  cut(task: Task, failure: Failure): void {
     this.currentOf(task)?.note({ cut: briefly(failure) });
   }
 }

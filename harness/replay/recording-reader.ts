@@ -3,13 +3,14 @@ import { join } from 'node:path';
 import type { Failure } from '../model/events.ts';
 import { type Outcome, outcomeOfFailures, PASSED } from '../model/outcome.ts';
 import { BACKGROUND, isLifeOfObject, type Part, type Recording, type Take } from '../model/recording-format.ts';
+import type { TestIdentity } from '../model/test-context.ts';
 import type { TaskRequest } from '../model/worker-protocol.ts';
 import { displayPath } from '../problems.ts';
+import type { Dispatch, Tape } from '../scheduler/recording.ts';
 import type { Done } from '../scheduler/worker-link/pending-task.ts';
 import { mask } from '../secrets/secrets.ts';
-import type { TestIdentity } from '../testing/context.ts';
 import { fileNameOf } from './files.ts';
-import { BODY, type Dispatch, keyOf, labelOf, type Tape } from './scheduler-side.ts';
+import { BODY, keyOf, labelOf } from './scheduler-side.ts';
 
 export interface Filed extends Recording {
   readonly file: string;

@@ -1,18 +1,22 @@
 // Collects what a bench's hosts record, and keeps each test's file up to date.
+
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Part, Take, TapeNews } from '../model/recording-format.ts';
+import type { TestIdentity } from '../model/test-context.ts';
 import type { TaskRequest } from '../model/worker-protocol.ts';
 import { displayPath, messageOf } from '../problems.ts';
-import type { Session } from '../scheduler/bench-context.ts';
+import type { PreparedBench } from '../scheduler/prepared-bench.ts';
+import type { Dispatch, Tape } from '../scheduler/recording.ts';
+import type { RunContext } from '../scheduler/run-context.ts';
+import { noticeOn } from '../scheduler/run-context.ts';
 import type { Done } from '../scheduler/worker-link/pending-task.ts';
 import { knownSecrets, mask } from '../secrets/secrets.ts';
-import type { TestIdentity } from '../testing/context.ts';
 import { benchFolder, fileNameOf, formatRecording, writeInFolder } from './files.ts';
 import { namedValues } from './placeholders.ts';
 import { readRecording } from './read.ts';
 import { Hider } from './redact.ts';
-import { type Dispatch, keyOf, labelOf, type Tape } from './scheduler-side.ts';
+import { keyOf, labelOf } from './scheduler-side.ts';
 
 /** A file that has grown large is written less often, so that writing takes this share of the time at most. */
 const WRITING_SHARE = 0.1;
@@ -43,16 +47,18 @@ function takeNews(parts: Part[], news: TapeNews): void {
 }
 
 export class RecordingTape implements Tape {
-  readonly #session: Session;
+  readonly #run: RunContext;
+  readonly #bench: string | undefined;
   readonly #folder: string;
   readonly #values: ReadonlyMap<string, string>;
   readonly #sheets = new Map<string, Sheet>();
   #faulty = false;
 
-  constructor(session: Session, folder: string) {
-    this.#session = session;
-    this.#folder = join(folder, benchFolder(session.name));
-    this.#values = namedValues(session.sut?.root, session.run.props);
+  constructor(run: RunContext, { name, sut }: PreparedBench, folder: string) {
+    this.#run = run;
+    this.#bench = name;
+    this.#folder = join(folder, benchFolder(name));
+    this.#values = namedValues(sut?.root, run.props);
   }
 
   begin({ id }: TestIdentity): undefined {
@@ -85,8 +91,8 @@ export class RecordingTape implements Tape {
   close(): void {
     // A bench that could not be had must not cost the recordings that are there.
     if (this.#sheets.size === 0) return;
-    for (const { id, bench, status, message = '', role, caseOf } of this.#session.publisher.record.tests()) {
-      if (bench !== this.#session.name || status !== 'blocked' || role || caseOf !== undefined) continue;
+    for (const { id, bench, status, message = '', role, caseOf } of this.#run.publisher.record.tests()) {
+      if (bench !== this.#bench || status !== 'blocked' || role || caseOf !== undefined) continue;
       if (!this.#sheets.has(id) && this.#sheetOf(id).kept.length === 0) this.#sheetOf(id).blocked = mask(message);
     }
     // A secret that came to light late may stand in a file that was written before.
@@ -110,7 +116,7 @@ export class RecordingTape implements Tape {
   }
 
   #earlier(file: string): readonly Take[] {
-    const { earlier, publisher } = this.#session.run;
+    const { earlier, publisher } = this.#run;
     if (!earlier || !existsSync(file)) return [];
     try {
       const began = new Date(publisher.record.start.time).toISOString();
@@ -119,7 +125,7 @@ export class RecordingTape implements Tape {
         ({ time, parts }) => time >= began && parts.every(({ cut }) => cut?.status !== 'interrupted'),
       );
     } catch (error) {
-      this.#session.notice('warn', `What was recorded before the cut is left out: ${messageOf(error)}`);
+      noticeOn(this.#run, this.#bench, 'warn', `What was recorded before the cut is left out: ${messageOf(error)}`);
       return [];
     }
   }
@@ -140,7 +146,12 @@ export class RecordingTape implements Tape {
     } catch (error) {
       // The night's results are worth more than its recording.
       if (!this.#faulty)
-        this.#session.notice('error', `The recording is not whole. ${displayPath(file)}: ${messageOf(error)}`);
+        noticeOn(
+          this.#run,
+          this.#bench,
+          'error',
+          `The recording is not whole. ${displayPath(file)}: ${messageOf(error)}`,
+        );
       this.#faulty = true;
     }
     sheet.dueAt = started + (performance.now() - started) / WRITING_SHARE;

@@ -1,9 +1,11 @@
 // What recording and replaying share in a host: which task and which of its parts a call belongs to.
+
 import { AsyncLocalStorage } from 'node:async_hooks';
-import type { Entry, Failure, Json } from '../model/events.ts';
+import type { Json } from '../model/events.ts';
 import { BACKGROUND } from '../model/recording-format.ts';
-import type { Deck, DeckCall, Lent, Patience } from '../testing/call-interceptor.ts';
+import type { DeckCall, DeviceCapability, Lent, Patience } from '../testing/call-interceptor.ts';
 import { currentScope } from '../testing/scope.ts';
+import type { TaskInterceptor } from '../worker/task.ts';
 import { type Task, taskOf } from '../worker/task.ts';
 import { standIn } from './driver-proxies.ts';
 
@@ -14,11 +16,16 @@ interface Running<Reel> {
 }
 
 /** `Reel` is one part of a task, as it is being recorded or played. */
-export abstract class HostDeck<Reel> implements Deck {
+export abstract class HostDeck<Reel> implements TaskInterceptor {
   abstract readonly replaying: boolean;
   readonly #running = new Map<Task, Running<Reel>>();
   readonly #within = new AsyncLocalStorage<{ readonly task: Task; readonly reel: Reel }>();
   readonly #whole = new WeakSet<object>();
+  readonly #capabilities: readonly DeviceCapability[];
+
+  constructor(capabilities: readonly DeviceCapability[]) {
+    this.#capabilities = capabilities;
+  }
 
   abstract invoke(asked: DeckCall, live: (lent: Lent) => unknown): unknown;
   abstract read<T extends Json | undefined>(what: string, live: () => T): T;
@@ -27,22 +34,10 @@ export abstract class HostDeck<Reel> implements Deck {
   /** Its code has returned. */
   protected close(_reel: Reel): void {}
 
-  /** A console has logged something. */
-  heard(_entry: Entry): void {}
-  alarmed(_task: Task, _failure: Failure): void {}
-  /** A timeout or a stop has ended what the task was at. */
-  cut(_task: Task, _failure: Failure): void {}
-  /** Whether it takes charge of a rejection that nobody has handled yet. */
-  postpone(_task: Task, _error: unknown, _promise: Promise<unknown>, _failure: Failure): boolean {
-    return false;
-  }
-  dispose(): void {}
-
   async call<T>(asked: DeckCall, live: (lent: Lent) => Promise<T>): Promise<T> {
     return (await this.invoke(asked, live)) as T;
   }
 
-  /** Runs a stretch of a task's code. `part` is the name of a clean-up. */
   async stretch(task: Task, part: string | undefined, work: () => unknown): Promise<void> {
     const reel = this.#reelOf(task, part);
     (this.#running.get(task) as Running<Reel>).current = reel;
@@ -50,7 +45,6 @@ export abstract class HostDeck<Reel> implements Deck {
     if (part === undefined) this.close(reel);
   }
 
-  /** All of the task's code has run. */
   async end(task: Task): Promise<void> {
     for (const [part, reel] of this.#running.get(task)?.reels ?? []) if (part !== undefined) this.close(reel);
     this.#running.delete(task);
@@ -66,7 +60,7 @@ export abstract class HostDeck<Reel> implements Deck {
   }
 
   adopt(path: string, object: object, children: readonly object[]): void {
-    if (standIn(this, path, object, children)) this.#whole.add(object);
+    if (standIn(this, this.#capabilities, path, object, children)) this.#whole.add(object);
   }
 
   liveValue(on: string, source: object, property: string, live: () => Promise<string>): Promise<string> {

@@ -1,11 +1,11 @@
 // The harness's own log, labrig.log in the run's folder: for whoever debugs labrig, not for the reader of results.
+
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type { default as Pino } from 'pino';
+import type { LogLevel } from '../model/request.ts';
+import { LOG_LEVELS } from '../model/request.ts';
 import { mask } from '../secrets/secrets.ts';
-
-export const LOG_LEVELS = ['silent', 'error', 'warn', 'info', 'debug', 'trace'] as const;
-export type LogLevel = (typeof LOG_LEVELS)[number];
 
 type Facts = Readonly<Record<string, string | number | boolean | undefined>>;
 

@@ -1,14 +1,15 @@
 // What a journal keeps so that its run can be resumed or run again: the request, less its secrets.
 // It is part of the stored format, so a field of RunRequest keeps its name and its meaning.
+
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { relative } from 'node:path';
 import type { Json, RunStart } from '../model/events.ts';
 import type { RunRequest } from '../model/request.ts';
 import { givenProps } from '../plan/properties.ts';
+import type { Group } from '../plan/tree.ts';
 import { nodesOf } from '../plan/tree.ts';
 import { displayPath, InputError } from '../problems.ts';
-import type { Prepared } from '../run/prepare/prepare.ts';
 import { isSecretName, MASK, mask, standInFor } from '../secrets/secrets.ts';
 
 interface Recipe {
@@ -22,7 +23,13 @@ interface Recipe {
 /** They are about one sitting, and not about the run. */
 const PASSING: readonly string[] = ['out', 'summary', 'until', 'verbosity', 'logLevel', 'hold', 'stepByStep'];
 
-function digestsOf({ benches }: Prepared): Record<string, string> {
+interface Requested {
+  readonly request: RunRequest;
+  readonly seed: number;
+  readonly benches: readonly { readonly root: Group }[];
+}
+
+function digestsOf({ benches }: Requested): Record<string, string> {
   const files = new Set<string>();
   for (const node of benches.flatMap(({ root }) => nodesOf(root))) {
     files.add(node.at.file);
@@ -49,7 +56,7 @@ export function withoutSecrets(values: Readonly<Record<string, string>>): [Recor
   return [Object.fromEntries(Object.entries(values).filter(([name]) => !secrets.includes(name))), secrets];
 }
 
-export function recipeOf(prepared: Prepared): Json {
+export function recipeOf(prepared: Requested): Json {
   const { props: given = {}, ...request } = prepared.request;
   const [props, secrets] = withoutSecrets(given);
   const options = {

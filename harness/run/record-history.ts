@@ -1,8 +1,7 @@
 // History at the end of a run. Its failure is told, and never costs a result or changes the verdict.
 
-import { type RunHistory, summarize } from '../model/run-summary.ts';
-import type { Storage } from '../model/slots.ts';
-import type { Project } from '../plan/defaults.ts';
+import { summarize } from '../model/run-summary.ts';
+import { historyOf } from '../plugin-loader/plugins.ts';
 import { messageOf } from '../problems.ts';
 import type { Publisher } from '../results/event-bus/event-bus.ts';
 import { compare } from '../results/history/compare.ts';
@@ -13,11 +12,6 @@ import type { Setting } from './run-output.ts';
 
 /** The reports wait for history, so a database that hangs must not hold them for good. */
 const PATIENCE_MS = 120_000;
-
-/** That of the last storage that keeps one: a user's comes after the built-in. */
-export function historyOf(storages: readonly Storage[], { root }: Project): RunHistory | undefined {
-  return storages.findLast((storage) => storage.history)?.history?.({ root });
-}
 
 async function conclude(
   setting: Setting,

@@ -20,6 +20,7 @@ import { Publisher, storageFault } from '../results/event-bus/event-bus.ts';
 import type { Log } from '../results/log.ts';
 import { strangersIn } from '../results/run-folder.ts';
 import type { Control } from '../scheduler/control/control.ts';
+import type { Sitting } from '../scheduler/run-context.ts';
 import { concludeHistory } from './record-history.ts';
 import type { RunResult } from './start-run.ts';
 
@@ -52,15 +53,6 @@ export interface Setting {
   readonly project: Project;
   readonly plugins: Plugins;
   readonly log: Log;
-}
-
-export interface Sitting {
-  readonly folder: string;
-  readonly control: Control;
-  readonly log: Log;
-  readonly publisher: Publisher;
-  /** labrig itself has failed. */
-  broken(error: unknown): void;
 }
 
 export interface Opening {

@@ -7,13 +7,14 @@ import { displayPath, formatProblem, InputError, throwIfErrors } from '../proble
 import { occupy } from '../results/folder-owner.ts';
 import type { Earlier } from '../results/resume-state.ts';
 import { makeRunFolder, refuseUsedFolder } from '../results/run-folder.ts';
-import { type RunContext, Session } from '../scheduler/bench-context.ts';
+import { Session } from '../scheduler/bench-run.ts';
 import { parseDeadline, stopAt } from '../scheduler/control/deadline.ts';
 import { FailureLimit, onProbation } from '../scheduler/control/failure-limit.ts';
 import { withWatchers } from '../scheduler/control/questions.ts';
 import { watchOver } from '../scheduler/control/watch.ts';
 import { Turns } from '../scheduler/resource-queue.ts';
 import { Ledger } from '../scheduler/result-tracker.ts';
+import type { RunContext } from '../scheduler/run-context.ts';
 import { Scheduler } from '../scheduler/scheduler.ts';
 import { Spread } from '../scheduler/spread.ts';
 import { announceSummary } from '../scheduler/summary-properties.ts';
@@ -23,9 +24,9 @@ import { type Attendance, closeSitting, openSitting } from './run-output.ts';
 import { startOf } from './start-event.ts';
 import type { RunResult } from './start-run.ts';
 
-function refuseEmpty({ benches, layout, target, problems }: Prepared): void {
-  if (layout?.shares.length || benches.some(({ root }) => testsOf(root).length > 0)) return;
-  const count = (layout ?? benches[0])?.choices.length ?? 0;
+function refuseEmpty({ benches, remote, target, problems }: Prepared): void {
+  if (remote?.empty === false || benches.some(({ root }) => testsOf(root).length > 0)) return;
+  const count = (remote ?? benches[0])?.choices.length ?? 0;
   const empty =
     count > 0
       ? { message: `None of the ${count} tests is selected. "labrig list" with the same options says why each is out.` }
@@ -119,8 +120,8 @@ export async function runPlan(given: RunRequest, attendance: Attendance, earlier
   // A run that began here ends here, whatever has been declared since.
   const execUnits = earlier ? undefined : (attendance.execUnits ?? []);
   return withPrepared(request, { ...attendance, execUnits }, async (prepared, deadline) => {
-    const { layout, benches, project } = prepared;
-    if (layout) return (await import('../farm/client/send.ts')).sendAndFollow(prepared, layout, attendance, deadline);
+    const { remote, benches, project } = prepared;
+    if (remote) return remote.run(prepared, attendance, deadline);
     const spread = request.spread && benches.length > 1 ? new Spread(benches) : undefined;
     const tapeFor = recording?.openRecording(prepared);
     const folder = earlier?.folder ?? makeRunFolder(request.out, project.results);

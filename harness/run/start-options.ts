@@ -1,50 +1,11 @@
 // What `startRun` takes. A program in JavaScript has no type check, so each is checked as the command line checks its own.
 
-import type { RunEvent } from '../model/events.ts';
+import type { StartOptions } from '../model/request.ts';
+import { ISOLATIONS } from '../model/request.ts';
 import type { Selection } from '../model/slots.ts';
-import { STATUSES, type Status } from '../model/status.ts';
-import { ISOLATIONS, type Isolation } from '../plan/tree.ts';
+import { STATUSES } from '../model/status.ts';
 import { InputError } from '../problems.ts';
 import { faultOfOptions } from '../values/options.ts';
-
-/** Paths are relative to the working folder. */
-export interface StartOptions {
-  /** A plan, a test file (`vlan.ts`, `vlan.ts#createsVlan`) or a folder. Else the plan that labrig.xml names. */
-  readonly plan?: string;
-  /** SUT files. With several, the plan runs on each at the same time. */
-  readonly sut?: readonly string[];
-  /** Each top-level suite runs on one of the benches, in the place of on each. */
-  readonly spread?: boolean;
-  /** When to stop: a time of day (`06:00`), a date and time, or a duration (`8h`). */
-  readonly until?: string;
-  /** The run's folder. Else a new one under `results/`. */
-  readonly out?: string;
-  /** Run properties. They override the plan's parameters too. */
-  readonly props?: Readonly<Record<string, string>>;
-  readonly selection?: Selection;
-  /** For generators and shuffling. Else a new one. */
-  readonly seed?: number;
-  /** Scales every timeout, for a slow bench. */
-  readonly timeoutFactor?: number;
-  /** For tests whose plan sets none. */
-  readonly isolation?: Isolation;
-  /** For Node in the worker processes: `--max-old-space-size=512 --inspect`. */
-  readonly nodeOptions?: string;
-  /** More statuses that count as failures. */
-  readonly failOn?: readonly Status[];
-  /** Start no more tests after so many failures. */
-  readonly stopAfter?: number;
-  /** How many milliseconds to wait for a bench that is held. With none, for as long as it takes. */
-  readonly lockTimeout?: number;
-  /** The folder in which to keep each test's calls on devices. */
-  readonly record?: string;
-  /** The folder of a recording, which answers in the place of the devices. */
-  readonly replay?: string;
-  /** How much the terminal shows. With none, nothing is printed. */
-  readonly verbosity?: 'quiet' | 'normal' | 'verbose';
-  /** Hears each event as it happens. Like any reporter, it is dropped if it throws or hangs. */
-  onEvent?(event: RunEvent): void | Promise<void>;
-}
 
 type Rule = readonly [wanted: string, holds: (value: unknown) => boolean];
 

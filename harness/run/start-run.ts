@@ -1,8 +1,8 @@
 // Starts a run from a program. The runner itself is loaded only then.
 import type { RunEvent } from '../model/events.ts';
 import type { RunRecord } from '../model/record.ts';
+import type { StartOptions } from '../model/request.ts';
 import { Control } from '../scheduler/control/control.ts';
-import type { StartOptions } from './start-options.ts';
 
 export interface RunResult {
   /** As the command line would exit. */

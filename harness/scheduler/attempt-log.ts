@@ -1,13 +1,12 @@
 // The record of one attempt, or of a suite's hook, which several tasks add to.
 
 import type { Entry, Failure } from '../model/events.ts';
+import type { TestIdentity } from '../model/test-context.ts';
 import type { Action, TaskRequest } from '../model/worker-protocol.ts';
 import type { Runnable } from '../plan/tree.ts';
-import type { Dispatch } from '../replay/scheduler-side.ts';
-import type { TestIdentity } from '../testing/context.ts';
-import type { Session } from './bench-context.ts';
-import type { Done } from './worker-link/worker-link.ts';
-import type { Station } from './worker-slot.ts';
+import type { BenchContext } from './bench-context.ts';
+import type { Dispatch } from './recording.ts';
+import type { Done, HostLink } from './worker-link/worker-link.ts';
 
 export interface TaskPlan {
   readonly action: Action;
@@ -27,6 +26,12 @@ export interface Place {
   readonly suites: readonly string[];
 }
 
+/** The worker that a task is sent to. */
+export interface TaskTarget {
+  link(): HostLink;
+  tainted: boolean;
+}
+
 export class Trail {
   readonly test: TestIdentity;
   readonly place: Place;
@@ -36,19 +41,19 @@ export class Trail {
   crashed = false;
   /** That may not have been its doing. */
   again = false;
-  readonly #session: Session;
+  readonly #session: BenchContext;
   readonly #exchanged = new Set<string>();
   #steps = 0;
   #failing = false;
 
-  constructor(session: Session, test: TestIdentity, place: Place, key?: number) {
+  constructor(session: BenchContext, test: TestIdentity, place: Place, key?: number) {
     this.#session = session;
     this.test = test;
     this.place = place;
     this.key = key;
   }
 
-  static ofNoTest(session: Session): Trail {
+  static ofNoTest(session: BenchContext): Trail {
     return new Trail(session, { id: '', name: '', attempt: 1 }, { order: 0, suites: [] });
   }
 
@@ -82,7 +87,7 @@ export class Trail {
     };
   }
 
-  async perform(station: Station, { action, reach, settings, phase, signal, beside }: TaskPlan): Promise<Done> {
+  async perform(station: TaskTarget, { action, reach, settings, phase, signal, beside }: TaskPlan): Promise<Done> {
     const { down, timeoutFactor, tape } = this.#session;
     const step = phase === undefined || beside ? undefined : this.#nextStep();
     if (step !== undefined) this.emit({ type: 'step-start', step, title: phase ?? '' });
@@ -117,7 +122,7 @@ export class Trail {
   }
 
   /** Takes note of what the end of a task tells of the bench and of its host. */
-  learn(station: Station, done: Done, durationMs: number, beside = false): void {
+  learn(station: TaskTarget, done: Done, durationMs: number, beside = false): void {
     for (const path of done.exchanged) this.#exchanged.add(path);
     this.#session.down.learn(done, durationMs);
     if (done.stuck) station.tainted = true;

@@ -14,7 +14,7 @@ import { isFailure, isPass } from '../model/status.ts';
 import type { Runnable, TestNode } from '../plan/tree.ts';
 import type { Lookup } from '../plan/value.ts';
 import { Trail } from './attempt-log.ts';
-import type { Session } from './bench-context.ts';
+import type { Session } from './bench-run.ts';
 import { callOf, outcomeOfMistake, valuesOf } from './calls.ts';
 import { execute } from './execution.ts';
 import { chainOf, type Rung } from './fixtures/fixture-chain.ts';

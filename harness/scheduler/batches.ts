@@ -3,13 +3,13 @@
 import type { PlannedTest } from '../model/events.ts';
 import { combine, PASSED } from '../model/outcome.ts';
 import type { TestResult } from '../model/record.ts';
+import type { TestIdentity } from '../model/test-context.ts';
 import { type Action, type Follower, NEEDS_NOTHING } from '../model/worker-protocol.ts';
 import type { PlanNode, TestNode } from '../plan/tree.ts';
 import { fixedText } from '../plan/value.ts';
-import type { TestIdentity } from '../testing/context.ts';
 import { type Attempted, despiteDeath } from './attempt.ts';
 import { Trail } from './attempt-log.ts';
-import type { Session } from './bench-context.ts';
+import type { Session } from './bench-run.ts';
 import { callOf } from './calls.ts';
 import { type Context, stationKeyOf } from './group-context.ts';
 import type { Roster } from './planned-results.ts';

@@ -2,76 +2,39 @@
 
 import type { Survey } from '../model/bench-requirements.ts';
 import type { Failure, PlannedTest } from '../model/events.ts';
-import type { Operator, Question } from '../model/operator.ts';
+import type { Question } from '../model/operator.ts';
 import { heldText, type Outcome, outcomeOfFailures } from '../model/outcome.ts';
 import type { TestResult } from '../model/record.ts';
-import type { RunRequest } from '../model/request.ts';
-import type { ExecUnit } from '../model/slots.ts';
 import { type CheckedCall, NEEDS_NOTHING } from '../model/worker-protocol.ts';
 import { DEFAULT_SETTINGS } from '../plan/settings.ts';
-import { type Group, type PlanNode, type Runnable, testsOf } from '../plan/tree.ts';
+import { type Runnable, testsOf } from '../plan/tree.ts';
 import type { Lookup } from '../plan/value.ts';
-import type { Tape } from '../replay/scheduler-side.ts';
 import type { Publisher } from '../results/event-bus/event-bus.ts';
-import { type Earlier, isSettled } from '../results/resume-state.ts';
-import type { PreparedBench } from '../run/prepare/prepare.ts';
-import type { Sitting } from '../run/run-output.ts';
+import { isSettled } from '../results/resume-state.ts';
 import { addSecret, isSecretName, mask } from '../secrets/secrets.ts';
 import type { SutFile } from '../sut/sut-file.ts';
 import type { Place } from './attempt-log.ts';
 import { BlockedSetters } from './blocked-setters.ts';
-import type { FailureLimit } from './control/failure-limit.ts';
 import type { Rung } from './fixtures/fixture-chain.ts';
+import type { PreparedBench } from './prepared-bench.ts';
+import type { Tape } from './recording.ts';
 import { DownObjects } from './recovery/down-objects.ts';
-import { Recoveries } from './recovery/recoveries.ts';
-import type { Turns } from './resource-queue.ts';
-import type { Ledger } from './result-tracker.ts';
 import { RestoredProperties } from './resumed-properties.ts';
-import type { Spread } from './spread.ts';
+import type { RunContext } from './run-context.ts';
+import { noticeOn } from './run-context.ts';
 import type { HostLink } from './worker-link/worker-link.ts';
 import type { Hosts } from './worker-link/worker-pool.ts';
-import { Stations } from './worker-slot.ts';
 
-/** Gives a bench the children of one group, some at a time. Whoever deals has locked the bench. */
-export interface Dealer {
-  readonly group: Group;
-  /** Undefined when there are no more. `halt` is what a test would get now in the place of running. */
-  next(halt: Outcome | undefined): Promise<readonly PlanNode[] | undefined>;
-}
-
-/** What all benches of a run share. */
-export interface RunContext extends Sitting {
-  readonly request: RunRequest;
-  readonly props: Readonly<Record<string, string>>;
-  readonly ledger: Ledger;
-  readonly turns: Turns;
-  readonly execUnits: readonly ExecUnit[];
-  readonly operator: Operator | undefined;
-  readonly limit: FailureLimit | undefined;
-  /** Set where the suites are spread over the benches. */
-  readonly spread: Spread | undefined;
-  /** Set where this is one bench's part in a run that is directed from elsewhere. */
-  readonly dealer?: Dealer;
-  /** Set where the run is resumed. */
-  readonly earlier: Earlier | undefined;
-  /** Set where the run records or replays. */
-  readonly tapeFor?: (session: Session) => Tape;
-  /** Numbers the steps that belong to no test. */
-  nextStep(): number;
-}
-
-export class Session {
+export class BenchContext {
   readonly run: RunContext;
   readonly publisher: Publisher;
   readonly name: string | undefined;
   readonly sut: SutFile | undefined;
   readonly hosts: Hosts;
-  readonly stations: Stations;
   readonly timeoutFactor: number;
   /** For clean-up that is no test's: the longest that any test has. */
   readonly cleanUpMs: number;
   readonly down = new DownObjects();
-  readonly recoveries: Recoveries;
   readonly survey: Survey;
   /** What the tests under a fixture get once its set-up has failed, by the fixture's key. */
   readonly brokenFixtures = new Map<string, Outcome>();
@@ -102,8 +65,6 @@ export class Session {
     this.#checked = bench.checked;
     this.standing = [...bench.standing];
     this.survey = bench.survey;
-    this.recoveries = new Recoveries(this, bench.survey.devices);
-    this.stations = new Stations(this, bench.link);
     this.hosts.listener = {
       entry: (entry) => this.publisher.publish({ ...entry, step: undefined, bench: this.name } as never),
       stray: (failure, owner) => this.#stray(failure, owner),
@@ -115,8 +76,8 @@ export class Session {
     };
     this.hosts.announce({ type: 'folder', folder: run.folder });
     run.control.onPause((paused) => this.hosts.announce({ type: 'pause', paused }));
-    this.restored = new RestoredProperties(this);
-    this.tape = run.tapeFor?.(this);
+    this.restored = new RestoredProperties(run, bench);
+    this.tape = run.tapeFor?.(run, bench);
   }
 
   /** Where the run is paused: resolves when it goes on. For whoever is about to start something. */
@@ -148,8 +109,7 @@ export class Session {
   }
 
   notice(level: 'info' | 'warn' | 'error', message: string): void {
-    this.run.log.write(level, message, { bench: this.name });
-    this.publisher.notice(level, message, this.name);
+    noticeOn(this.run, this.name, level, message);
   }
 
   /** A result that is no test's: a fixture's, a hook's or a monitor's. */
@@ -164,7 +124,7 @@ export class Session {
     return { ...own, id, order, suites, bench: this.name, repetition: count > 1 ? count : undefined };
   }
 
-  aside(own: Parameters<Session['asideOf']>[0], place: Place, outcome: Outcome, startTime: number): void {
+  aside(own: Parameters<BenchContext['asideOf']>[0], place: Place, outcome: Outcome, startTime: number): void {
     const { ledger } = this.run;
     const id = [...place.suites, own.name].join('/');
     const known = (repetition: number): TestResult | undefined =>

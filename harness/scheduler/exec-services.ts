@@ -8,13 +8,13 @@ import { currentText, lateParts, readValue } from '../plan/value.ts';
 import { displayPath } from '../problems.ts';
 import { makeWorkFolder } from '../worker/work-folder.ts';
 import type { Trail } from './attempt-log.ts';
-import type { Session } from './bench-context.ts';
+import type { BenchContext } from './bench-context.ts';
 
 const MOST_NAMED = 5;
 const SUPERSEDED: Outcome = { status: 'skipped', message: 'The last attempt of its test did not report it.' };
 
 export class ExecServices {
-  readonly #session: Session;
+  readonly #session: BenchContext;
   readonly #test: TestNode;
   readonly #job: Job;
   readonly #trail: Trail;
@@ -23,7 +23,7 @@ export class ExecServices {
   readonly #cases = new Map<string, CaseResult>();
   readonly #uses = new Map<string, number>();
 
-  constructor(session: Session, test: TestNode, job: Job, trail: Trail) {
+  constructor(session: BenchContext, test: TestNode, job: Job, trail: Trail) {
     this.#session = session;
     this.#test = test;
     this.#job = job;

@@ -12,7 +12,7 @@ import { Clock } from '../testing/clock.ts';
 import { VerdictError } from '../testing/errors.ts';
 import { formatDuration } from '../values/duration.ts';
 import type { Trail } from './attempt-log.ts';
-import type { Session } from './bench-context.ts';
+import type { BenchContext } from './bench-context.ts';
 import { outcomeOfMistake } from './calls.ts';
 import { ExecServices } from './exec-services.ts';
 import type { Station } from './worker-slot.ts';
@@ -21,7 +21,7 @@ import type { Station } from './worker-slot.ts';
 const WIND_DOWN_MS = 10_000;
 
 export interface Execution {
-  readonly session: Session;
+  readonly session: BenchContext;
   readonly test: TestNode;
   readonly job: Job;
   readonly call: Call;

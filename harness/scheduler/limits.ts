@@ -11,12 +11,12 @@ import { mask } from '../secrets/secrets.ts';
 import { Clock } from '../testing/clock.ts';
 import { formatDuration } from '../values/duration.ts';
 import { plural } from '../wording.ts';
-import type { Session } from './bench-context.ts';
+import type { BenchContext } from './bench-context.ts';
 import type { Context } from './group-context.ts';
 import { resultsOf, timeSpent } from './saved-decisions.ts';
 
 /** Adds what the group's run-time loops came to before a resume. */
-function withLaterRounds({ run }: Session, first: readonly TestResult[], group: Group): TestResult[] {
+function withLaterRounds({ run }: BenchContext, first: readonly TestResult[], group: Group): TestResult[] {
   const results = new Set(first);
   const looped = new Set(
     nodesOf(group)
@@ -34,7 +34,11 @@ function withLaterRounds({ run }: Session, first: readonly TestResult[], group: 
 }
 
 /** The context for a group's children. `end` must follow. */
-export function enterGroup(session: Session, group: Group, outer: Context): { readonly context: Context; end(): void } {
+export function enterGroup(
+  session: BenchContext,
+  group: Group,
+  outer: Context,
+): { readonly context: Context; end(): void } {
   const { hooks, budgetMs, stopAfter, name = 'the plan' } = group;
   let halt: Outcome | undefined;
   let failures = 0;
@@ -80,7 +84,7 @@ export function enterGroup(session: Session, group: Group, outer: Context): { re
 }
 
 /** Where enough repetitions passed, the others' failures become warnings. Their attempts stay on record as they were. */
-export function applyPassRate(session: Session, { children }: Group, rate: number, { planned }: Context): void {
+export function applyPassRate(session: BenchContext, { children }: Group, rate: number, { planned }: Context): void {
   const rounds = children.map((child) => resultsOf(session, child, planned));
   const passed = rounds.filter(
     (results) =>

@@ -2,7 +2,7 @@
 
 import { acquire } from '../locks/acquire.ts';
 import { type Outcome, outcomeOfFailures } from '../model/outcome.ts';
-import type { Session } from './bench-context.ts';
+import type { BenchContext } from './bench-context.ts';
 
 export interface BenchHold {
   /** What its tests get in the place of running. */
@@ -11,7 +11,7 @@ export interface BenchHold {
 }
 
 /** Also returns when the run is stopped. Benches are taken and freed one by one, and none waits for another. */
-export async function holdBench(session: Session): Promise<BenchHold> {
+export async function holdBench(session: BenchContext): Promise<BenchHold> {
   const { request, control, publisher, spread } = session.run;
   const { id, name } = publisher.record.start;
   control.cutOff.addEventListener('abort', () => session.hosts.bar(control.cutOff.reason));

@@ -7,7 +7,7 @@ import { withRanges } from '../plan/lists.ts';
 import { ancestorsOf, type Group, type LateLoop } from '../plan/tree.ts';
 import { currentText } from '../plan/value.ts';
 import { InputError, messageOf } from '../problems.ts';
-import type { Session } from './bench-context.ts';
+import type { BenchContext } from './bench-context.ts';
 import { outcomeOfMistake } from './calls.ts';
 import { type Context, haltedBy } from './group-context.ts';
 import type { Roster } from './planned-results.ts';
@@ -25,7 +25,7 @@ function* valuesOf(loop: LateLoop, text: string): Generator<string> {
   for (let round = 1; round <= most; round++) yield String(round);
 }
 
-function textOf(session: Session, group: Group, loop: LateLoop, context: Context): string | undefined {
+function textOf(session: BenchContext, group: Group, loop: LateLoop, context: Context): string | undefined {
   if ('durationMs' in loop) return context.halted() && !session.run.earlier ? undefined : '';
   const mark = markOf(session, 'rounds-of', group, context);
   if (mark.earlier !== undefined || context.halted()) return mark.earlier;
@@ -35,7 +35,7 @@ function textOf(session: Session, group: Group, loop: LateLoop, context: Context
 }
 
 export async function runLoop(
-  { session, roster }: { readonly session: Session; readonly roster: Roster },
+  { session, roster }: { readonly session: BenchContext; readonly roster: Roster },
   group: Group,
   loop: LateLoop,
   outer: Context,

@@ -6,7 +6,7 @@ import type { CheckedCall } from '../model/worker-protocol.ts';
 import { renumberMasked } from '../plan/ids.ts';
 import { type Group, nodesOf, type PlanNode, type TestNode, testsOf } from '../plan/tree.ts';
 import { mask } from '../secrets/secrets.ts';
-import type { Session } from './bench-context.ts';
+import type { BenchContext } from './bench-context.ts';
 import type { Context } from './group-context.ts';
 
 type Writable<T> = { -readonly [Key in keyof T]: T[Key] };
@@ -47,14 +47,14 @@ export class Roster {
   readonly stumbled = new Map<TestNode, number>();
   /** The tests whose branch was not taken in its last round. */
   readonly untaken = new Set<TestNode>();
-  readonly #session: Session;
+  readonly #session: BenchContext;
   readonly #order = new Map<TestNode, number>();
   readonly #places: ReadonlyMap<TestNode, number> | undefined;
   /** The last repetition that each id, as it is stored, has been given. */
   readonly #repetitions: Map<string, number>;
 
   /** Announces them, but for those that are yet to be dealt. */
-  constructor(session: Session, root: Group) {
+  constructor(session: BenchContext, root: Group) {
     const { spread, dealer, request, publisher } = session.run;
     this.#session = session;
     if (request.selection?.shard) this.#places = new Map(session.choices.map(({ test }, n) => [test, n]));

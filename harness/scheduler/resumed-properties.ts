@@ -1,24 +1,29 @@
 // The run properties of one bench from before a resume.
+
 import type { TestResult } from '../model/record.ts';
 import type { Property } from '../results/resume-state.ts';
-import type { Session } from './bench-context.ts';
+import type { PreparedBench } from './prepared-bench.ts';
+import type { RunContext } from './run-context.ts';
+import { noticeOn } from './run-context.ts';
+import type { Hosts } from './worker-link/worker-pool.ts';
 
 export class RestoredProperties {
-  readonly #session: Session;
+  readonly #hosts: Hosts;
   /** Those that nothing has set since. */
   readonly #standing = new Map<string, Property>();
   readonly #shielded = new Set<Property[]>();
 
-  constructor(session: Session) {
-    const { run, hosts, name: bench } = session;
-    this.#session = session;
+  constructor(run: RunContext, { hosts, name: bench }: PreparedBench) {
+    this.#hosts = hosts;
     for (const property of run.earlier?.properties.filter((each) => each.bench === bench) ?? []) {
       const { name, value, secret, summary } = property;
       if (!secret) {
         this.#standing.set(name, property);
         hosts.setProperty(name, value);
       } else if (!summary && !Object.hasOwn(run.props, name)) {
-        session.notice(
+        noticeOn(
+          run,
+          bench,
           'warn',
           `The run property "${name}" was a secret, and so was not stored. Give it with -D ${name}=….`,
         );
@@ -41,6 +46,6 @@ export class RestoredProperties {
     const later = [...this.#standing.values()].filter(({ test, time }) => keys.has(test) || time > began);
     this.#shielded.add(later);
     await hooks().finally(() => this.#shielded.delete(later));
-    for (const { name, value } of later) if (this.#standing.has(name)) this.#session.hosts.setProperty(name, value);
+    for (const { name, value } of later) if (this.#standing.has(name)) this.#hosts.setProperty(name, value);
   }
 }

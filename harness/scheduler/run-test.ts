@@ -7,7 +7,7 @@ import type { Checked } from '../model/worker-protocol.ts';
 import { ancestorsOf, type TestNode } from '../plan/tree.ts';
 import { fixedText, presentText } from '../plan/value.ts';
 import { type Attempted, attempt, type Entrant } from './attempt.ts';
-import type { Session } from './bench-context.ts';
+import type { Session } from './bench-run.ts';
 import { outcomeOfMistake } from './calls.ts';
 import { chainOf } from './fixtures/fixture-chain.ts';
 import type { Context } from './group-context.ts';

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import type { TestResult } from '../model/record.ts';
 import { ancestorsOf, type Group, type PlanNode, type TestNode, testsOf } from '../plan/tree.ts';
 import { mask } from '../secrets/secrets.ts';
-import type { Session } from './bench-context.ts';
+import type { BenchContext } from './bench-context.ts';
 import type { Context } from './group-context.ts';
 
 /** The branch that was taken, the list or count that a loop began with, its number of rounds, the end of a suite. */
@@ -25,7 +25,7 @@ function firstTest(node: PlanNode): TestNode | undefined {
 }
 
 /** A group in one round is known by its depth and its first result, which outlast most edits of the plan. */
-export function markOf(session: Session, kind: MarkKind, group: Group, { planned }: Context): Mark {
+export function markOf(session: BenchContext, kind: MarkKind, group: Group, { planned }: Context): Mark {
   const first = firstTest(group);
   if (!first) return { earlier: undefined, set() {} };
   const mark = [kind, planned.get(first)?.key, ancestorsOf(group).length, session.name ?? ''].join(':');
@@ -39,11 +39,11 @@ export function markOf(session: Session, kind: MarkKind, group: Group, { planned
 }
 
 /** Is set to the id of a test that stands on the fixture while that is up, and to nothing once it is down. */
-export function fixtureMark({ name = '' }: Session, { key }: { readonly key: string }): string {
+export function fixtureMark({ name = '' }: BenchContext, { key }: { readonly key: string }): string {
   return `fixture:${name}:${createHash('sha256').update(mask(key)).digest('hex').slice(0, 16)}`;
 }
 
-export function resultsOf({ run }: Session, node: PlanNode, planned: Context['planned']): TestResult[] {
+export function resultsOf({ run }: BenchContext, node: PlanNode, planned: Context['planned']): TestResult[] {
   return testsOf(node).flatMap((test) => run.ledger.result(planned.get(test)?.key ?? 0) ?? []);
 }
 

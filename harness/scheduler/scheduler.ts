@@ -6,7 +6,7 @@ import { type Group, type PlanNode, type TestNode, testsOf } from '../plan/tree.
 import { currentText } from '../plan/value.ts';
 import type { Place } from './attempt-log.ts';
 import { Batches } from './batches.ts';
-import type { Session } from './bench-context.ts';
+import type { Session } from './bench-run.ts';
 import { outcomeOfMistake } from './calls.ts';
 import { clearLeftovers } from './fixtures/left-up-fixtures.ts';
 import { type Context, haltedBy } from './group-context.ts';

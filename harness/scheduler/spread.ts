@@ -1,7 +1,7 @@
 // Spreads a plan's top-level suites over like benches. Each bench walks the whole plan, and takes what is still free.
 import { type Group, type PlanNode, testsOf } from '../plan/tree.ts';
 import { InputError } from '../problems.ts';
-import type { PreparedBench } from '../run/prepare/prepare.ts';
+import type { PreparedBench } from './prepared-bench.ts';
 import { bundlesOf, topOf } from './suite-affinity.ts';
 
 type BenchName = string | undefined;

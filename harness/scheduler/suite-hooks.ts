@@ -4,7 +4,7 @@ import { asCleanUp, combine, type Outcome, outcomeOfFailures } from '../model/ou
 import { isFailure } from '../model/status.ts';
 import type { Runnable } from '../plan/tree.ts';
 import { type Place, Trail } from './attempt-log.ts';
-import type { Session } from './bench-context.ts';
+import type { Session } from './bench-run.ts';
 import { callOf, outcomeOfMistake } from './calls.ts';
 import { type Context, stationKeyOf } from './group-context.ts';
 import { startMonitor, watchOf } from './monitors.ts';

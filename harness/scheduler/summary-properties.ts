@@ -1,8 +1,8 @@
 // The summary properties that are known before any test: those of the SUT file's <summary>, and of --summary.
 import { classNodeOf, errorsOf, isLeaf } from '../model/sut-node.ts';
-import type { Session } from './bench-context.ts';
+import type { BenchContext } from './bench-context.ts';
 
-export function announceSummary(session: Session): void {
+export function announceSummary(session: BenchContext): void {
   const container = session.sut?.root.children.find((node) => node.key === 'summary' && !classNodeOf(node));
   const { props = {}, summary = {} } = session.run.request;
   const properties = new Map<string, string>();

@@ -2,7 +2,7 @@
 
 import { describeFailure } from '../model/outcome.ts';
 import { Trail } from './attempt-log.ts';
-import type { Session } from './bench-context.ts';
+import type { BenchContext } from './bench-context.ts';
 import { Fixtures } from './fixtures/fixtures.ts';
 import type { HostLink } from './worker-link/worker-link.ts';
 
@@ -19,10 +19,10 @@ export class Station {
   leases = 0;
   onIdle: (() => void) | undefined;
   retiring: Promise<void> | undefined;
-  readonly #session: Session;
+  readonly #session: BenchContext;
   #link: HostLink | undefined;
 
-  constructor(session: Session, key: StationKey, link?: HostLink) {
+  constructor(session: BenchContext, key: StationKey, link?: HostLink) {
     this.#session = session;
     this.key = key;
     this.fixtures = new Fixtures(session, this);
@@ -61,12 +61,12 @@ export class Station {
 }
 
 export class Stations {
-  readonly #session: Session;
+  readonly #session: BenchContext;
   readonly #stations = new Map<StationKey, Station>();
   #spare: HostLink | undefined;
 
   /** `spare` is the worker that checked the plan. It has the code loaded, so it serves as the run's own. */
-  constructor(session: Session, spare: HostLink | undefined) {
+  constructor(session: BenchContext, spare: HostLink | undefined) {
     this.#session = session;
     this.#spare = spare;
   }

@@ -2,9 +2,9 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isSourceFile, resolveFile } from '../loading/resolve.ts';
+import { resolvePath } from '../paths.ts';
 import type { Position } from '../problems.ts';
 import { shippedCopy, shippedPath } from '../shipped-paths.ts';
-import { resolvePath } from '../values/param.ts';
 
 export type ClassName =
   | { readonly kind: 'builtin'; readonly name: string }

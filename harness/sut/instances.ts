@@ -1,6 +1,7 @@
 // The life of system objects: built on first use, children first, and closed in reverse order.
 
 import type { LiveValue, SutNode } from '../model/sut-node.ts';
+import type { SutValues } from '../model/test-context.ts';
 import { InputError, messageOf, suggest, throwIfErrors } from '../problems.ts';
 import { deck } from '../testing/call-interceptor.ts';
 import { lasting } from '../testing/scope.ts';
@@ -8,7 +9,7 @@ import { within } from '../values/time-limits.ts';
 import { type Blueprint, type Graph, livesForOneTest, needsOf } from './graph.ts';
 import { type Inspector, labelOf, propertyNames } from './inspector.ts';
 import { applySettings, replaceChild } from './settings.ts';
-import type { SutValues, SystemObject } from './system-object.ts';
+import type { SystemObject } from './system-object.ts';
 
 /** How long `closeAll` waits for an `init` that is under way. One that ends later closes its own object. */
 const GRACE_MS = 5000;

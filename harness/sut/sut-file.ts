@@ -1,9 +1,12 @@
 // A SUT file with its includes, `extends`, refs and variables resolved. No class is loaded here.
+
 import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { handedDown } from '../builtins.ts';
 import { findUpward } from '../locations.ts';
+import type { SutSnapshot } from '../model/sut-node.ts';
 import { allNodes, type SutNode } from '../model/sut-node.ts';
+import type { SutValues } from '../model/test-context.ts';
 import { distinct, InputError, type Position, type Problem } from '../problems.ts';
 import { addSecret, knownSecrets } from '../secrets/secrets.ts';
 import { registerDeclaredSecrets } from './declared-secrets.ts';
@@ -13,7 +16,6 @@ import { handDown } from './inherited-settings.ts';
 import type { Place } from './path.ts';
 import { resolveRefs } from './refs.ts';
 import { type ShowOptions, showNode } from './show.ts';
-import type { SutValues } from './system-object.ts';
 import { fillVariables } from './variables.ts';
 
 export interface LoadSutOptions {
@@ -24,15 +26,6 @@ export interface LoadSutOptions {
   readonly from?: Position;
   /** A secret whose environment variable is unset gets a stand-in. */
   readonly replaying?: boolean;
-}
-
-/** Plain data for a worker. It holds secrets: never store it. */
-export interface SutSnapshot {
-  readonly file: string;
-  readonly projectRoot: string;
-  readonly root: SutNode;
-  readonly templates: readonly string[];
-  readonly secrets: readonly string[];
 }
 
 /** Throws only for what spoils the whole file. A mistake inside one object stays with that object. */

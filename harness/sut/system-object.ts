@@ -1,14 +1,8 @@
 // What labrig looks for in a driver. Any class with a no-argument constructor serves: all of this is optional.
-import type { Status } from '../model/status.ts';
-import type { TestIdentity } from '../testing/context.ts';
-import type { Kind } from '../values/capability.ts';
 
-/** Reads plain values of the SUT file. */
-export interface SutValues {
-  /** The text at `path`. Throws where there is none. */
-  value(path: string): string;
-  has(path: string): boolean;
-}
+import type { Status } from '../model/status.ts';
+import type { SutValues, TestIdentity } from '../model/test-context.ts';
+import type { Kind } from '../values/capability.ts';
 
 /** A bench: the system objects of one SUT file, each built when it is first asked for. */
 export interface Bench extends SutValues {

@@ -1,13 +1,13 @@
 // Fills in the variables of a tree whose refs are resolved, and registers the secrets that it holds.
 import { win32 } from 'node:path';
 import { isLeaf, type LiveValue, type SutNode } from '../model/sut-node.ts';
+import type { SutValues } from '../model/test-context.ts';
 import { InputError, type Position, type Problem, problemsOf } from '../problems.ts';
 import { isSecretName, standInFor } from '../secrets/secrets.ts';
 import { expand, expandParts, parseTemplate, type Variable } from '../values/expand.ts';
 import { LIMITS, MEGABYTES } from '../xml/limits.ts';
 import { exists, findValue } from './find.ts';
 import { isCount, isMarked, registerSecrets } from './secret-nodes.ts';
-import type { SutValues } from './system-object.ts';
 
 function liveValue({ name, written }: Variable, at: Position): LiveValue {
   const slash = name.lastIndexOf('/');

@@ -1,12 +1,12 @@
 // Keeps a file with the run, with secrets masked where it is text.
+
 import { isUtf8 } from 'node:buffer';
 import { randomUUID } from 'node:crypto';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { extname, join } from 'node:path';
 import type { Entry } from '../model/events.ts';
+import type { Attachment } from '../model/test-context.ts';
 import { knownSecrets, mask } from '../secrets/secrets.ts';
-
-export type Attachment = string | Uint8Array | { readonly file: string };
 
 const CONTENT_TYPES: Readonly<Record<string, string>> = {
   '.csv': 'text/csv',

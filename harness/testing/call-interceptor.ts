@@ -1,6 +1,8 @@
 // Where drivers and waits meet a recording. In a plain run there is no deck, and nothing else of this folder is loaded.
+
 import type { Json } from '../model/events.ts';
 import type { Asked } from '../model/recording-format.ts';
+import type { Capability } from '../values/capability.ts';
 import { pause } from './pause.ts';
 
 export interface DeckCall extends Asked {
@@ -38,6 +40,16 @@ export interface Deck {
   adopt(path: string, object: object, children: readonly object[]): void;
   /** Reads a `${live:…}` value. */
   liveValue(path: string, source: object, property: string, live: () => Promise<string>): Promise<string>;
+}
+
+/** A built-in capability, with what the core must know about the objects that have it. */
+export interface DeviceCapability extends Capability<unknown> {
+  /** After a call, a device that was down may be up. */
+  readonly switchesPower?: boolean;
+  /** `methods`: each call of its methods is recorded. `itself`: the driver calls the interceptor on its own. */
+  readonly recorded: 'methods' | 'itself';
+  /** Records or replays one call, where its arguments and result do not describe it. */
+  intercept?(deck: Deck, asked: Asked, args: readonly unknown[], live: () => unknown): unknown;
 }
 
 export let deck: Deck | undefined;

@@ -1,16 +1,10 @@
 // The second argument of tests, hooks, monitors and fixtures.
-import type { SutValues } from '../sut/system-object.ts';
+import type { Props, SutValues, TestIdentity } from '../model/test-context.ts';
 import type { Param, ValueOf } from '../values/param.ts';
 import type { Random } from '../values/random.ts';
 import type { Report } from './report.ts';
 
 export type Params = Readonly<Record<string, Param>>;
-
-/** Run properties: what one test sets, later ones on that bench read, in any process. */
-export interface Props {
-  get(name: string): string | undefined;
-  set(name: string, value: string | number | boolean): void;
-}
 
 export interface FixtureContext<P extends Params = Params> {
   readonly params: { readonly [Name in keyof P]: ValueOf<P[Name]> };
@@ -22,14 +16,6 @@ export interface FixtureContext<P extends Params = Params> {
   readonly props: Props;
   /** Seeded by the run's seed and this test, so `--seed` brings the same values back. */
   readonly random: Random;
-}
-
-export interface TestIdentity {
-  readonly id: string;
-  readonly name: string;
-  /** From 1. */
-  readonly attempt: number;
-  readonly repetition?: number;
 }
 
 export interface TestContext<P extends Params = Params> extends FixtureContext<P> {

@@ -2,8 +2,8 @@
 
 import { callSite, userFrames } from '../loading/stack.ts';
 import type { Labels } from '../model/events.ts';
+import type { SutValues } from '../model/test-context.ts';
 import type { Position } from '../problems.ts';
-import type { SutValues } from '../sut/system-object.ts';
 import type { Duration } from '../values/duration.ts';
 import type { FixtureContext, Params, TestContext } from './context.ts';
 import type { Objects, Uses } from './use.ts';

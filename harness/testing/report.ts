@@ -2,10 +2,11 @@
 
 import { sourceOf } from '../loading/stack.ts';
 import type { SourceLine } from '../model/events.ts';
+import type { Attachment } from '../model/test-context.ts';
 import { asText } from '../values/as-text.ts';
 import { checkOptions } from '../values/options.ts';
 import type { Limits } from '../values/param.ts';
-import { type Attachment, storeAttachment } from './attach.ts';
+import { storeAttachment } from './attach.ts';
 import { emitEntry, recordFailure } from './checks.ts';
 import { currentScope, surroundings } from './scope.ts';
 import { type StepBody, type StepOptions, step } from './step.ts';

@@ -53,3 +53,7 @@ export function kindMismatch(object: object, kind: Kind): string | undefined {
   if (missing.length === 0) return undefined;
   return `is a ${actual}, which lacks the ${kind.name} capability: it has no ${missing.map((name) => `${name}()`).join(', ')}`;
 }
+
+export function hasMethods(object: object, names: readonly string[]): boolean {
+  return names.every((name) => typeof Reflect.get(object, name) === 'function');
+}

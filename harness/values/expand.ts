@@ -1,11 +1,11 @@
 // `${...}` in SUT files and plans.
 import { basename } from 'node:path';
+import type { SutValues } from '../model/test-context.ts';
+import { resolvePath } from '../paths.ts';
 import { InputError, isSlipOf, nearest, type Position, problemsOf, throwIfErrors } from '../problems.ts';
 import { addSecret, addSecretsWithin, isSecretName } from '../secrets/secrets.ts';
-import type { SutValues } from '../sut/system-object.ts';
 import { readText } from '../xml/decode.ts';
 import { LIMITS, MEGABYTES } from '../xml/limits.ts';
-import { resolvePath } from './param.ts';
 
 export interface Variable {
   readonly written: string;

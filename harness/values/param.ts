@@ -1,7 +1,7 @@
 // Typed values: one system for drivers' settings, plugins' settings and tests' parameters.
 
 import { existsSync } from 'node:fs';
-import { dirname, resolve } from 'node:path';
+import { resolvePath } from '../paths.ts';
 import { displayPath, InputError, type Position, suggest } from '../problems.ts';
 import { notationAt } from './cell.ts';
 import { formatDate, parseDate } from './date.ts';
@@ -92,11 +92,6 @@ const FALSE = /^(false|no|off|0)$/i;
 export function parseBoolean(text: string): boolean {
   if (TRUE.test(text.trim())) return true;
   return FALSE.test(text.trim()) ? false : refuse(text, 'is not a boolean. Write true or false.');
-}
-
-/** A path as a file gave it, on any system: relative to that file, with either kind of slash. */
-export function resolvePath(text: string, at: Position | undefined): string {
-  return resolve(at ? dirname(at.file) : '.', text.trim().replaceAll('\\', '/'));
 }
 
 interface StringOptions extends ParamOptions<string> {

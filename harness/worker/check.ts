@@ -1,5 +1,6 @@
 // Checks calls against a bench before anything runs: objects, parameters, fixtures. No device is touched.
 
+import type { SutValues } from '../model/test-context.ts';
 import {
   type Call,
   type Checked,
@@ -11,7 +12,6 @@ import {
   NEEDS_NOTHING,
 } from '../model/worker-protocol.ts';
 import { InputError, messageOf, type Position, type Problem, problemsOf } from '../problems.ts';
-import type { SutValues } from '../sut/system-object.ts';
 import { type Definition, isDefinition, type MonitorOptions, type Test } from '../testing/definitions.ts';
 import { convertParams } from '../values/convert-params.ts';
 import { toMilliseconds } from '../values/duration.ts';

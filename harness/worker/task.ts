@@ -5,7 +5,7 @@ import type { Entry, Failure } from '../model/events.ts';
 import type { Question } from '../model/operator.ts';
 import { type Outcome, outcomeOfFailures, PASSED } from '../model/outcome.ts';
 import type { Abort, DownObject, FromHost, TaskRequest } from '../model/worker-protocol.ts';
-import type { HostDeck } from '../replay/worker-side.ts';
+import type { Deck } from '../testing/call-interceptor.ts';
 import { pendingChecks } from '../testing/checks.ts';
 import { DeviceError, type DeviceErrorCode, SkipSignal, VerdictError } from '../testing/errors.ts';
 import { failureOf, failureOfTimeout } from '../testing/failure.ts';
@@ -13,10 +13,26 @@ import { lacksMatcher } from '../testing/open-expects.ts';
 import { inScope, type Recorder } from '../testing/scope.ts';
 import { LateSignal, withSignal } from './lazy-abort-controller.ts';
 
+/** The recorder or the player of a test worker. harness/replay implements it. */
+export interface TaskInterceptor extends Deck {
+  /** Runs one section of a task's code. `part` is the name of a clean-up. */
+  stretch(task: Task, part: string | undefined, work: () => unknown): Promise<void>;
+  /** All of the task's code has run. */
+  end(task: Task): Promise<void>;
+  /** A console has logged something. */
+  heard?(entry: Entry): void;
+  alarmed?(task: Task, failure: Failure): void;
+  /** A timeout or a stop has ended the task's code. */
+  cut?(task: Task, failure: Failure): void;
+  /** Returns true if it takes over a rejection that nobody has handled yet. */
+  postpone?(task: Task, error: unknown, promise: Promise<unknown>, failure: Failure): boolean;
+  dispose?(): void;
+}
+
 /** What a task needs of its host. */
 export interface TaskHost {
   /** Set in a run that records or replays. */
-  readonly deck?: HostDeck<unknown>;
+  readonly deck?: TaskInterceptor;
   send(message: FromHost): void;
   ask(task: Task, question: Question): Promise<string | undefined>;
   /** Resolves when the run is no longer paused; undefined where it is not. */
@@ -139,7 +155,7 @@ export class Task {
   }
 
   #cut(failure: Failure): void {
-    this.#host.deck?.cut(this, failure);
+    this.#host.deck?.cut?.(this, failure);
     this.interrupt(failure);
   }
 

@@ -1,9 +1,11 @@
 // Holds one bench's system objects, and answers the scheduler's messages.
 
-import { preloadDrivers } from '../builtins.ts';
+import { builtinCapabilities, preloadDrivers } from '../builtins.ts';
 import type { Entry, Failure } from '../model/events.ts';
 import type { Question } from '../model/operator.ts';
 import { PASSED } from '../model/outcome.ts';
+import type { SutNode } from '../model/sut-node.ts';
+import type { Props, SutValues } from '../model/test-context.ts';
 import {
   type CheckedCall,
   type FromHost,
@@ -15,16 +17,16 @@ import {
   type ToHost,
 } from '../model/worker-protocol.ts';
 import { InputError, problemsOf } from '../problems.ts';
-import type { HostDeck } from '../replay/worker-side.ts';
 import { addSecret, isSecretName, knownSecrets } from '../secrets/secrets.ts';
 import { LiveBench } from '../sut/live-bench.ts';
 import { SutFile } from '../sut/sut-file.ts';
-import type { SutValues, SystemObject } from '../sut/system-object.ts';
+import type { SystemObject } from '../sut/system-object.ts';
+import type { DeviceCapability } from '../testing/call-interceptor.ts';
 import { setDeck } from '../testing/call-interceptor.ts';
-import type { Props } from '../testing/context.ts';
 import { failureOf } from '../testing/failure.ts';
 import { currentScope, outsideScope, setSurroundings } from '../testing/scope.ts';
 import { asText } from '../values/as-text.ts';
+import { hasMethods } from '../values/capability.ts';
 import { survey } from './bench-requirements.ts';
 import { Checker } from './check.ts';
 import { describe, settable } from './definitions.ts';
@@ -32,6 +34,7 @@ import { type Lab, noBench } from './objects.ts';
 import { Pause } from './pause.ts';
 import { type Guards, installGuards } from './process-guards.ts';
 import { perform } from './run-action.ts';
+import type { TaskInterceptor } from './task.ts';
 import { Task, type TaskHost, taskOf } from './task.ts';
 
 /** No test of a batch starts later than this after the first, so an order to start no more is not overrun for long. */
@@ -44,10 +47,26 @@ const NO_SUT: SutValues = {
   },
 };
 
+export interface InterceptorSetup {
+  readonly mode: 'record' | 'replay';
+  /** The SUT file and the run properties fill a recording's placeholders. */
+  readonly root: SutNode | undefined;
+  readonly props: Readonly<Record<string, string>>;
+  readonly capabilities: readonly DeviceCapability[];
+  /** The worker runs in the scheduler's own process. */
+  readonly shared: boolean;
+  send(message: FromHost): void;
+}
+
+/** Loads harness/replay, which only a run that records or replays needs. */
+export type ReplayLoader = () => Promise<{ openInterceptor(setup: InterceptorSetup): TaskInterceptor }>;
+
 export class Host implements TaskHost {
-  deck: HostDeck<unknown> | undefined;
+  deck: TaskInterceptor | undefined;
   readonly #shared: boolean;
-  #loadingDeck: Promise<void> | undefined;
+  readonly #loadReplay: ReplayLoader | undefined;
+  #capabilities: readonly DeviceCapability[] = [];
+  #loading: Promise<void> | undefined;
   readonly #send: (message: FromHost) => void;
   readonly #guards: Guards;
   readonly #tasks = new Map<number, Task>();
@@ -69,14 +88,15 @@ export class Host implements TaskHost {
   readonly #reached = new Set<string>();
 
   /** `shared` where this is the scheduler's own process. */
-  constructor(send: (message: FromHost) => void, shared: boolean) {
+  constructor(send: (message: FromHost) => void, shared: boolean, loadReplay?: ReplayLoader) {
     this.#send = send;
+    this.#loadReplay = loadReplay;
     this.#shared = shared;
     this.#guards = installGuards({
       shared,
       emit: (entry) => this.#emit(entry),
       stray: (failure) => this.#fail(failure),
-      postpone: (...rejection) => this.deck?.postpone(...rejection) ?? false,
+      postpone: (...rejection) => this.deck?.postpone?.(...rejection) ?? false,
     });
   }
 
@@ -100,7 +120,7 @@ export class Host implements TaskHost {
   /** Gives the process back as it was. */
   dispose(): void {
     this.#guards.remove();
-    this.deck?.dispose();
+    this.deck?.dispose?.();
     setDeck(undefined);
     setSurroundings(undefined);
   }
@@ -147,14 +167,17 @@ export class Host implements TaskHost {
     this.#lab = sut && { sut, bench: new LiveBench(sut) };
     this.#checker = new Checker(this.#lab, sut ?? NO_SUT, setup.props);
     this.#surround();
-    if (setup.tape) this.#loadingDeck ??= this.#loadDeck();
-    return this.#loadingDeck;
+    if (sut || setup.tape) this.#loading ??= this.#load();
+    return this.#loading;
   }
 
-  async #loadDeck(): Promise<void> {
-    const { tape, props } = this.#setup;
-    if (tape === 'record') this.deck = new (await import('../replay/recorder.ts')).Recorder((each) => this.send(each));
-    else this.deck = new (await import('../replay/player.ts')).Player(this.#lab?.sut.root, props, this.#shared);
+  async #load(): Promise<void> {
+    const { tape: mode, props } = this.#setup;
+    const capabilities = await builtinCapabilities();
+    this.#capabilities = capabilities;
+    if (!mode) return;
+    const setup = { mode, props, capabilities, root: this.#lab?.sut.root, shared: this.#shared };
+    this.deck = (await this.#loadReplay?.())?.openInterceptor({ ...setup, send: (message) => this.send(message) });
     setDeck(this.deck);
   }
 
@@ -170,7 +193,7 @@ export class Host implements TaskHost {
 
   async #answer(query: Query): Promise<unknown> {
     // A replay's fence must stand before any file of the user's is loaded.
-    if (this.#loadingDeck) await this.#loadingDeck;
+    if (this.#loading) await this.#loading;
     if (query.ask === 'describe') return describe(query.file);
     if (query.ask === 'rows') return (await import('./rows.ts')).rowsOf(query);
     if (query.ask === 'survey') return survey(this.#lab, query);
@@ -187,7 +210,7 @@ export class Host implements TaskHost {
     const upsets = this.#upsets;
     const began = performance.now();
     this.send({ type: 'started', task: id });
-    if (this.#loadingDeck) await this.#loadingDeck;
+    if (this.#loading) await this.#loading;
     for (let n = 0, started = began, current = request; ; n++) {
       const result = await this.#run(id + n, current);
       const now = performance.now();
@@ -249,7 +272,7 @@ export class Host implements TaskHost {
   }
 
   #emit(entry: Entry, object?: string): void {
-    this.deck?.heard(entry);
+    this.deck?.heard?.(entry);
     const users = this.#users(object);
     if (users.length === 0) this.send({ type: 'entry', entry });
     for (const task of users) task.emit(entry);
@@ -259,7 +282,7 @@ export class Host implements TaskHost {
     const users = this.#users(object);
     if (users.length === 0) this.send({ type: 'stray', failure });
     for (const task of users) {
-      this.deck?.alarmed(task, failure);
+      this.deck?.alarmed?.(task, failure);
       task.fail(failure);
     }
   }
@@ -289,8 +312,9 @@ export class Host implements TaskHost {
   powered({ recorder }: Task): boolean {
     if (recorder.exchanged.size === 0) return false;
     const talkedTo = this.#lab?.bench.built([...recorder.exchanged]) ?? [];
-    // The core knows no device, so it goes by the shape of the Power capability.
-    return talkedTo.some(({ object }) => 'on' in object && 'off' in object && 'isOn' in object);
+    return this.#capabilities.some(
+      (each) => each.switchesPower && talkedTo.some(({ object }) => hasMethods(object, each.methods)),
+    );
   }
 
   async ask(task: Task, question: Question): Promise<string | undefined> {

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { mustBeReachable } from '../file-access.ts';
+import { resolvePath } from '../paths.ts';
 import { InputError, type Position } from '../problems.ts';
-import { resolvePath } from '../values/param.ts';
 
 /** The file that an include or `extends` names. Anything that would reach over the network is refused. */
 export function localFile(href: string, at: Position): string {

@@ -55,10 +55,9 @@ async function schedule(given: string, plan: string | undefined, options: Option
   await withFarm(options, async (db) => {
     const unit = Object.assign(new FarmExecUnit(), { dispatcher: async () => new FarmDispatcher(db, terms) });
     // All that a run would go through, so that a mistake shows now and not in the night.
-    const trial = await withPrepared(request, { control: new Control(), execUnits: [unit] }, (prepared, deadline) => {
-      if (!prepared.layout) throw new Error('The farm has not taken the run.');
-      return consign(prepared, prepared.layout, deadline, { formats: formatsOf(options), publish });
-    });
+    const trial = await withPrepared(request, { control: new Control(), execUnits: [unit] }, (prepared, deadline) =>
+      consign(prepared, deadline, { formats: formatsOf(options), publish }),
+    );
     await putFiles(db, trial);
     const recipe = writeRecipe(request, trial, terms, projectName(trial.root));
     const made = { ...timetable, name, recipe, plan: trial.name, user: trial.user, files: JSON.stringify(trial.files) };

@@ -3,7 +3,6 @@
 import { mkdirSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { version as ownVersion } from '../../locations.ts';
-import { surveyBench } from '../../model/bench-requirements.ts';
 import { JOURNAL_FORMAT } from '../../model/events.ts';
 import type { Outcome } from '../../model/outcome.ts';
 import type { CheckedCall } from '../../model/worker-protocol.ts';
@@ -11,12 +10,14 @@ import { ancestorsOf, type PlanNode, type Runnable, testsOf } from '../../plan/t
 import { messageOf, type Problem, throwIfErrors } from '../../problems.ts';
 import { Publisher } from '../../results/event-bus/event-bus.ts';
 import { inheritedOn } from '../../run/prepare/load-project.ts';
-import { type Dealer, Session } from '../../scheduler/bench-context.ts';
+import { Session } from '../../scheduler/bench-run.ts';
 import { Control } from '../../scheduler/control/control.ts';
 import { FailureLimit } from '../../scheduler/control/failure-limit.ts';
 import { asidesOfGroup, preflight } from '../../scheduler/preflight.ts';
+import { surveyBench } from '../../scheduler/prepared-bench.ts';
 import { claimOfResource, Turns } from '../../scheduler/resource-queue.ts';
 import { Ledger } from '../../scheduler/result-tracker.ts';
+import type { Dealer } from '../../scheduler/run-context.ts';
 import { Scheduler } from '../../scheduler/scheduler.ts';
 import { announceSummary } from '../../scheduler/summary-properties.ts';
 import { mask } from '../../secrets/secrets.ts';

@@ -5,7 +5,7 @@ import type { TestResult } from '../../model/record.ts';
 import { isPass } from '../../model/status.ts';
 import { type PlanNode, type TestNode, testsOf } from '../../plan/tree.ts';
 import { isSettled, readEarlier } from '../../results/resume-state.ts';
-import type { Session } from '../../scheduler/bench-context.ts';
+import type { Session } from '../../scheduler/bench-run.ts';
 
 /** What the record is made of. Steps and console lines are most of a run, and play no part in it. */
 const OF_RESULTS = new Set(['planned', 'attempt-start', 'attempt-end', 'test-end', 'property', 'mark']);

@@ -1,4 +1,5 @@
 // Takes up a run that goes on elsewhere, or has ended there: into a new folder, or into the one that holds a part of it.
+
 import { existsSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
 import type { RunRequest } from '../../model/request.ts';
@@ -16,6 +17,7 @@ import { type Groundwork, layGroundwork } from '../../run/prepare/load-project.t
 import type { Attendance } from '../../run/run-output.ts';
 import type { RunResult } from '../../run/start-run.ts';
 import type { Dispatcher } from '../dispatcher.ts';
+import { FarmExecUnit } from '../exec-unit.ts';
 import { type Outline, parseStored } from '../manifest.ts';
 import { follow } from './follow.ts';
 
@@ -31,7 +33,7 @@ function declaredHere(request: RunRequest, start: Outline['start'] | undefined, 
 }
 
 const dispatcherAmong = async (units: Plugins['exec-unit'] = []): Promise<Dispatcher | undefined> =>
-  units.find(({ dispatcher }) => dispatcher)?.dispatcher?.();
+  units.find((unit) => unit instanceof FarmExecUnit)?.dispatcher();
 
 async function relayedIn(folder: string): Promise<number> {
   let last = 0;

@@ -113,17 +113,22 @@ function parcelOf({ request, project, suts }: Prepared, layout: Layout): ReturnT
   );
 }
 
+function layoutOf({ remote }: Prepared): Layout {
+  if (!remote) throw new InputError('--detach leaves a run to a farm. Add --farm URL.');
+  return remote as Layout;
+}
+
 const lostFile = (path: string): Promise<never> => Promise.reject(new InputError(`The farm no longer has ${path}.`));
 
 /** All that is sent. Throws an `InputError` where the run cannot travel. */
 export async function consign(
   prepared: Prepared,
-  layout: Layout,
   deadline: Date | undefined,
   { formats, publish }: Pick<Attendance, 'formats' | 'publish'>,
   origin?: Origin,
 ): Promise<Consignment> {
   const { request, project, problems } = prepared;
+  const layout = layoutOf(prepared);
   refuseAttended(request);
   const parcel = origin ? { files: origin.files, read: lostFile, notices: [] } : await parcelOf(prepared, layout);
   const { benches, shares, events } = await assign(prepared, layout);
@@ -162,16 +167,16 @@ export async function consign(
 
 export async function sendAndFollow(
   prepared: Prepared,
-  layout: Layout,
   attendance: Attendance,
   deadline: Date | undefined,
 ): Promise<RunResult> {
-  const consignment = await consign(prepared, layout, deadline, attendance);
+  const consignment = await consign(prepared, deadline, attendance);
+  const { dispatcher } = layoutOf(prepared);
   const folder = makeRunFolder(prepared.request.out, prepared.project.results);
   const leave = occupy(folder);
   try {
-    await layout.dispatcher.submit(consignment);
-    return await follow(prepared, attendance, layout.dispatcher, { folder, outline: JSON.parse(consignment.outline) });
+    await dispatcher.submit(consignment);
+    return await follow(prepared, attendance, dispatcher, { folder, outline: JSON.parse(consignment.outline) });
   } finally {
     leave();
   }
@@ -183,10 +188,8 @@ export function sendDetached(request: RunRequest, attendance: Attendance, origin
     request,
     { execUnits: [], ...attendance, unreported: origin !== undefined },
     async (prepared, deadline) => {
-      const { layout } = prepared;
-      if (!layout) throw new InputError('--detach leaves a run to a farm. Add --farm URL.');
-      const consignment = await consign(prepared, layout, deadline, attendance, origin);
-      await layout.dispatcher.submit({ ...consignment, detached: true });
+      const consignment = await consign(prepared, deadline, attendance, origin);
+      await layoutOf(prepared).dispatcher.submit({ ...consignment, detached: true });
       return consignment.id;
     },
   );

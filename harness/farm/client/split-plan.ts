@@ -4,12 +4,12 @@ import type { EventBody, PlannedTest } from '../../model/events.ts';
 import type { ExecUnit } from '../../model/slots.ts';
 import { type CheckedCall, NEEDS_NOTHING, NO_BENCH } from '../../model/worker-protocol.ts';
 import { renumberMasked } from '../../plan/ids.ts';
-import type { Choice } from '../../plan/select.ts';
 import { ancestorsOf, type Group, nodesOf, type PlanNode, type Runnable, testsOf } from '../../plan/tree.ts';
 import type { Plugins } from '../../plugin-loader/plugins.ts';
 import { InputError, type Problem, throwIfErrors } from '../../problems.ts';
 import { goneFromPlan } from '../../results/rerun-selector.ts';
 import { chooseIn, discoveryOf, type Groundwork, readOn } from '../../run/prepare/load-project.ts';
+import type { RemotePlan } from '../../run/remote.ts';
 import { describeTest, suiteEvents } from '../../scheduler/planned-results.ts';
 import { asidesOf, partsOf, preflight } from '../../scheduler/preflight.ts';
 import { bundlesOf, topOf } from '../../scheduler/suite-affinity.ts';
@@ -30,12 +30,10 @@ export interface LaidShare {
   readonly tests: readonly Omit<PlannedTest, 'key'>[];
 }
 
-export interface Layout {
-  readonly name: string;
+export interface Layout extends RemotePlan {
   readonly sender: ExecUnit;
   readonly dispatcher: Dispatcher;
   readonly root: Group;
-  readonly choices: readonly Choice[];
   /** The plan reads the same on every bench. */
   readonly alike: boolean;
   readonly depth: number;
@@ -82,10 +80,10 @@ function bundled(top: Group, checked: Checks, root: string): [string, PlanNode][
 export async function layOut(
   groundwork: Groundwork,
   plugins: Plugins,
-  sender: ExecUnit,
+  sender: ExecUnit & { dispatcher(): Promise<Dispatcher> },
   link: () => HostLink,
   problems: Problem[],
-): Promise<Layout> {
+): Promise<Omit<Layout, 'run'>> {
   const { request, project, target } = groundwork;
   const discovery = discoveryOf(groundwork, plugins, link);
   const read = async (sut: StandIn, found: Problem[]): Promise<Pick<Layout, 'name' | 'root' | 'choices'>> => {
@@ -148,7 +146,8 @@ export async function layOut(
     node.type === 'test' && node.code.kind === 'module' ? [node.at.file, node.code.ref.file] : [node.at.file],
   );
   return {
-    ...{ name, sender, dispatcher: (await sender.dispatcher?.()) as Dispatcher, root, choices, shares, events },
+    ...{ name, sender, dispatcher: await sender.dispatcher(), root, choices, shares, events },
+    empty: shares.length === 0,
     alike: !standIn.asked,
     depth: whole ? 0 : ancestorsOf(top).length,
     files: [...new Set([target.path, ...sources])],

@@ -1,7 +1,7 @@
 // When a schedule is due. A time that daylight saving skips comes as the clocks jump, and one that it repeats comes once.
 import { createHash } from 'node:crypto';
 import { Cron } from 'croner';
-import { InputError } from '../../plugin-api.ts';
+import { InputError } from '../../problems.ts';
 
 export interface Timetable {
   readonly cron: string;

@@ -2,7 +2,8 @@
 import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Database } from '../../../plugins/storage/postgres/database.ts';
-import { InputError, type News } from '../../plugin-api.ts';
+import { InputError } from '../../problems.ts';
+import type { News } from '../dispatcher.ts';
 import type { VisitId } from './assignments.ts';
 import { getBlobs, putBlobs } from './blobs.ts';
 

@@ -1,7 +1,7 @@
 // Puts a run into the farm's queue.
 import { hostname } from 'node:os';
 import type { Database, Sql } from '../../../plugins/storage/postgres/database.ts';
-import type { Consignment } from '../../plugin-api.ts';
+import type { Consignment } from '../dispatcher.ts';
 import { putBlobs } from './blobs.ts';
 import { addFollowing } from './jobs.ts';
 import { enqueue } from './runs.ts';

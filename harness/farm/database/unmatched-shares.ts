@@ -2,7 +2,7 @@
 
 import type { Database, Sql } from '../../../plugins/storage/postgres/database.ts';
 import { groupBy } from '../../group-by.ts';
-import { formatDuration } from '../../plugin-api.ts';
+import { formatDuration } from '../../values/duration.ts';
 import { firstFew } from '../../wording.ts';
 import { type FarmBench, listBenches } from './benches.ts';
 import { addNotice, endIfOver, giveUp, lockRun } from './runs.ts';

@@ -1,42 +1,26 @@
 // From a request to plans that are ready to run. Users' files are read and loaded; no device is touched.
 
 import { basename, extname, relative } from 'node:path';
-import type { Layout } from '../../farm/client/split-plan.ts';
-import { type Survey, surveyBench } from '../../model/bench-requirements.ts';
 import type { RunRequest } from '../../model/request.ts';
 import type { ExecUnit, Storage } from '../../model/slots.ts';
-import { type CheckedCall, NO_BENCH } from '../../model/worker-protocol.ts';
+import { NO_BENCH } from '../../model/worker-protocol.ts';
 import type { NamedFile } from '../../plan/defaults.ts';
-import type { Choice } from '../../plan/select.ts';
-import { type Group, type Runnable, testsOf } from '../../plan/tree.ts';
+import { type Group, testsOf } from '../../plan/tree.ts';
 import { closePlugins, isOutlet, loadPlugins, type Plugins, withMore } from '../../plugin-loader/plugins.ts';
 import { distinct, InputError, inReadingOrder, type Problem, problemsOf, throwIfErrors } from '../../problems.ts';
 import { goneFromPlan } from '../../results/rerun-selector.ts';
-import type { Rung } from '../../scheduler/fixtures/fixture-chain.ts';
 import { preflight } from '../../scheduler/preflight.ts';
+import type { PreparedBench } from '../../scheduler/prepared-bench.ts';
+import { surveyBench } from '../../scheduler/prepared-bench.ts';
 import type { HostLink } from '../../scheduler/worker-link/worker-link.ts';
 import { Hosts } from '../../scheduler/worker-link/worker-pool.ts';
 import { mask } from '../../secrets/secrets.ts';
 import type { SutFile } from '../../sut/sut-file.ts';
+import type { ReplayLoader } from '../../worker/test-worker.ts';
+import type { RemotePlan } from '../remote.ts';
+import { isRemote } from '../remote.ts';
 import { standingFixtures } from './fixture-request.ts';
 import { chooseIn, discoveryOf, type Groundwork, inheritedOn, layGroundwork, readOn } from './load-project.ts';
-
-export interface PreparedBench {
-  /** Absent where the run has no SUT file. */
-  readonly name: string | undefined;
-  readonly sut: SutFile | undefined;
-  readonly hosts: Hosts;
-  /** The worker that checked the plan. */
-  readonly link: HostLink;
-  /** What is selected. */
-  readonly root: Group;
-  /** Every test of the plan, in or out. */
-  readonly choices: readonly Choice[];
-  readonly checked: ReadonlyMap<Runnable, CheckedCall>;
-  readonly survey: Survey;
-  /** The fixtures that the bench is in as the run begins. */
-  readonly standing: readonly Rung[];
-}
 
 export interface Prepared extends Groundwork {
   readonly name: string;
@@ -44,12 +28,14 @@ export interface Prepared extends Groundwork {
   /** None where an exec-unit takes the run to benches of its own. */
   readonly benches: readonly PreparedBench[];
   /** Set where one does. */
-  readonly layout?: Layout;
+  readonly remote?: RemotePlan;
   /** What holding the plan against the benches showed, and warnings. The plan can run if none is an error. */
   readonly problems: readonly Problem[];
   /** Ends the workers and closes the plugins, where the run has not. */
   dispose(): Promise<void>;
 }
+
+const loadReplay: ReplayLoader = () => import('../../replay/open-interceptor.ts');
 
 /** Each file's name, or its path where two have one name. */
 function benchNames(suts: readonly NamedFile[]): string[] {
@@ -165,7 +151,7 @@ export async function prepare(request: RunRequest, options: PrepareOptions = {})
   const { suts, nodeOptions, log, declarations, props } = groundwork;
 
   // The workers start first: all that follows overlaps with that.
-  const hosts = (suts.length > 0 ? suts : [undefined]).map(() => new Hosts(nodeOptions, log));
+  const hosts = (suts.length > 0 ? suts : [undefined]).map(() => new Hosts(nodeOptions, log, loadReplay));
   const links = hosts.map((each) => each.open());
   const kill = (): Promise<unknown> => Promise.all(hosts.map((each) => each.kill()));
   let loaded: Plugins | undefined;
@@ -194,15 +180,14 @@ export async function prepare(request: RunRequest, options: PrepareOptions = {})
     loaded = plugins;
     // A bench that the command line names is meant to be used here.
     const here = !execUnits || request.sut !== undefined || request.fixtures?.to !== undefined;
-    const dispatching = here ? undefined : plugins['exec-unit'].find((unit) => unit.dispatcher);
-    let ready: Pick<Prepared, 'name' | 'benches' | 'layout'>;
+    const dispatching = here ? undefined : plugins['exec-unit'].find(isRemote);
+    let ready: Pick<Prepared, 'name' | 'benches' | 'remote'>;
     if (dispatching && (request.record ?? request.replay) !== undefined)
       throw new InputError('A farm neither records nor replays. Name a SUT file with --sut, in the place of the farm.');
     if (dispatching) {
-      const { layOut } = await import('../../farm/client/split-plan.ts');
       hosts[0]?.setUp({ props, seed: groundwork.seed, timeoutFactor: 1 });
-      const layout = await layOut(groundwork, plugins, dispatching, () => linkOf(0), problems);
-      ready = { name: layout.name, benches: [], layout };
+      const remote = await dispatching.readRemotePlan(groundwork, plugins, () => linkOf(0), problems);
+      ready = { name: remote.name, benches: [], remote };
       await kill();
     } else {
       problems.push(...ofSuts);

@@ -27,7 +27,12 @@ function goBack({ record: { start } }: Earlier, given: RunRequest, cwd: string):
 }
 
 /** Finishes a cut run in place. */
-export async function resumeRun(path: string, given: RunRequest, attendance: Attendance): Promise<RunResult> {
+export async function resumeRun(
+  path: string,
+  given: RunRequest,
+  attendance: Attendance,
+  attach: (id: string, earlier: Earlier) => Promise<RunResult>,
+): Promise<RunResult> {
   const folder = folderAt(path);
   const leave = occupy(folder);
   try {
@@ -36,7 +41,7 @@ export async function resumeRun(path: string, given: RunRequest, attendance: Att
     if (remote === undefined) return await runPlan(goBack(earlier, given, cwd), attendance, earlier);
     // It has gone on without this process, and has its secrets where it runs.
     if (existsSync(cwd)) process.chdir(cwd);
-    return await (await import('../../farm/client/attach.ts')).attach(id, given, attendance, earlier);
+    return await attach(id, earlier);
   } finally {
     leave();
   }

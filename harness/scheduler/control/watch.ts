@@ -2,8 +2,8 @@
 import { packageFile } from '../../locations.ts';
 import { messageOf } from '../../problems.ts';
 import { catchUncaught } from '../../results/event-bus/plugin-scope.ts';
-import type { Sitting } from '../../run/run-output.ts';
 import { currentScope, surroundings } from '../../testing/scope.ts';
+import type { Sitting } from '../run-context.ts';
 import { listenForOrders } from './orders.ts';
 
 function isOwn(error: unknown): boolean {

@@ -5,10 +5,10 @@ import type { Failure } from '../../model/events.ts';
 import { failuresOf, type Outcome, outcomeOfFailures } from '../../model/outcome.ts';
 import type { Runnable } from '../../plan/tree.ts';
 import { isWithin } from '../../sut/recovery.ts';
-import type { Session } from '../bench-context.ts';
+import type { BenchContext } from '../bench-context.ts';
 import { overlaps } from '../fixtures/navigation.ts';
 import { type Context, stationKeyOf } from '../group-context.ts';
-import type { StationKey } from '../worker-slot.ts';
+import type { StationKey, Stations } from '../worker-slot.ts';
 import { retryDelay } from './down-objects.ts';
 import { Ladder, type Suspicion } from './recovery-steps.ts';
 
@@ -62,11 +62,13 @@ function needs({ reach }: DeviceUse, { device, lost }: Device): boolean {
 }
 
 export class Recoveries {
-  readonly #session: Session;
+  readonly #session: BenchContext;
+  readonly #stations: Stations;
   readonly #devices: readonly Device[];
 
-  constructor(session: Session, guarded: readonly Guarded[]) {
+  constructor(session: BenchContext, stations: Stations, guarded: readonly Guarded[]) {
     this.#session = session;
+    this.#stations = stations;
     this.#devices = guarded.map((each) => ({
       ...each,
       uses: new Set(),
@@ -183,7 +185,7 @@ export class Recoveries {
     const key = suspicion.station ?? {};
     const claims = device.claims.map((claim) => (claim.startsWith('path:') ? `${session.name}\0${claim}` : claim));
     const started = performance.now();
-    const fault = await session.stations.during(key, claims, async (station) => {
+    const fault = await this.#stations.during(key, claims, async (station) => {
       const ladder = new Ladder(session, device, station, suspicion);
       if (!lost) return ladder.climb(suspicion, [...device.used]);
       const still = await ladder.check();
@@ -191,7 +193,7 @@ export class Recoveries {
         ladder.report({ cause: lost.failure.message, steps: [], recovered: true }, performance.now() - started);
       return still;
     });
-    if (!suspicion.station) await session.stations.retire(key);
+    if (!suspicion.station) await this.#stations.retire(key);
     if (session.run.control.signal.aborted) return;
     device.lost = fault && {
       until: performance.now() + retryDelay(fault, lost ? performance.now() - started : 0),

@@ -3,11 +3,11 @@
 import type { Guarded } from '../../model/bench-requirements.ts';
 import type { Failure, RecoveryReport } from '../../model/events.ts';
 import { failuresOf } from '../../model/outcome.ts';
+import type { TestIdentity } from '../../model/test-context.ts';
 import { DEFAULT_SETTINGS } from '../../plan/settings.ts';
-import type { TestIdentity } from '../../testing/context.ts';
 import { formatDuration } from '../../values/duration.ts';
 import { Trail } from '../attempt-log.ts';
-import type { Session } from '../bench-context.ts';
+import type { BenchContext } from '../bench-context.ts';
 import type { Station } from '../worker-slot.ts';
 
 /** For one health check or remedy, beside the remedy's own wait. Drivers' own timeouts come long before it. */
@@ -26,14 +26,14 @@ export interface Suspicion {
 const firstLine = ({ message }: Failure): string => message.split('\n')[0] ?? '';
 
 export class Ladder {
-  readonly #session: Session;
+  readonly #session: BenchContext;
   readonly #guarded: Guarded;
   readonly #station: Station;
   readonly #name: string;
   /** The test under which a recording keeps this. */
   readonly #test: TestIdentity;
 
-  constructor(session: Session, guarded: Guarded, station: Station, { after, before }: Suspicion) {
+  constructor(session: BenchContext, guarded: Guarded, station: Station, { after, before }: Suspicion) {
     const { id = '', name = '', repetition, attempts } = session.run.ledger.result(after ?? before ?? 0) ?? {};
     this.#test = { id, name, repetition, attempt: attempts?.length ?? 0 };
     this.#session = session;

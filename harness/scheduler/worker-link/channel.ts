@@ -1,9 +1,11 @@
 // The two ways to reach a host: in a worker process, and in this one.
+
 import { type ChildProcess, spawn } from 'node:child_process';
 import type { Readable } from 'node:stream';
 import { toWire } from '../../model/worker-encoding.ts';
 import type { FromHost, ToHost } from '../../model/worker-protocol.ts';
 import { outsideScope } from '../../testing/scope.ts';
+import type { ReplayLoader } from '../../worker/test-worker.ts';
 import { POSIX, workerProcess } from './worker-process.ts';
 
 export interface Channel {
@@ -140,9 +142,9 @@ export function startWorker(listener: ChannelListener, nodeOptions: readonly str
 }
 
 /** For `isolation="none"`: nothing protects the run from the code, and a debugger needs no second process. */
-export function startInProcess(listener: ChannelListener): Channel {
+export function startInProcess(listener: ChannelListener, loadReplay?: ReplayLoader): Channel {
   const loading = import('../../worker/test-worker.ts').then(
-    ({ Host }) => new Host((message) => outsideScope(() => listener.message(message)), true),
+    ({ Host }) => new Host((message) => outsideScope(() => listener.message(message)), true, loadReplay),
   );
   const kill = (): void =>
     void loading.then((host) => {

@@ -5,6 +5,7 @@ import type { Failure } from '../../model/events.ts';
 import type { HostSetup, ToHost } from '../../model/worker-protocol.ts';
 import type { Log } from '../../results/log.ts';
 import { knownSecrets } from '../../secrets/secrets.ts';
+import type { ReplayLoader } from '../../worker/test-worker.ts';
 import { startInProcess, startWorker } from './channel.ts';
 import { HostLink, type LinkListener } from './worker-link.ts';
 
@@ -24,6 +25,8 @@ export class Hosts {
   listener = DEAF;
   readonly #nodeOptions: readonly string[];
   readonly #log: Log;
+  /** For a worker in this process. */
+  readonly #loadReplay: ReplayLoader | undefined;
   readonly #links = new Set<HostLink>();
   /** What a host that starts later must hear first. */
   readonly #news = new Map<string, ToHost>();
@@ -33,7 +36,8 @@ export class Hosts {
   #barred: HostLink | undefined;
   #setup: Omit<HostSetup, 'secrets'> | undefined;
 
-  constructor(nodeOptions: readonly string[], log: Log) {
+  constructor(nodeOptions: readonly string[], log: Log, loadReplay?: ReplayLoader) {
+    this.#loadReplay = loadReplay;
     this.#nodeOptions = nodeOptions;
     this.#log = log;
   }
@@ -41,7 +45,7 @@ export class Hosts {
   open(inProcess = false): HostLink {
     if (this.#barred) return this.#barred;
     const link = new HostLink(
-      (listener) => (inProcess ? startInProcess(listener) : startWorker(listener, this.#nodeOptions)),
+      (listener) => (inProcess ? startInProcess(listener, this.#loadReplay) : startWorker(listener, this.#nodeOptions)),
       () => this.listener,
     );
     this.#log.write('info', 'host started', { worker: link.pid });

@@ -2,11 +2,10 @@
 
 import type { RunHistory, RunSummary } from '../../../model/run-summary.ts';
 import { readProject } from '../../../plan/defaults.ts';
-import { closePlugins, loadPlugins, withMore } from '../../../plugin-loader/plugins.ts';
+import { closePlugins, historyOf, loadPlugins, withMore } from '../../../plugin-loader/plugins.ts';
 import { InputError, messageOf, type Problem, throwIfErrors } from '../../../problems.ts';
 import { annotate } from '../../../results/annotate.ts';
 import { reportAgain } from '../../../results/regenerate-reports.ts';
-import { historyOf } from '../../../run/record-history.ts';
 import type { JobTypes, Lent } from './protocol.ts';
 
 /** How far back the names of plans are looked for. */
