@@ -1,5 +1,6 @@
 // The drivers and plugins that `<class>` can name with no path. Each is imported when first named.
 
+import type { Storage } from './model/slots.ts';
 import type { Slot } from './plugin-loader/plugins.ts';
 import type { HandDown } from './sut/inherited-settings.ts';
 import type { DeviceCapability } from './testing/call-interceptor.ts';
@@ -111,14 +112,25 @@ export const reportFiles: Readonly<Record<string, string>> = {
   NagiosReporter: 'nagios.txt',
 };
 
+export type PluginNames = Readonly<Record<Slot, readonly string[]>>;
+
+const FILE_REPORTERS = ['JsonReporter', 'JUnitReporter', 'HtmlReporter'];
+
 /** What fills each slot unless a declaration replaces it, in order. */
-export const defaultPlugins: Readonly<Record<Slot, readonly string[]>> = {
+export const defaultPlugins: PluginNames = {
   finder: ['ModuleFinder', 'ProgramFinder', 'BoaFinder', 'HarmonyFinder'],
   selector: ['StandardSelector'],
   'exec-unit': ['BenchExecUnit', 'ProgramExecUnit', 'BoaExecUnit', 'HarmonyExecUnit'],
   storage: ['JournalStorage', 'HistoryStorage'],
-  reporter: ['JsonReporter', 'JUnitReporter', 'HtmlReporter', 'TerminalReporter'],
+  reporter: [...FILE_REPORTERS, 'TerminalReporter'],
 };
+
+/** The defaults of a run that prints nothing. */
+export const quietPlugins: PluginNames = { ...defaultPlugins, reporter: FILE_REPORTERS };
+
+/** Reads and writes `journal.ndjson`, whatever storages a project declares. */
+export const newJournal = async (): Promise<Required<Omit<Storage, 'history'>>> =>
+  new (await import('../plugins/storage/journal.ts')).JournalStorage();
 
 export const builtinCapabilities = async (): Promise<readonly DeviceCapability[]> =>
   (await import('../drivers/capabilities.ts')).CAPABILITIES;

@@ -42,6 +42,7 @@ async function report(folders: [string, ...string[]], options: ReportOptions): P
   const run = out === undefined ? await readStored(folders[0]) : await mergeRuns(folders, out);
   const whole = await reportAgain(run, {
     ...{ publish, props, verbosity: quiet ? 'quiet' : 'normal', onNotice: printNotice },
+    terminal: !nagios,
     formats: [...formatsOf(options), ...(nagios ? [] : ['TerminalReporter'])],
   });
   await answerNagios(options, run.record);

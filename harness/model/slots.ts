@@ -184,12 +184,14 @@ export interface ExecUnit {
 
 /** Keeps the events. Every storage gets all of them. An error of one stops the run, since results would be lost. */
 export interface Storage {
+  /** It writes `journal.ndjson` in the run's folder, in the place of `JournalStorage`. */
+  readonly journal?: boolean;
   /** Before the first event. After a resume, the run is one that it already holds a part of. */
   open?(run: {
     readonly id: string;
     readonly folder: string;
     readonly resumed: boolean;
-    /** False where `JournalStorage` has been replaced. */
+    /** False if no storage writes the journal. */
     readonly journaled?: boolean;
     /** Aborted when somebody is waiting for the process to end, as after Ctrl-C. */
     readonly signal?: AbortSignal;
@@ -231,6 +233,8 @@ export interface Reporter {
   readonly timeout?: number;
   /** It sends the run elsewhere. It finishes after the others, and for a stored run only with `report --publish`. */
   readonly publishes?: boolean;
+  /** It prints to the terminal. It finishes last, and `annotate` and `report --nagios` leave it out. */
+  readonly terminal?: boolean;
   /** Before it hears the first live event. After a resume, `run.record` already holds the earlier part. */
   start?(run: ReportedRun): void | Promise<void>;
   /** Each event, as it happens. */

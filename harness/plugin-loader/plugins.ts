@@ -2,6 +2,7 @@
 
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import type { PluginNames } from '../builtins.ts';
 import { builtinDrivers, builtinNameOf, builtinPlugins, defaultPlugins, reportFiles } from '../builtins.ts';
 import type { RunHistory } from '../model/run-summary.ts';
 import type { ExecUnit, Finder, Reporter, Selector, Storage } from '../model/slots.ts';
@@ -109,15 +110,15 @@ export function builtinReporters(names: readonly string[], present: readonly Rep
   return Promise.all(lacking.flatMap((name) => builtinPlugins[name]?.().then((Class) => new Class()) ?? []));
 }
 
-/** `layers` holds the declarations of labrig.xml, then the plan's. `without` names built-ins to leave out. */
+/** `layers` holds the declarations of labrig.xml, then the plan's. */
 export async function loadPlugins(
   layers: readonly (readonly XmlElement[])[],
   props: Readonly<Record<string, string>>,
   problems: Problem[],
-  without: readonly string[] = [],
+  defaultNames: PluginNames = defaultPlugins,
 ): Promise<Plugins> {
   const fill = async (slot: Slot): Promise<[Slot, object[]]> => {
-    let builtins = defaultPlugins[slot].filter((name) => !without.includes(name));
+    let builtins = defaultNames[slot];
     let declared: object[] = [];
     for (const layer of layers) {
       const added: object[] = [];
@@ -136,14 +137,7 @@ export async function loadPlugins(
     const defaults = await Promise.all(
       others.map(async (name) => new (await (builtinPlugins[name] as () => Promise<new () => object>)())()),
     );
-    if (slot === 'finder' || slot === 'exec-unit') return [slot, [...declared, ...defaults]];
-    // The terminal has the last word, since it says where the others' reports are.
-    return [
-      slot,
-      [...defaults, ...declared].sort(
-        (a, b) => Number(builtinNameOf(a) === 'TerminalReporter') - Number(builtinNameOf(b) === 'TerminalReporter'),
-      ),
-    ];
+    return [slot, slot === 'finder' || slot === 'exec-unit' ? [...declared, ...defaults] : [...defaults, ...declared]];
   };
   const slots = await Promise.all(SLOTS.map(fill));
   const declared = slots.flatMap(([, all]) => all).filter((each) => builtinNameOf(each) === undefined);

@@ -3,7 +3,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { userName } from '../account.ts';
-import { builtinNameOf, builtinPlugins } from '../builtins.ts';
+import { newJournal } from '../builtins.ts';
 import type { EventBody, RunEvent } from '../model/events.ts';
 import type { TestResult } from '../model/record.ts';
 import { type RunHistory, summarize } from '../model/run-summary.ts';
@@ -96,9 +96,9 @@ async function store(
     sameName(name, 'storage'),
   );
   const warnings = problems.map((problem) => `A storage is not up to date: ${formatProblem(problem)}`);
-  const others = plugins.storage.filter((each) => builtinNameOf(each) !== 'JournalStorage');
-  const Journal = existsSync(join(run.folder, 'journal.ndjson')) && (await builtinPlugins.JournalStorage?.());
-  const main = Journal ? (new Journal() as Storage) : others.find((each) => each.read);
+  const others = plugins.storage.filter(({ journal }) => !journal);
+  const journaled = existsSync(join(run.folder, 'journal.ndjson'));
+  const main = journaled ? await newJournal() : others.find((each) => each.read);
   const events: RunEvent[] = [];
   const add = (body: EventBody): RunEvent => {
     const event = { ...maskEvent(body), time: Date.now() };
@@ -122,7 +122,7 @@ async function store(
         warnings.push(`${storage.constructor.name} is not up to date: ${messageOf(error)}`),
       );
   } finally {
-    if (Journal) await main?.close?.();
+    if (journaled) await main?.close?.();
     warnings.push(...(await closePlugins(plugins)));
   }
   return warnings;

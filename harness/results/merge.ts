@@ -3,7 +3,7 @@
 import { constants, existsSync } from 'node:fs';
 import { copyFile, cp, mkdir, realpath } from 'node:fs/promises';
 import { basename, join, relative, sep } from 'node:path';
-import { builtinPlugins } from '../builtins.ts';
+import { newJournal } from '../builtins.ts';
 import type { EventBody, RunEvent, SourceFile } from '../model/events.ts';
 import { RunRecord } from '../model/record.ts';
 import type { Storage } from '../model/slots.ts';
@@ -155,15 +155,14 @@ async function writeMerged(runs: readonly StoredRun[], folder: string, journal: 
 export async function mergeRuns(paths: readonly string[], out: string): Promise<StoredRun> {
   refuseUsedFolder(out);
   const runs = await readAll(paths);
-  const Journal = await builtinPlugins.JournalStorage?.();
-  if (runs.length === 0 || !Journal) throw new InputError('Name the runs to merge.');
-  const journal = new Journal() as Storage;
+  if (runs.length === 0) throw new InputError('Name the runs to merge.');
+  const journal = await newJournal();
   const folder = makeRunFolder(out, out);
   const leave = occupy(folder);
   try {
     return { folder, record: await writeMerged(runs, folder, journal) };
   } finally {
-    await journal.close?.();
+    await journal.close();
     leave();
   }
 }

@@ -2,9 +2,8 @@
 
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { builtinNameOf, builtinPlugins } from '../builtins.ts';
+import { newJournal } from '../builtins.ts';
 import type { RunEvent } from '../model/events.ts';
-import type { Storage } from '../model/slots.ts';
 import { readProject } from '../plan/defaults.ts';
 import { closePlugins, loadPlugins } from '../plugin-loader/plugins.ts';
 import { displayPath, InputError, type Problem, throwIfErrors } from '../problems.ts';
@@ -15,16 +14,13 @@ export function noRun(folder: string): InputError {
 
 /** From its journal, else from a storage that labrig.xml declares. */
 export async function* storedEvents(folder: string): AsyncGenerator<RunEvent> {
-  if (existsSync(join(folder, 'journal.ndjson'))) {
-    const Journal = await builtinPlugins.JournalStorage?.();
-    return yield* (Journal && (new Journal() as Storage).read?.(folder)) ?? [];
-  }
+  if (existsSync(join(folder, 'journal.ndjson'))) return yield* (await newJournal()).read(folder);
   const project = readProject({});
   const problems: Problem[] = [];
   const plugins = await loadPlugins([project.plugins], project.props, problems);
   try {
     throwIfErrors(problems);
-    const storage = plugins.storage.find((each) => each.read && builtinNameOf(each) !== 'JournalStorage');
+    const storage = plugins.storage.find((each) => each.read && !each.journal);
     if (!storage?.read) throw noRun(folder);
     yield* storage.read(folder);
   } finally {

@@ -1,5 +1,5 @@
 // Writes a stored run's reports anew, and sends them where that is asked for.
-import { builtinNameOf, defaultPlugins } from '../builtins.ts';
+import { quietPlugins } from '../builtins.ts';
 import type { ReportedRun } from '../model/slots.ts';
 import { sameName, type XmlElement } from '../model/xml-element.ts';
 import { builtinReporters, closePlugins, reportersOfFilesIn } from '../plugin-loader/plugins.ts';
@@ -13,6 +13,8 @@ import { classNameOf, declaredFor, type StoredRun } from './stored-run.ts';
 export interface ReportRequest {
   /** Built-in reporters by name, beside those that are declared or whose file is there. */
   readonly formats?: readonly string[];
+  /** Also call the declared reporters that print to the terminal. */
+  readonly terminal?: boolean;
   /** Also call the reporters that send the run elsewhere. */
   readonly publish?: boolean;
   /** For `${prop:…}` in the plugins' settings. */
@@ -47,12 +49,11 @@ export async function reportAgain({ folder, record }: StoredRun, request: Report
       );
     for (const problem of problems)
       request.onNotice?.('warn', mask(`A plugin is left out: ${formatProblem({ ...problem, warning: false })}`));
-    const isShown = (name: string): boolean => name !== 'TerminalReporter' || formats.includes(name);
     const declared = plugins.reporter.filter(
-      (each) => (publish || !each.publishes) && isShown(builtinNameOf(each) ?? ''),
+      (each) => (publish || !each.publishes) && (!each.terminal || request.terminal),
     );
     const stale = reportersOfFilesIn(folder);
-    const fallback = problems.length > 0 ? defaultPlugins.reporter.filter(isShown) : [];
+    const fallback = problems.length > 0 ? quietPlugins.reporter : [];
     const reporters = [...(await builtinReporters([...stale, ...fallback, ...formats], declared)), ...declared];
     const run = { folder, record, verbosity, signal, notice, stored: true, events: () => storedEvents(folder) };
     await new Reporters(reporters, new Set(plugins.declared), run, (message) => notice('warn', message)).finish();

@@ -1,6 +1,8 @@
 // A stored run with the plugins that its project declares today. The journal is all that it needs.
+
 import { existsSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { quietPlugins } from '../builtins.ts';
 import { findUpward } from '../locations.ts';
 import type { RunStart } from '../model/events.ts';
 import { RunRecord } from '../model/record.ts';
@@ -83,6 +85,6 @@ export async function declaredFor(
     problems.push(...problemsOf(error));
   }
   const chosen = layers.map((layer) => layer.filter(wanted));
-  const plugins = await loadPlugins(chosen, { ...props, ...overrides }, problems, ['TerminalReporter']);
+  const plugins = await loadPlugins(chosen, { ...props, ...overrides }, problems, quietPlugins);
   return { project, plugins, problems };
 }

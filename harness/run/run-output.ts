@@ -1,6 +1,5 @@
 // One sitting of a run in its folder: the storages are opened, events are published, and the reports are written.
 
-import { builtinNameOf } from '../builtins.ts';
 import type { RunStart } from '../model/events.ts';
 import type { Operator } from '../model/operator.ts';
 import type { RunRecord } from '../model/record.ts';
@@ -72,7 +71,7 @@ export async function openSitting(
   const { id } = earlier?.start ?? start;
   // Before a storage puts anything into the folder.
   const beginning = earlier ?? { ...start, strangers: strangersIn(folder) };
-  const journaled = plugins.storage.some((storage) => builtinNameOf(storage) === 'JournalStorage');
+  const journaled = plugins.storage.some(({ journal }) => journal);
   const early: Parameters<Publisher['notice']>[] = [];
   let notice: Publisher['notice'] = (...said) => void early.push(said);
   for (const storage of plugins.storage) {

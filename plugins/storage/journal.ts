@@ -63,6 +63,10 @@ function dropTornLine(file: string): number {
 }
 
 export class JournalStorage implements Storage {
+  get journal(): boolean {
+    return true;
+  }
+
   #fd = -1;
   #folder: string | undefined;
   #size = 0;

@@ -70,8 +70,11 @@ export class ShippedRun {
     const needed = groundwork.declarations.map((layer) =>
       layer.filter((each) => !isOutlet(each) && !isFarm(each) && memberKey(each.at, root) !== manifest.sender),
     );
-    const without = [...defaultPlugins.storage, ...defaultPlugins.reporter];
-    const plugins = await loadPlugins(needed, groundwork.props, problems, without);
+    const plugins = await loadPlugins(needed, groundwork.props, problems, {
+      ...defaultPlugins,
+      storage: [],
+      reporter: [],
+    });
     throwIfErrors(problems);
     return new ShippedRun(manifest, groundwork, plugins);
   }

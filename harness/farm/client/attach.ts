@@ -2,6 +2,7 @@
 
 import { existsSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
+import { defaultPlugins, quietPlugins } from '../../builtins.ts';
 import type { RunRequest } from '../../model/request.ts';
 import { EXIT } from '../../model/status.ts';
 import { readProject } from '../../plan/defaults.ts';
@@ -61,8 +62,8 @@ export async function attach(
   const known = given && (await outlineAt(given));
   const problems: Problem[] = [];
   const { project, props, declarations } = declaredHere(request, known?.start ?? earlier?.record.start, problems);
-  const without = request.verbosity ? [] : ['TerminalReporter'];
-  const plugins = withMore(await loadPlugins(declarations, props, problems, without), attendance);
+  const defaults = request.verbosity ? defaultPlugins : quietPlugins;
+  const plugins = withMore(await loadPlugins(declarations, props, problems, defaults), attendance);
   const log = new Log(request.logLevel ?? 'info');
   let leave: (() => void) | undefined;
   try {

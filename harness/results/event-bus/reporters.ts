@@ -1,6 +1,5 @@
 // Calls the reporters, and drops one that throws or hangs: no report is worth a night's results.
 
-import { builtinNameOf } from '../../builtins.ts';
 import type { RunEvent } from '../../model/events.ts';
 import type { ReportedRun, Reporter } from '../../model/slots.ts';
 import { messageOf } from '../../problems.ts';
@@ -16,6 +15,9 @@ interface Seat {
   queue?: Promise<void>;
 }
 
+/** First those that write reports, then those that send them, then the terminal, which says how that went. */
+const rankOf = ({ terminal, publishes }: Reporter): number => (terminal ? 2 : publishes ? 1 : 0);
+
 export class Reporters {
   readonly #seats: Set<Seat>;
   readonly #run: ReportedRun;
@@ -27,7 +29,11 @@ export class Reporters {
     run: ReportedRun,
     onDrop: (message: string) => void,
   ) {
-    this.#seats = new Set(reporters.map((reporter) => ({ reporter, foreign: foreign.has(reporter) })));
+    this.#seats = new Set(
+      reporters
+        .toSorted((a, b) => rankOf(a) - rankOf(b))
+        .map((reporter) => ({ reporter, foreign: foreign.has(reporter) })),
+    );
     this.#run = run;
     this.#onDrop = onDrop;
   }
@@ -41,11 +47,8 @@ export class Reporters {
     for (const seat of this.#seats) if (seat.reporter.onEvent) this.#tell(seat, event);
   }
 
-  /** First those that write reports, then those that send them, then the terminal, which tells how that went. */
   async finish(publish = true): Promise<void> {
-    const turn = ({ reporter }: Seat): number =>
-      builtinNameOf(reporter) === 'TerminalReporter' ? 2 : reporter.publishes ? 1 : 0;
-    for (const seat of [...this.#seats].sort((a, b) => turn(a) - turn(b))) {
+    for (const seat of [...this.#seats]) {
       if (publish || !seat.reporter.publishes) this.#call(seat, () => seat.reporter.finish?.(this.#run));
       await seat.queue;
     }

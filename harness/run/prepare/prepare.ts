@@ -1,6 +1,7 @@
 // From a request to plans that are ready to run. Users' files are read and loaded; no device is touched.
 
 import { basename, extname, relative } from 'node:path';
+import { defaultPlugins, quietPlugins } from '../../builtins.ts';
 import type { RunRequest } from '../../model/request.ts';
 import type { ExecUnit, Storage } from '../../model/slots.ts';
 import { NO_BENCH } from '../../model/worker-protocol.ts';
@@ -175,7 +176,7 @@ export async function prepare(request: RunRequest, options: PrepareOptions = {})
     const needed = options.unreported
       ? declarations.map((layer) => layer.filter((each) => !isOutlet(each)))
       : declarations;
-    const declared = await loadPlugins(needed, props, problems, request.verbosity ? [] : ['TerminalReporter']);
+    const declared = await loadPlugins(needed, props, problems, request.verbosity ? defaultPlugins : quietPlugins);
     const plugins = withMore(declared, options);
     loaded = plugins;
     // A bench that the command line names is meant to be used here.

@@ -16,6 +16,10 @@ const MOST_EXPLAINED_AFTERWARDS = 20;
 const MOST_MESSAGE_LINES = 40;
 
 export class TerminalReporter implements Reporter {
+  get terminal(): boolean {
+    return true;
+  }
+
   readonly #screen: Screen;
   readonly #look: Look;
   readonly #interactive: boolean;
