@@ -1,10 +1,110 @@
-// Ends a program with all that it started, also when labrig itself is killed.
-import { execFile, spawn } from 'node:child_process';
+// Ends a process with all that it started: at once, after a grace period, or when labrig itself is killed.
+import { type SpawnOptions, spawn, spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
+import { readdirSync, readFileSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { processStat } from './processes.ts';
 
-/** The name of a variable that a program hands down. On Linux it gives away a daemon that has left its group and parent. */
+const WINDOWS = process.platform === 'win32';
+const GRACE_MS = 1000;
+const POLL_MS = 10;
+/** A process may start another between being listed and being killed. */
+const ROUNDS = 5;
+
+/** A negative `pid` names a process group. Returns false if it is gone. */
+export function kill(pid: number, signal: NodeJS.Signals | 0 = 'SIGKILL'): boolean {
+  try {
+    return process.kill(pid, signal);
+  } catch {
+    return false;
+  }
+}
+
+/** The name of an environment variable that children inherit. On Linux it finds a daemon that has left its parent. */
 export function newMark(): string {
   return `LABRIG_TREE_${randomBytes(8).toString('hex')}`;
+}
+
+interface Listed {
+  readonly pid: number;
+  readonly parent: number;
+  readonly session?: number;
+}
+
+/** Windows keeps the id of a parent that has ended, and gives it out again. A true child is the younger. */
+const WINDOWS_LIST = `$all = Get-CimInstance Win32_Process; $born = @{}
+  foreach ($p in $all) { $born[$p.ProcessId] = $p.CreationDate }
+  foreach ($p in $all) { if ($p.CreationDate -ge $born[$p.ParentProcessId]) { $p.ProcessId, $p.ParentProcessId -join ' ' } }`;
+
+function listProcesses(): Listed[] {
+  if (process.platform === 'linux')
+    return readdirSync('/proc').flatMap((name) => {
+      const stat = processStat(name);
+      return stat && !stat.zombie ? { ...stat, pid: Number(name) } : [];
+    });
+  const { stdout, pid: lister } = WINDOWS
+    ? spawnSync('powershell', ['-NoProfile', '-Command', WINDOWS_LIST], { encoding: 'utf8', windowsHide: true })
+    : spawnSync('ps', ['-A', '-o', 'pid=', '-o', 'ppid='], { encoding: 'utf8' });
+  return [...(stdout ?? '').matchAll(/(\d+) +(\d+)/g)]
+    .map(([, pid, parent]) => ({ pid: Number(pid), parent: Number(parent) }))
+    .filter(({ pid }) => pid !== lister);
+}
+
+function hasMark(pid: number, mark: string): boolean {
+  try {
+    return readFileSync(`/proc/${pid}/environ`, 'latin1').includes(`${mark}=`);
+  } catch {
+    return false;
+  }
+}
+
+/** Synchronous, so that no other code runs meanwhile. Spares the calling process, and `root` unless `withRoot`. */
+export function killOffspring(root: number, mark: string, withRoot = false): void {
+  const done = new Set(withRoot ? [process.pid] : [process.pid, root]);
+  for (let round = 0; round < ROUNDS; round++) {
+    const all = listProcesses();
+    // Parents come before their children, so that no parent sees a child die and reacts.
+    const tree = new Set([root, ...all.flatMap(({ pid }) => (hasMark(pid, mark) ? pid : []))]);
+    for (const member of tree) for (const { pid, parent } of all) if (parent === member) tree.add(pid);
+    const left = [...tree].filter((pid) => !done.has(pid));
+    if (left.length === 0) return;
+    for (const pid of left) kill(pid);
+    for (const pid of left) done.add(pid);
+  }
+}
+
+/** A shell puts each job in a group of its own. Only Linux lists the session that they share. */
+function membersOfSession(leader: number): number[] {
+  if (process.platform !== 'linux') return kill(-leader, 0) ? [-leader] : [];
+  return listProcesses().flatMap(({ pid, session }) => (session === leader ? pid : []));
+}
+
+export function killSession(leader: number): void {
+  if (WINDOWS) spawnSync('taskkill', ['/pid', String(leader), '/t', '/f'], { windowsHide: true });
+  else for (const pid of membersOfSession(leader)) kill(pid);
+}
+
+const running = new Set<number>();
+const killRunning = (): void => running.forEach(killSession);
+
+/** Has the session killed if this process exits first. Gives the way to call that off. */
+export function killAtExit(leader: number): () => void {
+  if (running.size === 0) process.on('exit', killRunning);
+  running.add(leader);
+  return () => {
+    running.delete(leader);
+    if (running.size === 0) process.off('exit', killRunning);
+  };
+}
+
+/** Hangs up on the session as a terminal would, and kills what has not gone a moment later. */
+export async function endSession(leader: number): Promise<void> {
+  for (const signal of ['SIGHUP', 'SIGKILL'] as const) {
+    for (const pid of membersOfSession(leader)) kill(pid, signal);
+    for (const deadline = performance.now() + GRACE_MS; performance.now() < deadline; await sleep(POLL_MS)) {
+      if (membersOfSession(leader).length === 0) return;
+    }
+  }
 }
 
 /**
@@ -48,38 +148,33 @@ export interface Guard {
   watch(pid: number): void;
   /** Resolves when the tree is gone. `running` says whether its root still is. */
   end(running: boolean): Promise<void>;
+  /** Ends the guard alone. */
+  dismiss(): void;
 }
 
-function windowsGuard(): Guard {
+/**
+ * Runs `script` when its input closes: because `end` is called, or because this process was killed. `$root` is the watched
+ * process. It is a shell in a session of its own. On Windows the system ends a process's children with it.
+ */
+export function startGuard(script: string): Guard {
   let root: number | undefined;
+  const options = { cwd: '/', detached: true, stdio: ['pipe', 'ignore', 'ignore'] } satisfies SpawnOptions;
+  const shell = WINDOWS
+    ? undefined
+    : spawn('/bin/sh', ['-c', `trap '' INT TERM HUP; read root; read never; ${script}`], options);
+  const gone = shell && new Promise((resolve) => shell.on('exit', resolve).on('error', resolve));
+  shell?.stdin?.on('error', () => {});
   return {
     watch(pid) {
       root = pid;
+      shell?.stdin?.write(`${pid}\n`);
     },
-    // Windows gives an id out again at once, so that of a program that has ended is not used.
-    end: (running) =>
-      new Promise((resolve) => {
-        if (root === undefined || !running) resolve();
-        else execFile('taskkill', ['/pid', String(root), '/t', '/f'], { windowsHide: true }, () => resolve());
-      }),
-  };
-}
-
-/** A shell in a session of its own, which acts when its input ends: because labrig says so, or has died. */
-export function startGuard(mark: string): Guard {
-  if (process.platform === 'win32') return windowsGuard();
-  const shell = spawn('/bin/sh', ['-c', `${END_TREE}mark=${mark}; read root; read never; end_tree`], {
-    cwd: '/',
-    detached: true,
-    stdio: ['pipe', 'ignore', 'ignore'],
-  });
-  const gone = new Promise<void>((resolve) => shell.on('exit', () => resolve()).on('error', () => resolve()));
-  shell.stdin.on('error', () => {});
-  return {
-    watch: (pid) => void shell.stdin.write(`${pid}\n`),
-    end() {
-      shell.stdin.end();
-      return gone;
+    async end(running) {
+      // Windows reuses an id at once, so that of a program that has ended is not used.
+      if (WINDOWS && running && root !== undefined) killSession(root);
+      shell?.stdin?.end();
+      await gone;
     },
+    dismiss: () => void shell?.kill('SIGKILL'),
   };
 }

@@ -6,34 +6,26 @@ import type { InitContext, SystemObject } from '../../harness/sut/system-object.
 import { deck } from '../../harness/testing/call-interceptor.ts';
 import { contentText } from '../../harness/testing/content-text.ts';
 import { DeviceTap } from '../../harness/testing/device-tap.ts';
-import { DeviceError } from '../../harness/testing/errors.ts';
-import { lasting, scaled } from '../../harness/testing/scope.ts';
-import { type Duration, LONGEST_TIMER_MS, toMilliseconds } from '../../harness/values/duration.ts';
+import { type Duration, toMilliseconds } from '../../harness/values/duration.ts';
 import { checkOptions } from '../../harness/values/options.ts';
 import { modeAt } from '../dialects/modes.ts';
 import type { ModemLines } from '../transports/link.ts';
+import type { CallOptions } from './call-queue.ts';
+import { CallQueue } from './call-queue.ts';
 import { checkCommandOptions, checkPattern, checkRebootOptions } from './check-options.ts';
 import { CommandRunner } from './command-runner.ts';
 import { type Call, goToMode, titleOf } from './commands.ts';
-import { Connection } from './connection.ts';
 import { attachDiagnostics } from './diagnostics.ts';
-import { explain } from './failure.ts';
 import { keyNamed } from './keys.ts';
 import type { CommandOptions, CommandResult, ExecOptions, ExecResult, RebootOptions } from './options.ts';
 import { quoteFor } from './quoting.ts';
 import { execute, linkWith, sendKeys, waitForText } from './raw.ts';
 import { reboot } from './reboot.ts';
-import { type Refusals, refusalsOn } from './refused-logins.ts';
+import { refusalsOn } from './refused-logins.ts';
 import { optionsText, reading, taped } from './replay-calls.ts';
 import { CliSettings } from './settings.ts';
 import { type Pattern, showPattern } from './text.ts';
 import type { Found } from './unread.ts';
-
-interface CallOptions {
-  readonly timeout?: Duration;
-  readonly signal?: AbortSignal;
-  readonly secret?: boolean;
-}
 
 const REBOOT_TIMEOUT = '5m';
 
@@ -41,47 +33,41 @@ const REBOOT_TIMEOUT = '5m';
 export const takeTurn = Symbol('takeTurn');
 
 export class Cli extends CliSettings implements SystemObject {
-  #tap = new DeviceTap('cli');
-  #connected: Connection | undefined;
-  #refusals: Refusals = new Map();
-  #queue: Promise<unknown> = Promise.resolve();
-  #closing = new AbortController();
-  #idleTimer: NodeJS.Timeout | undefined;
-  readonly #runner = new CommandRunner({
-    settings: this,
-    tap: () => this.#tap,
-    takeTurn: (what, options, work) => this[takeTurn](what, options, { output: '' }, work),
-    explain: (error, options) => this.#explain(error, options),
-  });
+  readonly #calls = new CallQueue(this);
+  readonly #runner = new CommandRunner(this.#calls);
 
   async init(context?: InitContext): Promise<void> {
-    if (this.#closing.signal.aborted) this.#closing = new AbortController();
-    if (context) this.#tap = new DeviceTap(context.path);
+    this.#calls.reopen();
+    if (context) this.#calls.tap = new DeviceTap(context.path);
     for (const secret of [this.password, this.enablePassword]) if (secret) addSecret(secret);
-    if (context?.sut) this.#refusals = refusalsOn(context.sut);
+    if (context?.sut) this.#calls.refusals = refusalsOn(context.sut);
     if (this.connectOnInit) await this.#logIn(false);
   }
 
   /** The prompt at which the last command ended; undefined while there is no connection. */
   get currentPrompt(): string | undefined {
-    return reading(this.#tap, 'currentPrompt', () => this.#connected?.open?.stage.prompts.current || undefined);
+    return reading(
+      this.#calls.tap,
+      'currentPrompt',
+      () => this.#calls.connected?.open?.stage.prompts.current || undefined,
+    );
   }
 
   /** The dialect's name for the mode that the prompt shows. */
   get currentMode(): string | undefined {
-    const stage = this.#connected?.open?.stage;
-    return reading(this.#tap, 'currentMode', () => stage && modeAt(stage.dialect, stage.prompts.current)?.name);
+    const stage = this.#calls.connected?.open?.stage;
+    return reading(this.#calls.tap, 'currentMode', () => stage && modeAt(stage.dialect, stage.prompts.current)?.name);
   }
 
   /** Connects and logs in, unless that is done. Any command does so too, but only this tries a refused login again. */
   async connect(): Promise<void> {
-    if (this.#closing.signal.aborted) this.#closing = new AbortController();
+    this.#calls.reopen();
     await this.#logIn(true);
   }
 
   #logIn(forgetRefusal: boolean): Promise<void> {
-    return taped(this.#tap, { call: 'connect' }, () =>
-      this[takeTurn]('a prompt', {}, undefined, async ({ connection, signal }) => {
+    return taped(this.#calls.tap, { call: 'connect' }, () =>
+      this.#calls.run('a prompt', {}, undefined, async ({ connection, signal }) => {
         if (forgetRefusal) connection.forgetRefusal();
         await connection.ready(signal);
       }),
@@ -90,20 +76,15 @@ export class Cli extends CliSettings implements SystemObject {
 
   /** Frees the line, once the calls before it are done. The next command connects again. */
   async disconnect(): Promise<void> {
-    if (this.#closing.signal.aborted) return;
-    await taped(this.#tap, { call: 'disconnect' }, () =>
-      this[takeTurn]('the end of the connection', {}, undefined, ({ connection }) => connection.close()),
+    if (this.#calls.closed) return;
+    await taped(this.#calls.tap, { call: 'disconnect' }, () =>
+      this.#calls.run('the end of the connection', {}, undefined, ({ connection }) => connection.close()),
     );
   }
 
   /** Ends the running call and all that wait, and frees the line. */
-  async close(): Promise<void> {
-    const object = this.#tap.object;
-    this.#closing.abort(new DeviceError('DISCONNECTED', `${object} has been closed.`, { object }));
-    clearTimeout(this.#idleTimer);
-    await this.#connected?.close();
-    await this.#queue;
-    await this.#connected?.close();
+  close(): Promise<void> {
+    return this.#calls.close();
   }
 
   /** For `labrig doctor`. */
@@ -114,7 +95,9 @@ export class Cli extends CliSettings implements SystemObject {
 
   /** Called when a test has failed: attaches what the `diagnostics` commands say. */
   diagnose(): Promise<void> {
-    return attachDiagnostics(this.#tap.object, this.diagnostics, (command, options) => this.run(command, options));
+    return attachDiagnostics(this.#calls.tap.object, this.diagnostics, (command, options) =>
+      this.run(command, options),
+    );
   }
 
   /** Types a command, and reads up to the next prompt. */
@@ -130,10 +113,10 @@ export class Cli extends CliSettings implements SystemObject {
   /** Goes to one of the dialect's modes, such as `enable`, `configure` or `sudo`. */
   async enterMode(mode: string, options: { readonly timeout?: Duration } = {}): Promise<void> {
     checkOptions('enterMode', options, ['timeout']);
-    await taped(this.#tap, { call: 'enterMode', send: mode }, () =>
-      this[takeTurn](`mode ${mode}`, options, undefined, async (call) => {
+    await taped(this.#calls.tap, { call: 'enterMode', send: mode }, () =>
+      this.#calls.run(`mode ${mode}`, options, undefined, async (call) => {
         const live = await call.connection.ready(call.signal);
-        this.#tap.exchanged();
+        this.#calls.tap.exchanged();
         await goToMode(call, live, mode);
       }),
     );
@@ -143,9 +126,9 @@ export class Cli extends CliSettings implements SystemObject {
   async reboot(options: RebootOptions = {}): Promise<void> {
     checkRebootOptions(options);
     const asked = { call: 'reboot', send: options.command, with: deck && optionsText(options), callBack: options.by };
-    await taped(this.#tap, asked, ({ callBack: by }) =>
-      this[takeTurn]('the reboot', { timeout: options.timeout ?? REBOOT_TIMEOUT }, undefined, async (call) => {
-        await reboot(call, { ...options, by }, () => this.#tap.exchanged());
+    await taped(this.#calls.tap, asked, ({ callBack: by }) =>
+      this.#calls.run('the reboot', { timeout: options.timeout ?? REBOOT_TIMEOUT }, undefined, async (call) => {
+        await reboot(call, { ...options, by }, () => this.#calls.tap.exchanged());
       }),
     );
   }
@@ -154,10 +137,10 @@ export class Cli extends CliSettings implements SystemObject {
   async send(text: string, options: { readonly secret?: boolean } = {}): Promise<void> {
     checkOptions('send', options, ['secret']);
     if (options.secret) addSecret(text.trim());
-    await taped(this.#tap, { call: 'send', send: text, secret: options.secret }, () =>
-      this[takeTurn]('its turn to type', {}, undefined, async (call) => {
+    await taped(this.#calls.tap, { call: 'send', send: text, secret: options.secret }, () =>
+      this.#calls.run('its turn to type', {}, undefined, async (call) => {
         await sendKeys(call, { keys: text, shown: options.secret ? MASK : undefined });
-        this.#tap.exchanged();
+        this.#calls.tap.exchanged();
       }),
     );
   }
@@ -172,8 +155,8 @@ export class Cli extends CliSettings implements SystemObject {
     checkOptions('waitFor', options, ['timeout']);
     checkPattern('waitFor', pattern);
     const nothing = { before: '', match: '', groups: [] };
-    return taped(this.#tap, { call: 'waitFor', send: String(pattern) }, () =>
-      this[takeTurn](showPattern(pattern), options, nothing, (call) => waitForText(call, pattern)),
+    return taped(this.#calls.tap, { call: 'waitFor', send: String(pattern) }, () =>
+      this.#calls.run(showPattern(pattern), options, nothing, (call) => waitForText(call, pattern)),
     );
   }
 
@@ -182,16 +165,16 @@ export class Cli extends CliSettings implements SystemObject {
     checkOptions('exec', options, ['timeout', 'input']);
     const nothing = { stdout: '', stderr: '', exitCode: 0 };
     const input = deck && options.input !== undefined ? `input ${contentText(options.input)}` : undefined;
-    return taped(this.#tap, { call: 'exec', send: command, with: input }, () =>
-      this[takeTurn](`the end of ${titleOf(command, {})}`, options, nothing, (call) =>
-        execute(call, command, options, () => this.#tap.exchanged()),
+    return taped(this.#calls.tap, { call: 'exec', send: command, with: input }, () =>
+      this.#calls.run(`the end of ${titleOf(command, {})}`, options, nothing, (call) =>
+        execute(call, command, options, () => this.#calls.tap.exchanged()),
       ),
     );
   }
 
   async sendBreak(duration?: Duration): Promise<void> {
-    await taped(this.#tap, { call: 'sendBreak' }, () =>
-      this[takeTurn]('a break', {}, undefined, async (call) => {
+    await taped(this.#calls.tap, { call: 'sendBreak' }, () =>
+      this.#calls.run('a break', {}, undefined, async (call) => {
         const link = await linkWith(call, 'sendBreak', 'send a break');
         await link.sendBreak(duration === undefined ? undefined : toMilliseconds(duration));
       }),
@@ -201,8 +184,8 @@ export class Cli extends CliSettings implements SystemObject {
   /** Sets DTR and RTS. One that is left out keeps its state. */
   async setLines(lines: ModemLines): Promise<void> {
     checkOptions('setLines', lines, ['dtr', 'rts']);
-    await taped(this.#tap, { call: 'setLines', send: JSON.stringify(lines) }, () =>
-      this[takeTurn]('the modem lines', {}, undefined, async (call) => {
+    await taped(this.#calls.tap, { call: 'setLines', send: JSON.stringify(lines) }, () =>
+      this.#calls.run('the modem lines', {}, undefined, async (call) => {
         const link = await linkWith(call, 'setLines', `set ${JSON.stringify(lines)}`);
         await link.setLines(lines);
       }),
@@ -211,66 +194,17 @@ export class Cli extends CliSettings implements SystemObject {
 
   /** The text to put behind the command text `before`, so that the device reads `value` there and nothing else. */
   quoteFor(before: string, value: string): string {
-    const connection = this.#connection;
-    const quoting = reading(this.#tap, 'quoting', () => (connection.open?.stage.dialect ?? connection.dialect).quoting);
+    const { connection } = this.#calls;
+    const quoting = reading(
+      this.#calls.tap,
+      'quoting',
+      () => (connection.open?.stage.dialect ?? connection.dialect).quoting,
+    );
     return quoteFor(quoting, before, value);
   }
 
-  /** @internal Every call on the device goes through here, one at a time. `dummy` is what a dummy console gives. */
+  /** @internal */
   [takeTurn]<T>(what: string, options: CallOptions, dummy: T, work: (call: Call) => Promise<T>): Promise<T> {
-    const closed = this.#closing.signal;
-    return this.#tap.during(what, (testSignal) => {
-      const timeout = scaled(toMilliseconds(options.timeout ?? this.timeout));
-      const turn = this.#queue.then(async () => {
-        const given = options.signal && testSignal ? AbortSignal.any([options.signal, testSignal]) : undefined;
-        const signal = given ?? options.signal ?? testSignal;
-        closed.throwIfAborted();
-        signal?.throwIfAborted();
-        if (this.dummy) return dummy;
-        const connection = this.#connection;
-        connection.closed = closed;
-        try {
-          return await work({ settings: this, connection, timeout, signal });
-        } catch (error) {
-          closed.throwIfAborted();
-          throw error instanceof DeviceError ? this.#explain(error, options) : error;
-        } finally {
-          this.#keepAwake();
-        }
-      });
-      this.#queue = turn.catch(() => undefined);
-      return turn;
-    });
-  }
-
-  get #connection(): Connection {
-    this.#connected ??= new Connection(this, this.#tap, this.#refusals);
-    return this.#connected;
-  }
-
-  #explain(error: DeviceError, { secret }: CallOptions): DeviceError {
-    return explain(
-      error,
-      this.#tap.object,
-      this.describe(),
-      secret || this.#connected?.log.hidden ? undefined : this.#connected?.live?.stage,
-    );
-  }
-
-  /** JSystem's `maxIdleTime`: an Enter now and then keeps the device from logging the session out. */
-  #keepAwake(): void {
-    if (this.maxIdleTime <= 0) return;
-    clearTimeout(this.#idleTimer);
-    const pressEnter = (): Promise<void> =>
-      this[takeTurn]('a prompt', {}, undefined, async (call) => {
-        const live = call.connection.inStep;
-        if (live) await call.connection.nudge(live, call.timeout);
-      });
-    // It belongs to no test, and whatever fails here, the next command meets and reports.
-    void lasting(() => {
-      if (this.#closing.signal.aborted || !this.#connected?.open) return;
-      const delay = Math.min(this.maxIdleTime, LONGEST_TIMER_MS);
-      this.#idleTimer = setTimeout(() => pressEnter().catch(() => undefined), delay).unref();
-    });
+    return this.#calls.run(what, options, dummy, work);
   }
 }

@@ -2,33 +2,24 @@
 
 import { mask } from '../../harness/secrets/secrets.ts';
 import { deck, patienceFor } from '../../harness/testing/call-interceptor.ts';
-import type { DeviceTap } from '../../harness/testing/device-tap.ts';
 import { DeviceError } from '../../harness/testing/errors.ts';
 import { scaled } from '../../harness/testing/scope.ts';
 import { formatDuration, toMilliseconds } from '../../harness/values/duration.ts';
-import { type Call, checkRequired, goToMode, runCommand, titleOf } from './commands.ts';
+import type { CallQueue } from './call-queue.ts';
+import { checkRequired, goToMode, runCommand, titleOf } from './commands.ts';
 import type { CommandOptions, CommandResult } from './options.ts';
 import { optionsText, reading, taped } from './replay-calls.ts';
-import type { CliSettings } from './settings.ts';
 import { holds, showPattern } from './text.ts';
 
-/** What it needs of its console. */
-interface Line {
-  readonly settings: CliSettings;
-  tap(): DeviceTap;
-  takeTurn(what: string, options: CommandOptions, work: (call: Call) => Promise<CommandResult>): Promise<CommandResult>;
-  explain(error: DeviceError, options: CommandOptions): DeviceError;
-}
-
 export class CommandRunner {
-  readonly #line: Line;
+  readonly #calls: CallQueue;
 
-  constructor(line: Line) {
-    this.#line = line;
+  constructor(calls: CallQueue) {
+    this.#calls = calls;
   }
 
   run(command: string, options: CommandOptions): Promise<CommandResult> {
-    const once = options.until === undefined || this.#line.settings.dummy;
+    const once = options.until === undefined || this.#calls.settings.dummy;
     return once ? this.#runOnce(command, options) : this.#runUntil(command, options);
   }
 
@@ -41,11 +32,11 @@ export class CommandRunner {
     const asked = { call: 'run', send: command, with: optionsText(options), secret, signal, onLine };
     // What the caller requires may change after the recording. But of a secret's output nothing is kept.
     const [inside, after] = secret ? [options.require, undefined] : [undefined, options.require];
-    const result = await taped(this.#line.tap(), asked, (lent) =>
+    const result = await taped(this.#calls.tap, asked, (lent) =>
       this.#runLive(command, { ...options, onLine: lent.onLine }, { secret, require: inside }),
     );
     try {
-      if (until === undefined && !this.#line.settings.dummy)
+      if (until === undefined && !this.#calls.settings.dummy)
         checkRequired(result, command, { ...options, require: after });
     } catch (error) {
       throw this.#explainAsRecorded(error, options);
@@ -56,20 +47,20 @@ export class CommandRunner {
   /** The words show the screen, which a replay does not have. */
   #explainAsRecorded(error: unknown, options: CommandOptions): unknown {
     if (!(error instanceof DeviceError) || error.object !== undefined) return error;
-    const explained = this.#line.explain(error, options);
-    const message = reading(this.#line.tap(), `message for: ${error.code}`, () => explained.message);
+    const explained = this.#calls.explain(error, options);
+    const message = reading(this.#calls.tap, `message for: ${error.code}`, () => explained.message);
     return mask(message).includes(mask(error.message))
       ? new DeviceError(error.code, message, { object: explained.object })
       : explained;
   }
 
   #runLive(command: string, options: CommandOptions, required = options): Promise<CommandResult> {
-    return this.#line.takeTurn(`the prompt after ${titleOf(command, options)}`, options, async (call) => {
+    return this.#calls.run(`the prompt after ${titleOf(command, options)}`, options, { output: '' }, async (call) => {
       const live = call.connection.inStep ?? (await call.connection.ready(call.signal));
       if (options.requireSuccess && !live.stage.dialect.framed) {
         throw new Error(`Dialect ${live.stage.dialect.name} gives no exit code, so requireSuccess cannot be checked.`);
       }
-      this.#line.tap().exchanged();
+      this.#calls.tap.exchanged();
       if (options.mode !== undefined) await goToMode(call, live, options.mode);
       const result = await runCommand(call, live, command, options);
       if (options.until === undefined) checkRequired(result, command, required);
@@ -79,7 +70,7 @@ export class CommandRunner {
 
   /** Other calls get their turns between the tries. */
   async #runUntil(command: string, options: CommandOptions): Promise<CommandResult> {
-    const { until = '', every = 1000, within = options.timeout ?? this.#line.settings.timeout } = options;
+    const { until = '', every = 1000, within = options.timeout ?? this.#calls.settings.timeout } = options;
     const limit = scaled(toMilliseconds(within));
     const goal = typeof until === 'function' ? 'the wanted result' : showPattern(until);
     const patience = patienceFor(goal, limit);
@@ -95,7 +86,7 @@ export class CommandRunner {
       } catch (error) {
         throw this.#explainAsRecorded(error, options);
       }
-      await this.#line.tap().during(goal, (signal) => patience.pause(toMilliseconds(every), signal));
+      await this.#calls.tap.during(goal, (signal) => patience.pause(toMilliseconds(every), signal));
     }
   }
 
@@ -104,6 +95,6 @@ export class CommandRunner {
     const blind = secret && deck?.replaying;
     const verdict: unknown = blind || (typeof until === 'function' ? await until(result) : holds(result.output, until));
     if (typeof verdict === 'number') throw new TypeError(`"until" gave ${verdict}. Have it give true or false.`);
-    return secret ? reading(this.#line.tap(), 'until', () => String(Boolean(verdict))) === 'true' : Boolean(verdict);
+    return secret ? reading(this.#calls.tap, 'until', () => String(Boolean(verdict))) === 'true' : Boolean(verdict);
   }
 }

@@ -4,8 +4,11 @@ import { Command, Option } from 'commander';
 import { userName } from '../account.ts';
 import { newTicket } from '../locks/acquire.ts';
 import { allLocksOf, benchLock, describeLock, farmBenchLock, isBenchLock } from '../locks/claims.ts';
+import type { DatabaseStore } from '../locks/database-store.ts';
+import { LockFolder } from '../locks/lock-folder.ts';
 import { describeStanding, type Standing, sharedLock, type Ticket } from '../locks/lock-record.ts';
-import { distinct, folderBook, type LockBook, locksUrl, type SharedBook, sharedBook } from '../locks/lock-store.ts';
+import type { LockStore } from '../locks/lock-store.ts';
+import { distinct, locksUrl, openDatabaseStore } from '../locks/lock-store.ts';
 import { EXIT } from '../model/status.ts';
 import { InputError, messageOf, suggest } from '../problems.ts';
 import { LiveBench } from '../sut/live-bench.ts';
@@ -35,9 +38,9 @@ function refuse(message: string): void {
   process.exitCode = EXIT.incomplete;
 }
 
-async function withFarm({ farm }: Options, work: (shared: SharedBook | undefined) => Promise<void>): Promise<void> {
+async function withFarm({ farm }: Options, work: (shared: DatabaseStore | undefined) => Promise<void>): Promise<void> {
   const url = farm ?? locksUrl() ?? (process.env.LABRIG_FARM || undefined);
-  const shared = url === undefined ? undefined : await sharedBook(url);
+  const shared = url === undefined ? undefined : await openDatabaseStore(url);
   try {
     await work(shared);
   } finally {
@@ -45,9 +48,10 @@ async function withFarm({ farm }: Options, work: (shared: SharedBook | undefined
   }
 }
 
-const booksWith = (shared: SharedBook | undefined): LockBook[] => (shared ? [folderBook(), shared] : [folderBook()]);
+const booksWith = (shared: DatabaseStore | undefined): LockStore[] =>
+  shared ? [new LockFolder(), shared] : [new LockFolder()];
 
-async function meantBy(options: Options, shared: SharedBook | undefined): Promise<Meant> {
+async function meantBy(options: Options, shared: DatabaseStore | undefined): Promise<Meant> {
   const { bench: names = [], sut } = options;
   const suts = sut || names.length === 0 ? loadBenches(projectOf(options)) : [];
   if (names.length === 0) return { suts, farmLocks: [] };
@@ -77,11 +81,11 @@ function list(options: Options & { readonly json?: boolean }): Promise<void> {
 
 /** Writes first and looks then, so that of two who reserve at once at least one sees the other. Gives why it failed. */
 async function enter(
-  entries: ReadonlyMap<LockBook, Ticket>,
+  entries: ReadonlyMap<LockStore, Ticket>,
   ms: number,
 ): Promise<string | { until: number; holders: Standing[] }> {
   const holders: Standing[] = [];
-  const renewed: [LockBook, string][] = [];
+  const renewed: [LockStore, string][] = [];
   let until = 0;
   for (const [book, ticket] of entries) {
     until = await book.reserve(ticket, ms);
@@ -95,7 +99,7 @@ async function enter(
       else return `Not reserved: ${describeLock(lock)} is ${describeStanding(other)}.`;
     }
   }
-  for (const [book, id] of renewed) await book.drop(id);
+  for (const [book, id] of renewed) await book.dropReservation(id);
   return { until, holders: distinct(holders) };
 }
 
@@ -108,13 +112,13 @@ async function reserve(options: Options & { readonly for: number; readonly note?
     const locks = new Set(files);
     for (const sut of suts) for (const lock of await allLocksOf(new LiveBench(sut))) locks.add(lock);
     const ticket = newTicket([...locks], options.note ?? '');
-    const entries = new Map<LockBook, Ticket>();
+    const entries = new Map<LockStore, Ticket>();
     // Where this host's commands take no leases, they see only its folder.
-    if (suts.length > 0 && (!shared || locksUrl() === undefined)) entries.set(folderBook(), ticket);
+    if (suts.length > 0 && (!shared || locksUrl() === undefined)) entries.set(new LockFolder(), ticket);
     if (shared) entries.set(shared, { ...ticket, locks: [...new Set([...farmLocks, ...shared.names(ticket.locks)])] });
     const entered = await enter(entries, options.for).catch(messageOf);
     if (typeof entered === 'string') {
-      await Promise.allSettled([...entries.keys()].map((book) => book.drop(ticket.id)));
+      await Promise.allSettled([...entries.keys()].map((book) => book.dropReservation(ticket.id)));
       return refuse(entered);
     }
     const benches = [...(options.bench ?? []).map(farmBenchLock), ...files];
@@ -142,7 +146,7 @@ function release(id: string | undefined, options: Options & { readonly force?: b
       const what = `${describeLock(reservation.locks[0] ?? '')}, ${describeStanding(reservation)}`;
       if (reservation.user !== userName() && !options.force) refuse(`Not released: ${what}. Ask them, or add --force.`);
       else {
-        for (const book of books) await book.drop(reservation.id);
+        for (const book of books) await book.dropReservation(reservation.id);
         print(`Released ${what}.`);
       }
     }

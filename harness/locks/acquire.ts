@@ -8,12 +8,13 @@ import { messageOf } from '../problems.ts';
 import { mask } from '../secrets/secrets.ts';
 import { formatDuration } from '../values/duration.ts';
 import { benchLock } from './claims.ts';
-import type { LeasedLocks } from './database-store.ts';
+import type { DatabaseStore } from './database-store.ts';
 import { quitForLostLease } from './lease-guard.ts';
 import { lightBeacon } from './liveness-socket.ts';
 import { LockFolder } from './lock-folder.ts';
-import { blockerOf, describeBlocker, passes, type Standing, TICKET_FORMAT, type Ticket } from './lock-record.ts';
-import { covers, locksUrl, withStandings } from './lock-store.ts';
+import { describeBlocker, isOwnReservation, type Standing, TICKET_FORMAT, type Ticket } from './lock-record.ts';
+import type { LockStore } from './lock-store.ts';
+import { covers, locksUrl, openDatabaseStore, withStandings } from './lock-store.ts';
 
 const POLL_MS = 200;
 
@@ -57,47 +58,20 @@ export function newTicket(locks: readonly string[], purpose: string): Ticket {
   };
 }
 
-function isOwnReservation({ id, user }: Ticket): boolean {
-  const own = passes();
-  return own.ids.includes(id) || user === own.user;
-}
-
-/** Each writes its claim and then looks for others'. Of two that do so at once at least one sees the other, and steps back. */
-async function tryOnce(folder: LockFolder, ticket: Ticket): Promise<Standing | undefined> {
-  folder.touch(ticket);
-  const blocker = blockerOf(ticket, await folder.read(), isOwnReservation);
-  if (blocker) return blocker;
-  folder.put({ ...ticket, since: Date.now() }, 'held');
-  const holders = (await folder.read()).filter(({ state }) => state !== 'waiting');
-  const rival = blockerOf(ticket, holders, isOwnReservation);
-  folder.remove(ticket.id, rival ? 'held' : 'waiting');
-  return rival;
-}
-
 /** Gives who is in the way. */
 type Look = () => Promise<string | undefined>;
 
-function inFolder(folder: LockFolder, ticket: Ticket): Look {
-  return async () => {
-    const blocker = await tryOnce(folder, ticket);
-    return blocker && describeBlocker(ticket.locks, blocker);
-  };
-}
-
 /** It keeps nothing in one place while it waits in the other, so it can stand in nobody's way whom it waits for. */
-function inBoth(folder: LockFolder, ticket: Ticket, leased: LeasedLocks): Look {
+function inBoth(folder: LockFolder, database: LockStore, ticket: Ticket): Look {
   let waitsHere = false;
   return async () => {
-    if (waitsHere) {
-      folder.touch(ticket);
-      const blocker = blockerOf(ticket, await folder.read(), isOwnReservation);
-      if (blocker) return describeBlocker(ticket.locks, blocker);
-    }
-    const elsewhere = await leased.take();
-    if (elsewhere !== undefined) folder.remove(ticket.id, 'waiting');
-    const here = elsewhere === undefined ? await inFolder(folder, ticket)() : undefined;
+    const still = waitsHere ? await folder.wait(ticket) : undefined;
+    if (still !== undefined) return still;
+    const elsewhere = await database.take(ticket);
+    if (elsewhere !== undefined) folder.release(ticket);
+    const here = elsewhere === undefined ? await folder.take(ticket) : undefined;
     waitsHere = here !== undefined;
-    if (waitsHere) await leased.stepBack();
+    if (waitsHere) await database.release(ticket);
     return elsewhere ?? here;
   };
 }
@@ -143,30 +117,32 @@ export async function acquire(request: LockRequest): Promise<Hold> {
   const fresh = newTicket(request.locks, request.purpose);
   const url = locksUrl();
   let putOut: (() => void) | undefined;
-  let leased: LeasedLocks | undefined;
+  let leased: DatabaseStore | undefined;
   const release = (): Promise<void> | undefined => {
     try {
-      for (const state of ['held', 'waiting'] as const) folder.remove(fresh.id, state);
+      folder.release(fresh);
     } catch {
       // With its beacon out, the ticket counts for nothing.
     }
     putOut?.();
-    const released = leased?.release();
+    const released = leased?.close();
     [putOut, leased] = [undefined, undefined];
     return released;
   };
   let refusal: string | undefined;
   let faulty = false;
+  let usesDatabase = false;
   try {
     folder.make();
     putOut = await lightBeacon(folder.path, fresh.id);
     const ticket = { ...fresh, owner: request.owner ?? fresh.id, pid: process.pid, beacon: putOut !== undefined };
-    if (url !== undefined) leased = new (await import('./database-store.ts')).LeasedLocks(url, ticket);
-    refusal = await awaitTurn(request, leased ? inBoth(folder, ticket, leased) : inFolder(folder, ticket));
+    usesDatabase = url !== undefined;
+    if (url !== undefined) leased = await openDatabaseStore(url);
+    refusal = await awaitTurn(request, leased ? inBoth(folder, leased, ticket) : () => folder.take(ticket));
     if (refusal === undefined) return { release, leaseFile: leased?.drive(request.onLost ?? quitForLostLease) };
   } catch (error) {
     faulty = true;
-    const ofFolder = leased === undefined || String((error as NodeJS.ErrnoException).path).startsWith(folder.path);
+    const ofFolder = !usesDatabase || String((error as NodeJS.ErrnoException).path).startsWith(folder.path);
     refusal = ofFolder ? folder.explain(error) : `Locks cannot be kept where LABRIG_LOCKS says. ${messageOf(error)}`;
   }
   await release();

@@ -4,8 +4,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { InputError, messageOf } from '../problems.ts';
 import { parseDuration } from '../values/duration.ts';
+import type { LockDatabase, SharedLocks } from './database-store.ts';
 import { extendLease, guardOffspring } from './lease-guard.ts';
-import type { LockDatabase, SharedLocks } from './lock-store.ts';
 
 type Lease = Awaited<ReturnType<SharedLocks['Lease']['take']>>;
 

@@ -1,47 +1,85 @@
-// One request's locks, in the database that LABRIG_LOCKS names.
+// The locks in the database that LABRIG_LOCKS names. An instance serves one request for locks.
+
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { sharedLocks } from '../builtins.ts';
 import { messageOf } from '../problems.ts';
+import { addSecret } from '../secrets/secrets.ts';
 import { acrossHosts } from './claims.ts';
 import { Tenancy } from './command-lease.ts';
+import type { Standing } from './lock-record.ts';
 import { passes, type Ticket } from './lock-record.ts';
-import { openLockDatabase } from './lock-store.ts';
+import type { LockStore } from './lock-store.ts';
 
 /** How long a command that is done waits for a database that is away. Its locks then run out by themselves. */
 const RELEASE_MS = 2000;
 
+export type SharedLocks = Awaited<ReturnType<typeof sharedLocks>>;
+export type LockDatabase = Awaited<ReturnType<SharedLocks['openLocks']>>;
+
+async function connect(url: string): Promise<{ locks: SharedLocks; db: LockDatabase }> {
+  const locks = await sharedLocks();
+  // Tests inherit the variable, and one may print its environment.
+  const { password } = locks.readAddress(url);
+  if (password !== undefined) addSecret(password);
+  return { locks, db: await locks.openLocks(url) };
+}
+
 /** What all requests of this process share, for as long as there is one. */
 interface Shared {
-  readonly opened: ReturnType<typeof openLockDatabase>;
+  readonly opened: ReturnType<typeof connect>;
   users: number;
   tenancy?: Promise<Tenancy | undefined>;
 }
 
-let current: Shared | undefined;
+const byUrl = new Map<string, Shared>();
 
-export class LeasedLocks {
+export class DatabaseStore implements LockStore {
+  readonly names = acrossHosts;
   readonly #shared: Shared;
-  readonly #ticket: Ticket;
+  readonly #url: string;
   #tenancy: Tenancy | undefined;
   #stopDriving: (() => void) | undefined;
   #asked = false;
   /** Another after each step back, which may still be under way when it asks again. */
   #group = randomUUID();
 
-  constructor(url: string, ticket: Ticket) {
-    current ??= { opened: openLockDatabase(url), users: 0 };
-    current.users++;
-    this.#shared = current;
-    this.#ticket = ticket;
+  private constructor(url: string) {
+    this.#url = url;
+    this.#shared = byUrl.get(url) ?? { opened: connect(url), users: 0 };
+    this.#shared.users++;
+    byUrl.set(url, this.#shared);
+  }
+
+  static async open(url: string): Promise<DatabaseStore> {
+    const store = new DatabaseStore(url);
+    await store.#shared.opened.catch((error: unknown) => store.close().then(() => Promise.reject(error)));
+    return store;
+  }
+
+  read(): Promise<readonly Standing[]> {
+    return this.#query(({ listLocks }, db) => listLocks(db));
+  }
+
+  reserve(ticket: Ticket, ms: number): Promise<number> {
+    return this.#query(({ putReservation }, db) => putReservation(db, ticket, ms));
+  }
+
+  dropReservation(id: string): Promise<void> {
+    return this.#query(({ dropReservation }, db) => dropReservation(db, id));
+  }
+
+  /** The locks of each bench of the farm. */
+  benches(): Promise<ReadonlyMap<string, readonly string[]>> {
+    return this.#query(({ knownBenches }, db) => knownBenches(db));
   }
 
   /** Gives who is in the way, and then keeps its place in the line. Only the first try throws: a wait outlasts an outage. */
-  async take(): Promise<string | undefined> {
+  async take({ locks, purpose, owner }: Ticket): Promise<string | undefined> {
     const { db } = await this.#shared.opened;
-    const { locks, purpose, owner } = this.#ticket;
     try {
-      this.#tenancy = await this.#liveTenancy();
+      this.#tenancy = await this.#liveTenancy(purpose);
       const options = { owner: `${hostname()}/${owner}`, passes: passes(), queue: true };
       const blocker = await this.#tenancy.lease.lock(this.#group, acrossHosts(locks), purpose, options);
       this.#asked = true;
@@ -59,7 +97,7 @@ export class LeasedLocks {
   }
 
   /** Gives up its locks or its place. Where the database is away, this goes on behind the caller's back. */
-  async stepBack(): Promise<void> {
+  async release(): Promise<void> {
     const [tenancy, group] = [this.#tenancy, this.#group];
     this.#group = randomUUID();
     if (!tenancy || tenancy.isOver) return;
@@ -68,23 +106,28 @@ export class LeasedLocks {
     await Promise.race([unlocked.catch(() => {}), sleep(RELEASE_MS, undefined, { ref: false })]);
   }
 
-  async release(): Promise<void> {
+  async close(): Promise<void> {
     const shared = this.#shared;
     this.#stopDriving?.();
-    if (shared.users > 1) await this.stepBack();
+    if (shared.users > 1) await this.release();
     if (--shared.users > 0) return;
-    current = undefined;
+    byUrl.delete(this.#url);
     await (await shared.tenancy)?.end();
     await (await shared.opened.catch(() => undefined))?.db.close();
   }
 
+  async #query<T>(work: (locks: SharedLocks, db: LockDatabase) => Promise<T>): Promise<T> {
+    const { locks, db } = await this.#shared.opened;
+    return work(locks, db).catch((error: unknown) => Promise.reject(db.explain(error)));
+  }
+
   /** A lease that was lost during the wait has cost only the place in the line. */
-  #liveTenancy(): Promise<Tenancy> {
+  #liveTenancy(purpose: string): Promise<Tenancy> {
     const shared = this.#shared;
     const next = Promise.all([shared.opened, shared.tenancy]).then(async ([{ locks, db }, last]) => {
       if (last && !last.isOver) return last;
       await last?.end();
-      return Tenancy.begin(locks, db, this.#ticket.purpose);
+      return Tenancy.begin(locks, db, purpose);
     });
     shared.tenancy = next.catch(() => undefined);
     return next;

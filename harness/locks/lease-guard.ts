@@ -1,12 +1,13 @@
 // Keeps a process, and all that it starts, from outliving the lease under which it drives devices.
+
 import { createHook } from 'node:async_hooks';
 import { spawn } from 'node:child_process';
 import { writeSync } from 'node:fs';
 import { clearTimeout, setTimeout } from 'node:timers';
 import { packageFile } from '../locations.ts';
 import { EXIT } from '../model/status.ts';
+import { kill, killOffspring, newMark } from '../process-tree.ts';
 import { mask } from '../secrets/secrets.ts';
-import { kill, killOffspring } from './kill-descendants.ts';
 import { LOOK_MS, msLeft, readDeadline } from './lease-file.ts';
 
 export { extendLease } from './lease-file.ts';
@@ -66,7 +67,7 @@ function watchFile(file: string, onLost: () => void): Watch {
 
 /** The name of a variable by which all that this process starts from now on is known. */
 function markOffspring(): string {
-  const mark = `LABRIG_GUARD_${process.pid}_${Math.random().toString(36).slice(2)}`;
+  const mark = newMark();
   process.env[mark] = '1';
   return mark;
 }

@@ -14,10 +14,19 @@ import {
 } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf } from '../problems.ts';
+import { InputError, messageOf } from '../problems.ts';
 import { replaceWholeSync } from '../whole-file.ts';
 import { isAlive } from './liveness-socket.ts';
-import { parseTicket, type Standing, TICKET_STATES, type Ticket } from './lock-record.ts';
+import {
+  blockerOf,
+  describeBlocker,
+  isOwnReservation,
+  parseTicket,
+  type Standing,
+  TICKET_STATES,
+  type Ticket,
+} from './lock-record.ts';
+import type { LockStore } from './lock-store.ts';
 
 /** A waiter that has not looked for this long is frozen, and the others go past it. */
 const DOZING_MS = 10_000;
@@ -41,7 +50,7 @@ function chosenFolder(): string {
   return (isUrl(locks) ? folder : locks || folder) || defaultFolder();
 }
 
-export class LockFolder {
+export class LockFolder implements LockStore {
   readonly path = resolve(chosenFolder());
 
   /** Any user may add to it, and may remove the ticket of another's dead process. */
@@ -54,8 +63,49 @@ export class LockFolder {
     return `Locks cannot be kept in ${this.path}: ${messageOf(error)}. Let all users write there, or set ${variable} to a folder where they may.`;
   }
 
+  names(locks: readonly string[]): readonly string[] {
+    return locks;
+  }
+
+  /** Keeps the record's place in the queue, and returns who blocks it. Takes nothing. */
+  async wait(ticket: Ticket): Promise<string | undefined> {
+    this.#touch(ticket);
+    const blocker = blockerOf(ticket, await this.read(), isOwnReservation);
+    return blocker && describeBlocker(ticket.locks, blocker);
+  }
+
+  /** Writes its record, then looks for others. Of two processes that do so at once, at least one sees the other. */
+  async take(ticket: Ticket): Promise<string | undefined> {
+    const blocker = await this.wait(ticket);
+    if (blocker !== undefined) return blocker;
+    this.#put({ ...ticket, since: Date.now() }, 'held');
+    const holders = (await this.read()).filter(({ state }) => state !== 'waiting');
+    const rival = blockerOf(ticket, holders, isOwnReservation);
+    this.#remove(ticket.id, rival ? 'held' : 'waiting');
+    return rival && describeBlocker(ticket.locks, rival);
+  }
+
+  release({ id }: Ticket): void {
+    for (const state of ['held', 'waiting'] as const) this.#remove(id, state);
+  }
+
+  async reserve(ticket: Ticket, ms: number): Promise<number> {
+    const until = Date.now() + ms;
+    try {
+      this.make();
+      this.#put({ ...ticket, until }, 'reserved');
+    } catch (error) {
+      throw new InputError(this.explain(error));
+    }
+    return until;
+  }
+
+  async dropReservation(id: string): Promise<void> {
+    this.#remove(id, 'reserved');
+  }
+
   /** Nobody ever sees half a ticket. */
-  put(ticket: Ticket, state: Standing['state']): void {
+  #put(ticket: Ticket, state: Standing['state']): void {
     replaceWholeSync(this.#file(ticket.id, state), (draft) => {
       writeFileSync(draft, `${JSON.stringify(ticket)}\n`, { flag: 'wx' });
       chmodSync(draft, 0o644);
@@ -64,13 +114,13 @@ export class LockFolder {
   }
 
   /** Shows that a waiter is awake. */
-  touch(ticket: Ticket): void {
+  #touch(ticket: Ticket): void {
     const file = this.#file(ticket.id, 'waiting');
     if (existsSync(file)) utimesSync(file, new Date(), new Date());
-    else this.put(ticket, 'waiting');
+    else this.#put(ticket, 'waiting');
   }
 
-  remove(id: string, state: Standing['state']): void {
+  #remove(id: string, state: Standing['state']): void {
     rmSync(this.#file(id, state), { force: true, maxRetries: 5 });
   }
 

@@ -83,3 +83,8 @@ export function describeBlocker(locks: readonly string[], blocker: Standing): st
   const yours = blocker.state === 'reserved' && blocker.user === userName();
   return yours ? `${said} If that is you, set LABRIG_RESERVATION=${blocker.id} to use it.` : said;
 }
+
+export function isOwnReservation({ id, user }: Ticket): boolean {
+  const own = passes();
+  return own.ids.includes(id) || user === own.user;
+}

@@ -42,9 +42,33 @@ function expecting(expected: string, outcome: Outcome): Outcome {
   return met ? { status: 'passed', message: `It failed, as it should: ${outcome.message}` } : outcome;
 }
 
-export async function execute({ session, test, job, call, trail, station, signal }: Execution): Promise<Outcome> {
+async function runOnBench(
+  { session, test, call, trail, station, signal }: Execution,
+  timeoutMs: number,
+): Promise<Outcome> {
+  const { settings, expectError, negative } = test;
+  const { hold } = session.run.request;
+  // A negative test's body is meant to fail.
+  const body = {
+    expectError,
+    tolerance: settings.tolerance,
+    hold: negative && hold === 'on-failure' ? undefined : hold,
+  };
+  const task = { reach: session.checked(test).reach, signal, settings: { ...settings, timeoutMs } };
+  return (await trail.perform(station, { ...task, action: { do: 'call', call, body } })).outcome;
+}
+
+/** Most tests go straight to the worker. Only another exec-unit, or one that wraps the built-in one, is called. */
+export function execute(execution: Execution): Promise<Outcome> {
+  const { found, settings } = execution.test;
+  const direct = execution.session.run.execUnits.find((unit) => unit.accepts(found))?.direct;
+  return direct ? runOnBench(execution, settings.timeoutMs * (found.timeoutFactor ?? 1)) : runExecUnits(execution);
+}
+
+async function runExecUnits(execution: Execution): Promise<Outcome> {
+  const { session, test, job, trail, station, signal } = execution;
   const { settings, expectError } = test;
-  const { execUnits, folder, props, request } = session.run;
+  const { execUnits, folder, props } = session.run;
   const { reach } = session.checked(test);
   const factor = session.timeoutFactor;
   let made: ExecServices | undefined;
@@ -90,23 +114,14 @@ export async function execute({ session, test, job, call, trail, station, signal
     async runOnBench() {
       if (cut) return outcomeOfFailures([cut]);
       const left = clock.leftMs();
-      // A negative test's body is meant to fail.
-      const hold = test.negative && request.hold === 'on-failure' ? undefined : request.hold;
-      const body = { expectError, tolerance: settings.tolerance, hold };
-      // A wrapper's few milliseconds would only make the message odd.
-      const timeoutMs = (limitMs - left < 100 ? limitMs : left) / factor;
       clock.stop();
       onBench++;
-      const done = await trail.perform(station, {
-        action: { do: 'call', call, body },
-        reach,
-        signal,
-        settings: { ...settings, timeoutMs },
-      });
+      // A wrapper's few milliseconds would only make the message odd.
+      const outcome = await runOnBench(execution, (limitMs - left < 100 ? limitMs : left) / factor);
       onBench--;
       cut = undefined;
       clock.restart(settings.cleanUpMs * factor);
-      return done.outcome;
+      return outcome;
     },
     async call(path, method, args = []) {
       const action = { do: 'invoke', path: settings.bind[path] ?? path, method, args } as const;

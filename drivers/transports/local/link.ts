@@ -4,11 +4,11 @@ import { once } from 'node:events';
 import { existsSync, statSync } from 'node:fs';
 import type { IPty } from '@lydell/node-pty';
 import { messageOf } from '../../../harness/problems.ts';
+import { endSession, killAtExit, killSession } from '../../../harness/process-tree.ts';
 import { DeviceError } from '../../../harness/testing/errors.ts';
 import { gather, type RunningCommand } from '../exec.ts';
 import type { Link, LinkListener } from '../link.ts';
 import type { LinkSettings } from '../settings.ts';
-import { endSession, killAtExit, killSession } from './processes.ts';
 import { pump } from './pty.ts';
 
 const WINDOWS = process.platform === 'win32';

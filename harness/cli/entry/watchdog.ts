@@ -1,7 +1,7 @@
 // dist/watchdog.cjs FILE PID MARK end|spare: kills what a process has started once its lease has run out.
 
-import { killOffspring } from '../../locks/kill-descendants.ts';
 import { type Deadline, LOOK_MS, msLeft, readDeadline } from '../../locks/lease-file.ts';
+import { killOffspring } from '../../process-tree.ts';
 import { STOP_SIGNALS } from '../../stop-signals.ts';
 
 const [file = '', pid, mark = '', fate] = process.argv.slice(2);

@@ -1,27 +1,13 @@
 // Reservations across hosts, and the list of all that is held, awaited or reserved.
+
 import { millis, type Sql } from '../../../plugins/storage/postgres/database.ts';
+import type { Standing } from '../../locks/lock-record.ts';
 
-/** Has the fields of a ticket in a host's folder. Times are the database's, in milliseconds since 1970. */
-export interface FarmStanding {
-  readonly format: 1;
-  readonly state: 'held' | 'reserved' | 'waiting';
-  /** A reservation's, or the lease's. */
-  readonly id: string;
-  readonly locks: readonly string[];
-  readonly user: string;
-  readonly host: string;
-  readonly purpose: string;
-  readonly since: number;
-  readonly pid?: number;
-  /** When a reservation ends. */
-  readonly until?: number;
-}
-
-export type Reservation = Pick<FarmStanding, 'id' | 'locks' | 'user' | 'host' | 'purpose'>;
+export type Reservation = Pick<Standing, 'id' | 'locks' | 'user' | 'host' | 'purpose'>;
 
 /** The oldest first. */
-export async function listLocks(sql: Sql): Promise<FarmStanding[]> {
-  const rows = await sql.query<{ standing: FarmStanding }>(
+export async function listLocks(sql: Sql): Promise<Standing[]> {
+  const rows = await sql.query<{ standing: Standing }>(
     `select json_strip_nulls(to_json(s)) as standing from (
        select 1 as format, case when l.waiting then 'waiting' else 'held' end as state, h.id::text,
               array_agg(l.name order by l.place) as locks, h.account as user, h.host, min(l.purpose) as purpose,

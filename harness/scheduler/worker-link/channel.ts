@@ -1,9 +1,9 @@
 // The two ways to reach a host: in a worker process, and in this one.
 
-import { type ChildProcess, spawn } from 'node:child_process';
 import type { Readable } from 'node:stream';
 import { toWire } from '../../model/worker-encoding.ts';
 import type { FromHost, ToHost } from '../../model/worker-protocol.ts';
+import { kill, startGuard } from '../../process-tree.ts';
 import { outsideScope } from '../../testing/scope.ts';
 import type { ReplayLoader } from '../../worker/test-worker.ts';
 import { POSIX, workerProcess } from './worker-process.ts';
@@ -68,31 +68,14 @@ function onLines(stream: Readable, longest: number, take: (lines: string) => voi
   stream.on('end', () => unfinished !== '' && Number.isFinite(longest) && take(unfinished)).on('error', () => {});
 }
 
-/**
- * A worker that spins cannot notice that the scheduler was killed. This shell can: its input closes.
- * On Windows the system ends a process's children with it.
- */
-function startReaper(pid: number): ChildProcess {
-  const script = `trap '' INT TERM HUP; read -r line; kill -KILL -${pid}`;
-  return spawn('/bin/sh', ['-c', script], { stdio: ['pipe', 'ignore', 'ignore'], detached: true }).on(
-    'error',
-    () => {},
-  );
-}
-
 export function startWorker(listener: ChannelListener, nodeOptions: readonly string[]): Channel {
   const child = workerProcess(nodeOptions);
   const { pid } = child;
   const inspected = [...nodeOptions, process.env.NODE_OPTIONS ?? ''].some((option) => option.includes('--inspect'));
-  const reaper = POSIX && pid !== undefined ? startReaper(pid) : undefined;
-  const kill = (): void => {
-    try {
-      if (POSIX && pid !== undefined) process.kill(-pid, 'SIGKILL');
-      else child.kill('SIGKILL');
-    } catch {
-      // It is gone already.
-    }
-  };
+  // A worker in an endless loop cannot notice that the scheduler was killed. The guard can.
+  const guard = pid === undefined ? undefined : startGuard(`kill -KILL -${pid}`);
+  const killWorker = (): void => void (POSIX && pid !== undefined ? kill(-pid) : child.kill('SIGKILL'));
+
   let lastWords = '';
   let state: 'running' | 'exited' | 'closed' = 'running';
   let drain: NodeJS.Timeout | undefined;
@@ -111,8 +94,8 @@ export function startWorker(listener: ChannelListener, nodeOptions: readonly str
   child.on('close', (code, signal) => close(causeOf(code, signal)));
   child.on('exit', (code, signal) => {
     state = 'exited';
-    kill();
-    reaper?.kill('SIGKILL');
+    killWorker();
+    guard?.dismiss();
     drain = setTimeout(() => close(causeOf(code, signal)), DRAIN_MS);
   });
   if (pid !== undefined) {
@@ -137,7 +120,7 @@ export function startWorker(listener: ChannelListener, nodeOptions: readonly str
   return {
     pid,
     send: (message) => void (child.connected && child.send(toWire(message), () => {})),
-    kill: () => void (state === 'running' && kill()),
+    kill: () => void (state === 'running' && killWorker()),
   };
 }
 

@@ -1,8 +1,9 @@
 // Runs a program on this machine.
+
 import { existsSync } from 'node:fs';
 import spawn from 'cross-spawn';
 import { displayPath, type Entry, InputError } from '../../../harness/plugin-api.ts';
-import { newMark, startGuard } from '../../../harness/process-tree.ts';
+import { END_TREE, newMark, startGuard } from '../../../harness/process-tree.ts';
 import { type Command, type Ending, showCommand } from './command.ts';
 import { launcherOf, pathFrom } from './launcher.ts';
 import { Output } from './output.ts';
@@ -42,7 +43,7 @@ export async function runLocal(command: Command, { folder, base, signal, emit }:
   const [program = '', ...first] = launcherOf(command.program, [folder, base]);
   emit({ type: 'log', level: 'info', message: `Running ${showCommand(command)}` });
   const mark = newMark();
-  const guard = startGuard(mark);
+  const guard = startGuard(`mark=${mark}${END_TREE}end_tree`);
   const output = new Output(emit);
   let stop = (): void => {};
   try {
