@@ -4,7 +4,7 @@ import { mkdirSync, readFileSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { Asked } from '../harness/model/recording-format.ts';
-import type { Deck, DeviceCapability } from '../harness/testing/call-interceptor.ts';
+import type { CallInterceptor, DeviceCapability } from '../harness/testing/call-interceptor.ts';
 import { contentText } from '../harness/testing/content-text.ts';
 import { writeWholeSync } from '../harness/whole-file.ts';
 import { Files } from './files/capability.ts';
@@ -18,24 +18,24 @@ function fileText(path: unknown): string {
   }
 }
 
-async function download(deck: Deck, asked: Asked, local: string, live: () => unknown): Promise<void> {
-  const content = await deck.call(asked, async () => {
+async function download(interceptor: CallInterceptor, asked: Asked, local: string, live: () => unknown): Promise<void> {
+  const content = await interceptor.call(asked, async () => {
     await live();
     // The caller finds out about a missing file, now and in a replay.
     return readFile(local).catch(() => undefined);
   });
-  if (!deck.replaying || content === undefined) return;
+  if (!interceptor.replaying || content === undefined) return;
   mkdirSync(dirname(local), { recursive: true });
   writeWholeSync(local, content);
 }
 
 /** Local paths are left out, because they differ from run to run. */
-const interceptFiles: DeviceCapability['intercept'] = (deck, asked, [first, second], live) => {
+const interceptFiles: DeviceCapability['intercept'] = (interceptor, asked, [first, second], live) => {
   let send = String(first);
-  if (asked.call === 'download') return download(deck, { ...asked, send }, String(second), live);
+  if (asked.call === 'download') return download(interceptor, { ...asked, send }, String(second), live);
   if (asked.call === 'upload') send = `${second}\n${fileText(first)}`;
   if (asked.call === 'write') send = `${first}\n${contentText(second)}`;
-  return deck.invoke({ ...asked, send: send || undefined }, live);
+  return interceptor.invoke({ ...asked, send: send || undefined }, live);
 };
 
 export const CAPABILITIES: readonly DeviceCapability[] = [

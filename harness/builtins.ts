@@ -2,7 +2,7 @@
 
 import type { Storage } from './model/slots.ts';
 import type { Slot } from './plugin-loader/plugins.ts';
-import type { HandDown } from './sut/inherited-settings.ts';
+import type { InheritedSetting } from './sut/inherited-settings.ts';
 import type { DeviceCapability } from './testing/call-interceptor.ts';
 
 type Lazy = () => Promise<new () => object>;
@@ -54,7 +54,7 @@ export async function preloadDrivers(words: readonly string[]): Promise<void> {
 }
 
 /** The built-in classes that give one of their settings to a child that lacks it. */
-export const handedDown: readonly HandDown[] = [
+export const inheritedSettings: readonly InheritedSetting[] = [
   { className: 'com.aqua.sysobj.conn.ConnectivityManager', setting: 'host', child: 'cli' },
 ];
 

@@ -23,11 +23,11 @@ export function isReachable(path: string): boolean {
   return !fence || isWithin(JSON.parse(fence), path);
 }
 
-export function refuseIfFenced(what: string, at?: Position): void {
+export function refuseIfOutside(what: string, at?: Position): void {
   if (process.env[FENCE])
     throw new InputError(`${what} ${OUTSIDE} Move it in, or give "labrig serve" its folder with --allow.`, at);
 }
 
 export function mustBeReachable(path: string, at?: Position): void {
-  if (!isReachable(path)) refuseIfFenced(path, at);
+  if (!isReachable(path)) refuseIfOutside(path, at);
 }

@@ -59,7 +59,7 @@ function hasMark(pid: number, mark: string): boolean {
 }
 
 /** Synchronous, so that no other code runs meanwhile. Spares the calling process, and `root` unless `withRoot`. */
-export function killOffspring(root: number, mark: string, withRoot = false): void {
+export function killDescendants(root: number, mark: string, withRoot = false): void {
   const done = new Set(withRoot ? [process.pid] : [process.pid, root]);
   for (let round = 0; round < ROUNDS; round++) {
     const all = listProcesses();

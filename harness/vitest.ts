@@ -45,17 +45,21 @@ async function lock(bench: LiveBench): Promise<() => unknown> {
 }
 
 /** Gives a role's object, and the paths of all that it is made of. */
-async function obtain(bench: LiveBench, role: string, wanted: Use): Promise<{ object: unknown; reach: string[] }> {
+async function obtain(
+  bench: LiveBench,
+  role: string,
+  wanted: Use,
+): Promise<{ object: unknown; usedObjects: string[] }> {
   const [lab, use] = [{ sut: bench.sut, bench }, { [role]: wanted }];
   const problems: Problem[] = [];
-  const reach: string[] = [];
+  const usedObjects: string[] = [];
   for (const { path, kind } of demandsOf(lab, use, undefined, problems)) {
     const inspection = await bench.inspect(path, kind);
     problems.push(...inspection.problems);
-    reach.push(...inspection.reach);
+    usedObjects.push(...inspection.usedObjects);
   }
   throwIfErrors(problems);
-  return { object: (await objectsOf(lab, use, undefined))[role], reach };
+  return { object: (await objectsOf(lab, use, undefined))[role], usedObjects };
 }
 
 /**
@@ -78,9 +82,9 @@ export function benchTest<const U extends Uses = Record<never, never>>(
   const roles = Object.entries(use ?? {}).map(([role, wanted]) => [
     role,
     async ({ bench }: { bench: LiveBench }, provide: Provide<unknown>): Promise<void> => {
-      const { object, reach } = await obtain(bench, role, wanted);
+      const { object, usedObjects } = await obtain(bench, role, wanted);
       await provide(object);
-      await bench.closeTestObjects(reach);
+      await bench.closeTestObjects(usedObjects);
     },
   ]);
   return test.extend({ bench: [opened, { scope: 'file' }], ...Object.fromEntries(roles) }) as never;

@@ -60,7 +60,7 @@ const inPartTerms = {
 };
 
 /** For each part, the modules in it that are imported from outside it: source files by path, and packages by name. */
-async function findDoors(entries) {
+async function findEntryModules(entries) {
   const { metafile } = await build({
     ...{ ...OPTIONS, entryPoints: entries, outdir: 'dist', format: 'esm', packages: 'external' },
     plugins: [inPartTerms],
@@ -70,9 +70,10 @@ async function findDoors(entries) {
       .filter(({ path, external }) => (!external || path in LIBRARIES) && partOf(path) !== partOf(importer))
       .map(({ path }) => path),
   );
-  const doors = {};
-  for (const id of new Set([...entries, ...crossings].sort())) doors[partOf(id)] = [...(doors[partOf(id)] ?? []), id];
-  return doors;
+  const entryModules = {};
+  for (const id of new Set([...entries, ...crossings].sort()))
+    entryModules[partOf(id)] = [...(entryModules[partOf(id)] ?? []), id];
+  return entryModules;
 }
 
 /** Turns each import of what is in another part into a call of `moduleOf`. */
@@ -105,8 +106,8 @@ const nameClassesOnly = (code) =>
 const ascii = (code) => code.replace(/[^\0-\x7f]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 
 /** Gives the files that went into it. */
-async function buildPart(name, doors) {
-  const table = doors.map((id) => `'${id}': () => require('${id in LIBRARIES ? id : `./${id}`}')`);
+async function buildPart(name, entryModules) {
+  const table = entryModules.map((id) => `'${id}': () => require('${id in LIBRARIES ? id : `./${id}`}')`);
   // @vitest/expect keeps its state on the global object. With one of its own, it leaves a real Vitest's alone.
   const ownGlobal = name === 'matchers';
   const { outputFiles, metafile } = await build({
@@ -154,8 +155,8 @@ const { moduleOf } = createRequire(import.meta.url)('./parts.cjs');`;
 /** `entries` are the source files that dist/'s entry points ask for. */
 export async function buildParts(entries) {
   mkdirSync('dist/parts', { recursive: true });
-  const { vitest: _, ...doors } = await findDoors([...entries, 'harness/vitest.ts']);
-  const files = await Promise.all(Object.entries(doors).map(([name, ids]) => buildPart(name, ids)));
+  const { vitest: _, ...entryModules } = await findEntryModules([...entries, 'harness/vitest.ts']);
+  const files = await Promise.all(Object.entries(entryModules).map(([name, ids]) => buildPart(name, ids)));
   writeFileSync('dist/parts/LICENSES.txt', noticesOf(files.flat()));
   await buildVitestEntry();
 }

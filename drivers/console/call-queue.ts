@@ -85,7 +85,7 @@ export class CallQueue {
       error,
       this.tap.object,
       this.settings.describe(),
-      secret || this.connected?.log.hidden ? undefined : this.connected?.live?.stage,
+      secret || this.connected?.log.hidden ? undefined : this.connected?.live?.view,
     );
   }
 

@@ -3,7 +3,7 @@
 import { AsyncResource } from 'node:async_hooks';
 import { addSecret, MASK } from '../../harness/secrets/secrets.ts';
 import type { InitContext, SystemObject } from '../../harness/sut/system-object.ts';
-import { deck } from '../../harness/testing/call-interceptor.ts';
+import { interceptor } from '../../harness/testing/call-interceptor.ts';
 import { contentText } from '../../harness/testing/content-text.ts';
 import { DeviceTap } from '../../harness/testing/device-tap.ts';
 import { type Duration, toMilliseconds } from '../../harness/values/duration.ts';
@@ -22,7 +22,7 @@ import { quoteFor } from './quoting.ts';
 import { execute, linkWith, sendKeys, waitForText } from './raw.ts';
 import { reboot } from './reboot.ts';
 import { refusalsOn } from './refused-logins.ts';
-import { optionsText, reading, taped } from './replay-calls.ts';
+import { intercepted, optionsText, reading } from './replay-calls.ts';
 import { CliSettings } from './settings.ts';
 import { type Pattern, showPattern } from './text.ts';
 import type { Found } from './unread.ts';
@@ -49,14 +49,14 @@ export class Cli extends CliSettings implements SystemObject {
     return reading(
       this.#calls.tap,
       'currentPrompt',
-      () => this.#calls.connected?.open?.stage.prompts.current || undefined,
+      () => this.#calls.connected?.open?.view.prompts.current || undefined,
     );
   }
 
   /** The dialect's name for the mode that the prompt shows. */
   get currentMode(): string | undefined {
-    const stage = this.#calls.connected?.open?.stage;
-    return reading(this.#calls.tap, 'currentMode', () => stage && modeAt(stage.dialect, stage.prompts.current)?.name);
+    const view = this.#calls.connected?.open?.view;
+    return reading(this.#calls.tap, 'currentMode', () => view && modeAt(view.dialect, view.prompts.current)?.name);
   }
 
   /** Connects and logs in, unless that is done. Any command does so too, but only this tries a refused login again. */
@@ -66,7 +66,7 @@ export class Cli extends CliSettings implements SystemObject {
   }
 
   #logIn(forgetRefusal: boolean): Promise<void> {
-    return taped(this.#calls.tap, { call: 'connect' }, () =>
+    return intercepted(this.#calls.tap, { call: 'connect' }, () =>
       this.#calls.run('a prompt', {}, undefined, async ({ connection, signal }) => {
         if (forgetRefusal) connection.forgetRefusal();
         await connection.ready(signal);
@@ -77,7 +77,7 @@ export class Cli extends CliSettings implements SystemObject {
   /** Frees the line, once the calls before it are done. The next command connects again. */
   async disconnect(): Promise<void> {
     if (this.#calls.closed) return;
-    await taped(this.#calls.tap, { call: 'disconnect' }, () =>
+    await intercepted(this.#calls.tap, { call: 'disconnect' }, () =>
       this.#calls.run('the end of the connection', {}, undefined, ({ connection }) => connection.close()),
     );
   }
@@ -113,7 +113,7 @@ export class Cli extends CliSettings implements SystemObject {
   /** Goes to one of the dialect's modes, such as `enable`, `configure` or `sudo`. */
   async enterMode(mode: string, options: { readonly timeout?: Duration } = {}): Promise<void> {
     checkOptions('enterMode', options, ['timeout']);
-    await taped(this.#calls.tap, { call: 'enterMode', send: mode }, () =>
+    await intercepted(this.#calls.tap, { call: 'enterMode', send: mode }, () =>
       this.#calls.run(`mode ${mode}`, options, undefined, async (call) => {
         const live = await call.connection.ready(call.signal);
         this.#calls.tap.exchanged();
@@ -125,8 +125,13 @@ export class Cli extends CliSettings implements SystemObject {
   /** Restarts the device, and waits until it has gone down, come up and taken a login. */
   async reboot(options: RebootOptions = {}): Promise<void> {
     checkRebootOptions(options);
-    const asked = { call: 'reboot', send: options.command, with: deck && optionsText(options), callBack: options.by };
-    await taped(this.#calls.tap, asked, ({ callBack: by }) =>
+    const asked = {
+      call: 'reboot',
+      send: options.command,
+      with: interceptor && optionsText(options),
+      callBack: options.by,
+    };
+    await intercepted(this.#calls.tap, asked, ({ callBack: by }) =>
       this.#calls.run('the reboot', { timeout: options.timeout ?? REBOOT_TIMEOUT }, undefined, async (call) => {
         await reboot(call, { ...options, by }, () => this.#calls.tap.exchanged());
       }),
@@ -137,7 +142,7 @@ export class Cli extends CliSettings implements SystemObject {
   async send(text: string, options: { readonly secret?: boolean } = {}): Promise<void> {
     checkOptions('send', options, ['secret']);
     if (options.secret) addSecret(text.trim());
-    await taped(this.#calls.tap, { call: 'send', send: text, secret: options.secret }, () =>
+    await intercepted(this.#calls.tap, { call: 'send', send: text, secret: options.secret }, () =>
       this.#calls.run('its turn to type', {}, undefined, async (call) => {
         await sendKeys(call, { keys: text, shown: options.secret ? MASK : undefined });
         this.#calls.tap.exchanged();
@@ -155,7 +160,7 @@ export class Cli extends CliSettings implements SystemObject {
     checkOptions('waitFor', options, ['timeout']);
     checkPattern('waitFor', pattern);
     const nothing = { before: '', match: '', groups: [] };
-    return taped(this.#calls.tap, { call: 'waitFor', send: String(pattern) }, () =>
+    return intercepted(this.#calls.tap, { call: 'waitFor', send: String(pattern) }, () =>
       this.#calls.run(showPattern(pattern), options, nothing, (call) => waitForText(call, pattern)),
     );
   }
@@ -164,8 +169,8 @@ export class Cli extends CliSettings implements SystemObject {
   exec(command: string, options: ExecOptions = {}): Promise<ExecResult> {
     checkOptions('exec', options, ['timeout', 'input']);
     const nothing = { stdout: '', stderr: '', exitCode: 0 };
-    const input = deck && options.input !== undefined ? `input ${contentText(options.input)}` : undefined;
-    return taped(this.#calls.tap, { call: 'exec', send: command, with: input }, () =>
+    const input = interceptor && options.input !== undefined ? `input ${contentText(options.input)}` : undefined;
+    return intercepted(this.#calls.tap, { call: 'exec', send: command, with: input }, () =>
       this.#calls.run(`the end of ${titleOf(command, {})}`, options, nothing, (call) =>
         execute(call, command, options, () => this.#calls.tap.exchanged()),
       ),
@@ -173,7 +178,7 @@ export class Cli extends CliSettings implements SystemObject {
   }
 
   async sendBreak(duration?: Duration): Promise<void> {
-    await taped(this.#calls.tap, { call: 'sendBreak' }, () =>
+    await intercepted(this.#calls.tap, { call: 'sendBreak' }, () =>
       this.#calls.run('a break', {}, undefined, async (call) => {
         const link = await linkWith(call, 'sendBreak', 'send a break');
         await link.sendBreak(duration === undefined ? undefined : toMilliseconds(duration));
@@ -184,7 +189,7 @@ export class Cli extends CliSettings implements SystemObject {
   /** Sets DTR and RTS. One that is left out keeps its state. */
   async setLines(lines: ModemLines): Promise<void> {
     checkOptions('setLines', lines, ['dtr', 'rts']);
-    await taped(this.#calls.tap, { call: 'setLines', send: JSON.stringify(lines) }, () =>
+    await intercepted(this.#calls.tap, { call: 'setLines', send: JSON.stringify(lines) }, () =>
       this.#calls.run('the modem lines', {}, undefined, async (call) => {
         const link = await linkWith(call, 'setLines', `set ${JSON.stringify(lines)}`);
         await link.setLines(lines);
@@ -198,7 +203,7 @@ export class Cli extends CliSettings implements SystemObject {
     const quoting = reading(
       this.#calls.tap,
       'quoting',
-      () => (connection.open?.stage.dialect ?? connection.dialect).quoting,
+      () => (connection.open?.view.dialect ?? connection.dialect).quoting,
     );
     return quoteFor(quoting, before, value);
   }

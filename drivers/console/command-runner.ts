@@ -1,14 +1,14 @@
 // `Cli.run`: a command once or until its output is right, live or by a recording, and held against what is required.
 
 import { mask } from '../../harness/secrets/secrets.ts';
-import { deck, patienceFor } from '../../harness/testing/call-interceptor.ts';
+import { interceptor, pollClock } from '../../harness/testing/call-interceptor.ts';
 import { DeviceError } from '../../harness/testing/errors.ts';
 import { scaled } from '../../harness/testing/scope.ts';
 import { formatDuration, toMilliseconds } from '../../harness/values/duration.ts';
 import type { CallQueue } from './call-queue.ts';
 import { checkRequired, goToMode, runCommand, titleOf } from './commands.ts';
 import type { CommandOptions, CommandResult } from './options.ts';
-import { optionsText, reading, taped } from './replay-calls.ts';
+import { intercepted, optionsText, reading } from './replay-calls.ts';
 import { holds, showPattern } from './text.ts';
 
 export class CommandRunner {
@@ -24,16 +24,16 @@ export class CommandRunner {
   }
 
   #runOnce(command: string, options: CommandOptions): Promise<CommandResult> {
-    return deck ? this.#runTaped(command, options) : this.#runLive(command, options);
+    return interceptor ? this.#runIntercepted(command, options) : this.#runLive(command, options);
   }
 
-  async #runTaped(command: string, options: CommandOptions): Promise<CommandResult> {
+  async #runIntercepted(command: string, options: CommandOptions): Promise<CommandResult> {
     const { secret, signal, onLine, until } = options;
     const asked = { call: 'run', send: command, with: optionsText(options), secret, signal, onLine };
     // What the caller requires may change after the recording. But of a secret's output nothing is kept.
     const [inside, after] = secret ? [options.require, undefined] : [undefined, options.require];
-    const result = await taped(this.#calls.tap, asked, (lent) =>
-      this.#runLive(command, { ...options, onLine: lent.onLine }, { secret, require: inside }),
+    const result = await intercepted(this.#calls.tap, asked, (callbacks) =>
+      this.#runLive(command, { ...options, onLine: callbacks.onLine }, { secret, require: inside }),
     );
     try {
       if (until === undefined && !this.#calls.settings.dummy)
@@ -57,8 +57,8 @@ export class CommandRunner {
   #runLive(command: string, options: CommandOptions, required = options): Promise<CommandResult> {
     return this.#calls.run(`the prompt after ${titleOf(command, options)}`, options, { output: '' }, async (call) => {
       const live = call.connection.inStep ?? (await call.connection.ready(call.signal));
-      if (options.requireSuccess && !live.stage.dialect.framed) {
-        throw new Error(`Dialect ${live.stage.dialect.name} gives no exit code, so requireSuccess cannot be checked.`);
+      if (options.requireSuccess && !live.view.dialect.framed) {
+        throw new Error(`Dialect ${live.view.dialect.name} gives no exit code, so requireSuccess cannot be checked.`);
       }
       this.#calls.tap.exchanged();
       if (options.mode !== undefined) await goToMode(call, live, options.mode);
@@ -73,26 +73,30 @@ export class CommandRunner {
     const { until = '', every = 1000, within = options.timeout ?? this.#calls.settings.timeout } = options;
     const limit = scaled(toMilliseconds(within));
     const goal = typeof until === 'function' ? 'the wanted result' : showPattern(until);
-    const patience = patienceFor(goal, limit);
+    const clock = pollClock(goal, limit);
     for (let tries = 1; ; tries++) {
       const result = await this.#runOnce(command, options);
       try {
         if (await this.#isReached(result, options)) {
-          checkRequired(result, command, options.secret && deck?.replaying ? { ...options, require: [] } : options);
+          checkRequired(
+            result,
+            command,
+            options.secret && interceptor?.replaying ? { ...options, require: [] } : options,
+          );
           return result;
         }
         const failure = `${titleOf(command, options)} did not give ${goal} in ${formatDuration(limit)} (${tries} tries).`;
-        if (patience.isOver()) throw new DeviceError('TIMEOUT', failure);
+        if (clock.isOver()) throw new DeviceError('TIMEOUT', failure);
       } catch (error) {
         throw this.#explainAsRecorded(error, options);
       }
-      await this.#calls.tap.during(goal, (signal) => patience.pause(toMilliseconds(every), signal));
+      await this.#calls.tap.during(goal, (signal) => clock.pause(toMilliseconds(every), signal));
     }
   }
 
   async #isReached(result: CommandResult, { until = '', secret }: CommandOptions): Promise<boolean> {
     // A recording lacks a secret's output, so it keeps the verdict.
-    const blind = secret && deck?.replaying;
+    const blind = secret && interceptor?.replaying;
     const verdict: unknown = blind || (typeof until === 'function' ? await until(result) : holds(result.output, until));
     if (typeof verdict === 'number') throw new TypeError(`"until" gave ${verdict}. Have it give true or false.`);
     return secret ? reading(this.#calls.tap, 'until', () => String(Boolean(verdict))) === 'true' : Boolean(verdict);

@@ -52,7 +52,7 @@ export async function runCommand(
 ): Promise<CommandResult> {
   const { settings, connection } = call;
   const { answers, prompt, onLine, secret = false, ignoreAlarms = false } = options;
-  const lines = live.stage.dialect.framed ? [command] : command.replace(/[\r\n]+$/, '').split(/\r\n?|\n/);
+  const lines = live.view.dialect.framed ? [command] : command.replace(/[\r\n]+$/, '').split(/\r\n?|\n/);
   const outputs: string[] = [];
   let exitCode: number | undefined;
   connection.log.hidden = secret;
@@ -69,7 +69,7 @@ export async function runCommand(
     }
   } finally {
     connection.log.deaf = false;
-    if (secret) live.stage.screen.forget();
+    if (secret) live.view.screen.forget();
     // What a secret command says late stays hidden, until the console is back in step.
     connection.log.hidden = secret && live.state === 'busy' && live === connection.open;
   }
@@ -77,8 +77,8 @@ export async function runCommand(
   return exitCode === undefined ? { output } : { output, exitCode };
 }
 
-function rejectErrors({ settings }: Call, { stage }: Live, output: string, title: string, secret: boolean): void {
-  for (const pattern of [...settings.errors, ...stage.dialect.errors]) {
+function rejectErrors({ settings }: Call, { view }: Live, output: string, title: string, secret: boolean): void {
+  for (const pattern of [...settings.errors, ...view.dialect.errors]) {
     const line = lineHolding(output, pattern);
     if (line === undefined) continue;
     throw new DeviceError(
@@ -103,7 +103,7 @@ export function checkRequired({ output, exitCode }: CommandResult, command: stri
 
 /** Goes step by step, and reads each step's result from the prompt. */
 export async function goToMode(call: Call, live: Live, name: string): Promise<void> {
-  const { dialect, prompts } = live.stage;
+  const { dialect, prompts } = live.view;
   const goal = modeNamed(dialect, name);
   for (let mode = modeAt(dialect, prompts.current); mode !== goal; ) {
     const step = mode && stepTowards(dialect, mode, goal);

@@ -13,7 +13,7 @@ import type { LinkSettings } from '../transports/settings.ts';
 import { codecFor } from './charset.ts';
 import { ConsoleLog } from './console-log.ts';
 import { Command, type DialogueOptions, type Ending } from './dialogue/command.ts';
-import { invitesLogin, KILL_LINE, SETTLE, type Stage } from './dialogue/dialogue.ts';
+import { type ConsoleView, invitesLogin, KILL_LINE, SETTLE } from './dialogue/dialogue.ts';
 import { Interruption } from './dialogue/interruption.ts';
 import { Login, type LoginOptions } from './dialogue/login.ts';
 import { newMark, ShellCommand } from './dialogue/shell-command.ts';
@@ -36,7 +36,7 @@ export type State = 'new' | 'ready' | 'doubtful' | 'busy' | 'raw';
 
 export interface Live {
   readonly session: Session;
-  stage: Stage;
+  view: ConsoleView;
   state: State;
   /** The modes that were entered in this session. */
   readonly entered: Set<string>;
@@ -90,11 +90,11 @@ export class Connection {
   /** The session, where a command can be typed at once. */
   get inStep(): Live | undefined {
     const live = this.open;
-    if (live?.state === 'doubtful' && live.stage.screen.tail === live.stage.prompts.current) {
-      live.stage.prompts.learn(live.stage.prompts.current);
+    if (live?.state === 'doubtful' && live.view.screen.tail === live.view.prompts.current) {
+      live.view.prompts.learn(live.view.prompts.current);
       live.state = 'ready';
     }
-    return live?.state === 'ready' && !(live.session.heardIdle && hasLeftPrompt(live.stage)) ? live : undefined;
+    return live?.state === 'ready' && !(live.session.heardIdle && hasLeftPrompt(live.view)) ? live : undefined;
   }
 
   forgetRefusal(): void {
@@ -146,8 +146,8 @@ export class Connection {
     const { columns, rows } = settings;
     const screen = new Screen({ columns, rows, returnEndsLine: this.dialect.returnEndsLine }, this.dialect.logLines);
     const session = new Session(screen, codecFor(settings.charSet), this.log, settings.enterStr || '\r');
-    const stage = this.stageFor(screen, this.dialect);
-    this.live = { session, stage, state: 'new', entered: new Set(), lastExitCode: 0 };
+    const view = this.viewFor(screen, this.dialect);
+    this.live = { session, view, state: 'new', entered: new Set(), lastExitCode: 0 };
     const linkSettings = Object.assign(this.#linkSettings, {
       timeout: Math.max(1, Math.min(scaled(settings.timeout), Math.ceil((deadline - performance.now()) / 100) * 100)),
       keyTypingDelay: settings.keyTypingDelay || (settings.delayedTyping ? SLOW_TYPING : 0),
@@ -158,7 +158,7 @@ export class Connection {
     return this.live;
   }
 
-  stageFor(screen: Screen, dialect: Dialect): Stage {
+  viewFor(screen: Screen, dialect: Dialect): ConsoleView {
     const declared = dialect === this.dialect ? this.#settings.prompt : [];
     const ends = declared.filter(({ send }) => send === undefined).map(({ pattern }) => pattern);
     const replies = declared.flatMap(({ pattern, send, enter = true }) =>
@@ -169,24 +169,24 @@ export class Connection {
 
   /** Types one command at the prompt, and reads to its end. */
   async exchange(live: Live, command: string, options: DialogueOptions, limit: Limit): Promise<Ending> {
-    const { session, stage } = live;
-    const { framed, unframed } = stage.dialect;
+    const { session, view } = live;
+    const { framed, unframed } = view.dialect;
     limit.signal?.throwIfAborted();
     const frame = { mark: newMark(), lastExitCode: live.lastExitCode, encode: session.codec.encode };
     const dialogue =
       framed && options.prompt === undefined && !holdsAny(command, unframed)
-        ? new ShellCommand(stage, command, options, frame, this.#settings.enterStr || '\r')
-        : new Command(stage, command, framed ? { ...options, prompt: options.prompt ?? SHELL_PROMPT } : options);
+        ? new ShellCommand(view, command, options, frame, this.#settings.enterStr || '\r')
+        : new Command(view, command, framed ? { ...options, prompt: options.prompt ?? SHELL_PROMPT } : options);
     // Where the request was only part of a file that was shown, nothing has read the reply, and it is on the line.
     if (framed && session.replied) session.write(KILL_LINE);
     session.replied = false;
     live.state = 'busy';
     this.log.command = [dialogue.opening.keys, command];
-    stage.screen.forget();
+    view.screen.forget();
     const ending = await session.hold(dialogue, limit);
     live.state = ending.doubtful ? 'doubtful' : 'ready';
     live.lastExitCode = ending.exitCode ?? 0;
-    this.log.prompt = stage.screen.terminal.upToCursor;
+    this.log.prompt = view.screen.terminal.upToCursor;
     session.unread.clear(this.log.prompt, ending.behind);
     return ending;
   }
@@ -194,7 +194,7 @@ export class Connection {
   /** Presses Enter at the prompt, and leaves what has been heard for `waitFor`. */
   async nudge(live: Live, timeout: number): Promise<void> {
     live.state = 'busy';
-    await live.session.hold(new Command(live.stage, '', { limit: 2 ** 20 }), limitOf(timeout, undefined));
+    await live.session.hold(new Command(live.view, '', { limit: 2 ** 20 }), limitOf(timeout, undefined));
     live.state = 'ready';
   }
 
@@ -210,10 +210,10 @@ export class Connection {
     throw error;
   }
 
-  #newLogin({ session, stage }: Live, options: LoginOptions): Login {
+  #newLogin({ session, view }: Live, options: LoginOptions): Login {
     const { user, password } = this.#settings;
     const authenticated = session.link?.authenticated;
-    return new Login(stage, { user, password, authenticated, interruptFirst: this.#leftAtQuestion, ...options });
+    return new Login(view, { user, password, authenticated, interruptFirst: this.#leftAtQuestion, ...options });
   }
 
   async #logIn(live: Live, login: Login, limit: Limit): Promise<Live> {
@@ -221,11 +221,11 @@ export class Connection {
     const wasNew = live.state === 'new';
     try {
       await live.session.hold(login, limit);
-      if (this.log.hidden) live.stage.screen.forget();
+      if (this.log.hidden) live.view.screen.forget();
       this.#leftAtQuestion = this.log.hidden = false;
       live.state = 'ready';
-      this.log.prompt = live.stage.screen.terminal.upToCursor;
-      live.session.unread.clear(live.stage.screen.terminal.line);
+      this.log.prompt = live.view.screen.terminal.upToCursor;
+      live.session.unread.clear(live.view.screen.terminal.line);
       if (login.stoppedBoot) this.#enterLoader(live);
       if (wasNew || login.sentPassword) {
         live.entered.clear();
@@ -249,16 +249,16 @@ export class Connection {
   }
 
   #enterLoader(live: Live): void {
-    const { screen, dialect, prompts } = live.stage;
+    const { screen, dialect, prompts } = live.view;
     live.inLoader = true;
     if (!dialect.bootLoader) return;
-    live.stage = this.stageFor(screen, dialect.bootLoader());
-    live.stage.prompts.learn(prompts.current);
+    live.view = this.viewFor(screen, dialect.bootLoader());
+    live.view.prompts.learn(prompts.current);
   }
 
   /** Sends the dialect's set-up commands, where they are due and the mode takes them. */
   async setUp(live: Live, limit: Limit): Promise<void> {
-    const { dialect, prompts } = live.stage;
+    const { dialect, prompts } = live.view;
     const mode = modeAt(dialect, prompts.current);
     if (mode?.foreign) live.setUpDue = true;
     if (!live.setUpDue || mode?.configures || mode?.foreign) return;
@@ -269,17 +269,17 @@ export class Connection {
 
   /** False where only a new connection can help. */
   async #recover(live: Live, limit: Limit): Promise<boolean> {
-    const { session, stage, state } = live;
+    const { session, view, state } = live;
     if (state === 'new') return false;
     try {
       if (state !== 'ready') {
         this.log.note('getting back in step');
         this.#leftAtQuestion = true;
         const grace = { busy: 0, raw: SETTLE.silent, doubtful: (limit.deadline - performance.now()) / 3 }[state];
-        await session.hold(new Interruption(stage, grace), limit);
+        await session.hold(new Interruption(view, grace), limit);
         live.state = 'busy';
       }
-      const restarted = showsRestart(stage.dialect, stage.screen.lines()) && !stage.prompts.isKnown(stage.screen.tail);
+      const restarted = showsRestart(view.dialect, view.screen.lines()) && !view.prompts.isKnown(view.screen.tail);
       if (restarted) live.state = 'new';
       const login = this.#newLogin(live, { sparePrompts: true, stopAutoboot: this.#settings.stopAutoboot });
       await this.#logIn(live, login, limit);
@@ -298,7 +298,7 @@ export class Connection {
 }
 
 /** Whether what came between two commands shows a logout, a restart or a question. Mere messages show none. */
-function hasLeftPrompt({ screen, prompts, dialect }: Stage): boolean {
+function hasLeftPrompt({ screen, prompts, dialect }: ConsoleView): boolean {
   if (prompts.isKnown(screen.tail)) return false;
   const lines = [...screen.lines(), screen.tail];
   const since = lines.slice(lines.findLastIndex((line) => line.startsWith(prompts.current.trimEnd())) + 1);

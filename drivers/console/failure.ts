@@ -3,7 +3,7 @@
 import { mask } from '../../harness/secrets/secrets.ts';
 import { DeviceError } from '../../harness/testing/errors.ts';
 import { maskCutOff } from './console-log.ts';
-import type { Stage } from './dialogue/dialogue.ts';
+import type { ConsoleView } from './dialogue/dialogue.ts';
 import { isEndMark } from './dialogue/shell-command.ts';
 import { endsLikePrompt } from './prompt-shape.ts';
 import { holdsAny } from './text.ts';
@@ -17,7 +17,7 @@ export function shorten(text: string): string {
 }
 
 /** What the screen shows, and what to do about it where the device waits there. */
-function describeScreen({ screen, dialect, prompts }: Stage, error: DeviceError): string {
+function describeScreen({ screen, dialect, prompts }: ConsoleView, error: DeviceError): string {
   const lines = screen.last(LINES_SHOWN).filter((line) => !isEndMark(line));
   const stalled = error.code === 'TIMEOUT' || error.message.startsWith('no prompt');
   if (lines.length === 0) return stalled ? ' The device said nothing.' : '';
@@ -36,8 +36,8 @@ function describeScreen({ screen, dialect, prompts }: Stage, error: DeviceError)
 }
 
 /** `error` as the caller gets it. With no `stage`, nothing of the screen is shown. */
-export function explain(error: DeviceError, object: string, link: string, stage: Stage | undefined): DeviceError {
+export function explain(error: DeviceError, object: string, link: string, view: ConsoleView | undefined): DeviceError {
   if (error.object !== undefined) return error;
   const message = `${object} (${link}): ${error.message}`;
-  return new DeviceError(error.code, mask(message) + (stage ? describeScreen(stage, error) : ''), { object });
+  return new DeviceError(error.code, mask(message) + (view ? describeScreen(view, error) : ''), { object });
 }

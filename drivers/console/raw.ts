@@ -26,11 +26,11 @@ export async function sendKeys({ connection, signal }: Call, typing: Typing): Pr
 export async function waitForText(call: Call, pattern: Pattern): Promise<Found> {
   const { live } = call.connection;
   // A device's last words are still to be had after it has hung up.
-  const said = live?.session.unread.take(pattern, live.stage.screen.terminal.line);
+  const said = live?.session.unread.take(pattern, live.view.screen.terminal.line);
   if (said) return said;
-  const { session, stage } = await listening(call);
+  const { session, view } = await listening(call);
   const look = (): { done: Found } | undefined => {
-    const found = session.unread.take(pattern, stage.screen.terminal.line);
+    const found = session.unread.take(pattern, view.screen.terminal.line);
     return found && { done: found };
   };
   try {

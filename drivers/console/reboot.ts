@@ -48,7 +48,7 @@ async function comeUp({ connection, timeout }: Call, options: RebootOptions, lim
     Object.assign(kept, {
       state: 'new',
       inLoader: false,
-      stage: connection.stageFor(kept.stage.screen, connection.dialect),
+      view: connection.viewFor(kept.view.screen, connection.dialect),
     });
   const sureAt = kept || options.by ? 0 : performance.now() + DYING;
   connection.rebooting = true;
@@ -79,16 +79,16 @@ async function comeUp({ connection, timeout }: Call, options: RebootOptions, lim
 }
 
 async function goDown(call: Call, live: Live, options: RebootOptions, limit: Limit): Promise<void> {
-  const { session, stage } = live;
-  const command = options.by ? undefined : (options.command ?? stage.dialect.reboot);
+  const { session, view } = live;
+  const command = options.by ? undefined : (options.command ?? view.dialect.reboot);
   if (!options.by && command === undefined) {
-    throw new Error(`Dialect ${stage.dialect.name} knows no command to reboot. Pass \`command\` or \`by\`.`);
+    throw new Error(`Dialect ${view.dialect.name} knows no command to reboot. Pass \`command\` or \`by\`.`);
   }
-  const errors = [...call.settings.errors, ...stage.dialect.errors];
+  const errors = [...call.settings.errors, ...view.dialect.errors];
   live.state = 'busy';
-  stage.screen.typed('');
+  view.screen.typed('');
   try {
-    await session.hold(new Shutdown(stage, { command, errors, answers: options.answers, down: options.down }), limit);
+    await session.hold(new Shutdown(view, { command, errors, answers: options.answers, down: options.down }), limit);
   } catch (error) {
     if (error instanceof DeviceError && error.code === 'DISCONNECTED') return;
     if (!(error instanceof OutOfTime)) throw error;

@@ -1,20 +1,20 @@
 // A console's calls as a recording names them.
-import { type DeckCall, deck, type Lent } from '../../harness/testing/call-interceptor.ts';
+import { type Callbacks, type InterceptedCall, interceptor } from '../../harness/testing/call-interceptor.ts';
 import type { DeviceTap } from '../../harness/testing/device-tap.ts';
 import type { CommandOptions, RebootOptions } from './options.ts';
 import { showPattern } from './text.ts';
 
 /** In a run that records or replays, each call that a user can make goes by the deck. */
-export function taped<T>(
+export function intercepted<T>(
   { object }: DeviceTap,
-  asked: Omit<DeckCall, 'on'>,
-  live: (lent: Lent) => Promise<T>,
+  asked: Omit<InterceptedCall, 'on'>,
+  live: (callbacks: Callbacks) => Promise<T>,
 ): Promise<T> {
-  return deck ? deck.call({ ...asked, on: object }, live) : live(asked);
+  return interceptor ? interceptor.call({ ...asked, on: object }, live) : live(asked);
 }
 
 export function reading<T extends string | undefined>({ object }: DeviceTap, name: string, live: () => T): T {
-  return deck ? deck.read(`${object} ${name}`, live) : live();
+  return interceptor ? interceptor.read(`${object} ${name}`, live) : live();
 }
 
 /** The options that change what is typed or what the call comes to. Limits of time are not among them. */

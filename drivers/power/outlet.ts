@@ -100,10 +100,10 @@ export abstract class Outlet extends Equipment implements Power {
   /** A relay takes a moment, and many PDUs delay power-on, so the state is polled. */
   async #reach(on: boolean, signal: AbortSignal): Promise<void> {
     await this.turn(on, signal);
-    const deadline = performance.now() + this.patience();
+    const deadline = performance.now() + this.clock();
     while ((await this.read(signal)) === !on) {
       if (performance.now() >= deadline) {
-        const waited = formatDuration(this.patience());
+        const waited = formatDuration(this.clock());
         throw new Fault('REJECTED', `it took the command, but is still ${word(!on)} after ${waited}.`);
       }
       await pause(POLL_MS, undefined, { signal });

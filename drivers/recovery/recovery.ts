@@ -9,7 +9,7 @@ import { ConsoleLine, Power } from '../power/capabilities.ts';
 const STEPS = ['reconnect', 'clear-line', 'cycle-power'] as const;
 
 type Step = (typeof STEPS)[number];
-type Lookout = Pick<GuardedDevice, 'has'>;
+type PathProbe = Pick<GuardedDevice, 'has'>;
 
 const pathOf = (what: string): Param<string> =>
   param.string({ trim: true, pattern: /./, description: `The path of ${what}, from the device.` });
@@ -39,7 +39,7 @@ export class Recovery implements RecoveryDriver {
     return this.expect.length > 0 && this.command === '' ? ['it has an <expect> and no <command>. Add one.'] : [];
   }
 
-  uses(device: Lookout): Record<string, Kind> {
+  uses(device: PathProbe): Record<string, Kind> {
     const steps = this.#steps(device);
     return {
       [this.#console(device)]: Cli,
@@ -59,7 +59,7 @@ export class Recovery implements RecoveryDriver {
     }
   }
 
-  ladder(device: Lookout): Remedy[] {
+  ladder(device: PathProbe): Remedy[] {
     const remedies: Record<Step, Omit<Remedy, 'name'>> = {
       // The check that failed has hung up, and the next one connects.
       reconnect: { apply() {} },
@@ -73,11 +73,11 @@ export class Recovery implements RecoveryDriver {
     return this.#steps(device).map((name) => ({ name, ...remedies[name] }));
   }
 
-  #console(device: Lookout): string {
+  #console(device: PathProbe): string {
     return this.cli ?? (device.has('cli') ? 'cli' : '.');
   }
 
-  #steps(device: Lookout): readonly Step[] {
+  #steps(device: PathProbe): readonly Step[] {
     const possible: Record<Step, boolean> = {
       reconnect: true,
       'clear-line': this.line !== undefined || device.has('line/class'),

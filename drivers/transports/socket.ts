@@ -75,7 +75,7 @@ export function listenTo(stream: Duplex, listener: LinkListener): void {
   stream.on('close', () => listener.closed(whyDropped(undefined)));
 }
 
-const GOODBYE_MS = 1000;
+const CLOSE_TIMEOUT_MS = 1000;
 
 /**
  * Sends what is still queued, and gives the peer a moment to hang up too: a console server that has not yet
@@ -84,7 +84,7 @@ const GOODBYE_MS = 1000;
 export function hangUp(stream: Duplex): Promise<void> {
   if (stream.destroyed) return Promise.resolve();
   return new Promise((resolve) => {
-    const timer = setTimeout(() => stream.destroy(), GOODBYE_MS);
+    const timer = setTimeout(() => stream.destroy(), CLOSE_TIMEOUT_MS);
     stream.once('close', () => {
       clearTimeout(timer);
       resolve();

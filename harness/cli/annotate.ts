@@ -3,7 +3,7 @@ import { Command } from 'commander';
 import { labelOf, verdictOf } from '../../plugins/reporter/outcome.ts';
 import { EXIT, STATUSES } from '../model/status.ts';
 import { type AnnotationRequest, annotate } from '../results/annotate.ts';
-import { reportAgain } from '../results/regenerate-reports.ts';
+import { regenerateReports } from '../results/regenerate-reports.ts';
 import { param } from '../values/param.ts';
 import { type PropOptions, propsOf, typed, withPropOptions } from './options.ts';
 import { print, printNotice } from './print.ts';
@@ -17,7 +17,7 @@ async function add(folder: string, test: string, options: AnnotateOptions): Prom
     folder,
     { ...options, test, text: options.reason, props },
     async (run) => {
-      if (!(await reportAgain(run, { props, onNotice: printNotice }))) process.exitCode = EXIT.broken;
+      if (!(await regenerateReports(run, { props, onNotice: printNotice }))) process.exitCode = EXIT.broken;
     },
   );
   for (const warning of warnings) printNotice('warn', warning);

@@ -15,7 +15,7 @@ import {
   problemsOf,
 } from '../problems.ts';
 import { prepare } from '../run/prepare/prepare.ts';
-import { asidesOf, partsOf } from '../scheduler/preflight.ts';
+import { hooksAndMonitorsOf, partsOf } from '../scheduler/preflight.ts';
 import type { PreparedBench } from '../scheduler/prepared-bench.ts';
 import { LiveBench } from '../sut/live-bench.ts';
 import { loadSut, type SutFile } from '../sut/sut-file.ts';
@@ -32,7 +32,7 @@ function cellOf(test: TestNode | undefined, { checked }: PreparedBench): Cell {
   if (!test) return { state: '-', reasons: [] };
   const skip = test.settings.skip ?? checked.get(test)?.skip;
   if (skip !== undefined) return { state: 'skip', reasons: [skip] };
-  const calls = [test, ...asidesOf(test)].flatMap((each) => checked.get(each) ?? []);
+  const calls = [test, ...hooksAndMonitorsOf(test)].flatMap((each) => checked.get(each) ?? []);
   const errors = calls.flatMap(partsOf).flatMap(({ problems }) => problems.filter(({ warning }) => !warning));
   return { state: errors.length > 0 ? 'no' : 'yes', reasons: [...new Set(errors.map(({ message }) => message))] };
 }

@@ -20,10 +20,10 @@ interface ConsoleOptions extends PropOptions {
 
 /** The path of the console that `path` names: itself, or the only one inside it. */
 async function findConsole(bench: LiveBench, path: string): Promise<{ path: string; unconnected: Cli }> {
-  const { reach, problems, object, path: own } = await bench.inspect(path);
+  const { usedObjects, problems, object, path: own } = await bench.inspect(path);
   throwIfErrors(problems);
   if (object instanceof Cli) return { path, unconnected: object };
-  const inside = await Promise.all(reach.filter((each) => each !== own).map((each) => bench.inspect(each)));
+  const inside = await Promise.all(usedObjects.filter((each) => each !== own).map((each) => bench.inspect(each)));
   const [first, ...more] = inside.flatMap(({ path, object }) =>
     object instanceof Cli ? { path, unconnected: object } : [],
   );

@@ -12,7 +12,7 @@ import {
   throwIfErrors,
 } from '../problems.ts';
 import { mask } from '../secrets/secrets.ts';
-import { checkUp, type Diagnosis } from '../sut/doctor.ts';
+import { type Diagnosis, diagnoseBench } from '../sut/doctor.ts';
 import { LiveBench } from '../sut/live-bench.ts';
 import { formatDuration, parseDuration } from '../values/duration.ts';
 import { type BenchOptions, loadBenches, projectOf, withBenchOptions } from './benches.ts';
@@ -64,7 +64,7 @@ async function reachOf(bench: LiveBench, paths: readonly string[]): Promise<Set<
   const found = inspections.flatMap(({ problems }) => problems);
   throwIfErrors(found);
   warnOf(found);
-  return new Set(inspections.flatMap(({ reach }) => reach));
+  return new Set(inspections.flatMap(({ usedObjects }) => usedObjects));
 }
 
 /** Benches are tried one after another, since two may share a console. */
@@ -83,7 +83,7 @@ async function doctor(
   for (const [index, bench] of benches.entries()) {
     process.stdout.write(`${colors.bold(printable(displayPath(bench.sut.file)))}\n`);
     await holding(bench, paths, { ...options, purpose: 'doctor' }, async () => {
-      const diagnoses = await checkUp(bench, { timeoutMs, only: reaches[index] }, (error) =>
+      const diagnoses = await diagnoseBench(bench, { timeoutMs, only: reaches[index] }, (error) =>
         printError(`warning: ${messageOf(error)}`),
       );
       process.stdout.write(`${formatDiagnoses(diagnoses).join('\n')}\n`);

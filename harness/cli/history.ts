@@ -14,7 +14,7 @@ import { closePlugins, historyOf, loadPlugins } from '../plugin-loader/plugins.t
 import { displayPath, InputError, messageOf, type Problem, suggest, throwIfErrors } from '../problems.ts';
 import { isGoing } from '../results/folder-owner.ts';
 import { compare } from '../results/history/compare.ts';
-import { hasNamesakeHere } from '../results/history/folder-collision.ts';
+import { folderHoldsAnotherRun } from '../results/history/folder-collision.ts';
 import { rebuildSummary } from '../results/history/rebuild.ts';
 import { param } from '../values/param.ts';
 import { formatTime } from '../wording.ts';
@@ -31,16 +31,18 @@ interface HistoryOptions extends PropOptions {
 /** Runs in the results folder that were killed, copied there, or made before their summaries were removed. */
 async function adoptStrays({ results }: Project, history: RunHistory, reader: Storage): Promise<void> {
   const folders = existsSync(results) ? readdirSync(results).map((name) => join(results, name)) : [];
-  const strays = new Set(folders.filter((folder) => existsSync(join(folder, 'journal.ndjson')) && !isGoing(folder)));
+  const lateFailures = new Set(
+    folders.filter((folder) => existsSync(join(folder, 'journal.ndjson')) && !isGoing(folder)),
+  );
   const housed = new Set<string>();
   for await (const run of history.runs()) {
-    if (run.exitStatus !== undefined && strays.has(run.folder) && !(await hasNamesakeHere(run))) {
-      strays.delete(run.folder);
+    if (run.exitStatus !== undefined && lateFailures.has(run.folder) && !(await folderHoldsAnotherRun(run))) {
+      lateFailures.delete(run.folder);
       housed.add(run.id);
     }
-    if (strays.size === 0) return;
+    if (lateFailures.size === 0) return;
   }
-  for (const folder of strays) {
+  for (const folder of lateFailures) {
     try {
       const run = await rebuildSummary(folder, reader);
       // Somebody's copy of a run must not take its place, and be pruned for it.

@@ -2,11 +2,11 @@
 
 import { Command, Option } from 'commander';
 import { userName } from '../account.ts';
-import { newTicket } from '../locks/acquire.ts';
+import { newLockRecord } from '../locks/acquire.ts';
 import { allLocksOf, benchLock, describeLock, farmBenchLock, isBenchLock } from '../locks/claims.ts';
 import type { DatabaseStore } from '../locks/database-store.ts';
 import { LockFolder } from '../locks/lock-folder.ts';
-import { describeStanding, type Standing, sharedLock, type Ticket } from '../locks/lock-record.ts';
+import { describeLockState, type LockRecord, type LockState, sharedLock } from '../locks/lock-record.ts';
 import type { LockStore } from '../locks/lock-store.ts';
 import { distinct, locksUrl, openDatabaseStore } from '../locks/lock-store.ts';
 import { EXIT } from '../model/status.ts';
@@ -48,7 +48,7 @@ async function withFarm({ farm }: Options, work: (shared: DatabaseStore | undefi
   }
 }
 
-const booksWith = (shared: DatabaseStore | undefined): LockStore[] =>
+const storesWith = (shared: DatabaseStore | undefined): LockStore[] =>
   shared ? [new LockFolder(), shared] : [new LockFolder()];
 
 async function meantBy(options: Options, shared: DatabaseStore | undefined): Promise<Meant> {
@@ -68,12 +68,12 @@ async function meantBy(options: Options, shared: DatabaseStore | undefined): Pro
 
 function list(options: Options & { readonly json?: boolean }): Promise<void> {
   return withFarm(options, async (shared) => {
-    const tickets = distinct((await Promise.all(booksWith(shared).map((book) => book.read()))).flat());
-    if (options.json) return print(JSON.stringify(tickets, null, 2));
-    if (tickets.length === 0) return print('Nothing is held or reserved.');
-    for (const ticket of tickets) {
-      const [first = '', ...more] = ticket.locks.map(describeLock);
-      print(`${first}: ${describeStanding(ticket)}${ticket.state === 'reserved' ? ` [${ticket.id}]` : ''}`);
+    const records = distinct((await Promise.all(storesWith(shared).map((store) => store.read()))).flat());
+    if (options.json) return print(JSON.stringify(records, null, 2));
+    if (records.length === 0) return print('Nothing is held or reserved.');
+    for (const record of records) {
+      const [first = '', ...more] = record.locks.map(describeLock);
+      print(`${first}: ${describeLockState(record)}${record.state === 'reserved' ? ` [${record.id}]` : ''}`);
       for (const lock of more) print(`    ${lock}`);
     }
   });
@@ -81,25 +81,25 @@ function list(options: Options & { readonly json?: boolean }): Promise<void> {
 
 /** Writes first and looks then, so that of two who reserve at once at least one sees the other. Gives why it failed. */
 async function enter(
-  entries: ReadonlyMap<LockStore, Ticket>,
+  entries: ReadonlyMap<LockStore, LockRecord>,
   ms: number,
-): Promise<string | { until: number; holders: Standing[] }> {
-  const holders: Standing[] = [];
+): Promise<string | { until: number; holders: LockState[] }> {
+  const holders: LockState[] = [];
   const renewed: [LockStore, string][] = [];
   let until = 0;
-  for (const [book, ticket] of entries) {
-    until = await book.reserve(ticket, ms);
-    for (const other of await book.read()) {
-      const lock = other.id === ticket.id ? undefined : sharedLock(ticket, other);
+  for (const [store, record] of entries) {
+    until = await store.reserve(record, ms);
+    for (const other of await store.read()) {
+      const lock = other.id === record.id ? undefined : sharedLock(record, other);
       if (lock === undefined || other.state === 'waiting') continue;
       if (other.state === 'held') holders.push(other);
       // Only the same user's reservation of the very same benches is renewed.
-      else if (other.user === ticket.user && other.locks.every((each) => ticket.locks.includes(each)))
-        renewed.push([book, other.id]);
-      else return `Not reserved: ${describeLock(lock)} is ${describeStanding(other)}.`;
+      else if (other.user === record.user && other.locks.every((each) => record.locks.includes(each)))
+        renewed.push([store, other.id]);
+      else return `Not reserved: ${describeLock(lock)} is ${describeLockState(other)}.`;
     }
   }
-  for (const [book, id] of renewed) await book.dropReservation(id);
+  for (const [store, id] of renewed) await store.dropReservation(id);
   return { until, holders: distinct(holders) };
 }
 
@@ -111,42 +111,42 @@ async function reserve(options: Options & { readonly for: number; readonly note?
     const files = suts.map(({ file }) => benchLock(file));
     const locks = new Set(files);
     for (const sut of suts) for (const lock of await allLocksOf(new LiveBench(sut))) locks.add(lock);
-    const ticket = newTicket([...locks], options.note ?? '');
-    const entries = new Map<LockStore, Ticket>();
+    const record = newLockRecord([...locks], options.note ?? '');
+    const entries = new Map<LockStore, LockRecord>();
     // Where this host's commands take no leases, they see only its folder.
-    if (suts.length > 0 && (!shared || locksUrl() === undefined)) entries.set(new LockFolder(), ticket);
-    if (shared) entries.set(shared, { ...ticket, locks: [...new Set([...farmLocks, ...shared.names(ticket.locks)])] });
+    if (suts.length > 0 && (!shared || locksUrl() === undefined)) entries.set(new LockFolder(), record);
+    if (shared) entries.set(shared, { ...record, locks: [...new Set([...farmLocks, ...shared.names(record.locks)])] });
     const entered = await enter(entries, options.for).catch(messageOf);
     if (typeof entered === 'string') {
-      await Promise.allSettled([...entries.keys()].map((book) => book.dropReservation(ticket.id)));
+      await Promise.allSettled([...entries.keys()].map((store) => store.dropReservation(record.id)));
       return refuse(entered);
     }
     const benches = [...(options.bench ?? []).map(farmBenchLock), ...files];
     print(`Reserved ${benches.map(describeLock).join(' and ')} until ${formatTime(entered.until)}.`);
-    for (const holder of entered.holders) print(`It is still ${describeStanding(holder)}.`);
+    for (const holder of entered.holders) print(`It is still ${describeLockState(holder)}.`);
     if (shared)
       print("The farm's workers keep off it, and so do the commands of hosts whose LABRIG_LOCKS names the farm.");
-    print(`Your commands at a terminal get through. For a script, set LABRIG_RESERVATION=${ticket.id}`);
+    print(`Your commands at a terminal get through. For a script, set LABRIG_RESERVATION=${record.id}`);
   });
 }
 
 function release(id: string | undefined, options: Options & { readonly force?: boolean }): Promise<void> {
   return withFarm(options, async (shared) => {
     const { suts, farmLocks } = id === undefined ? await meantBy(options, shared) : { suts: [], farmLocks: [] };
-    const books = booksWith(shared);
-    const found = books.map(async (book) => {
-      const locks = [...book.names(suts.map(({ file }) => benchLock(file))), ...farmLocks.filter(isBenchLock)];
-      return (await book.read()).filter((ticket) => ticket.id === id || sharedLock({ locks }, ticket));
+    const stores = storesWith(shared);
+    const found = stores.map(async (store) => {
+      const locks = [...store.names(suts.map(({ file }) => benchLock(file))), ...farmLocks.filter(isBenchLock)];
+      return (await store.read()).filter((record) => record.id === id || sharedLock({ locks }, record));
     });
     const meant = distinct((await Promise.all(found)).flat());
     const reservations = meant.filter(({ state }) => state === 'reserved');
     if (id !== undefined && meant.length === 0)
       throw new InputError(`There is no reservation "${id}". "labrig locks" lists them.`);
     for (const reservation of reservations) {
-      const what = `${describeLock(reservation.locks[0] ?? '')}, ${describeStanding(reservation)}`;
+      const what = `${describeLock(reservation.locks[0] ?? '')}, ${describeLockState(reservation)}`;
       if (reservation.user !== userName() && !options.force) refuse(`Not released: ${what}. Ask them, or add --force.`);
       else {
-        for (const book of books) await book.dropReservation(reservation.id);
+        for (const store of stores) await store.dropReservation(reservation.id);
         print(`Released ${what}.`);
       }
     }
@@ -154,7 +154,7 @@ function release(id: string | undefined, options: Options & { readonly force?: b
     const holder = meant.find(({ state }) => state === 'held');
     // Its process would go on driving the bench.
     if (holder)
-      refuse(`It is not reserved, but ${describeStanding(holder)}. Stop that process, and the lock frees itself.`);
+      refuse(`It is not reserved, but ${describeLockState(holder)}. Stop that process, and the lock frees itself.`);
     else print('It is not reserved.');
   });
 }

@@ -2,7 +2,7 @@
 import { Command } from 'commander';
 import { version } from '../locations.ts';
 import { printError } from './print.ts';
-import { refuseStrayWords } from './unknown-arguments.ts';
+import { refuseUnknownArguments } from './unknown-arguments.ts';
 
 /** One file for each command, in the order in which a new user needs them. */
 const COMMANDS: Readonly<Record<string, () => Promise<{ readonly command: Command }>>> = {
@@ -37,7 +37,7 @@ export async function programFor(name = ''): Promise<Command> {
     .configureOutput({ outputError: (text) => printError(text.trimEnd()) })
     .showHelpAfterError('Add --help to see the options.')
     .allowExcessArguments()
-    .hook('preAction', (_, command) => refuseStrayWords(command));
+    .hook('preAction', (_, command) => refuseUnknownArguments(command));
   const known = Object.hasOwn(COMMANDS, name);
   if (!known) program.version(version()).addHelpText('after', '\nExample:\n  labrig init && labrig run');
   for (const [each, load] of Object.entries(COMMANDS)) {

@@ -5,7 +5,7 @@ import { EXIT } from '../model/status.ts';
 import { InputError } from '../problems.ts';
 import { differencesBetween } from '../results/differences.ts';
 import { mergeRuns } from '../results/merge.ts';
-import { reportAgain } from '../results/regenerate-reports.ts';
+import { regenerateReports } from '../results/regenerate-reports.ts';
 import { readStored } from '../results/stored-run.ts';
 import { differencesText } from './differences.ts';
 import { answerNagios, type FormatOptions, formatsOf, withFormatOptions } from './formats.ts';
@@ -40,7 +40,7 @@ async function report(folders: [string, ...string[]], options: ReportOptions): P
   if (options.json) throw new InputError("--json goes with --compare. A run's own JSON is results.json in its folder.");
   const props = propsOf(options);
   const run = out === undefined ? await readStored(folders[0]) : await mergeRuns(folders, out);
-  const whole = await reportAgain(run, {
+  const whole = await regenerateReports(run, {
     ...{ publish, props, verbosity: quiet ? 'quiet' : 'normal', onNotice: printNotice },
     terminal: !nagios,
     formats: [...formatsOf(options), ...(nagios ? [] : ['TerminalReporter'])],

@@ -8,12 +8,12 @@ import { param } from '../values/param.ts';
 import { lockTimeoutOption } from './lock-bench.ts';
 import { typed } from './options.ts';
 
-type Conduct = Pick<
+type RunControls = Pick<
   RunRequest,
   'until' | 'lockTimeout' | 'summary' | 'failOn' | 'stopAfter' | 'timeoutFactor' | 'isolation' | 'nodeOptions'
 >;
 
-export interface ConductOptions extends Conduct {
+export interface RunControlOptions extends RunControls {
   readonly publish: boolean;
 }
 
@@ -27,7 +27,7 @@ function summaryProperty(pair: string, earlier: Readonly<Record<string, string>>
   return { ...earlier, [name]: value };
 }
 
-export function withConductOptions(command: Command): Command {
+export function withRunControlOptions(command: Command): Command {
   return command
     .option('--until <time>', 'stop the run then: 06:00, 2030-01-31T06:00, or after a duration such as 8h')
     .addOption(lockTimeoutOption('as long as it takes'))
@@ -44,7 +44,7 @@ export function withConductOptions(command: Command): Command {
     .option('--node-options <options>', 'for Node in the worker processes, as in "--max-old-space-size=512"');
 }
 
-export function conductOf(options: ConductOptions): Conduct {
+export function runControlsOf(options: RunControlOptions): RunControls {
   const { until, lockTimeout, summary, failOn, stopAfter, timeoutFactor, isolation, nodeOptions } = options;
   return { until, lockTimeout, summary, failOn, stopAfter, timeoutFactor, isolation, nodeOptions };
 }

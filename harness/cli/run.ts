@@ -3,9 +3,9 @@ import type { Operator } from '../model/operator.ts';
 import type { RunRequest } from '../model/request.ts';
 import { LOG_LEVELS } from '../model/request.ts';
 import { InputError } from '../problems.ts';
-import type { Earlier } from '../results/resume-state.ts';
+import type { ResumeState } from '../results/resume-state.ts';
 import { runPlan } from '../run/run.ts';
-import type { Attendance } from '../run/run-output.ts';
+import type { RunEnvironment } from '../run/run-output.ts';
 import type { RunResult } from '../run/start-run.ts';
 import { Control } from '../scheduler/control/control.ts';
 import { farmPlugins, type QueueOptions, withQueueOptions } from './farm/options.ts';
@@ -13,14 +13,14 @@ import { answerNagios, type FormatOptions, formatsOf, withFormatOptions } from '
 import { limitHeapGrowth } from './heap.ts';
 import { type PlanOptions, requestOf, withPlanOptions } from './options.ts';
 import { printNotice } from './print.ts';
-import { type ConductOptions, conductOf, withConductOptions } from './run-options.ts';
+import { type RunControlOptions, runControlsOf, withRunControlOptions } from './run-options.ts';
 import { stopOnSignals } from './signals.ts';
 
 interface RunOptions
   extends PlanOptions,
     FormatOptions,
     QueueOptions,
-    ConductOptions,
+    RunControlOptions,
     Pick<RunRequest, 'out' | 'logLevel' | 'record' | 'replay'> {
   readonly resume?: string;
   readonly rerunFailed?: string;
@@ -37,7 +37,7 @@ interface RunOptions
   readonly pauseOnFailure?: boolean;
 }
 
-const NOT_ON_TAPE = ['farm', 'detach', 'attach'];
+const NOT_WITH_RECORDING = ['farm', 'detach', 'attach'];
 
 /** A stored run says itself what it runs. */
 function refuseBeside(option: string, { plan, selection = {}, seed }: RunRequest, more: object): void {
@@ -57,22 +57,22 @@ function refuseBeside(option: string, { plan, selection = {}, seed }: RunRequest
 async function start(
   request: RunRequest,
   { resume, rerunFailed, attach, detach }: RunOptions,
-  attendance: Attendance,
+  environment: RunEnvironment,
 ): Promise<RunResult | string> {
-  const follow = async (id: string, earlier?: Earlier): Promise<RunResult> =>
-    (await import('../farm/client/attach.ts')).attach(id, request, attendance, earlier);
+  const follow = async (id: string, earlier?: ResumeState): Promise<RunResult> =>
+    (await import('../farm/client/attach.ts')).attach(id, request, environment, earlier);
   if (resume !== undefined) {
     refuseBeside('--resume', request, { '--sut': request.sut, '--out': request.out, '--spread': request.spread });
-    return (await import('../run/resume/resume-and-rerun.ts')).resumeRun(resume, request, attendance, follow);
+    return (await import('../run/resume/resume-and-rerun.ts')).resumeRun(resume, request, environment, follow);
   }
   if (attach !== undefined) {
     refuseBeside('--attach', request, { '--sut': request.sut, '--until': request.until });
     return follow(attach);
   }
-  if (detach) return (await import('../farm/client/send.ts')).sendDetached(request, attendance);
-  if (rerunFailed === undefined) return runPlan(request, attendance);
+  if (detach) return (await import('../farm/client/send.ts')).sendDetached(request, environment);
+  if (rerunFailed === undefined) return runPlan(request, environment);
   refuseBeside('--rerun-failed', request, {});
-  return (await import('../run/resume/resume-and-rerun.ts')).rerunFailed(rerunFailed, request, attendance);
+  return (await import('../run/resume/resume-and-rerun.ts')).rerunFailed(rerunFailed, request, environment);
 }
 
 async function conclude({ exitStatus, record }: RunResult, options: RunOptions): Promise<void> {
@@ -91,7 +91,7 @@ async function run(plan: string | undefined, options: RunOptions): Promise<void>
   stopOnSignals(control);
   const request: RunRequest = {
     ...requestOf(plan, options),
-    ...{ ...conductOf(options), out, logLevel, record, replay },
+    ...{ ...runControlsOf(options), out, logLevel, record, replay },
     spread: options.spread,
     eachBench: options.eachBench,
     verbosity: options.nagios ? undefined : options.quiet ? 'quiet' : options.verbose ? 'verbose' : 'normal',
@@ -121,7 +121,7 @@ async function run(plan: string | undefined, options: RunOptions): Promise<void>
   }
 }
 
-export const command = withQueueOptions(withFormatOptions(withConductOptions(withPlanOptions(new Command('run')))))
+export const command = withQueueOptions(withFormatOptions(withRunControlOptions(withPlanOptions(new Command('run')))))
   .description('Run a plan, a test file or a folder of tests.')
   .option('--out <folder>', "the run's folder (default: a new one under results/)")
   .addOption(new Option('--resume <folder>', 'finish a run that was cut, in its own folder').conflicts('rerunFailed'))
@@ -141,11 +141,13 @@ export const command = withQueueOptions(withFormatOptions(withConductOptions(wit
       'rerunFailed',
     ]),
   )
-  .addOption(new Option('--record <folder>', "keep each test's calls on devices in this folder").conflicts(NOT_ON_TAPE))
+  .addOption(
+    new Option('--record <folder>', "keep each test's calls on devices in this folder").conflicts(NOT_WITH_RECORDING),
+  )
   .addOption(
     new Option('--replay <folder>', 'run against a recording, with no device, no lock and no waiting').conflicts([
       'record',
-      ...NOT_ON_TAPE,
+      ...NOT_WITH_RECORDING,
     ]),
   )
   .option('--spread', 'with several --sut: run each top-level suite on one bench, whichever is free')

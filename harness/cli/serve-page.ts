@@ -1,13 +1,13 @@
 // The script that `labrig serve` sends to the browser. It lends the pages the HTML report's way of reading a run.
 
-import { LastWords } from '../../plugins/reporter/html/console-tail.ts';
+import { ConsoleTail } from '../../plugins/reporter/html/console-tail.ts';
 import { isEntry, KINDS } from '../../plugins/reporter/html/entry-kinds.ts';
 import { runViewOf, seriesOf } from '../../plugins/reporter/html/run-view.ts';
 import { triage } from '../../plugins/reporter/html/triage.ts';
 import { showRunner } from '../web/runner/app.tsx';
 
 showRunner((record) => {
-  const lastWords = new LastWords(record);
+  const lastWords = new ConsoleTail(record);
   return {
     add: (event) => lastWords.add(event),
     kindOf: (event) => (isEntry(event) ? KINDS[event.type] : undefined),

@@ -2,16 +2,16 @@
 import { writeSync } from 'node:fs';
 import { endWithLease } from '../locks/lease-guard.ts';
 import { fromWire } from '../model/worker-encoding.ts';
-import type { FromHost, ToHost } from '../model/worker-protocol.ts';
+import type { FromWorker, ToWorker } from '../model/worker-protocol.ts';
 import { STOP_SIGNALS } from '../stop-signals.ts';
-import { Host } from '../worker/test-worker.ts';
+import { TestWorker } from '../worker/test-worker.ts';
 
 const EVENTS_FD = 3;
 const exit = process.exit.bind(process);
 
 // Written synchronously: what a test reported before it spun or crashed is not lost in a buffer,
 // and a console that floods is held back to the pace of the journal.
-function send(message: FromHost): void {
+function send(message: FromWorker): void {
   const line = `${JSON.stringify(message)}\n`;
   const size = Buffer.byteLength(line);
   let bytes: Buffer | undefined;
@@ -25,12 +25,12 @@ function send(message: FromHost): void {
   }
 }
 
-const host = new Host(send, false, () => import('../replay/open-interceptor.ts'));
-process.on('message', (wired: ToHost | string) => {
+const worker = new TestWorker(send, false, () => import('../replay/open-interceptor.ts'));
+process.on('message', (wired: ToWorker | string) => {
   const message = fromWire(wired);
   if (message.type === 'exit') exit(0);
   if (message.type === 'lease') endWithLease(message.file);
-  else host.receive(message);
+  else worker.receive(message);
 });
 process.on('disconnect', () => exit(1));
 // A service manager signals every process of the job. The scheduler decides how a run stops.

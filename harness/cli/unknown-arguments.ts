@@ -13,7 +13,7 @@ function remedyFor(word: string, command: Command): string {
   return 'Put quotes around a value with spaces, or add --help to see the options.';
 }
 
-export function refuseStrayWords(command: Command): void {
+export function refuseUnknownArguments(command: Command): void {
   const { registeredArguments: places, parent } = command;
   const word = command.args[places.length];
   if (word === undefined || places.at(-1)?.variadic) return;

@@ -12,7 +12,7 @@ export interface Share {
   readonly bench?: string;
 }
 
-export interface Consignment {
+export interface SubmittedRun {
   readonly id: string;
   /** The plan's name. */
   readonly name: string;
@@ -45,12 +45,17 @@ export interface Consignment {
 }
 
 /** A visit is one bench's stay with a run. Visits are numbered from 1. */
-export type News =
-  | { readonly type: 'events'; readonly visit?: number; readonly share?: number; readonly events: readonly RunEvent[] }
+export type FarmEvent =
+  | {
+      readonly type: 'events';
+      readonly assignment?: number;
+      readonly share?: number;
+      readonly events: readonly RunEvent[];
+    }
   /** An attachment, or a file of a work folder that was kept. `path` is from the run's folder. */
   | { readonly type: 'file'; readonly path: string; read(): Promise<Buffer> }
   /** A visit is over. With a `cause` it was cut. */
-  | { readonly type: 'left'; readonly time: number; readonly visit: number; readonly cause?: string }
+  | { readonly type: 'left'; readonly time: number; readonly assignment: number; readonly cause?: string }
   /** No bench will run what is left of this share. */
   | {
       readonly type: 'unserved';
@@ -67,11 +72,11 @@ export interface Dispatcher {
   readonly place: string;
   /** The benches that a run may use. `lacks` names those of `objects` that one does not have. */
   benches(objects: readonly string[]): Promise<{ readonly name: string; readonly lacks: readonly string[] }[]>;
-  submit(run: Consignment): Promise<void>;
+  submit(run: SubmittedRun): Promise<void>;
   /** What was submitted as `outline`. Throws an `InputError` where there is no such run. */
   outline(id: string): Promise<string>;
   /** All news of the run from its start, the same for each who asks. `tell` is for what is news to this follower alone. */
-  follow(id: string, tell: (message: string) => void): AsyncIterable<News>;
+  follow(id: string, tell: (message: string) => void): AsyncIterable<FarmEvent>;
   order(id: string, order: 'pause' | 'continue' | 'finish' | 'stop', reason: string): Promise<void>;
   /** True for only one of those who followed a run to its end: the one who is to send its reports. */
   claimPublishing(id: string): Promise<boolean>;

@@ -7,12 +7,12 @@ import type { Outcome } from '../model/outcome.ts';
 import type { Plugins } from '../plugin-loader/plugins.ts';
 import type { Problem } from '../problems.ts';
 import { InputError, suggest } from '../problems.ts';
-import type { Groundwork } from '../run/prepare/load-project.ts';
+import type { LoadedProject } from '../run/prepare/load-project.ts';
 import type { RemoteExecUnit } from '../run/remote.ts';
-import type { HostLink } from '../scheduler/worker-link/worker-link.ts';
+import type { WorkerLink } from '../scheduler/worker-link/worker-link.ts';
 import { param } from '../values/param.ts';
 import { plural } from '../wording.ts';
-import type { Layout } from './client/split-plan.ts';
+import type { SplitPlan } from './client/split-plan.ts';
 import { labelsIn, listBenches } from './database/benches.ts';
 import { readLog } from './database/log.ts';
 import { orderRun } from './database/runs.ts';
@@ -20,12 +20,12 @@ import { submit, type Terms } from './database/submit.ts';
 import { SWEEP_MS, sweep } from './database/sweep.ts';
 import { openFarm } from './database/tables.ts';
 import { heldFrom } from './database/unmatched-shares.ts';
-import type { Consignment, Dispatcher, News } from './dispatcher.ts';
+import type { Dispatcher, FarmEvent, SubmittedRun } from './dispatcher.ts';
 
 export const DEFAULT_WAIT_MS = 10 * 60_000;
 export const MOST_PRIORITY = 1000;
 /** For the database, before a run is under way. From then on it is waited for as long as it takes. */
-const PATIENCE = { patienceMs: 60_000 };
+const START_WAIT = { patienceMs: 60_000 };
 
 export async function noSuchRun(db: Database, id: string): Promise<InputError> {
   const recent = await db.query<{ id: string }>('select id from labrig.runs order by submitted desc limit 1000');
@@ -53,7 +53,7 @@ export class FarmDispatcher implements Dispatcher {
 
   async benches(objects: readonly string[]): Promise<{ name: string; lacks: string[] }[]> {
     const { labels, benches } = this.#terms;
-    const all = await this.#db.persist(() => listBenches(this.#db), PATIENCE);
+    const all = await this.#db.persist(() => listBenches(this.#db), START_WAIT);
     const absent = benches.filter((name) => !all.some((bench) => bench.name === name));
     const meant = all.filter(
       (bench) =>
@@ -66,19 +66,19 @@ export class FarmDispatcher implements Dispatcher {
     ];
   }
 
-  submit(run: Consignment): Promise<void> {
-    return this.#db.persist(() => submit(this.#db, run, this.#terms, projectName(run.root)), PATIENCE);
+  submit(run: SubmittedRun): Promise<void> {
+    return this.#db.persist(() => submit(this.#db, run, this.#terms, projectName(run.root)), START_WAIT);
   }
 
   async outline(id: string): Promise<string> {
     const ask = (): Promise<{ outline: string }[]> =>
       this.#db.query('select outline from labrig.runs where id = $1', [id]);
-    const [run] = await this.#db.persist(ask, PATIENCE);
+    const [run] = await this.#db.persist(ask, START_WAIT);
     if (!run) throw await noSuchRun(this.#db, id);
     return run.outline;
   }
 
-  async *follow(id: string, tell: (message: string) => void): AsyncGenerator<News> {
+  async *follow(id: string, tell: (message: string) => void): AsyncGenerator<FarmEvent> {
     const db = this.#db;
     db.onOutage = (message) => tell(message ? `${message} The run is not lost.` : 'The database is back.');
     const [{ ahead = 0, ended = false } = {}] = await db.persist(() =>
@@ -112,7 +112,7 @@ export class FarmDispatcher implements Dispatcher {
 
   async claimPublishing(id: string): Promise<boolean> {
     const claim = 'update labrig.runs set publisher = $2 where id = $1 and coalesce(publisher, $2) = $2 returning id';
-    return (await this.#db.persist(() => this.#db.query(claim, [id, this.#follower]), PATIENCE)).length > 0;
+    return (await this.#db.persist(() => this.#db.query(claim, [id, this.#follower]), START_WAIT)).length > 0;
   }
 }
 
@@ -145,16 +145,16 @@ export class FarmExecUnit implements RemoteExecUnit {
   }
 
   async readRemotePlan(
-    groundwork: Groundwork,
+    loadedProject: LoadedProject,
     plugins: Plugins,
-    link: () => HostLink,
+    link: () => WorkerLink,
     problems: Problem[],
-  ): Promise<Layout> {
-    const [{ layOut }, { sendAndFollow }] = await Promise.all([
+  ): Promise<SplitPlan> {
+    const [{ splitPlan }, { sendAndFollow }] = await Promise.all([
       import('./client/split-plan.ts'),
       import('./client/send.ts'),
     ]);
-    return { ...(await layOut(groundwork, plugins, this, link, problems)), run: sendAndFollow };
+    return { ...(await splitPlan(loadedProject, plugins, this, link, problems)), run: sendAndFollow };
   }
 
   async dispatcher(): Promise<Dispatcher> {

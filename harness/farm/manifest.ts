@@ -7,7 +7,7 @@ import { InputError } from '../problems.ts';
 export const MANIFEST_FORMAT = 1;
 
 /** Keys and steps are numbered from the visit's number times this, so that no two visits use the same. */
-export const VISIT_SPAN = 2 ** 26;
+export const ASSIGNMENT_SPAN = 2 ** 26;
 
 /** For the labrig at each bench. */
 export interface Manifest {

@@ -9,7 +9,7 @@ import { packageFile } from '../locations.ts';
 import { cacheEntry } from './cache.ts';
 
 /** The modules of a part that others import, by path. Each is evaluated when it is first asked for. */
-type Doors = Readonly<Record<string, () => unknown>>;
+type EntryModules = Readonly<Record<string, () => unknown>>;
 
 /**
  * Later runs call functions that the first did not, so code is stored again about once in so many seconds of running.
@@ -19,7 +19,7 @@ const REFRESH_S = 30;
 /** The share of processes that do it at most, since all the hosts of a wide run end at once. */
 const MOST_OFTEN = 0.1;
 
-const parts = new Map<string, Doors>();
+const parts = new Map<string, EntryModules>();
 const savers: ((refresh: boolean) => void)[] = [];
 let purpose: string | undefined;
 
@@ -55,16 +55,16 @@ export function cachedScript(file: string, source: string | Buffer, lineOffset =
 
 /** The exports of the source file `path`, which is in the part `name`. */
 export function moduleOf(name: string, path: string): unknown {
-  let doors = parts.get(name);
-  if (!doors) {
+  let entryModules = parts.get(name);
+  if (!entryModules) {
     const file = packageFile('dist', 'parts', `${name}.js`);
     const module = { exports: {} };
     // Code that comes from V8's cache has no `import()` of its own.
     const importNatively = (url: string): Promise<unknown> => import(url);
     const evaluate = cachedScript(file, readFileSync(file)).runInThisContext();
     evaluate(module, createRequire(file), pathToFileURL(file).href, moduleOf, importNatively);
-    doors = module.exports;
-    parts.set(name, doors);
+    entryModules = module.exports;
+    parts.set(name, entryModules);
   }
-  return doors[path]?.();
+  return entryModules[path]?.();
 }

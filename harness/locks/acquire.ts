@@ -10,11 +10,11 @@ import { formatDuration } from '../values/duration.ts';
 import { benchLock } from './claims.ts';
 import type { DatabaseStore } from './database-store.ts';
 import { quitForLostLease } from './lease-guard.ts';
-import { lightBeacon } from './liveness-socket.ts';
+import { openLivenessSocket } from './liveness-socket.ts';
 import { LockFolder } from './lock-folder.ts';
-import { describeBlocker, isOwnReservation, type Standing, TICKET_FORMAT, type Ticket } from './lock-record.ts';
+import { describeBlocker, isOwnReservation, LOCK_FORMAT, type LockRecord, type LockState } from './lock-record.ts';
 import type { LockStore } from './lock-store.ts';
-import { covers, locksUrl, openDatabaseStore, withStandings } from './lock-store.ts';
+import { covers, locksUrl, openDatabaseStore, withLockStates } from './lock-store.ts';
 
 const POLL_MS = 200;
 
@@ -45,10 +45,10 @@ export interface Hold {
   release(): void | Promise<void>;
 }
 
-export function newTicket(locks: readonly string[], purpose: string): Ticket {
+export function newLockRecord(locks: readonly string[], purpose: string): LockRecord {
   const id = randomBytes(6).toString('hex');
   return {
-    format: TICKET_FORMAT,
+    format: LOCK_FORMAT,
     id,
     locks,
     user: userName(),
@@ -59,30 +59,30 @@ export function newTicket(locks: readonly string[], purpose: string): Ticket {
 }
 
 /** Gives who is in the way. */
-type Look = () => Promise<string | undefined>;
+type TryLock = () => Promise<string | undefined>;
 
 /** It keeps nothing in one place while it waits in the other, so it can stand in nobody's way whom it waits for. */
-function inBoth(folder: LockFolder, database: LockStore, ticket: Ticket): Look {
+function inBoth(folder: LockFolder, database: LockStore, record: LockRecord): TryLock {
   let waitsHere = false;
   return async () => {
-    const still = waitsHere ? await folder.wait(ticket) : undefined;
+    const still = waitsHere ? await folder.wait(record) : undefined;
     if (still !== undefined) return still;
-    const elsewhere = await database.take(ticket);
-    if (elsewhere !== undefined) folder.release(ticket);
-    const here = elsewhere === undefined ? await folder.take(ticket) : undefined;
+    const elsewhere = await database.take(record);
+    if (elsewhere !== undefined) folder.release(record);
+    const here = elsewhere === undefined ? await folder.take(record) : undefined;
     waitsHere = here !== undefined;
-    if (waitsHere) await database.release(ticket);
+    if (waitsHere) await database.release(record);
     return elsewhere ?? here;
   };
 }
 
 /** Gives why it gave up. */
-async function awaitTurn(request: LockRequest, look: Look): Promise<string | undefined> {
+async function awaitTurn(request: LockRequest, attempt: TryLock): Promise<string | undefined> {
   const { timeoutMs = Number.POSITIVE_INFINITY } = request;
   const deadline = performance.now() + timeoutMs;
   let told: string | undefined;
   for (let looks = 1; ; looks++) {
-    const reason = await look();
+    const reason = await attempt();
     if (reason === undefined) return undefined;
     // The first look may have met one who was only stepping back.
     if (looks > 1 && performance.now() >= deadline)
@@ -97,9 +97,9 @@ async function awaitTurn(request: LockRequest, look: Look): Promise<string | und
 /** Writes nothing, so that a simulated bench runs also where the folder or the database is out of reach. */
 function awaitUnreserved(request: LockRequest, file: string): Promise<string | undefined> {
   const lock = benchLock(file);
-  const isInTheWay = (other: Standing): boolean =>
+  const isInTheWay = (other: LockState): boolean =>
     other.state === 'reserved' && covers(other, lock) && !isOwnReservation(other);
-  return withStandings((read) =>
+  return withLockStates((read) =>
     awaitTurn(request, async () => {
       const blocker = (await read()).find(isInTheWay);
       return blocker && describeBlocker([lock], { ...blocker, locks: [lock] });
@@ -114,9 +114,9 @@ export async function acquire(request: LockRequest): Promise<Hold> {
       release() {},
     };
   const folder = new LockFolder();
-  const fresh = newTicket(request.locks, request.purpose);
+  const fresh = newLockRecord(request.locks, request.purpose);
   const url = locksUrl();
-  let putOut: (() => void) | undefined;
+  let closeSocket: (() => void) | undefined;
   let leased: DatabaseStore | undefined;
   const release = (): Promise<void> | undefined => {
     try {
@@ -124,9 +124,9 @@ export async function acquire(request: LockRequest): Promise<Hold> {
     } catch {
       // With its beacon out, the ticket counts for nothing.
     }
-    putOut?.();
+    closeSocket?.();
     const released = leased?.close();
-    [putOut, leased] = [undefined, undefined];
+    [closeSocket, leased] = [undefined, undefined];
     return released;
   };
   let refusal: string | undefined;
@@ -134,11 +134,11 @@ export async function acquire(request: LockRequest): Promise<Hold> {
   let usesDatabase = false;
   try {
     folder.make();
-    putOut = await lightBeacon(folder.path, fresh.id);
-    const ticket = { ...fresh, owner: request.owner ?? fresh.id, pid: process.pid, beacon: putOut !== undefined };
+    closeSocket = await openLivenessSocket(folder.path, fresh.id);
+    const record = { ...fresh, owner: request.owner ?? fresh.id, pid: process.pid, beacon: closeSocket !== undefined };
     usesDatabase = url !== undefined;
     if (url !== undefined) leased = await openDatabaseStore(url);
-    refusal = await awaitTurn(request, leased ? inBoth(folder, leased, ticket) : () => folder.take(ticket));
+    refusal = await awaitTurn(request, leased ? inBoth(folder, leased, record) : () => folder.take(record));
     if (refusal === undefined) return { release, leaseFile: leased?.drive(request.onLost ?? quitForLostLease) };
   } catch (error) {
     faulty = true;

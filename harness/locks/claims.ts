@@ -40,24 +40,24 @@ export function describeLock(lock: string): string {
 /** The bench, and each physical thing that these objects claim. None where the run has a simulator of its own. */
 export async function locksOf(bench: LiveBench, paths: readonly string[]): Promise<string[]> {
   const claims = new Set<string>();
-  const reach = new Set<string>();
+  const usedObjects = new Set<string>();
   for (const path of new Set(paths)) {
     const inspection = await bench.inspect(path);
     for (const claim of inspection.claims) if (!claim.startsWith('path:')) claims.add(claim);
-    for (const each of inspection.reach) reach.add(each);
+    for (const each of inspection.usedObjects) usedObjects.add(each);
   }
-  if (claims.size === 0 && (await isSimulated(bench, reach))) return [];
+  if (claims.size === 0 && (await isSimulated(bench, usedObjects))) return [];
   return [benchLock(bench.sut.file), ...claims];
 }
 
-async function isSimulated(bench: LiveBench, reach: ReadonlySet<string>): Promise<boolean> {
+async function isSimulated(bench: LiveBench, usedObjects: ReadonlySet<string>): Promise<boolean> {
   // Tests that ask for no object may still read an address from the file, so then the file decides.
   const sources = (): string[] =>
     [...allNodes(bench.sut.root)].flatMap(({ live = [] }) =>
       live.flatMap((part) => (typeof part === 'string' ? [] : part.object)),
     );
   const answers: boolean[] = [];
-  for (const path of reach.size > 0 ? reach : new Set(sources())) {
+  for (const path of usedObjects.size > 0 ? usedObjects : new Set(sources())) {
     const object: SystemObject | undefined = (await bench.inspect(path)).object;
     if (typeof object?.isPrivate === 'function') answers.push(object.isPrivate());
   }

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { InputError, messageOf } from '../problems.ts';
 import { parseDuration } from '../values/duration.ts';
 import type { LockDatabase, SharedLocks } from './database-store.ts';
-import { extendLease, guardOffspring } from './lease-guard.ts';
+import { extendLease, guardDescendants } from './lease-guard.ts';
 
 type Lease = Awaited<ReturnType<SharedLocks['Lease']['take']>>;
 
@@ -18,15 +18,15 @@ function leaseMs(unlessSet: number): number {
   throw new InputError(`LABRIG_LOCKS_LEASE is "${text}". Write a duration from 1s to 1h, such as 30s.`);
 }
 
-export class Tenancy {
+export class CommandLease {
   readonly lease: Lease;
   readonly file: string;
   readonly #place: string;
   readonly #drivers = new Set<{ onLost(message: string): void }>();
-  #guard: ReturnType<typeof guardOffspring> | undefined;
+  #guard: ReturnType<typeof guardDescendants> | undefined;
   #over = false;
 
-  static async begin(locks: SharedLocks, db: LockDatabase, purpose: string): Promise<Tenancy> {
+  static async begin(locks: SharedLocks, db: LockDatabase, purpose: string): Promise<CommandLease> {
     const ms = leaseMs(locks.DEFAULT_LEASE_MS);
     // With no worker about, nobody else tidies.
     await locks.expireHolders(db);
@@ -34,7 +34,7 @@ export class Tenancy {
     const file = join(folder, 'lease');
     try {
       const lease = await locks.Lease.take(db, { ms, purpose, onRenewed: (left) => extendLease(file, left) });
-      return new Tenancy(lease, file, db.name);
+      return new CommandLease(lease, file, db.name);
     } catch (error) {
       rmSync(folder, { recursive: true, force: true });
       throw error;
@@ -56,7 +56,7 @@ export class Tenancy {
   drive(onLost: (message: string) => void): () => void {
     const driver = { onLost };
     this.#drivers.add(driver);
-    this.#guard ??= guardOffspring(this.file, () => this.#lose());
+    this.#guard ??= guardDescendants(this.file, () => this.#lose());
     if (this.isOver) this.#guard.trip();
     return () => {
       this.#drivers.delete(driver);

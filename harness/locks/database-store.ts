@@ -7,9 +7,9 @@ import { sharedLocks } from '../builtins.ts';
 import { messageOf } from '../problems.ts';
 import { addSecret } from '../secrets/secrets.ts';
 import { acrossHosts } from './claims.ts';
-import { Tenancy } from './command-lease.ts';
-import type { Standing } from './lock-record.ts';
-import { passes, type Ticket } from './lock-record.ts';
+import { CommandLease } from './command-lease.ts';
+import type { LockState } from './lock-record.ts';
+import { type LockRecord, reservationPasses } from './lock-record.ts';
 import type { LockStore } from './lock-store.ts';
 
 /** How long a command that is done waits for a database that is away. Its locks then run out by themselves. */
@@ -30,7 +30,7 @@ async function connect(url: string): Promise<{ locks: SharedLocks; db: LockDatab
 interface Shared {
   readonly opened: ReturnType<typeof connect>;
   users: number;
-  tenancy?: Promise<Tenancy | undefined>;
+  commandLease?: Promise<CommandLease | undefined>;
 }
 
 const byUrl = new Map<string, Shared>();
@@ -39,7 +39,7 @@ export class DatabaseStore implements LockStore {
   readonly names = acrossHosts;
   readonly #shared: Shared;
   readonly #url: string;
-  #tenancy: Tenancy | undefined;
+  #commandLease: CommandLease | undefined;
   #stopDriving: (() => void) | undefined;
   #asked = false;
   /** Another after each step back, which may still be under way when it asks again. */
@@ -58,12 +58,12 @@ export class DatabaseStore implements LockStore {
     return store;
   }
 
-  read(): Promise<readonly Standing[]> {
+  read(): Promise<readonly LockState[]> {
     return this.#query(({ listLocks }, db) => listLocks(db));
   }
 
-  reserve(ticket: Ticket, ms: number): Promise<number> {
-    return this.#query(({ putReservation }, db) => putReservation(db, ticket, ms));
+  reserve(record: LockRecord, ms: number): Promise<number> {
+    return this.#query(({ putReservation }, db) => putReservation(db, record, ms));
   }
 
   dropReservation(id: string): Promise<void> {
@@ -76,12 +76,12 @@ export class DatabaseStore implements LockStore {
   }
 
   /** Gives who is in the way, and then keeps its place in the line. Only the first try throws: a wait outlasts an outage. */
-  async take({ locks, purpose, owner }: Ticket): Promise<string | undefined> {
+  async take({ locks, purpose, owner }: LockRecord): Promise<string | undefined> {
     const { db } = await this.#shared.opened;
     try {
-      this.#tenancy = await this.#liveTenancy(purpose);
-      const options = { owner: `${hostname()}/${owner}`, passes: passes(), queue: true };
-      const blocker = await this.#tenancy.lease.lock(this.#group, acrossHosts(locks), purpose, options);
+      this.#commandLease = await this.#liveLease(purpose);
+      const options = { owner: `${hostname()}/${owner}`, reservationPasses: reservationPasses(), queue: true };
+      const blocker = await this.#commandLease.lease.lock(this.#group, acrossHosts(locks), purpose, options);
       this.#asked = true;
       return blocker;
     } catch (error) {
@@ -92,17 +92,17 @@ export class DatabaseStore implements LockStore {
 
   /** Gives the lease file. */
   drive(onLost: (message: string) => void): string | undefined {
-    this.#stopDriving = this.#tenancy?.drive(onLost);
-    return this.#tenancy?.file;
+    this.#stopDriving = this.#commandLease?.drive(onLost);
+    return this.#commandLease?.file;
   }
 
   /** Gives up its locks or its place. Where the database is away, this goes on behind the caller's back. */
   async release(): Promise<void> {
-    const [tenancy, group] = [this.#tenancy, this.#group];
+    const [commandLease, group] = [this.#commandLease, this.#group];
     this.#group = randomUUID();
-    if (!tenancy || tenancy.isOver) return;
+    if (!commandLease || commandLease.isOver) return;
     const { db } = await this.#shared.opened;
-    const unlocked = db.persist(() => tenancy.lease.unlock(group), { signal: tenancy.lease.lost });
+    const unlocked = db.persist(() => commandLease.lease.unlock(group), { signal: commandLease.lease.lost });
     await Promise.race([unlocked.catch(() => {}), sleep(RELEASE_MS, undefined, { ref: false })]);
   }
 
@@ -112,7 +112,7 @@ export class DatabaseStore implements LockStore {
     if (shared.users > 1) await this.release();
     if (--shared.users > 0) return;
     byUrl.delete(this.#url);
-    await (await shared.tenancy)?.end();
+    await (await shared.commandLease)?.end();
     await (await shared.opened.catch(() => undefined))?.db.close();
   }
 
@@ -122,14 +122,14 @@ export class DatabaseStore implements LockStore {
   }
 
   /** A lease that was lost during the wait has cost only the place in the line. */
-  #liveTenancy(purpose: string): Promise<Tenancy> {
+  #liveLease(purpose: string): Promise<CommandLease> {
     const shared = this.#shared;
-    const next = Promise.all([shared.opened, shared.tenancy]).then(async ([{ locks, db }, last]) => {
+    const next = Promise.all([shared.opened, shared.commandLease]).then(async ([{ locks, db }, last]) => {
       if (last && !last.isOver) return last;
       await last?.end();
-      return Tenancy.begin(locks, db, purpose);
+      return CommandLease.begin(locks, db, purpose);
     });
-    shared.tenancy = next.catch(() => undefined);
+    shared.commandLease = next.catch(() => undefined);
     return next;
   }
 }

@@ -20,7 +20,7 @@ export interface Deadline {
 
 const PAST: Deadline = { wall: 0, steady: 0 };
 /** How soon a file that was removed or cut short is noticed. */
-export const LOOK_MS = 250;
+export const CHECK_MS = 250;
 
 export function msLeft({ wall, steady }: Deadline): number {
   return Math.min(wall - wallNow(), steady - steadyNow());

@@ -6,9 +6,9 @@ import { writeSync } from 'node:fs';
 import { clearTimeout, setTimeout } from 'node:timers';
 import { packageFile } from '../locations.ts';
 import { EXIT } from '../model/status.ts';
-import { kill, killOffspring, newMark } from '../process-tree.ts';
+import { kill, killDescendants, newMark } from '../process-tree.ts';
 import { mask } from '../secrets/secrets.ts';
-import { LOOK_MS, msLeft, readDeadline } from './lease-file.ts';
+import { CHECK_MS, msLeft, readDeadline } from './lease-file.ts';
 
 export { extendLease } from './lease-file.ts';
 
@@ -28,11 +28,11 @@ export interface Watch {
   stop(): void;
 }
 
-const lookers = new Set<() => unknown>();
+const checks = new Set<() => unknown>();
 
 /** For whoever sees a host die. It may have read the file first, and its test must not get the blame. */
-export function lookAtLeases(): void {
-  for (const look of lookers) look();
+export function checkLeases(): void {
+  for (const check of checks) check();
 }
 
 /** Calls `onLost` once, ahead of any callback that would run after the file's time. */
@@ -40,33 +40,33 @@ function watchFile(file: string, onLost: () => void): Watch {
   let deadline = readDeadline(file);
   let timer: NodeJS.Timeout | undefined;
   const stop = (): void => {
-    lookers.delete(look);
+    checks.delete(check);
     hook.disable();
     cancel(timer);
   };
   const trip = (): void => {
-    if (!lookers.has(look)) return;
+    if (!checks.has(check)) return;
     stop();
     onLost();
   };
   // What is known may be old, since a test can block the event loop through several renewals.
-  const look = (): void => {
+  const check = (): void => {
     deadline = readDeadline(file, deadline);
     if (msLeft(deadline) <= 0) trip();
   };
-  const keepLooking = (): void => {
-    look();
-    if (lookers.has(look)) timer = later(keepLooking, Math.max(1, Math.min(LOOK_MS, msLeft(deadline)))).unref();
+  const keepChecking = (): void => {
+    check();
+    if (checks.has(check)) timer = later(keepChecking, Math.max(1, Math.min(CHECK_MS, msLeft(deadline)))).unref();
   };
   // After a freeze, sockets and other timers may have their turn before this timer has.
-  const hook = createHook({ before: () => void (msLeft(deadline) > 0 || look()) }).enable();
-  lookers.add(look);
-  keepLooking();
+  const hook = createHook({ before: () => void (msLeft(deadline) > 0 || check()) }).enable();
+  checks.add(check);
+  keepChecking();
   return { trip, stop };
 }
 
 /** The name of a variable by which all that this process starts from now on is known. */
-function markOffspring(): string {
+function markDescendants(): string {
   const mark = newMark();
   process.env[mark] = '1';
   return mark;
@@ -83,7 +83,7 @@ function startWatchdog(file: string, mark: string, fate: 'end' | 'spare'): () =>
   return () => void child.kill('SIGKILL');
 }
 
-function lastWords(message: string): void {
+function writeError(message: string): void {
   try {
     writeSync(2, `${message}\n`);
   } catch {
@@ -94,18 +94,18 @@ function lastWords(message: string): void {
 /** For a command that drives devices itself. No exit handler may run: a driver's could say goodbye to the device. */
 export function quitForLostLease(message: string): void {
   // A console's terminal is raw.
-  lastWords(`\r\n${mask(message)}\r`);
+  writeError(`\r\n${mask(message)}\r`);
   Reflect.get(process, 'reallyExit')?.(EXIT.incomplete);
   kill(process.pid);
 }
 
 /** For a host. Whoever started it has the watchdog. Gives the mark of its offspring. */
 export function endWithLease(file: string): string {
-  const mark = markOffspring();
+  const mark = markDescendants();
   inherited = file;
   watchFile(file, () => {
-    killOffspring(process.pid, mark);
-    lastWords('The lease on the bench has run out, so this process ends.');
+    killDescendants(process.pid, mark);
+    writeError('The lease on the bench has run out, so this process ends.');
     kill(-process.pid);
     kill(process.pid);
   });
@@ -121,11 +121,11 @@ export function guardLease(): void {
 }
 
 /** For the holder itself, which lives on to say what happened. */
-export function guardOffspring(file: string, onLost: () => void): Watch {
-  const mark = markOffspring();
+export function guardDescendants(file: string, onLost: () => void): Watch {
+  const mark = markDescendants();
   const dismiss = startWatchdog(file, mark, 'spare');
   const { trip, stop } = watchFile(file, () => {
-    killOffspring(process.pid, mark);
+    killDescendants(process.pid, mark);
     onLost();
   });
   return {

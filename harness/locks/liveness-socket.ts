@@ -3,7 +3,7 @@
 import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { processExists } from '../processes.ts';
-import type { Ticket } from './lock-record.ts';
+import type { LockRecord } from './lock-record.ts';
 
 /** A socket's address has room for 104 bytes on macOS, and a longer one is cut without a word. */
 const LONGEST_ADDRESS = 100;
@@ -15,7 +15,7 @@ function addressOf(folder: string, id: string): string | undefined {
 }
 
 /** Gives the function that puts it out; undefined where the folder can hold no socket. */
-export function lightBeacon(folder: string, id: string): Promise<(() => void) | undefined> {
+export function openLivenessSocket(folder: string, id: string): Promise<(() => void) | undefined> {
   const path = addressOf(folder, id);
   return new Promise((resolve) => {
     if (path === undefined) return resolve(undefined);
@@ -25,7 +25,7 @@ export function lightBeacon(folder: string, id: string): Promise<(() => void) | 
   });
 }
 
-export async function isAlive(folder: string, { id, pid = 0, beacon }: Ticket): Promise<boolean> {
+export async function isAlive(folder: string, { id, pid = 0, beacon }: LockRecord): Promise<boolean> {
   const path = beacon ? addressOf(folder, id) : undefined;
   if (path === undefined) return processExists(pid);
   const code = await new Promise<string | undefined>((resolve) => {

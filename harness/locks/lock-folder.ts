@@ -21,18 +21,18 @@ import {
   blockerOf,
   describeBlocker,
   isOwnReservation,
-  parseTicket,
-  type Standing,
-  TICKET_STATES,
-  type Ticket,
+  LOCK_STATES,
+  type LockRecord,
+  type LockState,
+  parseLockRecord,
 } from './lock-record.ts';
 import type { LockStore } from './lock-store.ts';
 
 /** A waiter that has not looked for this long is frozen, and the others go past it. */
-const DOZING_MS = 10_000;
+const FROZEN_MS = 10_000;
 /** The workers of a killed run take a moment to notice, and are at the bench until then. */
 const ORPHANS_MS = 750;
-const FILE_NAME = new RegExp(`^([\\w-]+)\\.(${TICKET_STATES.join('|')})\\.json$`);
+const FILE_NAME = new RegExp(`^([\\w-]+)\\.(${LOCK_STATES.join('|')})\\.json$`);
 
 /** Not the temporary folder of the environment: that differs from user to user. */
 function defaultFolder(): string {
@@ -68,32 +68,32 @@ export class LockFolder implements LockStore {
   }
 
   /** Keeps the record's place in the queue, and returns who blocks it. Takes nothing. */
-  async wait(ticket: Ticket): Promise<string | undefined> {
-    this.#touch(ticket);
-    const blocker = blockerOf(ticket, await this.read(), isOwnReservation);
-    return blocker && describeBlocker(ticket.locks, blocker);
+  async wait(record: LockRecord): Promise<string | undefined> {
+    this.#touch(record);
+    const blocker = blockerOf(record, await this.read(), isOwnReservation);
+    return blocker && describeBlocker(record.locks, blocker);
   }
 
   /** Writes its record, then looks for others. Of two processes that do so at once, at least one sees the other. */
-  async take(ticket: Ticket): Promise<string | undefined> {
-    const blocker = await this.wait(ticket);
+  async take(record: LockRecord): Promise<string | undefined> {
+    const blocker = await this.wait(record);
     if (blocker !== undefined) return blocker;
-    this.#put({ ...ticket, since: Date.now() }, 'held');
+    this.#put({ ...record, since: Date.now() }, 'held');
     const holders = (await this.read()).filter(({ state }) => state !== 'waiting');
-    const rival = blockerOf(ticket, holders, isOwnReservation);
-    this.#remove(ticket.id, rival ? 'held' : 'waiting');
-    return rival && describeBlocker(ticket.locks, rival);
+    const rival = blockerOf(record, holders, isOwnReservation);
+    this.#remove(record.id, rival ? 'held' : 'waiting');
+    return rival && describeBlocker(record.locks, rival);
   }
 
-  release({ id }: Ticket): void {
+  release({ id }: LockRecord): void {
     for (const state of ['held', 'waiting'] as const) this.#remove(id, state);
   }
 
-  async reserve(ticket: Ticket, ms: number): Promise<number> {
+  async reserve(record: LockRecord, ms: number): Promise<number> {
     const until = Date.now() + ms;
     try {
       this.make();
-      this.#put({ ...ticket, until }, 'reserved');
+      this.#put({ ...record, until }, 'reserved');
     } catch (error) {
       throw new InputError(this.explain(error));
     }
@@ -105,50 +105,50 @@ export class LockFolder implements LockStore {
   }
 
   /** Nobody ever sees half a ticket. */
-  #put(ticket: Ticket, state: Standing['state']): void {
-    replaceWholeSync(this.#file(ticket.id, state), (draft) => {
-      writeFileSync(draft, `${JSON.stringify(ticket)}\n`, { flag: 'wx' });
+  #put(record: LockRecord, state: LockState['state']): void {
+    replaceWholeSync(this.#file(record.id, state), (draft) => {
+      writeFileSync(draft, `${JSON.stringify(record)}\n`, { flag: 'wx' });
       chmodSync(draft, 0o644);
       return true;
     });
   }
 
   /** Shows that a waiter is awake. */
-  #touch(ticket: Ticket): void {
-    const file = this.#file(ticket.id, 'waiting');
+  #touch(record: LockRecord): void {
+    const file = this.#file(record.id, 'waiting');
     if (existsSync(file)) utimesSync(file, new Date(), new Date());
-    else this.#put(ticket, 'waiting');
+    else this.#put(record, 'waiting');
   }
 
-  #remove(id: string, state: Standing['state']): void {
+  #remove(id: string, state: LockState['state']): void {
     rmSync(this.#file(id, state), { force: true, maxRetries: 5 });
   }
 
   /** The tickets that count, the oldest first. Those of dead processes, and reservations that are over, are removed. */
-  async read(): Promise<Standing[]> {
+  async read(): Promise<LockState[]> {
     const names = existsSync(this.path) ? readdirSync(this.path) : [];
-    const tickets = await Promise.all(names.map((name) => this.#readOne(name)));
-    return tickets.flatMap((ticket) => ticket ?? []).sort((a, b) => a.since - b.since);
+    const records = await Promise.all(names.map((name) => this.#readOne(name)));
+    return records.flatMap((record) => record ?? []).sort((a, b) => a.since - b.since);
   }
 
-  async #readOne(name: string): Promise<Standing | undefined> {
+  async #readOne(name: string): Promise<LockState | undefined> {
     const [, id, state] = FILE_NAME.exec(name) ?? [];
     if (id === undefined) return undefined;
     const file = join(this.path, name);
-    let ticket: Ticket | undefined;
+    let record: LockRecord | undefined;
     let seen: number;
     try {
       seen = statSync(file).mtimeMs;
-      ticket = parseTicket(readFileSync(file, 'utf8'));
+      record = parseLockRecord(readFileSync(file, 'utf8'));
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
       throw error;
     }
     // One that cannot be parsed was torn by a power cut, which its holder did not outlive.
-    const standing = ticket && { ...ticket, id, state: state as Standing['state'] };
-    if (standing && (state === 'reserved' ? (standing.until ?? 0) > Date.now() : await isAlive(this.path, standing)))
-      return state === 'waiting' && Date.now() - seen > DOZING_MS ? undefined : standing;
-    if (standing?.state === 'held' && existsSync(file)) await sleep(ORPHANS_MS);
+    const stored = record && { ...record, id, state: state as LockState['state'] };
+    if (stored && (state === 'reserved' ? (stored.until ?? 0) > Date.now() : await isAlive(this.path, stored)))
+      return state === 'waiting' && Date.now() - seen > FROZEN_MS ? undefined : stored;
+    if (stored?.state === 'held' && existsSync(file)) await sleep(ORPHANS_MS);
     try {
       rmSync(file, { force: true });
       // `rmSync` would stat it, and right after the stat of a socket Node 20's `require` follows no links.
@@ -159,7 +159,7 @@ export class LockFolder implements LockStore {
     return undefined;
   }
 
-  #file(id: string, state: Standing['state']): string {
+  #file(id: string, state: LockState['state']): string {
     return join(this.path, `${id}.${state}.json`);
   }
 }

@@ -5,11 +5,11 @@ import { formatTime } from '../wording.ts';
 import { describeLock } from './claims.ts';
 
 /** A later format keeps `locks`, `pid`, `beacon` and `until` as they are, so that two releases on a host exclude each other. */
-export const TICKET_FORMAT = 1;
+export const LOCK_FORMAT = 1;
 
-export const TICKET_STATES = ['held', 'reserved', 'waiting'] as const;
+export const LOCK_STATES = ['held', 'reserved', 'waiting'] as const;
 
-export interface Ticket {
+export interface LockRecord {
   readonly format: number;
   readonly id: string;
   readonly locks: readonly string[];
@@ -28,39 +28,39 @@ export interface Ticket {
   readonly until?: number;
 }
 
-export interface Standing extends Ticket {
-  readonly state: (typeof TICKET_STATES)[number];
+export interface LockState extends LockRecord {
+  readonly state: (typeof LOCK_STATES)[number];
 }
 
 /** Undefined for what is no ticket. */
-export function parseTicket(text: string): Ticket | undefined {
+export function parseLockRecord(text: string): LockRecord | undefined {
   try {
-    const ticket = JSON.parse(text);
-    const sound = Array.isArray(ticket.locks) && ticket.locks.every((lock: unknown) => typeof lock === 'string');
-    return sound && typeof (ticket.pid ?? ticket.until) === 'number' ? ticket : undefined;
+    const record = JSON.parse(text);
+    const sound = Array.isArray(record.locks) && record.locks.every((lock: unknown) => typeof lock === 'string');
+    return sound && typeof (record.pid ?? record.until) === 'number' ? record : undefined;
   } catch {
     return undefined;
   }
 }
 
-export function sharedLock(one: Pick<Ticket, 'locks'>, other: Pick<Ticket, 'locks'>): string | undefined {
+export function sharedLock(one: Pick<LockRecord, 'locks'>, other: Pick<LockRecord, 'locks'>): string | undefined {
   return one.locks.find((lock) => other.locks.includes(lock));
 }
 
 /** The reservations that let this process through. People often share an account with the nightly job, which must wait. */
-export function passes(): { readonly ids: readonly string[]; readonly user?: string } {
+export function reservationPasses(): { readonly ids: readonly string[]; readonly user?: string } {
   const ids = process.env.LABRIG_RESERVATION?.split(/[\s,;]+/) ?? [];
   return { ids, user: process.stdin.isTTY === true && !process.env.CI ? userName() : undefined };
 }
 
 /** Who keeps `own` waiting: a holder, a reservation that is not its own, or one who asked first and could go now. */
 export function blockerOf(
-  own: Ticket,
-  all: readonly Standing[],
-  isOwnReservation: (reservation: Ticket) => boolean,
-): Standing | undefined {
+  own: LockRecord,
+  all: readonly LockState[],
+  isOwnReservation: (reservation: LockRecord) => boolean,
+): LockState | undefined {
   const rivals = all.filter((other) => other.owner !== own.owner && sharedLock(own, other));
-  const isAhead = (other: Standing): boolean =>
+  const isAhead = (other: LockState): boolean =>
     (other.since === own.since ? other.id < own.id : other.since < own.since) &&
     // Else one who waits for another bench, or for the end of this user's reservation, would idle this bench too.
     !all.some((third) => third.state !== 'waiting' && third.owner !== other.owner && sharedLock(other, third));
@@ -72,19 +72,19 @@ export function blockerOf(
 }
 
 /** `held by ada@lab1 (run nightly, process 4711) since 2026-03-02 01:00` */
-export function describeStanding({ state, user, host, purpose, pid, since, until = 0 }: Standing): string {
+export function describeLockState({ state, user, host, purpose, pid, since, until = 0 }: LockState): string {
   if (state === 'reserved')
     return `reserved by ${user}@${host}${purpose ? ` (${purpose})` : ''} until ${formatTime(until)}`;
   return `${state === 'held' ? 'held' : 'awaited'} by ${user}@${host} (${purpose}, process ${pid}) since ${formatTime(since)}`;
 }
 
-export function describeBlocker(locks: readonly string[], blocker: Standing): string {
-  const said = `${describeLock(sharedLock({ locks }, blocker) ?? '')} is ${describeStanding(blocker)}.`;
+export function describeBlocker(locks: readonly string[], blocker: LockState): string {
+  const said = `${describeLock(sharedLock({ locks }, blocker) ?? '')} is ${describeLockState(blocker)}.`;
   const yours = blocker.state === 'reserved' && blocker.user === userName();
   return yours ? `${said} If that is you, set LABRIG_RESERVATION=${blocker.id} to use it.` : said;
 }
 
-export function isOwnReservation({ id, user }: Ticket): boolean {
-  const own = passes();
+export function isOwnReservation({ id, user }: LockRecord): boolean {
+  const own = reservationPasses();
   return own.ids.includes(id) || user === own.user;
 }

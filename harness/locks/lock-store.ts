@@ -4,18 +4,18 @@ import { acrossHosts } from './claims.ts';
 import type { DatabaseStore } from './database-store.ts';
 import { inheritedLease } from './lease-guard.ts';
 import { isUrl, LockFolder } from './lock-folder.ts';
-import type { Standing, Ticket } from './lock-record.ts';
+import type { LockRecord, LockState } from './lock-record.ts';
 
 export interface LockStore {
   /** The names under which it stores these locks of this host. */
   names(locks: readonly string[]): readonly string[];
-  read(): Promise<readonly Standing[]>;
+  read(): Promise<readonly LockState[]>;
   /** Takes all of the record's locks or none. Returns who blocks them, and then keeps its place in the queue. */
-  take(ticket: Ticket): Promise<string | undefined>;
+  take(record: LockRecord): Promise<string | undefined>;
   /** Gives up the record's locks, or its place in the queue. */
-  release(ticket: Ticket): void | Promise<void>;
+  release(record: LockRecord): void | Promise<void>;
   /** Returns when the reservation ends. */
-  reserve(ticket: Ticket, ms: number): Promise<number>;
+  reserve(record: LockRecord, ms: number): Promise<number>;
   dropReservation(id: string): Promise<void>;
 }
 
@@ -30,22 +30,22 @@ export async function openDatabaseStore(url: string): Promise<DatabaseStore> {
 }
 
 /** What stands in several books is given once, as the first has it. */
-export function distinct(tickets: readonly Standing[]): Standing[] {
+export function distinct(records: readonly LockState[]): LockState[] {
   const seen = new Set<string>();
-  return tickets.filter(({ state, id, host, pid, locks }) => {
+  return records.filter(({ state, id, host, pid, locks }) => {
     const key = JSON.stringify(state === 'reserved' ? id : [state, host, pid, acrossHosts(locks)]);
     return !seen.has(key) && seen.add(key);
   });
 }
 
 /** Gives `work` all that this host's commands heed. A book that is out of reach is left out. */
-export async function withStandings<T>(work: (read: () => Promise<Standing[]>) => Promise<T>): Promise<T> {
+export async function withLockStates<T>(work: (read: () => Promise<LockState[]>) => Promise<T>): Promise<T> {
   const url = locksUrl();
   const shared = url === undefined ? undefined : await openDatabaseStore(url).catch(() => undefined);
-  const books: LockStore[] = shared ? [new LockFolder(), shared] : [new LockFolder()];
+  const stores: LockStore[] = shared ? [new LockFolder(), shared] : [new LockFolder()];
   try {
     return await work(async () =>
-      distinct((await Promise.all(books.map((book) => book.read().catch(() => [])))).flat()),
+      distinct((await Promise.all(stores.map((store) => store.read().catch(() => [])))).flat()),
     );
   } finally {
     await shared?.close();
@@ -53,6 +53,6 @@ export async function withStandings<T>(work: (read: () => Promise<Standing[]>) =
 }
 
 /** Whether a ticket of either book has this lock of this host. */
-export function covers({ locks }: Ticket, lock: string): boolean {
+export function covers({ locks }: LockRecord, lock: string): boolean {
   return [lock, ...acrossHosts([lock])].some((name) => locks.includes(name));
 }

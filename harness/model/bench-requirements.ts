@@ -1,17 +1,17 @@
 /** A device with a `<recovery>`. */
-export interface Guarded {
+export interface RecoverableDevice {
   readonly device: string;
   /** The path of its `<recovery>`. */
   readonly path: string;
   /** The objects that a recovery uses, and what it must hold for them. */
-  readonly reach: readonly string[];
+  readonly usedObjects: readonly string[];
   readonly claims: readonly string[];
-  readonly ladder: readonly { readonly name: string; readonly restarts: boolean; readonly waitMs: number }[];
+  readonly recoverySteps: readonly { readonly name: string; readonly restarts: boolean; readonly waitMs: number }[];
   readonly checkEachTest: boolean;
 }
 
-export interface Survey {
+export interface BenchRequirements {
   /** What no other run may hold meanwhile. */
   readonly locks: readonly string[];
-  readonly devices: readonly Guarded[];
+  readonly devices: readonly RecoverableDevice[];
 }

@@ -60,12 +60,12 @@ export function asCleanUp(outcome: Outcome): Outcome {
 }
 
 /** What the device had done wrong in an attempt that was then cut. */
-export function doubtOf({ status, failures }: Outcome): string | undefined {
+export function failureBeforeInterruption({ status, failures }: Outcome): string | undefined {
   return status === 'interrupted' ? failures?.find((failure) => failure.status === 'failed')?.message : undefined;
 }
 
 /** The device may have failed, or the bench may have been on its way out: so it is neither a failure nor a clean pass. */
-export function passedInDoubt(doubt: string): Pick<Outcome, 'status' | 'message'> {
+export function passedAfterInterruption(doubt: string): Pick<Outcome, 'status' | 'message'> {
   return {
     status: 'warning',
     message: `It passed when run again, but had failed in an attempt that was cut: ${doubt}`,

@@ -5,14 +5,14 @@ import type { Failure, Json } from './events.ts';
 
 export const RECORDING_FORMAT = 1;
 
-export interface TapedError {
+export interface RecordedError {
   readonly name: string;
   readonly message: string;
   readonly code?: string;
   readonly object?: string;
   /** Where labrig itself ended the call with a verdict, as at the timeout of a step. */
   readonly status?: Failure['status'];
-  readonly cause?: TapedError;
+  readonly cause?: RecordedError;
 }
 
 /** What is asked of a system object. A replay must ask the same. */
@@ -25,9 +25,9 @@ export interface Asked {
   readonly with?: string;
 }
 
-export interface TapedCall extends Asked {
+export interface RecordedCall extends Asked {
   result?: Json;
-  error?: TapedError;
+  error?: RecordedError;
   /** What its `onLine` got, where that is not the output. */
   lines?: string[];
   /** What the console showed, where no result tells of it. */
@@ -52,20 +52,20 @@ export interface TapedCall extends Asked {
 }
 
 /** A poll, a timed loop or a pause. */
-export interface TapedWait {
+export interface RecordedWait {
   readonly for: string;
   /** How often it looked at the clock. */
   tries: number;
   ranOut?: boolean;
   /** What cut its last pause short. */
-  error?: TapedError;
+  error?: RecordedError;
 }
 
 /** One stretch of code: a task's own, its defers, a driver's `init`. */
 export interface Part {
   readonly part?: string;
-  readonly calls: TapedCall[];
-  readonly waits: TapedWait[];
+  readonly calls: RecordedCall[];
+  readonly waits: RecordedWait[];
   /** The values that were read with no traffic, such as a console's prompt, by what was read. */
   readings?: Record<string, Json[]>;
   /** Its calls overlapped, so their order is chance. */
@@ -78,7 +78,7 @@ export interface Part {
 }
 
 /** One task: a test's body, a hook, a fixture's set-up, a monitor's turn, a health check. */
-export interface Take {
+export interface RecordedTask {
   readonly task: string;
   /** A fixture's values. */
   readonly of?: string;
@@ -90,12 +90,12 @@ export interface Take {
 }
 
 /** One file. */
-export interface Recording {
+export interface RecordingFile {
   /** The id of a test or a suite. Empty for what belongs to the bench. */
   readonly test: string;
   /** Why it never got to run. */
   readonly blocked?: string;
-  readonly takes: Take[];
+  readonly takes: RecordedTask[];
 }
 
 /** What a host is given to replay one task. */
@@ -108,11 +108,11 @@ export interface Script {
 }
 
 /** A host tells of each change at once, so that a crash loses nothing. `part` counts the task's parts from 0. */
-export type TapeNews = { readonly part: number } & (
+export type RecordingUpdate = { readonly part: number } & (
   | { readonly facts: Omit<Part, 'calls' | 'waits'> }
   | { readonly reading: string; readonly value: Json }
-  | { readonly index: number; readonly call: TapedCall }
-  | { readonly index: number; readonly wait: TapedWait }
+  | { readonly index: number; readonly call: RecordedCall }
+  | { readonly index: number; readonly wait: RecordedWait }
 );
 
 /** The part for calls that belong to no test, such as those of a driver's timer. */

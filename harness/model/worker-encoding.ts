@@ -1,11 +1,11 @@
 // How a message travels to a worker. JSON is several times quicker for the one that is sent for every test;
 // the others hold shared objects and values that JSON would lose.
 import { deserialize, serialize } from 'node:v8';
-import type { ToHost } from './worker-protocol.ts';
+import type { ToWorker } from './worker-protocol.ts';
 
-type Wired = ToHost | string;
+type Wired = ToWorker | string;
 
-export function toWire(message: ToHost): Wired {
+export function toWire(message: ToWorker): Wired {
   if (message.type === 'task') {
     const { action } = message.request;
     if (action.do !== 'call' || action.call.code.kind === 'module') return message;
@@ -13,6 +13,6 @@ export function toWire(message: ToHost): Wired {
   return serialize(message).toString('base64');
 }
 
-export function fromWire(wired: Wired): ToHost {
+export function fromWire(wired: Wired): ToWorker {
   return typeof wired === 'string' ? deserialize(Buffer.from(wired, 'base64')) : wired;
 }

@@ -2,12 +2,12 @@
 // in a worker process, or in the scheduler's own where isolation is `none`.
 
 import type { Position, Problem } from '../problems.ts';
-import type { Survey } from './bench-requirements.ts';
+import type { BenchRequirements } from './bench-requirements.ts';
 import type { Entry, Failure, Json, Labels } from './events.ts';
 import type { Exports } from './exported-tests.ts';
 import type { Question } from './operator.ts';
 import type { Outcome } from './outcome.ts';
-import type { Script, TapeNews } from './recording-format.ts';
+import type { RecordingUpdate, Script } from './recording-format.ts';
 import type { SutSnapshot } from './sut-node.ts';
 import type { TestIdentity } from './test-context.ts';
 import type { XmlElement } from './xml-element.ts';
@@ -59,7 +59,7 @@ export interface Checked {
   /** Where there is no SUT file: the paths that any bench must have for it. */
   readonly wants?: readonly string[];
   /** Those, with all the objects inside them. */
-  readonly reach: readonly string[];
+  readonly usedObjects: readonly string[];
   readonly claims: readonly string[];
   /** Its parameters as a report shows them. */
   readonly params: Readonly<Record<string, string>>;
@@ -137,7 +137,7 @@ export type Action =
   /** The attempt is over: tells the drivers, and closes the objects that live for one test. */
   | { readonly do: 'finish'; readonly outcome: Outcome; readonly closing: readonly string[] }
   /** A health check; with `rung`, that remedy first. `path` is the device's `<recovery>`. */
-  | { readonly do: 'recover'; readonly path: string; readonly device: string; readonly rung?: number }
+  | { readonly do: 'recover'; readonly path: string; readonly device: string; readonly step?: number }
   | { readonly do: 'close' };
 
 export interface TaskRequest {
@@ -148,7 +148,7 @@ export interface TaskRequest {
   /** What it is, for messages: `set-up of configured`. Absent for a test's body. */
   readonly phase?: string;
   /** It takes the console lines and alarms of these objects. */
-  readonly reach: readonly string[];
+  readonly usedObjects: readonly string[];
   /** Runs beside a test, as a monitor does, and leaves the console lines to that. */
   readonly beside?: boolean;
   /** The objects that earlier parts of this attempt have had a good exchange with. */
@@ -165,12 +165,12 @@ export interface Follower extends Pick<TaskRequest, 'owner' | 'test'> {
 }
 
 export function requestAfter(before: TaskRequest, { action, owner, test }: Follower): TaskRequest {
-  const { reach, exchanged, down } = before;
+  const { usedObjects, exchanged, down } = before;
   return {
     action: typeof action === 'string' ? withExport(before.action, action) : action,
     owner,
     test,
-    reach,
+    usedObjects,
     exchanged,
     down,
   };
@@ -199,7 +199,7 @@ export interface TaskResult {
   readonly powered?: boolean;
 }
 
-export interface HostSetup {
+export interface WorkerSetup {
   readonly sut?: SutSnapshot;
   /** From `-D`, `--props` and labrig.xml. */
   readonly props: Readonly<Record<string, string>>;
@@ -208,7 +208,7 @@ export interface HostSetup {
   readonly timeoutFactor: number;
   /** Ask the operator before each step. */
   readonly stepByStep?: boolean;
-  readonly tape?: 'record' | 'replay';
+  readonly recording?: 'record' | 'replay';
 }
 
 /** Asks for the rows of an export that a `<data>` names. */
@@ -225,7 +225,7 @@ export type Query =
   /** With no `paths`, for all objects. */
   | { readonly ask: 'survey'; readonly paths?: readonly string[] }
   /** Touches the devices. With `mend`, one that fails gets the remedies of its `<recovery>`. */
-  | { readonly ask: 'health'; readonly mend: boolean }
+  | { readonly ask: 'health'; readonly repair: boolean }
   /** Loads what the built-in drivers will need. `words` are the classes, protocols and dialects that a SUT file names. */
   | { readonly ask: 'preload'; readonly words: readonly string[] }
   /** Which of these run properties the loaded code could set. */
@@ -239,14 +239,14 @@ export interface Health {
   /** Some objects could not be built, as where their drivers only come with a run. So a pass says nothing of them. */
   readonly partial?: boolean;
   /** What was done to bring devices back. */
-  readonly mended: readonly string[];
+  readonly repairs: readonly string[];
 }
 
 export interface Answers {
   readonly rows: { readonly rows: readonly Readonly<Record<string, string>>[]; readonly at: Position };
   readonly describe: Exports;
   readonly check: readonly CheckedCall[];
-  readonly survey: Survey & { readonly problems: readonly Problem[] };
+  readonly survey: BenchRequirements & { readonly problems: readonly Problem[] };
   readonly health: Health;
   readonly preload: undefined;
   readonly settable: readonly string[];
@@ -255,8 +255,8 @@ export interface Answers {
 export type Abort =
   { readonly why: 'timeout'; readonly ms: number } | { readonly why: 'stop'; readonly failure: Failure };
 
-export type ToHost =
-  | { readonly type: 'setup'; readonly setup: HostSetup }
+export type ToWorker =
+  | { readonly type: 'setup'; readonly setup: WorkerSetup }
   /** For a host that was started before its run was known. */
   | { readonly type: 'move'; readonly cwd: string; readonly env: Readonly<Record<string, string>> }
   | { readonly type: 'folder'; readonly folder: string }
@@ -278,13 +278,13 @@ export type ToHost =
   | { readonly type: 'exit' };
 
 /** `task` is absent where something belongs to no task. */
-export type FromHost =
+export type FromWorker =
   | { readonly type: 'reply'; readonly id: number; readonly value?: unknown; readonly problems?: readonly Problem[] }
   | { readonly type: 'entry'; readonly task?: number; readonly entry: Entry }
   /** Sent at once, so that it outlives a crash. */
   | { readonly type: 'failure'; readonly task: number; readonly failure: Failure }
   /** A failure that came after its task had ended, or from code that belongs to none. */
-  | { readonly type: 'stray'; readonly owner?: number; readonly failure: Failure }
+  | { readonly type: 'late-failure'; readonly owner?: number; readonly failure: Failure }
   | { readonly type: 'phase'; readonly task: number; readonly phase?: string; readonly cleanUp: boolean }
   /** How many clean-ups a task has yet to run. */
   | { readonly type: 'defers'; readonly task: number; readonly count: number }
@@ -305,13 +305,13 @@ export type FromHost =
       readonly value: string;
       readonly summary?: boolean;
     }
-  | { readonly type: 'tape'; readonly task: number; readonly news: TapeNews }
+  | { readonly type: 'recorded'; readonly task: number; readonly update: RecordingUpdate }
   | { readonly type: 'secrets'; readonly secrets: readonly string[] }
   /** A bug in labrig. */
   | { readonly type: 'broken'; readonly stack: string };
 
 export const NEEDS_NOTHING: CheckedCall = {
-  ...{ problems: [], objects: [], reach: [], claims: [], params: {}, reads: [], roles: [] },
+  ...{ problems: [], objects: [], usedObjects: [], claims: [], params: {}, reads: [], roles: [] },
   ...{ fixtures: [], monitors: [] },
 };
 

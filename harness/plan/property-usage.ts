@@ -7,13 +7,13 @@ import { attributeOf, sameName, type XmlElement } from '../model/xml-element.ts'
 /** A property whose name is computed. */
 export const ANY = '*';
 
-export interface Traffic {
+export interface PropertyUsage {
   readonly sets: Set<string>;
   readonly gets: Set<string>;
 }
 
 /** Code does not declare the properties that it uses, so its text is searched. */
-export function trafficOfFile(file: string): Traffic {
+export function propertyUsageOfFile(file: string): PropertyUsage {
   const traffic = { sets: new Set<string>(), gets: new Set<string>() };
   const calls = readFileSync(file, 'utf8').matchAll(/\bprops\s*\.\s*(get|set)\s*\(\s*(?:(['"`])([^'"`$]*)\2\s*[,)])?/g);
   for (const [, verb, , name = ANY] of calls) (verb === 'set' ? traffic.sets : traffic.gets).add(name);
@@ -44,6 +44,6 @@ export class EarlierCode {
     if (code.kind === 'steps') return code.steps.flatMap(savedBy);
     if (code.kind !== 'module' || this.#files.has(code.ref.file)) return [];
     this.#files.add(code.ref.file);
-    return trafficOfFile(code.ref.file).sets;
+    return propertyUsageOfFile(code.ref.file).sets;
   }
 }

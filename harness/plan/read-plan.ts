@@ -13,7 +13,7 @@ import { placeOf } from './generators.ts';
 import { DEFAULTS, MEMBERS, RULES, spelling } from './grammar.ts';
 import { settleIds } from './ids.ts';
 import { EarlierCode } from './property-usage.ts';
-import { readAsides, readFind, readTest, suitesFound } from './read-tests.ts';
+import { readFind, readHooksAndMonitors, readTest, suitesFound } from './read-tests.ts';
 import {
   attributesOf,
   collect,
@@ -73,11 +73,11 @@ async function readGroup(
     const settings = settingsOf(attributes, around, around.settings);
     const inner = { ...around, settings };
     const hooks = {} as Record<HookKind, Runnable[]>;
-    for (const hook of HOOKS) hooks[hook] = await readAsides(element, hook, inner);
+    for (const hook of HOOKS) hooks[hook] = await readHooksAndMonitors(element, hook, inner);
     const [group, scope] = groupIn(around, element.at, {
       ...{ name, settings, hooks },
       labels: labelsOf(attributes, settings),
-      monitors: await readAsides(element, 'monitor', inner),
+      monitors: await readHooksAndMonitors(element, 'monitor', inner),
       parallel: attributes.get('parallel', widthType) ?? 1,
       budgetMs: attributes.get('budget', limitType),
       stopAfter: attributes.get('stopAfter', positiveType),

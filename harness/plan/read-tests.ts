@@ -89,7 +89,7 @@ async function subjectOf(
 }
 
 /** The hooks or monitors of one kind among the children of `parent`. */
-export async function readAsides(parent: XmlElement, kind: string, outer: Scope): Promise<Runnable[]> {
+export async function readHooksAndMonitors(parent: XmlElement, kind: string, outer: Scope): Promise<Runnable[]> {
   const asides: Runnable[] = [];
   for (const written of childrenNamed(parent, kind)) {
     const given: Given[] = [];
@@ -147,7 +147,7 @@ async function readOneTest(written: XmlElement, outer: Scope): Promise<PlanNode[
       manual: attributes.get('manual', flagType) ?? false,
       expectError: attributes.get('expectError', wordType) || undefined,
       negative: attributes.get('negative', flagType),
-      monitors: await readAsides(element, 'monitor', scope),
+      monitors: await readHooksAndMonitors(element, 'monitor', scope),
     }),
   ];
 }

@@ -8,7 +8,7 @@ import { childrenNamed, sameName } from '../model/xml-element.ts';
 import { resolvePath } from '../paths.ts';
 import { param } from '../values/param.ts';
 import { type Attributes, countType, flagType, limitType, listType, shareType, wordType } from './attributes.ts';
-import { isDenial } from './is-no.ts';
+import { isNo } from './is-no.ts';
 import { open, type Scope, splitRef } from './scope.ts';
 import type { Given, Inherited } from './tree.ts';
 
@@ -47,7 +47,7 @@ function fixtureRef(attributes: Attributes, attribute: string): CodeRef | null |
 /** `true` gives a plain reason, and `false` or nothing none. */
 function reason(attributes: Attributes, attribute: string, plain: string): string | undefined {
   const text = attributes.label(attribute);
-  return !text || isDenial(text) ? undefined : /^(true|yes)$/i.test(text) ? plain : text;
+  return !text || isNo(text) ? undefined : /^(true|yes)$/i.test(text) ? plain : text;
 }
 
 /** What the code says of itself beats what its suites say. Its own element, read after this, beats both. */

@@ -161,7 +161,8 @@ export function withMore(
 }
 
 /** Whether it declares a plugin that stores or reports results. */
-export const isOutlet = ({ name }: XmlElement): boolean => sameName(name, 'storage') || sameName(name, 'reporter');
+export const isOutputPlugin = ({ name }: XmlElement): boolean =>
+  sameName(name, 'storage') || sameName(name, 'reporter');
 
 /** That of the last storage that keeps one: a user's comes after the built-in. */
 export function historyOf(storages: readonly Storage[], { root }: { readonly root: string }): RunHistory | undefined {

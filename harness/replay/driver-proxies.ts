@@ -1,7 +1,7 @@
 // Puts the deck between tests and the drivers that reach hardware by other means than a `Cli`.
-import type { Deck, DeviceCapability } from '../testing/call-interceptor.ts';
+import type { CallInterceptor, DeviceCapability } from '../testing/call-interceptor.ts';
 import { hasMethods } from '../values/capability.ts';
-import { tapedValue } from './values.ts';
+import { recordedValue } from './values.ts';
 
 type Method = (...args: unknown[]) => unknown;
 
@@ -36,14 +36,14 @@ function methodsOf(object: object): string[] {
 }
 
 const argumentText = (value: unknown): string =>
-  typeof value === 'string' ? value : (JSON.stringify(tapedValue(value)) ?? 'undefined');
+  typeof value === 'string' ? value : (JSON.stringify(recordedValue(value)) ?? 'undefined');
 
 /**
  * Gives whether the object is replayed whole, so that none of its code runs. An outlet or a file store of the user's
  * that holds a console may be a device's driver too, so there only the capability's own methods are taken.
  */
-export function standIn(
-  deck: Deck,
+export function interceptDriver(
+  interceptor: CallInterceptor,
   capabilities: readonly DeviceCapability[],
   on: string,
   object: object,
@@ -61,10 +61,10 @@ export function standIn(
     const { intercept } = own.find(({ methods }) => methods.includes(name)) ?? {};
     const value: Method = (...args) => {
       const live = (): unknown => method.apply(object, args);
-      if (PAUSES.includes(name)) return deck.replaying ? undefined : live();
-      if (intercept) return intercept(deck, { on, call: name }, args, live);
+      if (PAUSES.includes(name)) return interceptor.replaying ? undefined : live();
+      if (intercept) return intercept(interceptor, { on, call: name }, args, live);
       const send = (NOTICES.includes(name) ? [] : args).map(argumentText).join(', ');
-      return deck.invoke({ on, call: name, send: send || undefined }, live);
+      return interceptor.invoke({ on, call: name, send: send || undefined }, live);
     };
     Object.defineProperty(object, name, { value, configurable: true, writable: true });
   }

@@ -4,7 +4,7 @@ import { createHash } from 'node:crypto';
 import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Json } from '../model/events.ts';
-import { type Part, RECORDING_FORMAT, type Recording, type TapedCall } from '../model/recording-format.ts';
+import { type Part, RECORDING_FORMAT, type RecordedCall, type RecordingFile } from '../model/recording-format.ts';
 import { writeWholeSync } from '../whole-file.ts';
 import { isFields } from './values.ts';
 
@@ -42,7 +42,7 @@ export function readValue(value: unknown): Json | undefined {
   return Object.fromEntries(Object.entries(value).map(([name, each]) => [name, readValue(each)]));
 }
 
-function writtenCall({ on, call, send, with: options, result, error, at: _, ...rest }: TapedCall): object {
+function writtenCall({ on, call, send, with: options, result, error, at: _, ...rest }: RecordedCall): object {
   const { output, exitCode, ...more } = isFields(result) ? result : {};
   const isOutput = call === 'run' && typeof output === 'string' && Object.keys(more).length === 0;
   return {
@@ -68,11 +68,11 @@ function writtenPart({ part, calls, waits, readings, at: _, ...rest }: Part): ob
   };
 }
 
-export function formatRecording({ test, blocked, takes }: Recording): string {
-  const written = takes.map(({ parts, ...take }) => {
+export function formatRecording({ test, blocked, takes }: RecordingFile): string {
+  const written = takes.map(({ parts, ...entry }) => {
     const own = parts.find(({ part }) => part === undefined);
     const others = parts.filter((part) => part !== own).map(writtenPart);
-    return { ...take, ...(own && writtenPart(own)), parts: others.length > 0 ? others : undefined };
+    return { ...entry, ...(own && writtenPart(own)), parts: others.length > 0 ? others : undefined };
   });
   return `${JSON.stringify({ format: RECORDING_FORMAT, test, blocked, takes: written }, null, 2)}\n`;
 }

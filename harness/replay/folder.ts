@@ -6,13 +6,13 @@ import { RECORDING_FORMAT } from '../model/recording-format.ts';
 import type { RunRequest } from '../model/request.ts';
 import { displayPath, InputError, messageOf, type Problem, problemsOf, throwIfErrors } from '../problems.ts';
 import type { PreparedBench } from '../scheduler/prepared-bench.ts';
-import type { Tape } from '../scheduler/recording.ts';
+import type { Recording } from '../scheduler/recording.ts';
 import type { RunContext } from '../scheduler/run-context.ts';
 import { benchFolder, HEAD_FILE, writeInFolder } from './files.ts';
 import { namedValues } from './placeholders.ts';
 import { readRecording, readSeed } from './read.ts';
-import { type Filed, ReplayTape } from './recording-reader.ts';
-import { RecordingTape } from './recording-writer.ts';
+import { type LoadedRecording, RecordingReader } from './recording-reader.ts';
+import { RecordingWriter } from './recording-writer.ts';
 
 const MOST_PROBLEMS = 20;
 
@@ -33,8 +33,8 @@ export function withRecordedSeed(request: RunRequest): RunRequest {
   );
 }
 
-function readBench(folder: string, values: ReadonlyMap<string, string>, problems: Problem[]): Filed[] {
-  const found = new Map<string, Filed>();
+function readBench(folder: string, values: ReadonlyMap<string, string>, problems: Problem[]): LoadedRecording[] {
+  const found = new Map<string, LoadedRecording>();
   for (const name of readdirSync(folder).sort()) {
     if (!name.endsWith('.json') || name.startsWith('.')) continue;
     const file = join(folder, name);
@@ -53,12 +53,12 @@ function readBench(folder: string, values: ReadonlyMap<string, string>, problems
   return [...found.values()];
 }
 
-function openForReplay(root: string, { benches, props }: PreparedRun): RunContext['tapeFor'] {
+function openForReplay(root: string, { benches, props }: PreparedRun): RunContext['recordingFor'] {
   const there = readdirSync(root, { withFileTypes: true })
     .filter((entry) => entry.isDirectory() && !entry.name.startsWith('.'))
     .map(({ name }) => name);
   const problems: Problem[] = [];
-  const tapes = new Map<string | undefined, Tape>();
+  const readers = new Map<string | undefined, Recording>();
   for (const { name, sut } of benches) {
     // At a desk the SUT file is often a copy under another name.
     const own = benches.length === 1 && there.length === 1 ? (there[0] ?? '') : benchFolder(name);
@@ -68,14 +68,14 @@ function openForReplay(root: string, { benches, props }: PreparedRun): RunContex
         `${displayPath(root)} has no bench "${own}". Give the SUT file of one of: ${there.join(', ')}.`,
       );
     const recordings = there.includes(own) ? readBench(folder, namedValues(sut?.root, props), problems) : [];
-    tapes.set(name, new ReplayTape(folder, recordings));
+    readers.set(name, new RecordingReader(folder, recordings));
   }
   throwIfErrors(problems.slice(0, MOST_PROBLEMS));
-  return (_, { name }) => tapes.get(name) as Tape;
+  return (_, { name }) => readers.get(name) as Recording;
 }
 
 /** Throws an `InputError` where the recording cannot be read, or cannot be written. */
-export function openRecording(prepared: PreparedRun): RunContext['tapeFor'] {
+export function openRecording(prepared: PreparedRun): RunContext['recordingFor'] {
   const { request, seed } = prepared;
   if (request.replay !== undefined) return openForReplay(resolve(request.replay), prepared);
   const root = resolve(request.record ?? '');
@@ -84,5 +84,5 @@ export function openRecording(prepared: PreparedRun): RunContext['tapeFor'] {
   } catch (error) {
     throw new InputError(`Cannot record into ${displayPath(root)}: ${messageOf(error)}. Name another folder.`);
   }
-  return (run, bench) => new RecordingTape(run, bench, root);
+  return (run, bench) => new RecordingWriter(run, bench, root);
 }

@@ -21,12 +21,12 @@ function guardThreads(refuse: (what: string) => void): () => void {
 }
 
 /** `refuse` throws, unless the caller is labrig itself. Gives the function that takes the fence down. */
-export function putUpFence(refuse: (what: string) => void): () => void {
+export function blockIo(refuse: (what: string) => void): () => void {
   const guard = (owner: object, name: string, what: (first: unknown) => string | undefined): (() => void) => {
     const original = Reflect.get(owner, name) as Method;
     Reflect.set(owner, name, function (this: unknown, ...args: unknown[]): unknown {
-      const deed = what(args[0]);
-      if (deed !== undefined) refuse(deed);
+      const action = what(args[0]);
+      if (action !== undefined) refuse(action);
       return original.apply(this, args);
     });
     return () => Reflect.set(owner, name, original);

@@ -1,10 +1,10 @@
 // Holds the calls that code makes against one part of a recording.
 
 import type { Failure, Json } from '../model/events.ts';
-import { type Asked, BACKGROUND, type Part, type TapedCall, type TapedWait } from '../model/recording-format.ts';
+import { type Asked, BACKGROUND, type Part, type RecordedCall, type RecordedWait } from '../model/recording-format.ts';
 import { displayPath, type Position } from '../problems.ts';
 import { MASK, mask } from '../secrets/secrets.ts';
-import type { DeckCall } from '../testing/call-interceptor.ts';
+import type { InterceptedCall } from '../testing/call-interceptor.ts';
 import type { Filler } from './placeholders.ts';
 
 const LONGEST_SHOWN = 300;
@@ -22,8 +22,8 @@ export class Playback {
   readonly #file: string;
   readonly #filler: Filler;
   /** In the recorded order. */
-  readonly #left: Set<TapedCall>;
-  readonly #waits: Set<TapedWait>;
+  readonly #left: Set<RecordedCall>;
+  readonly #waits: Set<RecordedWait>;
   readonly #reads = new Map<string, number>();
 
   constructor(part: Part, file: string, filler: Filler) {
@@ -35,7 +35,7 @@ export class Playback {
   }
 
   /** The recorded call that answers this one. A timer may fire any number of times, so its answers serve again. */
-  take(asked: Asked): TapedCall | undefined {
+  take(asked: Asked): RecordedCall | undefined {
     const again = this.part.part === BACKGROUND;
     for (const call of this.#left) {
       if (this.#answers(call, asked)) return this.#left.delete(call) ? call : undefined;
@@ -44,19 +44,19 @@ export class Playback {
     return again ? this.part.calls.findLast((call) => !call.unfinished && this.#answers(call, asked)) : undefined;
   }
 
-  #answers(call: TapedCall, asked: Asked): boolean {
+  #answers(call: RecordedCall, asked: Asked): boolean {
     const same = (field: 'send' | 'with'): boolean => this.#filler.matches(call[field] ?? '', asked[field] ?? '');
     return call.on === asked.on && call.call === asked.call && same('send') && same('with');
   }
 
   /** Whether calls that began before this one ended have yet to be made. */
-  awaitsOthers(call: TapedCall): boolean {
+  awaitsOthers(call: RecordedCall): boolean {
     if (!call.outlasts) return false;
     const next = this.part.calls.indexOf(call) + 1;
     return this.part.calls.slice(next, next + call.outlasts).some((each) => this.#left.has(each));
   }
 
-  wait(what: string): TapedWait | undefined {
+  wait(what: string): RecordedWait | undefined {
     for (const wait of this.#waits) if (this.#filler.matches(wait.for, what) && this.#waits.delete(wait)) return wait;
     return undefined;
   }
@@ -67,7 +67,7 @@ export class Playback {
     return this.part.readings?.[what]?.[count];
   }
 
-  mismatch(asked: DeckCall): Failure {
+  mismatch(asked: InterceptedCall): Failure {
     const [first] = this.#left;
     const next = (this.part.anyOrder && [...this.#left].find(({ on }) => on === asked.on)) || first;
     const at = next?.at ?? this.part.calls.at(-1)?.at ?? this.part.at;

@@ -3,25 +3,31 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { sourceOf } from '../loading/stack.ts';
 import type { Failure, Json } from '../model/events.ts';
-import { BACKGROUND, isLifeOfObject, type Part, type TapedCall, type TapedError } from '../model/recording-format.ts';
+import {
+  BACKGROUND,
+  isLifeOfObject,
+  type Part,
+  type RecordedCall,
+  type RecordedError,
+} from '../model/recording-format.ts';
 import { displayPath } from '../problems.ts';
-import { type DeckCall, PAUSE, type Patience } from '../testing/call-interceptor.ts';
+import { type InterceptedCall, PAUSE, type PollClock } from '../testing/call-interceptor.ts';
 import { VerdictError } from '../testing/errors.ts';
 import { currentScope, surroundings } from '../testing/scope.ts';
 import { type Task, taskOf } from '../worker/task.ts';
 import type { InterceptorSetup } from '../worker/test-worker.ts';
-import { putUpFence } from './io-blocker.ts';
+import { blockIo } from './io-blocker.ts';
 import { Filler, namedValues } from './placeholders.ts';
 import { Playback } from './playback.ts';
 import { errorFrom, isFields, mapTexts, valueFrom } from './values.ts';
-import { HostDeck } from './worker-side.ts';
+import { BaseInterceptor } from './worker-side.ts';
 
 /** How long an answer waits for the calls that began before it came in the recording. */
 const OVERLAP_MS = 200;
 const MOST_CAUSES = 10;
 const DIRECTIONS: Readonly<Record<string, 'heard' | 'sent' | 'note'>> = { '<': 'heard', '>': 'sent', '#': 'note' };
 
-interface Reel {
+interface PartState {
   readonly task: Task;
   readonly playback: Playback;
 }
@@ -34,14 +40,14 @@ function aborted(...signals: (AbortSignal | undefined)[]): Promise<never> {
   });
 }
 
-export class Player extends HostDeck<Reel> {
+export class Player extends BaseInterceptor<PartState> {
   readonly replaying = true;
   readonly #filler: Filler;
   readonly #used = new WeakSet<Part>();
   readonly #lastReadings = new Map<string, Json>();
   /** What code outside any test has been answered with, for when no task is there to ask. */
-  #background: Reel | undefined;
-  readonly #takeFenceDown: () => void;
+  #background: PartState | undefined;
+  readonly #unblockIo: () => void;
   /** The errors that calls have been answered with. */
   readonly #thrown = new WeakSet<object>();
   readonly #unhandled = new Map<Promise<unknown>, { readonly task: Task; readonly failure: Failure }>();
@@ -51,17 +57,17 @@ export class Player extends HostDeck<Reel> {
     super(capabilities);
     this.#filler = new Filler(namedValues(root, props));
     process.on('rejectionHandled', this.#handled);
-    this.#takeFenceDown = putUpFence((deed) => {
+    this.#unblockIo = blockIo((action) => {
       const task = taskOf(currentScope()?.recorder);
       if (!task && shared) return;
-      const message = `A replay touches nothing real, and this code tried to ${deed}. Move that into a driver whose class has "static replayed = true", and record again.`;
+      const message = `A replay touches nothing real, and this code tried to ${action}. Move that into a driver whose class has "static replayed = true", and record again.`;
       throw this.#diverge(task, { status: 'error', message });
     });
   }
 
   dispose(): void {
     process.off('rejectionHandled', this.#handled);
-    this.#takeFenceDown();
+    this.#unblockIo();
   }
 
   /** A call that failed after a long wait now fails at once, perhaps before its caller has come to await it. */
@@ -89,18 +95,18 @@ export class Player extends HostDeck<Reel> {
     return new VerdictError(failure);
   }
 
-  protected open(task: Task, name: string | undefined): Reel {
+  protected open(task: Task, name: string | undefined): PartState {
     const { parts = [], spare = [], file = '' } = task.request.script ?? {};
     const own = parts.find((each) => each.part === name && !this.#used.has(each));
     if (own && isLifeOfObject(name)) this.#used.add(own);
     const part = own ?? spare.find((each) => each.part === name) ?? { part: name, calls: [], waits: [] };
-    const reel = { task, playback: new Playback(part, file, this.#filler) };
-    if (name === BACKGROUND) this.#background = reel;
+    const partState = { task, playback: new Playback(part, file, this.#filler) };
+    if (name === BACKGROUND) this.#background = partState;
     this.#raise(task, part.alarms);
-    return reel;
+    return partState;
   }
 
-  protected override close({ task, playback }: Reel): void {
+  protected override close({ task, playback }: PartState): void {
     const { cut, part } = playback.part;
     if (task.failures.some(({ code, message }) => code === 'REPLAY' || message === this.#filled(cut)?.message)) return;
     if (cut) return void task.fail(this.#filled(cut));
@@ -129,7 +135,7 @@ export class Player extends HostDeck<Reel> {
   }
 
   /** Where it is the task's own timeout, that comes now. */
-  #errorOf(task: Task, error: TapedError): Error {
+  #errorOf(task: Task, error: RecordedError): Error {
     const cut = this.currentOf(task)?.playback.part.cut;
     if (cut && error.status && error.message === cut.message) return this.#cutNow(task, cut);
     return errorFrom(this.#filled(error));
@@ -141,13 +147,14 @@ export class Player extends HostDeck<Reel> {
     return new VerdictError(failure);
   }
 
-  invoke(asked: DeckCall): unknown {
+  invoke(asked: InterceptedCall): unknown {
     const scope = currentScope();
-    const reel = this.reel(asked.on) ?? (scope ? undefined : this.#background);
-    const call = reel?.playback.take(asked);
+    const partState = this.partState(asked.on) ?? (scope ? undefined : this.#background);
+    const call = partState?.playback.take(asked);
     if (scope?.signal.aborted) return Promise.reject(scope.signal.reason);
-    if (!reel) return Promise.reject(new Error(`A replay has no answer for a call on ${asked.on} outside any test.`));
-    const { task, playback } = reel;
+    if (!partState)
+      return Promise.reject(new Error(`A replay has no answer for a call on ${asked.on} outside any test.`));
+    const { task, playback } = partState;
     if (!call) {
       const { cut } = playback.part;
       if (cut && !playback.unsent()) return Promise.reject(this.#cutNow(task, cut));
@@ -158,10 +165,10 @@ export class Player extends HostDeck<Reel> {
       refusal.catch(() => {});
       return refusal;
     }
-    return call.atOnce ? this.#conclude(task, call) : this.#play(reel, call, asked);
+    return call.atOnce ? this.#conclude(task, call) : this.#play(partState, call, asked);
   }
 
-  async #play({ task, playback }: Reel, call: TapedCall, asked: DeckCall): Promise<unknown> {
+  async #play({ task, playback }: PartState, call: RecordedCall, asked: InterceptedCall): Promise<unknown> {
     const scope = currentScope();
     const wait = { object: call.on, what: [asked.call, asked.secret ? '' : asked.send].join(' ').trim() };
     scope?.recorder.waits.add(wait);
@@ -184,7 +191,7 @@ export class Player extends HostDeck<Reel> {
     }
   }
 
-  #conclude(task: Task, call: TapedCall): unknown {
+  #conclude(task: Task, call: RecordedCall): unknown {
     if (!call.unreached) task.recorder.exchanged.add(call.on);
     this.#raise(task, call.alarms);
     if (!call.error) return valueFrom(this.#filled(call.result));
@@ -194,7 +201,7 @@ export class Player extends HostDeck<Reel> {
   }
 
   /** Fills the report's console log. */
-  #show({ on: object, call, result, console: lines, secret, at }: TapedCall, { send = '' }: DeckCall): void {
+  #show({ on: object, call, result, console: lines, secret, at }: RecordedCall, { send = '' }: InterceptedCall): void {
     const log = (direction: 'heard' | 'sent' | 'note', text: string): void =>
       surroundings()?.emit({ type: 'console', object, direction, text }, object);
     if (lines) {
@@ -211,16 +218,16 @@ export class Player extends HostDeck<Reel> {
   }
 
   read<T extends Json | undefined>(what: string, live: () => T): T {
-    const recorded = this.reel()?.playback.reading(what);
+    const recorded = this.partState()?.playback.reading(what);
     if (recorded !== undefined) this.#lastReadings.set(what, recorded);
     if (!this.#lastReadings.has(what)) return live();
     return this.#filled(this.#lastReadings.get(what) ?? undefined) as T;
   }
 
   /** Past the recorded tries, a condition that needs no device gets the real time that it may need. */
-  wait(what: string, live: Patience): Patience {
-    const reel = this.reel();
-    const wait = reel?.playback.wait(what);
+  wait(what: string, live: PollClock): PollClock {
+    const partState = this.partState();
+    const wait = partState?.playback.wait(what);
     let tries = 0;
     return {
       isOver: () => (wait && ++tries <= wait.tries ? tries === wait.tries && wait.ranOut === true : live.isOver()),
@@ -228,7 +235,7 @@ export class Player extends HostDeck<Reel> {
         if (what !== PAUSE && (!wait || tries > wait.tries)) return live.pause(ms, signal);
         await nextTurn();
         signal?.throwIfAborted();
-        if (reel && wait?.error && tries === wait.tries) throw this.#errorOf(reel.task, wait.error);
+        if (partState && wait?.error && tries === wait.tries) throw this.#errorOf(partState.task, wait.error);
       },
     };
   }

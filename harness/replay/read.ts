@@ -2,7 +2,7 @@
 import { createRequire } from 'node:module';
 import type { JSONPath, ParseError } from 'jsonc-parser';
 import type * as Zod from 'zod';
-import { type Part, RECORDING_FORMAT, type Recording, type TapedCall } from '../model/recording-format.ts';
+import { type Part, RECORDING_FORMAT, type RecordedCall, type RecordingFile } from '../model/recording-format.ts';
 import { InputError, type Position, type Problem, suggest } from '../problems.ts';
 import { readText } from '../xml/decode.ts';
 import { readValue } from './files.ts';
@@ -120,9 +120,9 @@ export function readSeed(file: string): number {
 }
 
 /** With `values`, each placeholder must name one of them. */
-export function readRecording(file: string, values?: ReadonlyMap<string, string>): Recording {
+export function readRecording(file: string, values?: ReadonlyMap<string, string>): RecordingFile {
   const { data, at } = parse(file, FILE);
-  const callOf = ({ output, exitCode, result, ...rest }: Zod.infer<typeof CALL>, place: Position): TapedCall => {
+  const callOf = ({ output, exitCode, result, ...rest }: Zod.infer<typeof CALL>, place: Position): RecordedCall => {
     const isCommand = rest.call === 'run' && result === undefined && !rest.error && !rest.unfinished;
     if (!isCommand && (output ?? exitCode) !== undefined)
       throw new InputError(

@@ -2,28 +2,28 @@
 
 import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
 import type { Entry, Failure, Json } from '../model/events.ts';
-import type { Part, TapedCall, TapedWait, TapeNews } from '../model/recording-format.ts';
-import type { FromHost } from '../model/worker-protocol.ts';
-import type { DeckCall, Lent, Patience } from '../testing/call-interceptor.ts';
+import type { Part, RecordedCall, RecordedWait, RecordingUpdate } from '../model/recording-format.ts';
+import type { FromWorker } from '../model/worker-protocol.ts';
+import type { Callbacks, InterceptedCall, PollClock } from '../testing/call-interceptor.ts';
 import { ENDED, type Task } from '../worker/task.ts';
 import type { InterceptorSetup } from '../worker/test-worker.ts';
-import { isFields, tapedError, tapedValue } from './values.ts';
-import { HostDeck } from './worker-side.ts';
+import { isFields, recordedError, recordedValue } from './values.ts';
+import { BaseInterceptor } from './worker-side.ts';
 
 const MOST_CONSOLE_LINES = 200;
 const SIGNS = { heard: '<', sent: '>', note: '#' } as const;
 
-class Reel {
+class PartState {
   readonly task: Task;
-  readonly calls: TapedCall[] = [];
+  readonly calls: RecordedCall[] = [];
   readonly facts: Omit<Part, 'calls' | 'waits'>;
   waits = 0;
   /** The calls and pauses that have not ended. */
   busy = 0;
-  readonly #tell: (news: TapeNews) => void;
+  readonly #tell: (update: RecordingUpdate) => void;
   readonly #number: number;
 
-  constructor(task: Task, part: string | undefined, number: number, tell: (news: TapeNews) => void) {
+  constructor(task: Task, part: string | undefined, number: number, tell: (update: RecordingUpdate) => void) {
     this.task = task;
     this.facts = { part };
     this.#number = number;
@@ -36,9 +36,12 @@ class Reel {
   }
 
   tell(
-    news: { index: number; call: TapedCall } | { index: number; wait: TapedWait } | { reading: string; value: Json },
+    update:
+      | { index: number; call: RecordedCall }
+      | { index: number; wait: RecordedWait }
+      | { reading: string; value: Json },
   ): void {
-    this.#tell({ part: this.#number, ...news });
+    this.#tell({ part: this.#number, ...update });
   }
 
   begin(): void {
@@ -48,9 +51,9 @@ class Reel {
 
 const briefly = ({ status, message, code, object }: Failure): Failure => ({ status, message, code, object });
 
-export class Recorder extends HostDeck<Reel> {
+export class Recorder extends BaseInterceptor<PartState> {
   readonly replaying = false;
-  readonly #send: (message: FromHost) => void;
+  readonly #send: (message: FromWorker) => void;
   readonly #parts = new WeakMap<Task, number>();
   /** Set in the code of a call that is recorded whole, until that has ended. */
   readonly #inside = new AsyncLocalStorage<{ open: boolean }>();
@@ -62,29 +65,29 @@ export class Recorder extends HostDeck<Reel> {
     this.#send = send;
   }
 
-  protected open(task: Task, part: string | undefined): Reel {
+  protected open(task: Task, part: string | undefined): PartState {
     const number = this.#parts.get(task) ?? 0;
     this.#parts.set(task, number + 1);
     // In the scheduler's own process a message is not copied on its way.
-    return new Reel(task, part, number, (news) => {
-      if (!task.ended) this.#send({ type: 'tape', task: task.id, news: structuredClone(news) });
+    return new PartState(task, part, number, (update) => {
+      if (!task.ended) this.#send({ type: 'recorded', task: task.id, update: structuredClone(update) });
     });
   }
 
-  #outermost(on?: string): Reel | undefined {
-    return this.#inside.getStore()?.open ? undefined : this.reel(on);
+  #outermost(on?: string): PartState | undefined {
+    return this.#inside.getStore()?.open ? undefined : this.partState(on);
   }
 
-  invoke(asked: DeckCall, live: (lent: Lent) => unknown): unknown {
-    const reel = this.#outermost(asked.on);
-    if (!reel) return live(asked);
+  invoke(asked: InterceptedCall, live: (callbacks: Callbacks) => unknown): unknown {
+    const partState = this.#outermost(asked.on);
+    if (!partState) return live(asked);
     const { on, signal, onLine, callBack } = asked;
-    const call: TapedCall = { on, call: asked.call, send: asked.send, with: asked.with, secret: asked.secret };
-    const index = reel.calls.push(call) - 1;
+    const call: RecordedCall = { on, call: asked.call, send: asked.send, with: asked.with, secret: asked.secret };
+    const index = partState.calls.push(call) - 1;
     const [log, inside, lines] = [{ on, lines: [] }, { open: true }, [] as string[]];
-    const failures = reel.task.failures.length;
+    const failures = partState.task.failures.length;
     let nested = 0;
-    const lent: Lent = {
+    const callbacks: Callbacks = {
       onLine:
         onLine &&
         AsyncResource.bind((line: string) => {
@@ -94,48 +97,50 @@ export class Recorder extends HostDeck<Reel> {
       callBack:
         callBack &&
         AsyncResource.bind(async () => {
-          const before = reel.calls.length;
+          const before = partState.calls.length;
           call.calledBack = true;
-          reel.busy--;
+          partState.busy--;
           try {
             return await callBack();
           } finally {
-            reel.busy++;
-            nested += reel.calls.length - before;
+            partState.busy++;
+            nested += partState.calls.length - before;
           }
         }),
     };
-    const end = (outcome: Partial<TapedCall>): void => {
+    const end = (outcome: Partial<RecordedCall>): void => {
       inside.open = false;
-      reel.busy--;
+      partState.busy--;
       this.#logs.delete(log);
       const output = isFields(outcome.result) ? outcome.result.output : undefined;
       // What the driver reported as failed. Its code does not run in a replay.
-      const reported = reel.task.failures.slice(failures).filter((each) => reel.task.soft.has(each));
-      if (reported.length > 0 && !reel.facts.anyOrder && !onLine && !callBack)
+      const reported = partState.task.failures.slice(failures).filter((each) => partState.task.soft.has(each));
+      if (reported.length > 0 && !partState.facts.anyOrder && !onLine && !callBack)
         call.alarms = [...(call.alarms ?? []), ...reported.map(briefly)];
       Object.assign(call, outcome, {
         lines: onLine && lines.join('\n') !== output ? lines : undefined,
         console: log.lines.length > 0 && (outcome.error || asked.call === 'reboot') ? log.lines : undefined,
-        unreached: reel.task.recorder.exchanged.has(on) ? undefined : true,
-        outlasts: reel.calls.length - 1 - index - nested || undefined,
+        unreached: partState.task.recorder.exchanged.has(on) ? undefined : true,
+        outlasts: partState.calls.length - 1 - index - nested || undefined,
       });
-      reel.tell({ index, call });
+      partState.tell({ index, call });
     };
     const succeed = (result: unknown): unknown => {
-      end({ result: tapedValue(result) });
+      end({ result: recordedValue(result) });
       return result;
     };
     const fail = (error: unknown): never => {
-      end(error === ENDED ? { unfinished: true } : { error: tapedError(error), givenUp: signal?.aborted || undefined });
+      end(
+        error === ENDED ? { unfinished: true } : { error: recordedError(error), givenUp: signal?.aborted || undefined },
+      );
       throw error;
     };
-    reel.begin();
-    reel.tell({ index, call: { ...call, unfinished: true } });
+    partState.begin();
+    partState.tell({ index, call: { ...call, unfinished: true } });
     this.#logs.add(log);
     let result: unknown;
     try {
-      result = this.#inside.run(inside, live, lent);
+      result = this.#inside.run(inside, live, callbacks);
     } catch (error) {
       call.atOnce = true;
       return fail(error);
@@ -151,12 +156,12 @@ export class Recorder extends HostDeck<Reel> {
     return value;
   }
 
-  wait(what: string, live: Patience): Patience {
-    const reel = this.#outermost();
-    if (!reel) return live;
-    const wait: TapedWait = { for: what, tries: 0 };
-    const index = reel.waits++;
-    const tell = (facts: Partial<TapedWait>): void => reel.tell({ index, wait: Object.assign(wait, facts) });
+  wait(what: string, live: PollClock): PollClock {
+    const partState = this.#outermost();
+    if (!partState) return live;
+    const wait: RecordedWait = { for: what, tries: 0 };
+    const index = partState.waits++;
+    const tell = (facts: Partial<RecordedWait>): void => partState.tell({ index, wait: Object.assign(wait, facts) });
     tell({});
     return {
       isOver() {
@@ -164,14 +169,14 @@ export class Recorder extends HostDeck<Reel> {
         return wait.ranOut === true;
       },
       async pause(ms, signal) {
-        reel.begin();
+        partState.begin();
         try {
           await live.pause(ms, signal);
         } catch (error) {
-          tell({ error: tapedError(error) });
+          tell({ error: recordedError(error) });
           throw error;
         } finally {
-          reel.busy--;
+          partState.busy--;
         }
       },
     };
@@ -186,12 +191,12 @@ export class Recorder extends HostDeck<Reel> {
   }
 
   alarmed(task: Task, failure: Failure): void {
-    const reel = this.currentOf(task);
-    const index = (reel?.calls.length ?? 0) - 1;
-    const call = reel?.calls[index];
-    if (!call) return reel?.note({ alarms: [...(reel.facts.alarms ?? []), briefly(failure)] });
+    const partState = this.currentOf(task);
+    const index = (partState?.calls.length ?? 0) - 1;
+    const call = partState?.calls[index];
+    if (!call) return partState?.note({ alarms: [...(partState.facts.alarms ?? []), briefly(failure)] });
     call.alarms = [...(call.alarms ?? []), briefly(failure)];
-    reel.tell({ index, call });
+    partState.tell({ index, call });
   }
 
   cut(task: Task, failure: Failure): void {

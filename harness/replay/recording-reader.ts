@@ -2,17 +2,23 @@
 import { join } from 'node:path';
 import type { Failure } from '../model/events.ts';
 import { type Outcome, outcomeOfFailures, PASSED } from '../model/outcome.ts';
-import { BACKGROUND, isLifeOfObject, type Part, type Recording, type Take } from '../model/recording-format.ts';
+import {
+  BACKGROUND,
+  isLifeOfObject,
+  type Part,
+  type RecordedTask,
+  type RecordingFile,
+} from '../model/recording-format.ts';
 import type { TestIdentity } from '../model/test-context.ts';
 import type { TaskRequest } from '../model/worker-protocol.ts';
 import { displayPath } from '../problems.ts';
-import type { Dispatch, Tape } from '../scheduler/recording.ts';
+import type { Dispatch, Recording } from '../scheduler/recording.ts';
 import type { Done } from '../scheduler/worker-link/pending-task.ts';
 import { mask } from '../secrets/secrets.ts';
 import { fileNameOf } from './files.ts';
 import { BODY, keyOf, labelOf } from './scheduler-side.ts';
 
-export interface Filed extends Recording {
+export interface LoadedRecording extends RecordingFile {
   readonly file: string;
 }
 
@@ -33,30 +39,32 @@ function nearest<T>(all: readonly Timed<T>[] | undefined, time: string, after: b
   return (found ?? all?.at(after ? -1 : 0))?.item;
 }
 
-export class ReplayTape implements Tape {
+export class RecordingReader implements Recording {
   readonly #folder: string;
-  readonly #files: ReadonlyMap<string, Filed>;
+  readonly #files: ReadonlyMap<string, LoadedRecording>;
   /** The takes that have not been played, by test and label. */
-  readonly #queues = new Map<string, Take[]>();
+  readonly #queues = new Map<string, RecordedTask[]>();
   /** The last take of each task, whatever its attempt. It serves an attempt that the recording did not have. */
-  readonly #last = new Map<string, Take>();
-  readonly #fixtures = new Map<string, Timed<Take>[]>();
+  readonly #last = new Map<string, RecordedTask>();
+  readonly #fixtures = new Map<string, Timed<RecordedTask>[]>();
   readonly #lives = new Map<string, Timed<Part>[]>();
   readonly #background: Part = { part: BACKGROUND, calls: [], waits: [] };
   /** A retry must not pass where an attempt has left the recording. */
   readonly #diverged = new Map<string, Failure>();
 
-  constructor(folder: string, recordings: readonly Filed[]) {
+  constructor(folder: string, recordings: readonly LoadedRecording[]) {
     this.#folder = folder;
     this.#files = new Map(recordings.map((each) => [each.test, each]));
-    const all = recordings.flatMap(({ test, takes }) => takes.map((take) => ({ test, take })));
-    for (const { test, take } of all) {
-      addTo(this.#queues, `${test}\0${keyOf(take)}`, take);
-      this.#last.set(`${test}\0${keyOf({ ...take, attempt: 0 })}`, take);
+    const all = recordings.flatMap(({ test, takes }) => takes.map((entry) => ({ test, entry })));
+    for (const { test, entry } of all) {
+      addTo(this.#queues, `${test}\0${keyOf(entry)}`, entry);
+      this.#last.set(`${test}\0${keyOf({ ...entry, attempt: 0 })}`, entry);
     }
-    for (const { take } of all.sort((a, b) => Number(a.take.time > b.take.time) - Number(a.take.time < b.take.time))) {
-      const { task, of, time, parts } = take;
-      addTo(this.#fixtures, `${task}\0${of}`, { time, item: take });
+    for (const { entry } of all.sort(
+      (a, b) => Number(a.entry.time > b.entry.time) - Number(a.entry.time < b.entry.time),
+    )) {
+      const { task, of, time, parts } = entry;
+      addTo(this.#fixtures, `${task}\0${of}`, { time, item: entry });
       for (const item of parts) {
         if (isLifeOfObject(item.part)) addTo(this.#lives, item.part ?? '', { time, item });
         if (item.part === BACKGROUND) this.#addBackground(item);
@@ -84,7 +92,7 @@ export class ReplayTape implements Tape {
     if (recording?.blocked !== undefined) return blocked(recording.blocked);
     const bodies = recording?.takes.filter(({ task }) => task === BODY) ?? [];
     // With no body at all, what kept it from running will do so again.
-    if (recording && (bodies.length === 0 || recording.takes.some((take) => (take.repetition ?? 1) === repetition)))
+    if (recording && (bodies.length === 0 || recording.takes.some((entry) => (entry.repetition ?? 1) === repetition)))
       return undefined;
     return this.#lacking(id, recording && repetition);
   }
@@ -115,12 +123,12 @@ export class ReplayTape implements Tape {
     const borrowed = method
       ? nearest(this.#fixtures.get(`${label.task}\0${label.of}`), time, method !== 'setUp')
       : this.#last.get(series);
-    const take = own ?? borrowed;
-    if (!take && label.task === BODY) return { outcome: this.#lacking(test.id), exchanged: [] };
+    const entry = own ?? borrowed;
+    if (!entry && label.task === BODY) return { outcome: this.#lacking(test.id), exchanged: [] };
 
     const spare = [...this.#lives].flatMap(([part, all]) => nearest(all, time, part.startsWith('close')) ?? []);
     const file = recording?.file ?? join(this.#folder, fileNameOf(id));
-    const script = { parts: take?.parts ?? [], spare: [...spare, this.#background], file };
+    const script = { parts: entry?.parts ?? [], spare: [...spare, this.#background], file };
     // Each call that was refused for a device's being down has that in its own record.
     const done = await dispatch({ ...request, script, down: [] });
     const diverged = done.outcome.failures?.find(({ code }) => code === 'REPLAY');
@@ -128,9 +136,9 @@ export class ReplayTape implements Tape {
     return request.beside ? { ...done, turnsLeft: queue?.length ?? 0 } : done;
   }
 
-  loop(name: string): ReturnType<Tape['loop']> {
-    const take = this.#queues.get(`\0${keyOf({ task: mask(name), attempt: 1 })}`)?.shift();
-    return { rounds: take?.parts[0]?.waits[0]?.tries ?? 1, ended() {} };
+  loop(name: string): ReturnType<Recording['loop']> {
+    const entry = this.#queues.get(`\0${keyOf({ task: mask(name), attempt: 1 })}`)?.shift();
+    return { rounds: entry?.parts[0]?.waits[0]?.tries ?? 1, ended() {} };
   }
 
   close(): void {}

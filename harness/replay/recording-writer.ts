@@ -2,12 +2,12 @@
 
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Part, Take, TapeNews } from '../model/recording-format.ts';
+import type { Part, RecordedTask, RecordingUpdate } from '../model/recording-format.ts';
 import type { TestIdentity } from '../model/test-context.ts';
 import type { TaskRequest } from '../model/worker-protocol.ts';
 import { displayPath, messageOf } from '../problems.ts';
 import type { PreparedBench } from '../scheduler/prepared-bench.ts';
-import type { Dispatch, Tape } from '../scheduler/recording.ts';
+import type { Dispatch, Recording } from '../scheduler/recording.ts';
 import type { RunContext } from '../scheduler/run-context.ts';
 import { noticeOn } from '../scheduler/run-context.ts';
 import type { Done } from '../scheduler/worker-link/pending-task.ts';
@@ -15,17 +15,17 @@ import { knownSecrets, mask } from '../secrets/secrets.ts';
 import { benchFolder, fileNameOf, formatRecording, writeInFolder } from './files.ts';
 import { namedValues } from './placeholders.ts';
 import { readRecording } from './read.ts';
-import { Hider } from './redact.ts';
+import { Redactor } from './redact.ts';
 import { keyOf, labelOf } from './scheduler-side.ts';
 
 /** A file that has grown large is written less often, so that writing takes this share of the time at most. */
 const WRITING_SHARE = 0.1;
 
-interface Sheet {
+interface FileState {
   readonly test: string;
   /** From before the run was cut. They hold no secret. */
-  readonly kept: readonly Take[];
-  readonly takes: Take[];
+  readonly kept: readonly RecordedTask[];
+  readonly takes: RecordedTask[];
   blocked?: string;
   /** How many secrets were known when it was written. Undefined while it has news. */
   secrets?: number;
@@ -36,22 +36,22 @@ function isEmpty({ calls, waits, readings, alarms, cut }: Part): boolean {
   return calls.length + waits.length === 0 && !readings && !alarms && !cut;
 }
 
-function takeNews(parts: Part[], news: TapeNews): void {
-  const part = parts[news.part] ?? { calls: [], waits: [] };
-  parts[news.part] = part;
-  if ('facts' in news) Object.assign(part, news.facts);
-  else if ('call' in news) part.calls[news.index] = news.call;
-  else if ('wait' in news) part.waits[news.index] = news.wait;
-  else if (!part.readings?.[news.reading]?.push(news.value))
-    part.readings = { ...part.readings, [news.reading]: [news.value] };
+function applyUpdate(parts: Part[], update: RecordingUpdate): void {
+  const part = parts[update.part] ?? { calls: [], waits: [] };
+  parts[update.part] = part;
+  if ('facts' in update) Object.assign(part, update.facts);
+  else if ('call' in update) part.calls[update.index] = update.call;
+  else if ('wait' in update) part.waits[update.index] = update.wait;
+  else if (!part.readings?.[update.reading]?.push(update.value))
+    part.readings = { ...part.readings, [update.reading]: [update.value] };
 }
 
-export class RecordingTape implements Tape {
+export class RecordingWriter implements Recording {
   readonly #run: RunContext;
   readonly #bench: string | undefined;
   readonly #folder: string;
   readonly #values: ReadonlyMap<string, string>;
-  readonly #sheets = new Map<string, Sheet>();
+  readonly #fileStates = new Map<string, FileState>();
   #faulty = false;
 
   constructor(run: RunContext, { name, sut }: PreparedBench, folder: string) {
@@ -62,7 +62,7 @@ export class RecordingTape implements Tape {
   }
 
   begin({ id }: TestIdentity): undefined {
-    this.#sheetOf(id);
+    this.#fileStateOf(id);
   }
 
   holds(): boolean {
@@ -72,7 +72,7 @@ export class RecordingTape implements Tape {
   async perform(request: TaskRequest, dispatch: Dispatch): Promise<Done> {
     const time = new Date().toISOString();
     const all: Part[] = [];
-    const done = await dispatch(request, (news) => takeNews(all, news));
+    const done = await dispatch(request, (update) => applyUpdate(all, update));
     const parts = all.filter((part) => !isEmpty(part));
     // A task that was lost with its worker is run again, and a replay goes straight to that.
     if (done.again) return done;
@@ -82,7 +82,7 @@ export class RecordingTape implements Tape {
     return done;
   }
 
-  loop(name: string): ReturnType<Tape['loop']> {
+  loop(name: string): ReturnType<Recording['loop']> {
     const time = new Date().toISOString();
     const partOf = (tries: number): Part => ({ calls: [], waits: [{ for: 'its time', tries, ranOut: true }] });
     return { ended: (rounds) => this.#add('', { task: mask(name), attempt: 1, time, parts: [partOf(rounds)] }) };
@@ -90,36 +90,38 @@ export class RecordingTape implements Tape {
 
   close(): void {
     // A bench that could not be had must not cost the recordings that are there.
-    if (this.#sheets.size === 0) return;
-    for (const { id, bench, status, message = '', role, caseOf } of this.#run.publisher.record.tests()) {
+    if (this.#fileStates.size === 0) return;
+    for (const { id, bench, status, message = '', role, caseOf } of this.#run.bus.record.tests()) {
       if (bench !== this.#bench || status !== 'blocked' || role || caseOf !== undefined) continue;
-      if (!this.#sheets.has(id) && this.#sheetOf(id).kept.length === 0) this.#sheetOf(id).blocked = mask(message);
+      if (!this.#fileStates.has(id) && this.#fileStateOf(id).kept.length === 0)
+        this.#fileStateOf(id).blocked = mask(message);
     }
     // A secret that came to light late may stand in a file that was written before.
-    for (const sheet of this.#sheets.values()) if (sheet.secrets !== knownSecrets().length) this.#write(sheet);
+    for (const fileState of this.#fileStates.values())
+      if (fileState.secrets !== knownSecrets().length) this.#write(fileState);
   }
 
-  #add(id: string, take: Take): void {
-    const sheet = this.#sheetOf(id);
-    sheet.takes.push(take);
-    sheet.secrets = undefined;
-    if (performance.now() >= sheet.dueAt || sheet.takes.length < 20) this.#write(sheet);
+  #add(id: string, entry: RecordedTask): void {
+    const fileState = this.#fileStateOf(id);
+    fileState.takes.push(entry);
+    fileState.secrets = undefined;
+    if (performance.now() >= fileState.dueAt || fileState.takes.length < 20) this.#write(fileState);
   }
 
-  #sheetOf(id: string): Sheet {
+  #fileStateOf(id: string): FileState {
     const test = mask(id);
     // Ids that differ only in a secret share a file.
-    let sheet = this.#sheets.get(id) ?? this.#sheets.get(test);
-    sheet ??= { test, kept: this.#earlier(join(this.#folder, fileNameOf(test))), takes: [], dueAt: 0 };
-    this.#sheets.set(id, sheet).set(sheet.test, sheet);
-    return sheet;
+    let fileState = this.#fileStates.get(id) ?? this.#fileStates.get(test);
+    fileState ??= { test, kept: this.#earlier(join(this.#folder, fileNameOf(test))), takes: [], dueAt: 0 };
+    this.#fileStates.set(id, fileState).set(fileState.test, fileState);
+    return fileState;
   }
 
-  #earlier(file: string): readonly Take[] {
-    const { earlier, publisher } = this.#run;
+  #earlier(file: string): readonly RecordedTask[] {
+    const { earlier, bus } = this.#run;
     if (!earlier || !existsSync(file)) return [];
     try {
-      const began = new Date(publisher.record.start.time).toISOString();
+      const began = new Date(bus.record.start.time).toISOString();
       // What the cut interrupted is run again, and a replay goes straight to that.
       return readRecording(file).takes.filter(
         ({ time, parts }) => time >= began && parts.every(({ cut }) => cut?.status !== 'interrupted'),
@@ -130,19 +132,19 @@ export class RecordingTape implements Tape {
     }
   }
 
-  #write(sheet: Sheet): void {
+  #write(fileState: FileState): void {
     const started = performance.now();
     const secrets = knownSecrets();
-    const hider = new Hider(secrets, this.#values);
-    const keys = new Set(sheet.takes.map(keyOf));
+    const redactor = new Redactor(secrets, this.#values);
+    const keys = new Set(fileState.takes.map(keyOf));
     const takes = [
-      ...sheet.kept.filter((take) => !keys.has(keyOf(take))),
-      ...sheet.takes.map((take) => ({ ...take, parts: take.parts.map((part) => hider.hide(part)) })),
+      ...fileState.kept.filter((entry) => !keys.has(keyOf(entry))),
+      ...fileState.takes.map((entry) => ({ ...entry, parts: entry.parts.map((part) => redactor.hide(part)) })),
     ];
-    const file = join(this.#folder, fileNameOf(sheet.test));
+    const file = join(this.#folder, fileNameOf(fileState.test));
     try {
-      writeInFolder(file, formatRecording({ test: sheet.test, blocked: sheet.blocked, takes }));
-      sheet.secrets = secrets.length;
+      writeInFolder(file, formatRecording({ test: fileState.test, blocked: fileState.blocked, takes }));
+      fileState.secrets = secrets.length;
     } catch (error) {
       // The night's results are worth more than its recording.
       if (!this.#faulty)
@@ -154,6 +156,6 @@ export class RecordingTape implements Tape {
         );
       this.#faulty = true;
     }
-    sheet.dueAt = started + (performance.now() - started) / WRITING_SHARE;
+    fileState.dueAt = started + (performance.now() - started) / WRITING_SHARE;
   }
 }

@@ -1,6 +1,6 @@
 // Takes the secrets out of what is about to be stored, and leaves placeholders.
 
-import type { Part, TapedCall } from '../model/recording-format.ts';
+import type { Part, RecordedCall } from '../model/recording-format.ts';
 import { formsOf, MASK, mask, SHORTEST_IN_WORD, spellingsOf } from '../secrets/secrets.ts';
 import { escapePlaceholders, type Placeholder, placeholderText, WITHHELD } from './placeholders.ts';
 import { mapTexts, withSecretsAsTexts } from './values.ts';
@@ -56,7 +56,7 @@ function wholeToken(text: string, { start, end }: Span): Span {
   return { start: from, end: to };
 }
 
-export class Hider {
+export class Redactor {
   readonly #forms: readonly Form[];
 
   /** `values` are all that have a name, secret or not. */
@@ -82,7 +82,7 @@ export class Hider {
     for (const { result } of calls) mapTexts(result, (text, key) => (key === 'groups' ? '' : String(heard.push(text))));
     const spans = this.#acrossTexts(heard);
     let next = 0;
-    const hideCall = ({ send, result, lines, console, ...call }: TapedCall, index: number): TapedCall => {
+    const hideCall = ({ send, result, lines, console, ...call }: RecordedCall, index: number): RecordedCall => {
       const { on, secret } = call;
       const whole = (text: string, key: string): string => {
         if (PLAIN.has(key)) return text;

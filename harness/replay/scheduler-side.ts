@@ -1,11 +1,11 @@
-import type { Take } from '../model/recording-format.ts';
+import type { RecordedTask } from '../model/recording-format.ts';
 import type { TaskRequest } from '../model/worker-protocol.ts';
 import { mask } from '../secrets/secrets.ts';
 
 export const BODY = 'test';
 
 /** What a task is known by in its test's file. */
-export function labelOf({ action, phase, test }: TaskRequest): Omit<Take, 'time' | 'parts'> {
+export function labelOf({ action, phase, test }: TaskRequest): Omit<RecordedTask, 'time' | 'parts'> {
   const { repetition, attempt } = test;
   const own = action.do === 'call' ? BODY : action.do === 'invoke' ? `${action.path} ${action.method}` : action.do;
   const label = { task: mask(phase ?? own), of: undefined, repetition, attempt };
@@ -16,5 +16,5 @@ export function labelOf({ action, phase, test }: TaskRequest): Omit<Take, 'time'
   return { ...label, of: mask(given.map((pair) => pair.join('=')).join(' ')) || undefined };
 }
 
-export const keyOf = ({ task, of = '', repetition = 1, attempt }: Omit<Take, 'time' | 'parts'>): string =>
+export const keyOf = ({ task, of = '', repetition = 1, attempt }: Omit<RecordedTask, 'time' | 'parts'>): string =>
   [task, of, repetition, attempt].join('\0');

@@ -2,7 +2,7 @@
 
 import { isTypedArray } from 'node:util/types';
 import type { Json } from '../model/events.ts';
-import type { TapedError } from '../model/recording-format.ts';
+import type { RecordedError } from '../model/recording-format.ts';
 import { messageOf } from '../problems.ts';
 import { isText } from '../testing/content-text.ts';
 import { DeviceError, type DeviceErrorCode, VerdictError } from '../testing/errors.ts';
@@ -18,7 +18,7 @@ export const isFields = (value: unknown): value is Fields =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
 /** Bytes become text, a character for each where they are not UTF-8, so that secrets are found in them too. */
-export function tapedValue(value: unknown, above: readonly unknown[] = []): Json | undefined {
+export function recordedValue(value: unknown, above: readonly unknown[] = []): Json | undefined {
   if (value instanceof Uint8Array) {
     const bytes = Buffer.from(value);
     return isText(bytes) ? { $file: bytes.toString() } : { $bytes: bytes.toString('latin1') };
@@ -29,7 +29,7 @@ export function tapedValue(value: unknown, above: readonly unknown[] = []): Json
   if (typeof value === 'function' || typeof value === 'symbol') return undefined;
   if (typeof value !== 'object' || value === null) return value as Json | undefined;
   if (above.includes(value) || above.length > DEEPEST) return undefined;
-  const inner = (each: unknown): Json | undefined => tapedValue(each, [...above, value]);
+  const inner = (each: unknown): Json | undefined => recordedValue(each, [...above, value]);
   if (value instanceof Map) return { $map: inner([...value]) };
   if (value instanceof Set) return { $set: inner([...value]) };
   if (isTypedArray(value)) return { $typed: value[Symbol.toStringTag], items: inner(Array.from<unknown>(value)) };
@@ -37,10 +37,10 @@ export function tapedValue(value: unknown, above: readonly unknown[] = []): Json
   return Object.fromEntries(Object.entries(value).map(([name, each]) => [name, inner(each)]));
 }
 
-export function valueFrom(taped: Json | undefined): unknown {
-  if (Array.isArray(taped)) return taped.map(valueFrom);
-  if (!isFields(taped)) return taped;
-  const { $file, $bytes, $date, $bigint, $number, $map, $set, $entries, $typed, items } = taped;
+export function valueFrom(recorded: Json | undefined): unknown {
+  if (Array.isArray(recorded)) return recorded.map(valueFrom);
+  if (!isFields(recorded)) return recorded;
+  const { $file, $bytes, $date, $bigint, $number, $map, $set, $entries, $typed, items } = recorded;
   if (Array.isArray($entries))
     return Object.fromEntries(
       $entries.map(valueFrom).flatMap((each) => (Array.isArray(each) ? [each] : Object.entries(each ?? {}))),
@@ -54,24 +54,24 @@ export function valueFrom(taped: Json | undefined): unknown {
   if (typeof $number === 'string') return Number($number);
   if (Array.isArray($map)) return new Map(valueFrom($map) as [unknown, unknown][]);
   if (Array.isArray($set)) return new Set(valueFrom($set) as unknown[]);
-  return Object.fromEntries(Object.entries(taped).map(([name, each]) => [name, valueFrom(each)]));
+  return Object.fromEntries(Object.entries(recorded).map(([name, each]) => [name, valueFrom(each)]));
 }
 
 /** The same value, with each key and number that `isSecret` written as a text, where it can be hidden. */
-export function withSecretsAsTexts(taped: Json | undefined, isSecret: (text: string) => boolean): Json | undefined {
+export function withSecretsAsTexts(recorded: Json | undefined, isSecret: (text: string) => boolean): Json | undefined {
   // A shorter one would take exit codes and counts with it.
-  if (typeof taped === 'number')
-    return Math.abs(taped) >= 1000 && isSecret(String(taped)) ? { $number: String(taped) } : taped;
-  if (Array.isArray(taped)) return taped.map((each) => withSecretsAsTexts(each, isSecret) ?? null);
-  if (!isFields(taped)) return taped;
-  const entries = Object.entries(taped).map(([key, each]) => [key, withSecretsAsTexts(each, isSecret)] as const);
+  if (typeof recorded === 'number')
+    return Math.abs(recorded) >= 1000 && isSecret(String(recorded)) ? { $number: String(recorded) } : recorded;
+  if (Array.isArray(recorded)) return recorded.map((each) => withSecretsAsTexts(each, isSecret) ?? null);
+  if (!isFields(recorded)) return recorded;
+  const entries = Object.entries(recorded).map(([key, each]) => [key, withSecretsAsTexts(each, isSecret)] as const);
   const hides = (key: string): boolean => !OWN_KEY.test(key) && isSecret(key);
   if (!entries.some(([key]) => hides(key))) return Object.fromEntries(entries);
   // The other keys stay keys, where nothing is replaced.
   return { $entries: entries.map(([key, each]) => (hides(key) ? [key, each ?? null] : { [key]: each })) };
 }
 
-export function tapedError(error: unknown, depth = 0): TapedError {
+export function recordedError(error: unknown, depth = 0): RecordedError {
   if (error instanceof VerdictError) {
     const { status, message, code, object } = error.failure;
     return { name: error.name, status, message, code, object };
@@ -83,11 +83,11 @@ export function tapedError(error: unknown, depth = 0): TapedError {
     code: typeof code === 'string' ? code : undefined,
     object: typeof object === 'string' ? object : undefined,
     message: messageOf(error),
-    cause: cause instanceof Error && depth < DEEPEST ? tapedError(cause, depth + 1) : undefined,
+    cause: cause instanceof Error && depth < DEEPEST ? recordedError(cause, depth + 1) : undefined,
   };
 }
 
-export function errorFrom({ name, message, code, object, status, cause }: TapedError): Error {
+export function errorFrom({ name, message, code, object, status, cause }: RecordedError): Error {
   if (status) return new VerdictError({ status, message, code, object });
   const error =
     name === 'DeviceError'

@@ -3,23 +3,23 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Json } from '../model/events.ts';
 import { BACKGROUND } from '../model/recording-format.ts';
-import type { DeckCall, DeviceCapability, Lent, Patience } from '../testing/call-interceptor.ts';
+import type { Callbacks, DeviceCapability, InterceptedCall, PollClock } from '../testing/call-interceptor.ts';
 import { currentScope } from '../testing/scope.ts';
 import type { TaskInterceptor } from '../worker/task.ts';
 import { type Task, taskOf } from '../worker/task.ts';
-import { standIn } from './driver-proxies.ts';
+import { interceptDriver } from './driver-proxies.ts';
 
-interface Running<Reel> {
+interface Running<PartState> {
   /** One for each name of a stretch: all defers share one. */
-  readonly reels: Map<string | undefined, Reel>;
-  current: Reel;
+  readonly partStates: Map<string | undefined, PartState>;
+  current: PartState;
 }
 
 /** `Reel` is one part of a task, as it is being recorded or played. */
-export abstract class HostDeck<Reel> implements TaskInterceptor {
+export abstract class BaseInterceptor<PartState> implements TaskInterceptor {
   abstract readonly replaying: boolean;
-  readonly #running = new Map<Task, Running<Reel>>();
-  readonly #within = new AsyncLocalStorage<{ readonly task: Task; readonly reel: Reel }>();
+  readonly #running = new Map<Task, Running<PartState>>();
+  readonly #within = new AsyncLocalStorage<{ readonly task: Task; readonly partState: PartState }>();
   readonly #whole = new WeakSet<object>();
   readonly #capabilities: readonly DeviceCapability[];
 
@@ -27,66 +27,67 @@ export abstract class HostDeck<Reel> implements TaskInterceptor {
     this.#capabilities = capabilities;
   }
 
-  abstract invoke(asked: DeckCall, live: (lent: Lent) => unknown): unknown;
+  abstract invoke(asked: InterceptedCall, live: (callbacks: Callbacks) => unknown): unknown;
   abstract read<T extends Json | undefined>(what: string, live: () => T): T;
-  abstract wait(what: string, live: Patience): Patience;
-  protected abstract open(task: Task, part: string | undefined): Reel;
+  abstract wait(what: string, live: PollClock): PollClock;
+  protected abstract open(task: Task, part: string | undefined): PartState;
   /** Its code has returned. */
-  protected close(_reel: Reel): void {}
+  protected close(_reel: PartState): void {}
 
-  async call<T>(asked: DeckCall, live: (lent: Lent) => Promise<T>): Promise<T> {
+  async call<T>(asked: InterceptedCall, live: (callbacks: Callbacks) => Promise<T>): Promise<T> {
     return (await this.invoke(asked, live)) as T;
   }
 
-  async stretch(task: Task, part: string | undefined, work: () => unknown): Promise<void> {
-    const reel = this.#reelOf(task, part);
-    (this.#running.get(task) as Running<Reel>).current = reel;
+  async section(task: Task, part: string | undefined, work: () => unknown): Promise<void> {
+    const partState = this.#partStateOf(task, part);
+    (this.#running.get(task) as Running<PartState>).current = partState;
     await work();
-    if (part === undefined) this.close(reel);
+    if (part === undefined) this.close(partState);
   }
 
   async end(task: Task): Promise<void> {
-    for (const [part, reel] of this.#running.get(task)?.reels ?? []) if (part !== undefined) this.close(reel);
+    for (const [part, partState] of this.#running.get(task)?.partStates ?? [])
+      if (part !== undefined) this.close(partState);
     this.#running.delete(task);
   }
 
   async during<T>(part: string, work: () => Promise<T>): Promise<T> {
     const task = taskOf(currentScope()?.recorder);
     if (!task || task.ended) return work();
-    const reel = this.open(task, part);
-    const value = await this.#within.run({ task, reel }, work);
-    this.close(reel);
+    const partState = this.open(task, part);
+    const value = await this.#within.run({ task, partState }, work);
+    this.close(partState);
     return value;
   }
 
   adopt(path: string, object: object, children: readonly object[]): void {
-    if (standIn(this, this.#capabilities, path, object, children)) this.#whole.add(object);
+    if (interceptDriver(this, this.#capabilities, path, object, children)) this.#whole.add(object);
   }
 
   liveValue(on: string, source: object, property: string, live: () => Promise<string>): Promise<string> {
     return this.#whole.has(source) ? this.call({ on, call: 'live', send: property }, live) : live();
   }
 
-  protected currentOf(task: Task): Reel | undefined {
+  protected currentOf(task: Task): PartState | undefined {
     return this.#running.get(task)?.current;
   }
 
   /** Of the calling code. What belongs to no test goes with one that runs now, if it uses the object `on`. */
-  protected reel(on?: string): Reel | undefined {
+  protected partState(on?: string): PartState | undefined {
     const task = taskOf(currentScope()?.recorder);
     const within = this.#within.getStore();
-    if (task) return within?.task === task && !task.ended ? within.reel : this.currentOf(task);
+    if (task) return within?.task === task && !task.ended ? within.partState : this.currentOf(task);
     if (on === undefined) return undefined;
     const tasks = [...this.#running.keys()].filter(({ request }) => !request.beside);
-    const host = tasks.find(({ request }) => request.reach.includes(on)) ?? tasks[0];
-    return host && this.#reelOf(host, BACKGROUND);
+    const owner = tasks.find(({ request }) => request.usedObjects.includes(on)) ?? tasks[0];
+    return owner && this.#partStateOf(owner, BACKGROUND);
   }
 
-  #reelOf(task: Task, part: string | undefined): Reel {
+  #partStateOf(task: Task, part: string | undefined): PartState {
     const running = this.#running.get(task);
-    const reel = running?.reels.get(part) ?? this.open(task, part);
-    if (running) running.reels.set(part, reel);
-    else this.#running.set(task, { reels: new Map([[part, reel]]), current: reel });
-    return reel;
+    const partState = running?.partStates.get(part) ?? this.open(task, part);
+    if (running) running.partStates.set(part, partState);
+    else this.#running.set(task, { partStates: new Map([[part, partState]]), current: partState });
+    return partState;
   }
 }

@@ -12,7 +12,7 @@ export const LIVE = '.live';
 /** In that folder. Its time says when somebody last watched the run. */
 export const WATCHED = 'watched';
 
-const BEAT_MS = 2000;
+const HEARTBEAT_MS = 2000;
 const SILENCE_MS = 30_000;
 
 export interface Owner {
@@ -100,7 +100,7 @@ export function occupy(folder: string): () => void {
       // The folder was removed under the run, or somebody has just left a request in it.
     }
   };
-  const beat = setInterval(() => quietly(() => utimesSync(file, new Date(), new Date())), BEAT_MS).unref();
+  const beat = setInterval(() => quietly(() => utimesSync(file, new Date(), new Date())), HEARTBEAT_MS).unref();
   return () => {
     clearInterval(beat);
     quietly(() => {

@@ -3,7 +3,7 @@ import type { PlannedTest, RunEvent } from '../model/events.ts';
 import type { Outcome } from '../model/outcome.ts';
 import { failureIn } from './failure-in.ts';
 
-export interface CutHook {
+export interface InterruptedHook {
   readonly test: Omit<PlannedTest, 'key'>;
   readonly outcome: Outcome;
   /** The failed check's message. */
@@ -11,9 +11,9 @@ export interface CutHook {
 }
 
 /** Follows events by where they come from: a bench, or a visit of one. */
-export class HookWatch<Place> {
+export class HookTracker<Place> {
   /** The result that each is owed if its events end here. */
-  readonly owed = new Map<Place, CutHook>();
+  readonly owed = new Map<Place, InterruptedHook>();
 
   see(place: Place, event: RunEvent): void {
     // The hook has ended, and has a result if it needs one. A recovery's checks have their own report.

@@ -18,7 +18,7 @@ export interface MergedResult {
   holds: Pick<TestResult, 'status' | 'message' | 'unmet'>;
   attempts: number;
   /** Of a fixture, hook or monitor that failed: the ids of the tests that have yet to run again without that. */
-  owed?: Set<string>;
+  pending?: Set<string>;
   /** The result that holds, and the run that it is from. */
   from: { readonly result: TestResult; readonly record: RunRecord };
 }
@@ -36,8 +36,8 @@ function plannedOf(result: TestResult): PlannedTest {
 }
 
 /** A fixture, hook or monitor runs in several shards. That is no retry, so its failure in one stands. */
-function replaces({ status }: TestResult, { holds, owed }: MergedResult): boolean {
-  return WEIGHT[status] >= WEIGHT[holds.status] && (!owed?.size || isFailure(status));
+function replaces({ status }: TestResult, { holds, pending }: MergedResult): boolean {
+  return WEIGHT[status] >= WEIGHT[holds.status] && (!pending?.size || isFailure(status));
 }
 
 function takesAnyBench({ start }: RunRecord): boolean {
@@ -70,28 +70,28 @@ export class MergedResults {
     // A shard's fixtures and cases share the order of a test, and so take its place.
     const whole = new Map(record.tests().flatMap(({ order, place }) => (place === undefined ? [] : [[order, place]])));
     const tests = plainTests(record);
-    this.#payOff(record, tests);
+    this.#clearPending(record, tests);
     for (const result of record.tests()) {
       const planned = this.#describe({ ...result, order: whole.get(result.order) ?? result.order }, record, places);
       const identity = [planned.role, planned.id, planned.repetition ?? 1].join('\0');
-      const kin = this.#byIdentity.get(identity) ?? [];
+      const sameIdentity = this.#byIdentity.get(identity) ?? [];
       const from = { result, record };
       let merged = this.#counterpart(
-        kin.filter((each) => !taken.has(each)),
+        sameIdentity.filter((each) => !taken.has(each)),
         result,
         record,
       );
       if (!merged) {
         merged = { planned: { ...planned, key: this.all.length + 1 }, holds: result, attempts: 0, from };
         this.all.push(merged);
-        this.#byIdentity.set(identity, [...kin, merged]);
+        this.#byIdentity.set(identity, [...sameIdentity, merged]);
       } else if (replaces(result, merged)) {
         const { key, order } = merged.planned;
         Object.assign(merged, { planned: { ...planned, key, order }, holds: result, from });
       }
       if (result.role && isFailure(result.status)) {
         const behind = testsBehind(result, tests).filter(({ status }) => WEIGHT[status] > WEIGHT.skipped);
-        merged.owed = new Set([...(merged.owed ?? []), ...behind.map(({ id }) => this.idOf(record, id))]);
+        merged.pending = new Set([...(merged.pending ?? []), ...behind.map(({ id }) => this.idOf(record, id))]);
       }
       taken.add(merged);
       places.set(result.key, { merged, attemptsBefore: merged.attempts });
@@ -112,11 +112,11 @@ export class MergedResults {
     }
   }
 
-  #payOff(record: RunRecord, tests: readonly TestResult[]): void {
-    for (const { owed, planned } of this.all) {
-      for (const { id, bench, status } of owed?.size ? tests : []) {
+  #clearPending(record: RunRecord, tests: readonly TestResult[]): void {
+    for (const { pending, planned } of this.all) {
+      for (const { id, bench, status } of pending?.size ? tests : []) {
         const here = bench === planned.bench || takesAnyBench(record);
-        if (here && (WEIGHT[status] === WEIGHT.passed || status === 'skipped')) owed?.delete(this.idOf(record, id));
+        if (here && (WEIGHT[status] === WEIGHT.passed || status === 'skipped')) pending?.delete(this.idOf(record, id));
       }
     }
   }
@@ -133,15 +133,19 @@ export class MergedResults {
   }
 
   /** The same test on the same bench; or on another, where a rerun was free to take any. */
-  #counterpart(kin: readonly MergedResult[], { bench }: TestResult, record: RunRecord): MergedResult | undefined {
-    const same = kin.find(({ planned }) => planned.bench === bench);
-    return same ?? (takesAnyBench(record) && kin.length === 1 ? kin[0] : undefined);
+  #counterpart(
+    sameIdentity: readonly MergedResult[],
+    { bench }: TestResult,
+    record: RunRecord,
+  ): MergedResult | undefined {
+    const same = sameIdentity.find(({ planned }) => planned.bench === bench);
+    return same ?? (takesAnyBench(record) && sameIdentity.length === 1 ? sameIdentity[0] : undefined);
   }
 
   /** A fixture, hook or monitor has a result only where it goes wrong, and a case only where its test reports it. */
   #supersede(later: RunRecord, taken: ReadonlySet<MergedResult>): void {
     if (!later.end || later.end.stopped) return;
-    const open = this.all.filter((each) => !taken.has(each) && !isPass(each.holds.status) && !each.owed?.size);
+    const open = this.all.filter((each) => !taken.has(each) && !isPass(each.holds.status) && !each.pending?.size);
     const keyOf = ({ id, repetition = 1 }: PlannedTest): string => `${id}\0${repetition}`;
     for (const each of open) {
       const { result, record } = each.from;
@@ -149,9 +153,10 @@ export class MergedResults {
       const parent = record.test(result.caseOf ?? 0);
       const behind = parent ? [parent] : testsBehind(result, plainTests(record));
       const weights = behind.map((test) => {
-        const kin = this.#byIdentity.get(`\0${keyOf({ ...test, id: this.idOf(record, test.id) })}`) ?? [];
+        const sameIdentity = this.#byIdentity.get(`\0${keyOf({ ...test, id: this.idOf(record, test.id) })}`) ?? [];
         const merged =
-          kin.find(({ planned }) => planned.bench === test.bench) ?? (kin.length === 1 ? kin[0] : undefined);
+          sameIdentity.find(({ planned }) => planned.bench === test.bench) ??
+          (sameIdentity.length === 1 ? sameIdentity[0] : undefined);
         return merged?.from.record === later ? WEIGHT[merged.holds.status] : 0;
       });
       if (!weights.includes(WEIGHT.passed) || weights.some((weight) => weight === 0 || weight === WEIGHT.blocked))

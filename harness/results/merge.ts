@@ -14,7 +14,7 @@ import { MergedResults, type Place } from './merge-results.ts';
 import { mergedEnd, mergedHistory, mergedStart } from './merge-run.ts';
 import { movablePath } from './moved.ts';
 import { storedEvents } from './read-run.ts';
-import { makeRunFolder, refuseUsedFolder, strangersIn } from './run-folder.ts';
+import { foreignFilesIn, makeRunFolder, refuseUsedFolder } from './run-folder.ts';
 import { readStored, requestIn, type StoredRun } from './stored-run.ts';
 
 /** They are about one run as such. The merged run has its own. */
@@ -30,7 +30,7 @@ const OWN = new Set<RunEvent['type']>([
 ]);
 
 /** Results are matched by the names of their plans and benches, so another's pass would replace a failure. */
-function refuseNamesakes(runs: readonly StoredRun[]): void {
+function refuseNameCollisions(runs: readonly StoredRun[]): void {
   const known = new Map<string, SourceFile & { readonly path: string; readonly folder: string }>();
   for (const {
     folder,
@@ -69,7 +69,7 @@ async function readAll(paths: readonly string[]): Promise<StoredRun[]> {
     }
     runs.push(run);
   }
-  refuseNamesakes(runs);
+  refuseNameCollisions(runs);
   // Of two runs the later one holds, in whatever order a shell lists them.
   return runs.sort((a, b) => a.record.start.time - b.record.start.time);
 }
@@ -106,7 +106,7 @@ async function writeMerged(runs: readonly StoredRun[], folder: string, journal: 
   const results = new MergedResults([...new Set(records.map(({ start }) => start.name))]);
   const sources = runs.map((run) => ({ ...run, places: results.add(run.record) }));
   results.settle();
-  const merged = new RunRecord({ ...mergedStart(records), strangers: strangersIn(folder) });
+  const merged = new RunRecord({ ...mergedStart(records), strangers: foreignFilesIn(folder) });
   const put = (body: EventBody, time = merged.lastTime): void | Promise<void> => {
     const event = { ...body, time };
     merged.add(event);

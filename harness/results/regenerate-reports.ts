@@ -26,7 +26,7 @@ export interface ReportRequest {
 }
 
 /** Whether every report was written, and sent if so asked. A mistake in today's project costs only its own plugin. */
-export async function reportAgain({ folder, record }: StoredRun, request: ReportRequest = {}): Promise<boolean> {
+export async function regenerateReports({ folder, record }: StoredRun, request: ReportRequest = {}): Promise<boolean> {
   const { publish = false, formats = [], verbosity = 'quiet', signal } = request;
   const owner = publish && ownerOf(folder);
   if (owner) throw stillGoing(folder, owner);

@@ -3,7 +3,7 @@
 import type { RunRecord, TestResult } from '../model/record.ts';
 import type { Rerun } from '../model/request.ts';
 import { isPass } from '../model/status.ts';
-import type { Earlier } from './resume-state.ts';
+import type { ResumeState } from './resume-state.ts';
 import { requestIn } from './stored-run.ts';
 
 function wentWrong({ status, unmet, attempts }: TestResult, { start }: RunRecord): boolean {
@@ -14,15 +14,15 @@ function wentWrong({ status, unmet, attempts }: TestResult, { start }: RunRecord
 }
 
 /** The tests that bring a fixture, a hook or a monitor to run. */
-export function testsBehind(aside: TestResult, tests: readonly TestResult[]): TestResult[] {
+export function testsBehind(nonTest: TestResult, tests: readonly TestResult[]): TestResult[] {
   const near = tests.filter(
-    ({ bench, suites }) => bench === aside.bench && aside.suites.every((s, i) => s === suites[i]),
+    ({ bench, suites }) => bench === nonTest.bench && nonTest.suites.every((s, i) => s === suites[i]),
   );
-  return aside.role === 'fixture' ? near.filter(({ order }) => order === aside.order) : near;
+  return nonTest.role === 'fixture' ? near.filter(({ order }) => order === nonTest.order) : near;
 }
 
 /** Undefined where nothing went wrong. `anyBench` where the tests need not meet the bench that they failed on. */
-export function rerunOf({ record, properties }: Earlier, anyBench: boolean): Rerun | undefined {
+export function rerunOf({ record, properties }: ResumeState, anyBench: boolean): Rerun | undefined {
   const results = record.tests().filter(({ caseOf }) => caseOf === undefined);
   const tests = results.filter(({ role }) => !role);
   const wrong = results.filter((each) => wentWrong(each, record));

@@ -3,12 +3,12 @@
 import type { Failure, RunEvent } from '../model/events.ts';
 import { RunRecord, type TestResult } from '../model/record.ts';
 import { failureIn } from './failure-in.ts';
-import { type CutHook, HookWatch } from './interrupted-hooks.ts';
+import { HookTracker, type InterruptedHook } from './interrupted-hooks.ts';
 import { noRun, storedEvents } from './read-run.ts';
 
 export type Property = Extract<RunEvent, { type: 'property' }>;
 
-export interface Earlier {
+export interface ResumeState {
   readonly folder: string;
   readonly record: RunRecord;
   /** The last value of each run property, but for what an attempt set that was then cut: that runs again. */
@@ -18,7 +18,7 @@ export interface Earlier {
   /** The attempts that a kill has left open, by key: when each was last heard of, and what had gone wrong in it. */
   readonly open: ReadonlyMap<number, { lastTime: number; readonly failures: Failure[] }>;
   /** Of all its kills. */
-  readonly cutHooks: readonly CutHook[];
+  readonly interruptedHooks: readonly InterruptedHook[];
   /** The last step that belongs to no test. */
   readonly lastStep: number;
 }
@@ -30,16 +30,16 @@ export function isSettled(result: TestResult | undefined): boolean {
   return !['interrupted', 'not-run', 'skipped'].includes(result.unmet?.status ?? '');
 }
 
-export async function readEarlier(
+export async function readResumeState(
   folder: string,
   events: AsyncIterable<RunEvent> | Iterable<RunEvent> = storedEvents(folder),
-): Promise<Earlier> {
+): Promise<ResumeState> {
   let record: RunRecord | undefined;
   let lastStep = 0;
   let count = 0;
   const marks = new Map<string, string>();
-  const hooks = new HookWatch<string | undefined>();
-  const cutHooks: CutHook[] = [];
+  const hooks = new HookTracker<string | undefined>();
+  const interruptedHooks: InterruptedHook[] = [];
   const open = new Map<number, { lastTime: number; failures: Failure[]; pending: Map<string, [number, Property]> }>();
   const properties = new Map<string, [number, Property]>();
   const keep = (name: string, numbered: [number, Property]): void => {
@@ -60,7 +60,7 @@ export async function readEarlier(
     }
     const bench = key === undefined ? (event as { bench?: string }).bench : record?.test(key)?.bench;
     hooks.see(bench, event);
-    if (event.type === 'run-resume') cutHooks.push(...hooks.owed.values());
+    if (event.type === 'run-resume') interruptedHooks.push(...hooks.owed.values());
     if (event.type === 'run-resume' || event.type === 'run-end') hooks.owed.clear();
     else if (event.type === 'mark') marks.set(event.mark, event.value);
     else if (event.type === 'step-start' && key === undefined) lastStep = Math.max(lastStep, event.step);
@@ -76,13 +76,13 @@ export async function readEarlier(
     }
   }
   if (!record) throw noRun(folder);
-  cutHooks.push(...hooks.owed.values());
+  interruptedHooks.push(...hooks.owed.values());
   return {
     folder,
     record,
     marks,
     open,
-    cutHooks,
+    interruptedHooks,
     lastStep,
     properties: [...properties.values()].map(([, event]) => event),
   };

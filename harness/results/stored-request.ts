@@ -12,7 +12,7 @@ import { nodesOf } from '../plan/tree.ts';
 import { displayPath, InputError } from '../problems.ts';
 import { isSecretName, MASK, mask, standInFor } from '../secrets/secrets.ts';
 
-interface Recipe {
+interface StoredRequest {
   readonly options: RunRequest;
   /** The run properties that were left out. */
   readonly secrets: readonly string[];
@@ -56,7 +56,7 @@ export function withoutSecrets(values: Readonly<Record<string, string>>): [Recor
   return [Object.fromEntries(Object.entries(values).filter(([name]) => !secrets.includes(name))), secrets];
 }
 
-export function recipeOf(prepared: Requested): Json {
+export function storedRequestOf(prepared: Requested): Json {
   const { props: given = {}, ...request } = prepared.request;
   const [props, secrets] = withoutSecrets(given);
   const options = {
@@ -71,17 +71,18 @@ export function recipeOf(prepared: Requested): Json {
     // The bench will have moved on from the fixture that it began in.
     fixtures: request.fixtures && { ...request.fixtures, from: undefined },
   };
-  return JSON.parse(JSON.stringify({ options, secrets, digests: digestsOf(prepared) } satisfies Recipe));
+  return JSON.parse(JSON.stringify({ options, secrets, digests: digestsOf(prepared) } satisfies StoredRequest));
 }
 
-const recipeIn = (start: RunStart): Recipe | undefined => start.request as unknown as Recipe | undefined;
+const storedRequestIn = (start: RunStart): StoredRequest | undefined =>
+  start.request as unknown as StoredRequest | undefined;
 
 /** The files that the run's tests are written in, by path from its working folder. */
-export const filesOf = (start: RunStart): string[] => Object.keys(recipeIn(start)?.digests ?? {});
+export const filesOf = (start: RunStart): string[] => Object.keys(storedRequestIn(start)?.digests ?? {});
 
 /** The `options` of a stored run, with what is `given` now laid over them. */
 export function requestFrom(start: RunStart, options: RunRequest, given: RunRequest): RunRequest {
-  const recipe = recipeIn(start);
+  const recipe = storedRequestIn(start);
   if (!recipe?.options) throw new InputError('This journal does not say how its run was started. Start a new run.');
   const props = givenProps(given);
   const unset = recipe.secrets.filter((name) => !Object.hasOwn(props, name));
@@ -104,8 +105,8 @@ export function requestFrom(start: RunStart, options: RunRequest, given: RunRequ
 
 /** The files that are not as the run first saw them. */
 export function changedFiles(before: RunStart, now: RunStart): string[] {
-  const digests = recipeIn(before)?.digests ?? {};
-  const changed = Object.entries(recipeIn(now)?.digests ?? {})
+  const digests = storedRequestIn(before)?.digests ?? {};
+  const changed = Object.entries(storedRequestIn(now)?.digests ?? {})
     .filter(([file, digest]) => digests[file] !== digest)
     .map(([file]) => file);
   const benches = now.benches.filter(({ name, text }) => before.benches.find((b) => b.name === name)?.text !== text);

@@ -15,15 +15,15 @@ import {
   reportersOfFilesIn,
 } from '../plugin-loader/plugins.ts';
 import { InputError, messageOf } from '../problems.ts';
-import { Publisher, storageFault } from '../results/event-bus/event-bus.ts';
+import { EventBus, storageFault } from '../results/event-bus/event-bus.ts';
 import type { Log } from '../results/log.ts';
-import { strangersIn } from '../results/run-folder.ts';
+import { foreignFilesIn } from '../results/run-folder.ts';
 import type { Control } from '../scheduler/control/control.ts';
-import type { Sitting } from '../scheduler/run-context.ts';
+import type { RunOutput } from '../scheduler/run-context.ts';
 import { concludeHistory } from './record-history.ts';
 import type { RunResult } from './start-run.ts';
 
-export interface Attendance {
+export interface RunEnvironment {
   readonly control: Control;
   readonly operator?: Operator;
   /** It was started from the web runner's page, where somebody can answer. */
@@ -39,7 +39,7 @@ export interface Attendance {
   /** Beside the declared ones. */
   readonly storages?: readonly Storage[];
   /** The process is a user's program. */
-  readonly guest?: boolean;
+  readonly embedded?: boolean;
 }
 
 /** labrig cannot do its work, for a cause that it can name. */
@@ -47,14 +47,14 @@ class HarnessError extends Error {
   override readonly name = 'HarnessError';
 }
 
-export interface Setting {
+export interface RunSetup {
   readonly request: Pick<RunRequest, 'verbosity' | 'failOn'>;
   readonly project: Project;
   readonly plugins: Plugins;
   readonly log: Log;
 }
 
-export interface Opening {
+export interface OpenOptions {
   readonly folder: string;
   readonly start: RunStart;
   /** Where the run is resumed. */
@@ -63,17 +63,17 @@ export interface Opening {
   readonly listener?: Reporter;
 }
 
-export async function openSitting(
-  { request, plugins, log }: Setting,
-  { control, reporters = [], formats = [], publish = true }: Attendance,
-  { folder, start, earlier, listener }: Opening,
-): Promise<Sitting> {
+export async function openRunOutput(
+  { request, plugins, log }: RunSetup,
+  { control, reporters = [], formats = [], publish = true }: RunEnvironment,
+  { folder, start, earlier, listener }: OpenOptions,
+): Promise<RunOutput> {
   const { id } = earlier?.start ?? start;
   // Before a storage puts anything into the folder.
-  const beginning = earlier ?? { ...start, strangers: strangersIn(folder) };
+  const beginning = earlier ?? { ...start, strangers: foreignFilesIn(folder) };
   const journaled = plugins.storage.some(({ journal }) => journal);
-  const early: Parameters<Publisher['notice']>[] = [];
-  let notice: Publisher['notice'] = (...said) => void early.push(said);
+  const early: Parameters<EventBus['notice']>[] = [];
+  let notice: EventBus['notice'] = (...said) => void early.push(said);
   for (const storage of plugins.storage) {
     try {
       await storage.open?.({
@@ -91,20 +91,20 @@ export async function openSitting(
   const fault = (message: string): void => {
     log.write('error', message);
     control.stop(message, EXIT.broken);
-    queueMicrotask(() => publisher.notice('error', message));
+    queueMicrotask(() => bus.notice('error', message));
   };
   const declared = plugins.reporter.filter(({ publishes }) => (publish && start.replay === undefined) || !publishes);
   const asked = await builtinReporters([...formats, ...(earlier ? reportersOfFilesIn(folder) : [])], declared);
-  const publisher = new Publisher(beginning, {
+  const bus = new EventBus(beginning, {
     ...{ folder, storages: plugins.storage, verbosity: request.verbosity ?? 'quiet', onFault: fault },
     signal: control.hurry,
     reporters: [...(listener ? [listener] : []), ...reporters, ...asked, ...declared],
     foreign: new Set([...reporters, ...plugins.declared]),
   });
-  notice = publisher.notice.bind(publisher);
+  notice = bus.notice.bind(bus);
   for (const said of early) notice(...said);
   return {
-    ...{ folder, control, log, publisher },
+    ...{ folder, control, log, bus },
     broken(error) {
       log.write('error', 'labrig failed', { stack: error instanceof Error ? error.stack : String(error) });
       fault(`labrig itself failed: ${messageOf(error)}. This is a bug; labrig.log has the stack.`);
@@ -112,7 +112,7 @@ export async function openSitting(
   };
 }
 
-export interface Ending {
+export interface CloseOptions {
   readonly stopped: string | undefined;
   /** Where the run ended before this process heard of it. */
   readonly time?: number;
@@ -120,22 +120,22 @@ export interface Ending {
   readonly publish?: boolean;
 }
 
-export async function closeSitting(
-  setting: Setting,
-  { folder, control, log, publisher }: Sitting,
-  { stopped, time, publish }: Ending,
+export async function closeRunOutput(
+  setup: RunSetup,
+  { folder, control, log, bus }: RunOutput,
+  { stopped, time, publish }: CloseOptions,
 ): Promise<RunResult> {
-  const { plugins, request } = setting;
-  for (const message of await closePlugins(plugins, plugins['exec-unit'])) publisher.notice('warn', message);
-  await publisher.flush();
-  const { record } = publisher;
+  const { plugins, request } = setup;
+  for (const message of await closePlugins(plugins, plugins['exec-unit'])) bus.notice('warn', message);
+  await bus.flush();
+  const { record } = bus;
   // On a farm, only a bench may find out that nothing is selected.
   const empty = record.size === 0;
-  if (empty) publisher.notice('error', 'No test was selected on the bench, so nothing ran. Check the selection.');
+  if (empty) bus.notice('error', 'No test was selected on the bench, so nothing ran. Check the selection.');
   const exitStatus = control.exitStatus ?? (empty ? EXIT.incomplete : exitStatusOf(record.counts(), request.failOn));
-  await concludeHistory(setting, publisher, folder, exitStatus);
-  publisher.publish({ type: 'run-end', exitStatus, stopped }, time);
-  await publisher.close(publish);
+  await concludeHistory(setup, bus, folder, exitStatus);
+  bus.publish({ type: 'run-end', exitStatus, stopped }, time);
+  await bus.close(publish);
   markClosed(plugins.storage);
   log.write('info', 'run ended', { exitStatus });
   return { exitStatus: control.exitStatus ?? exitStatus, folder, record };

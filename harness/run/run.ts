@@ -5,22 +5,22 @@ import type { RunRequest } from '../model/request.ts';
 import { testsOf } from '../plan/tree.ts';
 import { displayPath, formatProblem, InputError, throwIfErrors } from '../problems.ts';
 import { occupy } from '../results/folder-owner.ts';
-import type { Earlier } from '../results/resume-state.ts';
+import type { ResumeState } from '../results/resume-state.ts';
 import { makeRunFolder, refuseUsedFolder } from '../results/run-folder.ts';
-import { Session } from '../scheduler/bench-run.ts';
+import { BenchRun } from '../scheduler/bench-run.ts';
 import { parseDeadline, stopAt } from '../scheduler/control/deadline.ts';
-import { FailureLimit, onProbation } from '../scheduler/control/failure-limit.ts';
+import { FailureLimit, idsUnderPassRate } from '../scheduler/control/failure-limit.ts';
 import { withWatchers } from '../scheduler/control/questions.ts';
 import { watchOver } from '../scheduler/control/watch.ts';
-import { Turns } from '../scheduler/resource-queue.ts';
-import { Ledger } from '../scheduler/result-tracker.ts';
+import { ResourceQueue } from '../scheduler/resource-queue.ts';
+import { ResultTracker } from '../scheduler/result-tracker.ts';
 import type { RunContext } from '../scheduler/run-context.ts';
 import { Scheduler } from '../scheduler/scheduler.ts';
 import { Spread } from '../scheduler/spread.ts';
 import { announceSummary } from '../scheduler/summary-properties.ts';
 import { type Prepared, type PrepareOptions, prepare } from './prepare/prepare.ts';
-import { settleCutHooks, takeUp } from './resume/resume-run.ts';
-import { type Attendance, closeSitting, openSitting } from './run-output.ts';
+import { beginResume, reportInterruptedHooks } from './resume/resume-run.ts';
+import { closeRunOutput, openRunOutput, type RunEnvironment } from './run-output.ts';
 import { startOf } from './start-event.ts';
 import type { RunResult } from './start-run.ts';
 
@@ -38,53 +38,58 @@ function refuseEmpty({ benches, remote, target, problems }: Prepared): void {
 /** Opens the storages and publishes the first events. */
 async function begin(
   prepared: Prepared,
-  attendance: Attendance,
-  { folder, spread, earlier, tapeFor }: Pick<RunContext, 'folder' | 'spread' | 'earlier' | 'tapeFor'>,
+  environment: RunEnvironment,
+  { folder, spread, earlier, recordingFor }: Pick<RunContext, 'folder' | 'spread' | 'earlier' | 'recordingFor'>,
 ): Promise<RunContext> {
   const { request, plugins, props, benches } = prepared;
-  const { control, operator, watched = false } = attendance;
+  const { control, operator, watched = false } = environment;
   const start = startOf(prepared);
   const limit = request.stopAfter
-    ? new FailureLimit(request.stopAfter, control, onProbation(benches.map(({ root }) => root)), earlier?.record)
+    ? new FailureLimit(request.stopAfter, control, idsUnderPassRate(benches.map(({ root }) => root)), earlier?.record)
     : undefined;
-  const sitting = await openSitting(prepared, attendance, { folder, start, earlier: earlier?.record, listener: limit });
-  const { publisher } = sitting;
-  const ledger = new Ledger(publisher, spread !== undefined);
-  if (earlier) takeUp(earlier, start, publisher, ledger);
+  const output = await openRunOutput(prepared, environment, {
+    folder,
+    start,
+    earlier: earlier?.record,
+    listener: limit,
+  });
+  const { bus } = output;
+  const tracker = new ResultTracker(bus, spread !== undefined);
+  if (earlier) beginResume(earlier, start, bus, tracker);
   if (request.rerun && !earlier)
-    publisher.notice(
+    bus.notice(
       'info',
       `This runs again what went wrong in the run ${request.rerun.of}, with the files in ${start.cwd}.`,
     );
   if (start.replay !== undefined && !earlier)
-    publisher.notice('info', `This is a replay of the recording in ${start.replay}. No device is touched.`);
-  for (const problem of prepared.problems) publisher.notice('warn', formatProblem({ ...problem, warning: false }));
+    bus.notice('info', `This is a replay of the recording in ${start.replay}. No device is touched.`);
+  for (const problem of prepared.problems) bus.notice('warn', formatProblem({ ...problem, warning: false }));
   const unattended = operator || watched ? undefined : unattendedNotice(request);
-  if (unattended) publisher.notice('warn', unattended);
+  if (unattended) bus.notice('warn', unattended);
   let steps = earlier?.lastStep ?? 0;
   return {
-    ...{ ...sitting, request, props, execUnits: plugins['exec-unit'] },
+    ...{ ...output, request, props, execUnits: plugins['exec-unit'] },
     operator: withWatchers(operator, folder, watched),
-    ...{ ledger, limit, spread, earlier, tapeFor, turns: new Turns(), nextStep: () => ++steps },
+    ...{ tracker, limit, spread, earlier, recordingFor, queue: new ResourceQueue(), nextStep: () => ++steps },
   };
 }
 
 async function execute(prepared: Prepared, run: RunContext): Promise<RunResult> {
-  const sessions = prepared.benches.map((bench) => ({ session: new Session(run, bench), root: bench.root }));
-  for (const { session } of sessions) announceSummary(session);
-  const schedulers = sessions.map(({ session, root }) => new Scheduler(session, root));
+  const benchRuns = prepared.benches.map((bench) => ({ benchRun: new BenchRun(run, bench), root: bench.root }));
+  for (const { benchRun } of benchRuns) announceSummary(benchRun);
+  const schedulers = benchRuns.map(({ benchRun, root }) => new Scheduler(benchRun, root));
   await Promise.all(schedulers.map((scheduler) => scheduler.run().catch(run.broken)));
   if (run.control.stopReason === undefined) {
-    run.ledger.writeOff();
-    if (run.earlier) settleCutHooks(run.earlier, run.ledger);
+    run.tracker.endUnplanned();
+    if (run.earlier) reportInterruptedHooks(run.earlier, run.tracker);
   }
-  return closeSitting(prepared, run, { stopped: run.control.stopReason });
+  return closeRunOutput(prepared, run, { stopped: run.control.stopReason });
 }
 
 /** Reads the plan for `work`, and ends what that has started. Throws an `InputError` for bad input. */
 export async function withPrepared<T>(
   request: RunRequest,
-  { control, guest, execUnits, storages, unreported }: Attendance & Pick<PrepareOptions, 'unreported'>,
+  { control, embedded, execUnits, storages, unreported }: RunEnvironment & Pick<PrepareOptions, 'unreported'>,
   work: (prepared: Prepared, deadline: Date | undefined) => Promise<T>,
 ): Promise<T> {
   const { out, until } = request;
@@ -92,7 +97,7 @@ export async function withPrepared<T>(
   const deadline = until === undefined ? undefined : parseDeadline(until);
   // A program that stops its run early still gets a result, with every test not run.
   const prepared = await prepare(request, {
-    signal: guest ? undefined : control.signal,
+    signal: embedded ? undefined : control.signal,
     execUnits,
     storages,
     unreported,
@@ -111,25 +116,29 @@ export async function withPrepared<T>(
  * Throws an `InputError` for bad input, before any device is touched or any folder made.
  * With `earlier` it goes on with that run, whose folder the caller has occupied.
  */
-export async function runPlan(given: RunRequest, attendance: Attendance, earlier?: Earlier): Promise<RunResult> {
+export async function runPlan(
+  given: RunRequest,
+  environment: RunEnvironment,
+  earlier?: ResumeState,
+): Promise<RunResult> {
   if (earlier && (given.replay === undefined) !== (earlier.record.start.replay === undefined))
     throw new InputError('A run on a bench cannot be finished by a replay. Leave out --replay.');
   const recording = (given.record ?? given.replay) === undefined ? undefined : await import('../replay/folder.ts');
   const request = recording?.withRecordedSeed(given) ?? given;
-  const { control, guest = false } = attendance;
+  const { control, embedded = false } = environment;
   // A run that began here ends here, whatever has been declared since.
-  const execUnits = earlier ? undefined : (attendance.execUnits ?? []);
-  return withPrepared(request, { ...attendance, execUnits }, async (prepared, deadline) => {
+  const execUnits = earlier ? undefined : (environment.execUnits ?? []);
+  return withPrepared(request, { ...environment, execUnits }, async (prepared, deadline) => {
     const { remote, benches, project } = prepared;
-    if (remote) return remote.run(prepared, attendance, deadline);
+    if (remote) return remote.run(prepared, environment, deadline);
     const spread = request.spread && benches.length > 1 ? new Spread(benches) : undefined;
-    const tapeFor = recording?.openRecording(prepared);
+    const recordingFor = recording?.openRecording(prepared);
     const folder = earlier?.folder ?? makeRunFolder(request.out, project.results);
     const undo = earlier ? [] : [occupy(folder)];
     try {
       if (deadline) undo.push(stopAt(deadline, request.until ?? '', control));
-      const run = await begin(prepared, attendance, { folder, spread, earlier, tapeFor });
-      undo.push(watchOver(run, guest));
+      const run = await begin(prepared, environment, { folder, spread, earlier, recordingFor });
+      undo.push(watchOver(run, embedded));
       return await execute(prepared, run);
     } finally {
       for (const each of undo) each();

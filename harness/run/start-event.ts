@@ -6,7 +6,7 @@ import { userName } from '../account.ts';
 import { version } from '../locations.ts';
 import { JOURNAL_FORMAT, type RunStart } from '../model/events.ts';
 import { stampOf } from '../results/run-folder.ts';
-import { recipeOf } from '../results/stored-request.ts';
+import { storedRequestOf } from '../results/stored-request.ts';
 import { formatXml } from '../xml/write.ts';
 import type { Prepared } from './prepare/prepare.ts';
 
@@ -26,6 +26,6 @@ export function startOf(prepared: Prepared): RunStart {
     replay: request.replay,
     plan: target.plan && { file: target.path, text: formatXml(target.plan) },
     benches: benches.flatMap(({ name = '', sut }) => (sut ? [{ name, file: sut.file, text: sut.show() }] : [])),
-    request: recipeOf(prepared),
+    request: storedRequestOf(prepared),
   };
 }

@@ -30,7 +30,7 @@ async function run(options: StartOptions, control: Control): Promise<RunResult> 
   const listener = new (class onEventOfStartRun {
     readonly onEvent = (event: RunEvent): void | Promise<void> => onEvent?.(event);
   })();
-  return runPlan(request, { control, reporters: [listener], guest: true });
+  return runPlan(request, { control, reporters: [listener], embedded: true });
 }
 
 export function startRun(options: StartOptions = {}): StartedRun {

@@ -6,11 +6,11 @@ import type { Action, TaskRequest } from '../model/worker-protocol.ts';
 import type { Runnable } from '../plan/tree.ts';
 import type { BenchContext } from './bench-context.ts';
 import type { Dispatch } from './recording.ts';
-import type { Done, HostLink } from './worker-link/worker-link.ts';
+import type { Done, WorkerLink } from './worker-link/worker-link.ts';
 
 export interface TaskPlan {
   readonly action: Action;
-  readonly reach: readonly string[];
+  readonly usedObjects: readonly string[];
   readonly settings: Pick<Runnable['settings'], 'timeoutMs' | 'cleanUpMs'>;
   /** Names it in failures, and makes it a step. */
   readonly phase?: string;
@@ -28,11 +28,11 @@ export interface Place {
 
 /** The worker that a task is sent to. */
 export interface TaskTarget {
-  link(): HostLink;
+  link(): WorkerLink;
   tainted: boolean;
 }
 
-export class Trail {
+export class AttemptLog {
   readonly test: TestIdentity;
   readonly place: Place;
   /** Absent where its entries belong to the run as a whole. */
@@ -41,32 +41,32 @@ export class Trail {
   crashed = false;
   /** That may not have been its doing. */
   again = false;
-  readonly #session: BenchContext;
+  readonly #benchRun: BenchContext;
   readonly #exchanged = new Set<string>();
   #steps = 0;
   #failing = false;
 
-  constructor(session: BenchContext, test: TestIdentity, place: Place, key?: number) {
-    this.#session = session;
+  constructor(benchRun: BenchContext, test: TestIdentity, place: Place, key?: number) {
+    this.#benchRun = benchRun;
     this.test = test;
     this.place = place;
     this.key = key;
   }
 
-  static ofNoTest(session: BenchContext): Trail {
-    return new Trail(session, { id: '', name: '', attempt: 1 }, { order: 0, suites: [] });
+  static ofNoTest(benchRun: BenchContext): AttemptLog {
+    return new AttemptLog(benchRun, { id: '', name: '', attempt: 1 }, { order: 0, suites: [] });
   }
 
   emit(entry: Entry): void {
     const { key } = this;
-    const { publisher, name } = this.#session;
-    publisher.publish(
+    const { bus, name } = this.#benchRun;
+    bus.publish(
       Object.assign({}, entry, key === undefined ? { bench: name } : { test: key, attempt: this.test.attempt }),
     );
   }
 
   /** Takes the entries of one source, which numbers its steps from 1, and fits them under the step `parent`. */
-  inlet(parent?: number): { take(entry: Entry): void; close(status: Done['outcome']['status']): void } {
+  entrySink(parent?: number): { take(entry: Entry): void; close(status: Done['outcome']['status']): void } {
     const numbers = new Map<number | undefined, number>();
     const open = new Set<number>();
     return {
@@ -87,15 +87,15 @@ export class Trail {
     };
   }
 
-  async perform(station: TaskTarget, { action, reach, settings, phase, signal, beside }: TaskPlan): Promise<Done> {
-    const { down, timeoutFactor, tape } = this.#session;
+  async perform(slot: TaskTarget, { action, usedObjects, settings, phase, signal, beside }: TaskPlan): Promise<Done> {
+    const { down, timeoutFactor, recording } = this.#benchRun;
     const step = phase === undefined || beside ? undefined : this.#nextStep();
     if (step !== undefined) this.emit({ type: 'step-start', step, title: phase ?? '' });
     const started = performance.now();
-    const inlet = this.inlet(step);
+    const entrySink = this.entrySink(step);
     const request: TaskRequest = {
       action,
-      reach,
+      usedObjects,
       phase,
       beside,
       owner: this.key,
@@ -103,29 +103,29 @@ export class Trail {
       exchanged: [...this.#exchanged],
       down: down.current(),
     };
-    const dispatch: Dispatch = (task, onTape) =>
-      station.link().run(task, {
+    const dispatch: Dispatch = (task, onRecorded) =>
+      slot.link().run(task, {
         signal,
         timeoutMs: settings.timeoutMs * timeoutFactor,
         cleanUpMs: settings.cleanUpMs * timeoutFactor,
-        onEntry: inlet.take,
+        onEntry: entrySink.take,
         onFailure: (failure) => this.#tellOf(failure),
-        onTape,
+        onRecorded,
       });
-    const done = await (tape ? tape.perform(request, dispatch) : dispatch(request));
+    const done = await (recording ? recording.perform(request, dispatch) : dispatch(request));
     const durationMs = Math.round(performance.now() - started);
     const { status, message } = done.outcome;
-    inlet.close(status);
+    entrySink.close(status);
     if (step !== undefined) this.emit({ type: 'step-end', step, status, durationMs, message });
-    this.learn(station, done, durationMs, beside);
+    this.learn(slot, done, durationMs, beside);
     return done;
   }
 
   /** Takes note of what the end of a task tells of the bench and of its host. */
-  learn(station: TaskTarget, done: Done, durationMs: number, beside = false): void {
+  learn(slot: TaskTarget, done: Done, durationMs: number, beside = false): void {
     for (const path of done.exchanged) this.#exchanged.add(path);
-    this.#session.down.learn(done, durationMs);
-    if (done.stuck) station.tainted = true;
+    this.#benchRun.down.learn(done, durationMs);
+    if (done.stuck) slot.tainted = true;
     if (!beside) this.crashed ||= done.crashed === true;
     if (!beside) this.again ||= done.again === true;
   }
@@ -134,10 +134,10 @@ export class Trail {
   #tellOf({ status, message }: Failure): void {
     if (status !== 'failed' || this.key === undefined || this.#failing) return;
     this.#failing = true;
-    this.#session.publisher.publish({ type: 'failing', test: this.key, attempt: this.test.attempt, message });
+    this.#benchRun.bus.publish({ type: 'failing', test: this.key, attempt: this.test.attempt, message });
   }
 
   #nextStep(): number {
-    return this.key === undefined ? this.#session.run.nextStep() : ++this.#steps;
+    return this.key === undefined ? this.#benchRun.run.nextStep() : ++this.#steps;
   }
 }

@@ -13,22 +13,22 @@ import {
 import { isFailure, isPass } from '../model/status.ts';
 import type { Runnable, TestNode } from '../plan/tree.ts';
 import type { Lookup } from '../plan/value.ts';
-import { Trail } from './attempt-log.ts';
-import type { Session } from './bench-run.ts';
+import { AttemptLog } from './attempt-log.ts';
+import type { BenchRun } from './bench-run.ts';
 import { callOf, outcomeOfMistake, valuesOf } from './calls.ts';
 import { execute } from './execution.ts';
-import { chainOf, type Rung } from './fixtures/fixture-chain.ts';
-import { type Context, stationKeyOf } from './group-context.ts';
+import { chainOf, type FixtureLevel } from './fixtures/fixture-chain.ts';
+import { type Context, slotKeyOf } from './group-context.ts';
 import { startMonitor, type Watch, watchOf } from './monitors.ts';
 import { deviceUseOf, type UseResult } from './recovery/recoveries.ts';
 import type { Turn } from './resource-queue.ts';
-import type { Station } from './worker-slot.ts';
+import type { WorkerSlot } from './worker-slot.ts';
 
-export interface Entrant {
+export interface QueuedTest {
   readonly test: TestNode;
   readonly planned: PlannedTest;
   readonly context: Context;
-  readonly turn: Turn & { readonly chain: readonly Rung[] };
+  readonly turn: Turn & { readonly chain: readonly FixtureLevel[] };
 }
 
 export interface Attempted {
@@ -58,33 +58,33 @@ function withKnownIssue(outcome: Outcome, issue: string | undefined): Outcome {
 }
 
 /** What a test found before a shared worker died stands: another go might pass, and hide it. */
-export function despiteDeath(outcome: Outcome): Outcome {
+export function withoutInterruption(outcome: Outcome): Outcome {
   const failures = failuresOf(outcome);
   const found = failures[0] !== undefined && isFailure(failures[0].status);
   return found ? outcomeOfFailures(failures.filter(({ status }) => status !== 'interrupted')) : outcome;
 }
 
 class Attempt {
-  readonly #session: Session;
-  readonly #entrant: Entrant;
-  readonly #trail: Trail;
-  readonly #station: Station;
+  readonly #benchRun: BenchRun;
+  readonly #queued: QueuedTest;
+  readonly #attemptLog: AttemptLog;
+  readonly #slot: WorkerSlot;
   readonly #lookUp: Lookup;
 
-  constructor(session: Session, entrant: Entrant, trail: Trail, station: Station) {
-    this.#session = session;
-    this.#entrant = entrant;
-    this.#trail = trail;
-    this.#station = station;
-    this.#lookUp = session.lookUp(entrant.context.variables);
+  constructor(benchRun: BenchRun, queued: QueuedTest, attemptLog: AttemptLog, slot: WorkerSlot) {
+    this.#benchRun = benchRun;
+    this.#queued = queued;
+    this.#attemptLog = attemptLog;
+    this.#slot = slot;
+    this.#lookUp = benchRun.lookUp(queued.context.variables);
   }
 
   async run(): Promise<Outcome> {
-    const { test, context, turn } = this.#entrant;
-    const refusal = this.#session.tape?.begin(this.#trail.test, test.code.kind === 'foreign');
+    const { test, context, turn } = this.#queued;
+    const refusal = this.#benchRun.recording?.begin(this.#attemptLog.test, test.code.kind === 'foreign');
     if (refusal) return refusal;
-    const { fixtures } = this.#station;
-    let outcome = await fixtures.enter(turn, this.#trail, context.amongOthers, context.signal);
+    const { fixtures } = this.#slot;
+    let outcome = await fixtures.enter(turn, this.#attemptLog, context.amongOthers, context.signal);
     const entered = isPass(outcome.status);
     if (entered) {
       for (const hook of context.beforeEach) {
@@ -104,15 +104,17 @@ class Attempt {
       }
     }
     const failed = entered && (isFailure(outcome.status) || outcome.status === 'interrupted');
-    const { fallback } = this.#session.checked(test);
+    const { fallback } = this.#benchRun.checked(test);
     const back = failed && fallback ? this.#fallbackChain(fallback) : undefined;
-    outcome = combine(outcome, await fixtures.release(this.#trail, failed, back));
-    return turn.reach.length === 0 || this.#trail.crashed ? outcome : combine(outcome, await this.#finish(outcome));
+    outcome = combine(outcome, await fixtures.release(this.#attemptLog, failed, back));
+    return turn.usedObjects.length === 0 || this.#attemptLog.crashed
+      ? outcome
+      : combine(outcome, await this.#finish(outcome));
   }
 
-  #fallbackChain(fixtures: Parameters<typeof chainOf>[1]): Rung[] {
+  #fallbackChain(fixtures: Parameters<typeof chainOf>[1]): FixtureLevel[] {
     try {
-      return chainOf(this.#entrant.test, fixtures, this.#lookUp);
+      return chainOf(this.#queued.test, fixtures, this.#lookUp);
     } catch {
       // A value of it is not set, so it cannot be one that is up.
       return [];
@@ -120,15 +122,15 @@ class Attempt {
   }
 
   async #hook(hook: Runnable, kind: string, signal?: AbortSignal): Promise<Outcome> {
-    const checked = this.#session.checked(hook);
+    const checked = this.#benchRun.checked(hook);
     const phase = hook.name === kind ? kind : `${kind} ${hook.name}`;
     try {
-      const holdOnFailure = this.#session.run.request.hold !== undefined;
+      const holdOnFailure = this.#benchRun.run.request.hold !== undefined;
       const action = { do: 'call', call: callOf(hook, hook.code, checked, this.#lookUp), holdOnFailure } as const;
       return (
-        await this.#trail.perform(this.#station, {
+        await this.#attemptLog.perform(this.#slot, {
           action,
-          reach: checked.reach,
+          usedObjects: checked.usedObjects,
           settings: hook.settings,
           phase,
           signal,
@@ -140,20 +142,20 @@ class Attempt {
   }
 
   async #body(): Promise<Outcome> {
-    const [session, trail, station] = [this.#session, this.#trail, this.#station];
-    const { test, planned, context } = this.#entrant;
+    const [benchRun, attemptLog, slot] = [this.#benchRun, this.#attemptLog, this.#slot];
+    const { test, planned, context } = this.#queued;
     const { signal } = context;
     if (signal.aborted) return outcomeOfFailures([signal.reason]);
-    const checked = session.checked(test);
+    const checked = benchRun.checked(test);
     const call = callOf(test, test.code, checked, this.#lookUp);
     const lookUp = this.#lookUp;
-    const { name, attempt } = trail.test;
+    const { name, attempt } = attemptLog.test;
     const job = {
       test: test.found,
       id: planned.id,
       name,
       attempt,
-      bench: session.name,
+      bench: benchRun.name,
       params: valuesOf(test, lookUp),
     };
     const watches: Watch[] = [
@@ -166,72 +168,83 @@ class Attempt {
           everyMs: each.everyMs,
         }),
       ),
-      ...test.monitors.map((each) => watchOf(each, session.checked(each))),
+      ...test.monitors.map((each) => watchOf(each, benchRun.checked(each))),
     ];
-    const stops = watches.map((watch) => startMonitor(watch, lookUp, signal, (plan) => trail.perform(station, plan)));
-    let outcome = await execute({ session, test, job, call, trail, station, signal });
-    const { hold } = session.run.request;
-    const onBench = test.code.kind !== 'foreign' && !trail.crashed;
+    const stops = watches.map((watch) => startMonitor(watch, lookUp, signal, (plan) => attemptLog.perform(slot, plan)));
+    let outcome = await execute({ benchRun, test, job, call, attemptLog, slot, signal });
+    const { hold } = benchRun.run.request;
+    const onBench = test.code.kind !== 'foreign' && !attemptLog.crashed;
     const held = onBench && (hold === 'always' || (isFailure(outcome.status) && !test.negative));
     if (test.negative) outcome = invert(outcome);
     for (const watched of await Promise.all(stops.map((stop) => stop()))) outcome = combine(outcome, watched);
-    if (!held && (hold === 'always' || (hold && isFailure(outcome.status)))) await session.hold(name, outcome);
+    if (!held && (hold === 'always' || (hold && isFailure(outcome.status)))) await benchRun.hold(name, outcome);
     return outcome;
   }
 
   async #finish(outcome: Outcome): Promise<Outcome> {
-    const { test, turn, planned } = this.#entrant;
-    const others = [...this.#session.running].flatMap(([key, reach]) => (key === planned.key ? [] : reach));
+    const { test, turn, planned } = this.#queued;
+    const others = [...this.#benchRun.running].flatMap(([key, usedObjects]) =>
+      key === planned.key ? [] : usedObjects,
+    );
     // A shared object stays open for the tests that are still at it.
-    const closing = others.length === 0 ? turn.reach : turn.reach.filter((path) => !others.includes(path));
+    const closing = others.length === 0 ? turn.usedObjects : turn.usedObjects.filter((path) => !others.includes(path));
     const action = { do: 'finish', outcome: withKnownIssue(outcome, test.settings.knownIssue), closing } as const;
     return asCleanUp(
-      (await this.#trail.perform(this.#station, { action, reach: turn.reach, settings: test.settings })).outcome,
+      (await this.#attemptLog.perform(this.#slot, { action, usedObjects: turn.usedObjects, settings: test.settings }))
+        .outcome,
     );
   }
 }
 
 async function attemptOnce(
-  session: Session,
-  entrant: Entrant,
+  benchRun: BenchRun,
+  queued: QueuedTest,
   params: PlannedTest['params'],
 ): Promise<Attempted & UseResult> {
-  const { test, planned, context, turn } = entrant;
-  const { ledger, publisher, log, dealer } = session.run;
+  const { test, planned, context, turn } = queued;
+  const { tracker, bus, log, suiteSource } = benchRun.run;
   const { key, id, name, repetition } = planned;
   const own = {};
-  const attempted = await session.stations.during(stationKeyOf(test, context, own), turn.claims, async (station) => {
-    const number = ledger.begin(key, params);
+  const attempted = await benchRun.slots.during(slotKeyOf(test, context, own), turn.claims, async (slot) => {
+    const number = tracker.begin(key, params);
     // Each finished result is on disk before the next test touches a device. A run that is directed from elsewhere
     // must also know of the attempt there, or it could be lost without a trace.
-    if (turn.reach.length > 0 || test.code.kind === 'foreign' || dealer) await publisher.flush();
-    log.write('debug', 'attempt started', { id, attempt: number, bench: session.name });
+    if (turn.usedObjects.length > 0 || test.code.kind === 'foreign' || suiteSource) await bus.flush();
+    log.write('debug', 'attempt started', { id, attempt: number, bench: benchRun.name });
     const started = performance.now();
-    const trail = new Trail(session, { id, name, repetition, attempt: number }, planned, key);
-    session.running.set(key, turn.reach);
-    let ran = session.setters.excuse(await new Attempt(session, entrant, trail, station).run());
+    const attemptLog = new AttemptLog(benchRun, { id, name, repetition, attempt: number }, planned, key);
+    benchRun.running.set(key, turn.usedObjects);
+    let ran = benchRun.setters.excuse(await new Attempt(benchRun, queued, attemptLog, slot).run());
     // With a worker to itself, its fixtures go with it.
-    if (station.key === own) ran = combine(ran, await station.fixtures.unwind(trail));
-    session.running.delete(key);
-    if (trail.again) ran = despiteDeath(ran);
-    const outcome = withKnownIssue(combine(ran, ledger.takeStrays(key)), test.settings.knownIssue);
-    ledger.endAttempt(key, number, outcome, performance.now() - started);
-    return { outcome, crashed: trail.crashed, again: trail.again && outcome.status === 'interrupted' };
+    if (slot.key === own) ran = combine(ran, await slot.fixtures.unwind(attemptLog));
+    benchRun.running.delete(key);
+    if (attemptLog.again) ran = withoutInterruption(ran);
+    const outcome = withKnownIssue(combine(ran, tracker.takeLateFailures(key)), test.settings.knownIssue);
+    tracker.endAttempt(key, number, outcome, performance.now() - started);
+    return { outcome, crashed: attemptLog.crashed, again: attemptLog.again && outcome.status === 'interrupted' };
   });
-  if (test.settings.isolation === 'test') await session.stations.retire(own);
+  if (test.settings.isolation === 'test') await benchRun.slots.retire(own);
   return attempted;
 }
 
 /** The caller has the turn. */
-export async function attempt(session: Session, entrant: Entrant, params: PlannedTest['params']): Promise<Attempted> {
-  const { test, planned, context, turn } = entrant;
-  const use = Object.assign(deviceUseOf(test, context), { reach: turn.reach, claims: turn.claims, key: planned.key });
+export async function attempt(
+  benchRun: BenchRun,
+  queued: QueuedTest,
+  params: PlannedTest['params'],
+): Promise<Attempted> {
+  const { test, planned, context, turn } = queued;
+  const use = Object.assign(deviceUseOf(test, context), {
+    usedObjects: turn.usedObjects,
+    claims: turn.claims,
+    key: planned.key,
+  });
   const attempted = {
     again: false,
-    ...(await session.recoveries.guard(use, () => attemptOnce(session, entrant, params))),
+    ...(await benchRun.recoveries.guard(use, () => attemptOnce(benchRun, queued, params))),
   };
   if (attempted.outcome.status !== 'blocked') return attempted;
   // A retry that finds the device dead must not turn the failure that killed it into the lab's fault.
-  const failed = session.run.ledger.result(planned.key)?.attempts.findLast(({ status }) => isFailure(status));
+  const failed = benchRun.run.tracker.result(planned.key)?.attempts.findLast(({ status }) => isFailure(status));
   return failed ? { again: false, outcome: failed } : attempted;
 }

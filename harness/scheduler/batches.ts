@@ -7,15 +7,15 @@ import type { TestIdentity } from '../model/test-context.ts';
 import { type Action, type Follower, NEEDS_NOTHING } from '../model/worker-protocol.ts';
 import type { PlanNode, TestNode } from '../plan/tree.ts';
 import { fixedText } from '../plan/value.ts';
-import { type Attempted, despiteDeath } from './attempt.ts';
-import { Trail } from './attempt-log.ts';
-import type { Session } from './bench-run.ts';
+import { type Attempted, withoutInterruption } from './attempt.ts';
+import { AttemptLog } from './attempt-log.ts';
+import type { BenchRun } from './bench-run.ts';
 import { callOf } from './calls.ts';
-import { type Context, stationKeyOf } from './group-context.ts';
-import type { Roster } from './planned-results.ts';
+import { type Context, slotKeyOf } from './group-context.ts';
+import type { PlannedResults } from './planned-results.ts';
 import { runTest, turnOf } from './run-test.ts';
 import type { TaskOptions } from './worker-link/pending-task.ts';
-import type { Station } from './worker-slot.ts';
+import type { WorkerSlot } from './worker-slot.ts';
 
 const QUICK_MS = 20;
 /** So many quick passes in a row come before the first batch. A batch is as long as that row, so little is sent in vain. */
@@ -31,23 +31,30 @@ interface Member {
 const identityOf = ({ id, name, repetition }: PlannedTest): TestIdentity => ({ id, name, repetition, attempt: 1 });
 
 /** Whether the scheduler has nothing to do around it: no object, fixture, monitor, dependency or wrapper. */
-function isPlain(session: Session, test: TestNode): boolean {
+function isPlain(benchRun: BenchRun, test: TestNode): boolean {
   const { settings, values, found } = test;
-  const checked = session.checked(test);
-  const lists = [checked.reach, checked.fixtures, checked.monitors, test.monitors, test.needs, settings.resources];
+  const checked = benchRun.checked(test);
+  const lists = [
+    checked.usedObjects,
+    checked.fixtures,
+    checked.monitors,
+    test.monitors,
+    test.needs,
+    settings.resources,
+  ];
   const isFixed = (name: string): boolean => {
     const value = values.get(name);
     return !value || fixedText(value) !== undefined;
   };
   return (
     test.code.kind === 'module' &&
-    !session.tape &&
+    !benchRun.recording &&
     (settings.isolation === 'run' || settings.isolation === 'suite') &&
     !(test.negative || settings.alone || checked.fallback) &&
     (settings.skip ?? checked.skip ?? settings.knownIssue ?? found.timeoutFactor) === undefined &&
     lists.every((list) => !list?.length) &&
     checked.reads.every(isFixed) &&
-    session.run.execUnits.find((unit) => unit.accepts(found))?.direct === true
+    benchRun.run.execUnits.find((unit) => unit.accepts(found))?.direct === true
   );
 }
 
@@ -55,12 +62,12 @@ function isPlain(session: Session, test: TestNode): boolean {
 class Batch {
   /** The place of the test that is running, or of the last that ran. */
   index = 0;
-  readonly #session: Session;
+  readonly #benchRun: BenchRun;
   readonly #members: readonly Member[];
   readonly #context: Context;
 
-  constructor(session: Session, members: readonly Member[], context: Context) {
-    this.#session = session;
+  constructor(benchRun: BenchRun, members: readonly Member[], context: Context) {
+    this.#benchRun = benchRun;
     this.#members = members;
     this.#context = context;
   }
@@ -70,102 +77,102 @@ class Batch {
   }
 
   /** Gives the attempt of the last test that ran. Those before it have their results. */
-  async run(station: Station): Promise<Attempted> {
-    const session = this.#session;
-    const { ledger } = session.run;
+  async run(slot: WorkerSlot): Promise<Attempted> {
+    const benchRun = this.#benchRun;
+    const { tracker } = benchRun.run;
     const [first, ...others] = this.#members as [Member, ...Member[]];
     const followers = others.map((member, n) => this.#followerOf(member, this.#members[n] as Member));
-    let { trail, inlet, options } = this.#begin();
+    let { attemptLog, entrySink, options } = this.#begin();
     let started = performance.now();
     const request = {
       ...{ action: this.#actionOf(first.test), owner: first.planned.key, test: identityOf(first.planned) },
-      ...{ reach: [], exchanged: [], down: session.down.current() },
+      ...{ usedObjects: [], exchanged: [], down: benchRun.down.current() },
     };
-    const done = await station.link().run(request, options, {
+    const done = await slot.link().run(request, options, {
       followers,
       onPassed: (durationMs) => {
         const { key } = this.current.planned;
-        session.running.delete(key);
-        ledger.endAttempt(key, 1, PASSED, durationMs);
-        ledger.end(key, PASSED);
+        benchRun.running.delete(key);
+        tracker.endAttempt(key, 1, PASSED, durationMs);
+        tracker.end(key, PASSED);
         this.#context.onResult('passed');
         this.index++;
-        ({ trail, inlet, options } = this.#begin());
+        ({ attemptLog, entrySink, options } = this.#begin());
         started = performance.now();
         return options;
       },
     });
     const durationMs = performance.now() - started;
     const { key } = this.current.planned;
-    inlet.close(done.outcome.status);
-    trail.learn(station, done, durationMs);
-    session.running.delete(key);
-    const ran = session.setters.excuse(done.outcome);
-    const outcome = combine(trail.again ? despiteDeath(ran) : ran, ledger.takeStrays(key));
-    ledger.endAttempt(key, 1, outcome, durationMs);
-    return { outcome, again: trail.again && outcome.status === 'interrupted' };
+    entrySink.close(done.outcome.status);
+    attemptLog.learn(slot, done, durationMs);
+    benchRun.running.delete(key);
+    const ran = benchRun.setters.excuse(done.outcome);
+    const outcome = combine(attemptLog.again ? withoutInterruption(ran) : ran, tracker.takeLateFailures(key));
+    tracker.endAttempt(key, 1, outcome, durationMs);
+    return { outcome, again: attemptLog.again && outcome.status === 'interrupted' };
   }
 
   #actionOf(test: TestNode): Action {
-    const call = callOf(test, test.code, this.#session.checked(test), () => undefined);
+    const call = callOf(test, test.code, this.#benchRun.checked(test), () => undefined);
     return { do: 'call', call, body: { expectError: test.expectError, tolerance: test.settings.tolerance } };
   }
 
   #followerOf({ test, planned }: Member, { test: before }: Member): Follower {
     const [own, other] = [test, before].map((each) =>
-      each.code.kind === 'module' && this.#session.checked(each) === NEEDS_NOTHING ? each.code.ref : undefined,
+      each.code.kind === 'module' && this.#benchRun.checked(each) === NEEDS_NOTHING ? each.code.ref : undefined,
     );
     const alike =
       own?.file === other?.file && test.settings === before.settings && test.expectError === before.expectError;
     return { action: own && alike ? own.name : this.#actionOf(test), owner: planned.key, test: identityOf(planned) };
   }
 
-  #begin(): { trail: Trail; inlet: ReturnType<Trail['inlet']>; options: TaskOptions } {
-    const session = this.#session;
+  #begin(): { attemptLog: AttemptLog; entrySink: ReturnType<AttemptLog['entrySink']>; options: TaskOptions } {
+    const benchRun = this.#benchRun;
     const { test, planned } = this.current;
     const { key, id, name, repetition } = planned;
-    const attempt = session.run.ledger.begin(key);
-    session.run.log.write('debug', 'attempt started', { id, attempt, bench: session.name });
-    session.running.set(key, []);
-    const trail = new Trail(session, { id, name, repetition, attempt }, planned, key);
-    const inlet = trail.inlet();
+    const attempt = benchRun.run.tracker.begin(key);
+    benchRun.run.log.write('debug', 'attempt started', { id, attempt, bench: benchRun.name });
+    benchRun.running.set(key, []);
+    const attemptLog = new AttemptLog(benchRun, { id, name, repetition, attempt }, planned, key);
+    const entrySink = attemptLog.entrySink();
     const options = {
       signal: this.#context.signal,
-      timeoutMs: test.settings.timeoutMs * session.timeoutFactor,
-      cleanUpMs: test.settings.cleanUpMs * session.timeoutFactor,
-      onEntry: inlet.take,
+      timeoutMs: test.settings.timeoutMs * benchRun.timeoutFactor,
+      cleanUpMs: test.settings.cleanUpMs * benchRun.timeoutFactor,
+      onEntry: entrySink.take,
     };
-    return { trail, inlet, options };
+    return { attemptLog, entrySink, options };
   }
 }
 
 export class Batches {
-  readonly #session: Session;
-  readonly #roster: Roster;
+  readonly #benchRun: BenchRun;
+  readonly #plannedResults: PlannedResults;
   /** How many plain tests in a row have passed quickly. */
   #row = 0;
 
-  constructor(session: Session, roster: Roster) {
-    this.#session = session;
-    this.#roster = roster;
+  constructor(benchRun: BenchRun, plannedResults: PlannedResults) {
+    this.#benchRun = benchRun;
+    this.#plannedResults = plannedResults;
   }
 
   /** `children[next - 1]` is over. Runs in batches what it can of the rest, and gives the place of the first that is left. */
   async runFrom(children: readonly PlanNode[], next: number, context: Context): Promise<number> {
-    const session = this.#session;
-    const { turns, ledger } = session.run;
+    const benchRun = this.#benchRun;
+    const { queue, tracker } = benchRun.run;
     for (let place = next; ; ) {
       const members = this.#membersFrom(children, place, context);
       const first = members[0]?.test;
       if (!first) return place;
-      const batch = new Batch(session, members, context);
-      const made = await turns.during(turnOf(session, first, context), () =>
-        session.stations.during(stationKeyOf(first, context, {}), [], (station) => batch.run(station)),
+      const batch = new Batch(benchRun, members, context);
+      const made = await queue.during(turnOf(benchRun, first, context), () =>
+        benchRun.slots.during(slotKeyOf(first, context, {}), [], (slot) => batch.run(slot)),
       );
       const { test, planned } = batch.current;
-      await runTest(session, test, planned, context, made);
-      context.onResult(ledger.result(planned.key)?.status ?? 'not-run');
-      if (ledger.result(planned.key)?.status === 'blocked') session.setters.add(test);
+      await runTest(benchRun, test, planned, context, made);
+      context.onResult(tracker.result(planned.key)?.status ?? 'not-run');
+      if (tracker.result(planned.key)?.status === 'blocked') benchRun.setters.add(test);
       place += batch.index + 1;
       this.#row = batch.index + 1 < members.length ? 2 * batch.index : this.#row + batch.index;
     }
@@ -173,24 +180,24 @@ export class Batches {
 
   /** Counts the test before `start` into the row. Having passed, it has left the bench as the next plain one needs it. */
   #membersFrom(children: readonly PlanNode[], start: number, context: Context): Member[] {
-    const session = this.#session;
-    const { ledger, control, request, dealer } = session.run;
-    const resultOf = (test: TestNode): TestResult | undefined => ledger.result(context.planned.get(test)?.key ?? 0);
+    const benchRun = this.#benchRun;
+    const { tracker, control, request, suiteSource } = benchRun.run;
+    const resultOf = (test: TestNode): TestResult | undefined => tracker.result(context.planned.get(test)?.key ?? 0);
     const leader = children[start - 1];
     if (leader?.type !== 'test') return [];
     const result = resultOf(leader);
-    const quick = result?.status === 'passed' && result.durationMs < QUICK_MS && !ledger.isKept(result.key);
-    this.#row = quick && isPlain(session, leader) ? this.#row + 1 : 0;
+    const quick = result?.status === 'passed' && result.durationMs < QUICK_MS && !tracker.isKept(result.key);
+    this.#row = quick && isPlain(benchRun, leader) ? this.#row + 1 : 0;
     // On a farm each attempt is on record before it starts.
-    if (this.#row < SHORTEST || dealer || request.hold || request.stepByStep) return [];
+    if (this.#row < SHORTEST || suiteSource || request.hold || request.stepByStep) return [];
     const hooked = context.beforeEach.length + context.afterEach.length > 0;
     if (hooked || context.amongOthers || control.paused || context.halted()) return [];
     const members: Member[] = [];
     for (const test of children.slice(start, start + Math.min(this.#row, LONGEST))) {
       if (test.type !== 'test' || test.settings.isolation !== leader.settings.isolation) break;
       const owed = resultOf(test);
-      if (!owed || owed.ended || owed.attempts.length > 0 || !isPlain(session, test)) break;
-      members.push({ test, planned: this.#roster.named(test, context) });
+      if (!owed || owed.ended || owed.attempts.length > 0 || !isPlain(benchRun, test)) break;
+      members.push({ test, planned: this.#plannedResults.named(test, context) });
     }
     return members;
   }

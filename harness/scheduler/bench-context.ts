@@ -1,6 +1,6 @@
 // What the parts of the scheduler share while a plan runs on one bench.
 
-import type { Survey } from '../model/bench-requirements.ts';
+import type { BenchRequirements } from '../model/bench-requirements.ts';
 import type { Failure, PlannedTest } from '../model/events.ts';
 import type { Question } from '../model/operator.ts';
 import { heldText, type Outcome, outcomeOfFailures } from '../model/outcome.ts';
@@ -9,33 +9,33 @@ import { type CheckedCall, NEEDS_NOTHING } from '../model/worker-protocol.ts';
 import { DEFAULT_SETTINGS } from '../plan/settings.ts';
 import { type Runnable, testsOf } from '../plan/tree.ts';
 import type { Lookup } from '../plan/value.ts';
-import type { Publisher } from '../results/event-bus/event-bus.ts';
+import type { EventBus } from '../results/event-bus/event-bus.ts';
 import { isSettled } from '../results/resume-state.ts';
 import { addSecret, isSecretName, mask } from '../secrets/secrets.ts';
 import type { SutFile } from '../sut/sut-file.ts';
 import type { Place } from './attempt-log.ts';
 import { BlockedSetters } from './blocked-setters.ts';
-import type { Rung } from './fixtures/fixture-chain.ts';
+import type { FixtureLevel } from './fixtures/fixture-chain.ts';
 import type { PreparedBench } from './prepared-bench.ts';
-import type { Tape } from './recording.ts';
+import type { Recording } from './recording.ts';
 import { DownObjects } from './recovery/down-objects.ts';
 import { RestoredProperties } from './resumed-properties.ts';
 import type { RunContext } from './run-context.ts';
 import { noticeOn } from './run-context.ts';
-import type { HostLink } from './worker-link/worker-link.ts';
-import type { Hosts } from './worker-link/worker-pool.ts';
+import type { WorkerLink } from './worker-link/worker-link.ts';
+import type { WorkerPool } from './worker-link/worker-pool.ts';
 
 export class BenchContext {
   readonly run: RunContext;
-  readonly publisher: Publisher;
+  readonly bus: EventBus;
   readonly name: string | undefined;
   readonly sut: SutFile | undefined;
-  readonly hosts: Hosts;
+  readonly workers: WorkerPool;
   readonly timeoutFactor: number;
   /** For clean-up that is no test's: the longest that any test has. */
   readonly cleanUpMs: number;
   readonly down = new DownObjects();
-  readonly survey: Survey;
+  readonly survey: BenchRequirements;
   /** What the tests under a fixture get once its set-up has failed, by the fixture's key. */
   readonly brokenFixtures = new Map<string, Outcome>();
   /** The objects that each running attempt uses, by its result's key. */
@@ -43,47 +43,47 @@ export class BenchContext {
   /** Every test of the plan, selected or not. */
   readonly choices: PreparedBench['choices'];
   /** The fixtures that are up on the bench and in no host's care. */
-  readonly standing: Rung[];
+  readonly activeFixtures: FixtureLevel[];
   readonly setters = new BlockedSetters((runnable) => this.checked(runnable));
   readonly restored: RestoredProperties;
-  readonly tape: Tape | undefined;
+  readonly recording: Recording | undefined;
   readonly #checked: ReadonlyMap<Runnable, CheckedCall>;
-  readonly #asides = new Map<string, number>();
-  readonly #strays = new Set<string>();
+  readonly #nonTests = new Map<string, number>();
+  readonly #lateFailures = new Set<string>();
 
   constructor(run: RunContext, bench: PreparedBench) {
     this.run = run;
-    this.publisher = run.publisher;
+    this.bus = run.bus;
     this.name = bench.name;
     this.sut = bench.sut;
-    this.hosts = bench.hosts;
+    this.workers = bench.workers;
     this.choices = bench.choices;
     this.timeoutFactor = run.request.timeoutFactor ?? 1;
     this.cleanUpMs =
       testsOf(bench.root).reduce((most, { settings }) => Math.max(most, settings.cleanUpMs), 0) ||
       DEFAULT_SETTINGS.cleanUpMs;
     this.#checked = bench.checked;
-    this.standing = [...bench.standing];
+    this.activeFixtures = [...bench.activeFixtures];
     this.survey = bench.survey;
-    this.hosts.listener = {
-      entry: (entry) => this.publisher.publish({ ...entry, step: undefined, bench: this.name } as never),
-      stray: (failure, owner) => this.#stray(failure, owner),
+    this.workers.listener = {
+      entry: (entry) => this.bus.publish({ ...entry, step: undefined, bench: this.name } as never),
+      lateFailure: (failure, owner) => this.#lateFailure(failure, owner),
       property: ({ name, value, summary, owner }, origin) =>
         this.setProperty(name, value, { summary, test: owner }, origin),
       ask: (question, signal) => this.#ask(question, signal),
       died: (cause) => this.notice('warn', `A worker process ${cause}.`),
       broken: (error) => run.broken(error),
     };
-    this.hosts.announce({ type: 'folder', folder: run.folder });
-    run.control.onPause((paused) => this.hosts.announce({ type: 'pause', paused }));
+    this.workers.announce({ type: 'folder', folder: run.folder });
+    run.control.onPause((paused) => this.workers.announce({ type: 'pause', paused }));
     this.restored = new RestoredProperties(run, bench);
-    this.tape = run.tapeFor?.(run, bench);
+    this.recording = run.recordingFor?.(run, bench);
   }
 
   /** Where the run is paused: resolves when it goes on. For whoever is about to start something. */
   gate(): Promise<void> | undefined {
     const { paused } = this.run.control;
-    if (paused && this.running.size === 0) this.hosts.announce({ type: 'pause', paused: true, idle: true });
+    if (paused && this.running.size === 0) this.workers.announce({ type: 'pause', paused: true, idle: true });
     return paused;
   }
 
@@ -93,19 +93,19 @@ export class BenchContext {
 
   /** The variables of the loops that are going round, then the run properties. */
   lookUp(variables: ReadonlyMap<string, string>): Lookup {
-    return (name) => variables.get(name) ?? this.hosts.property(name);
+    return (name) => variables.get(name) ?? this.workers.property(name);
   }
 
   setProperty(
     name: string,
     value: string,
     facts: { readonly summary?: boolean; readonly test?: number },
-    origin?: HostLink,
+    origin?: WorkerLink,
   ): void {
     if (isSecretName(name)) addSecret(value);
-    this.hosts.setProperty(name, value, origin);
+    this.workers.setProperty(name, value, origin);
     if (this.restored.accepts(name, facts.test))
-      this.publisher.publish({ type: 'property', name, value, bench: this.name, ...facts });
+      this.bus.publish({ type: 'property', name, value, bench: this.name, ...facts });
   }
 
   notice(level: 'info' | 'warn' | 'error', message: string): void {
@@ -113,31 +113,36 @@ export class BenchContext {
   }
 
   /** A result that is no test's: a fixture's, a hook's or a monitor's. */
-  asideOf(
+  nonTestResultOf(
     own: Pick<PlannedTest, 'role' | 'name' | 'source' | 'params' | 'objects'>,
     { order, suites }: Place,
   ): Omit<PlannedTest, 'key'> {
     const id = [...suites, own.name].join('/');
-    let count = (this.#asides.get(mask(id)) ?? 0) + 1;
-    while (isSettled(this.run.ledger.known({ id, role: own.role, bench: this.name, repetition: count }))) count++;
-    this.#asides.set(mask(id), count);
+    let count = (this.#nonTests.get(mask(id)) ?? 0) + 1;
+    while (isSettled(this.run.tracker.known({ id, role: own.role, bench: this.name, repetition: count }))) count++;
+    this.#nonTests.set(mask(id), count);
     return { ...own, id, order, suites, bench: this.name, repetition: count > 1 ? count : undefined };
   }
 
-  aside(own: Parameters<BenchContext['asideOf']>[0], place: Place, outcome: Outcome, startTime: number): void {
-    const { ledger } = this.run;
+  nonTestResult(
+    own: Parameters<BenchContext['nonTestResultOf']>[0],
+    place: Place,
+    outcome: Outcome,
+    startTime: number,
+  ): void {
+    const { tracker } = this.run;
     const id = [...place.suites, own.name].join('/');
     const known = (repetition: number): TestResult | undefined =>
-      ledger.known({ id, role: own.role, bench: this.name, repetition });
+      tracker.known({ id, role: own.role, bench: this.name, repetition });
     let count = 0;
-    while (!this.#asides.has(mask(id)) && known(count + 1)) count++;
+    while (!this.#nonTests.has(mask(id)) && known(count + 1)) count++;
     const last = known(count);
     // What was tried again for a resume has gone wrong as it did before the cut.
-    if (last && ledger.isKept(last.key) && last.message === mask(outcome.message ?? '')) {
-      this.#asides.set(mask(id), count);
+    if (last && tracker.isKept(last.key) && last.message === mask(outcome.message ?? '')) {
+      this.#nonTests.set(mask(id), count);
       return;
     }
-    ledger.aside(this.asideOf(own, place), outcome, startTime);
+    tracker.nonTestResult(this.nonTestResultOf(own, place), outcome, startTime);
   }
 
   /** Waits for the person at the bench, after what no host holds it for. */
@@ -156,7 +161,7 @@ export class BenchContext {
       over.signal.addEventListener('abort', () => resolve(undefined)),
     );
     const asked = { type: 'question', text: question.text, bench: this.name } as const;
-    this.publisher.publish({ ...asked, open: true });
+    this.bus.publish({ ...asked, open: true });
     try {
       return await Promise.race([operator.ask(question, over.signal), unanswered]);
     } catch {
@@ -164,23 +169,24 @@ export class BenchContext {
     } finally {
       clearTimeout(timer);
       end();
-      this.publisher.publish({ ...asked, open: false });
+      this.bus.publish({ ...asked, open: false });
     }
   }
 
   /** A failure that came when no task was there to take it. */
-  #stray(failure: Failure, owner: number | undefined): void {
-    const { ledger } = this.run;
-    if (owner !== undefined) return ledger.amend(owner, { ...failure, phase: failure.phase ?? 'what it left running' });
+  #lateFailure(failure: Failure, owner: number | undefined): void {
+    const { tracker } = this.run;
+    if (owner !== undefined)
+      return tracker.amend(owner, { ...failure, phase: failure.phase ?? 'what it left running' });
     const { object, message } = failure;
-    const users = [...this.running].filter(([, reach]) => object !== undefined && reach.includes(object));
-    for (const [key] of users) ledger.amend(key, failure);
-    if (users.length > 0 || this.#strays.has(message) || this.#strays.size >= 100) return;
-    this.#strays.add(message);
+    const users = [...this.running].filter(([, usedObjects]) => object !== undefined && usedObjects.includes(object));
+    for (const [key] of users) tracker.amend(key, failure);
+    if (users.length > 0 || this.#lateFailures.has(message) || this.#lateFailures.size >= 100) return;
+    this.#lateFailures.add(message);
     // Nobody can be blamed, and yet the night was not clean.
     const status = failure.status === 'interrupted' ? 'failed' : failure.status;
     const place = { order: Number.MAX_SAFE_INTEGER, suites: [] };
-    this.aside(
+    this.nonTestResult(
       { role: 'monitor', name: `${object ?? 'code'} outside any test` },
       place,
       outcomeOfFailures([{ ...failure, status }]),

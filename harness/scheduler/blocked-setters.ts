@@ -3,10 +3,10 @@
 import type { Failure } from '../model/events.ts';
 import { failuresOf, type Outcome, outcomeOfFailures } from '../model/outcome.ts';
 import type { CheckedCall } from '../model/worker-protocol.ts';
-import { ANY, trafficOfFile } from '../plan/property-usage.ts';
+import { ANY, propertyUsageOfFile } from '../plan/property-usage.ts';
 import type { Runnable, TestNode } from '../plan/tree.ts';
 import { unsetNameIn } from '../plan/value.ts';
-import { asidesOf } from './preflight.ts';
+import { hooksAndMonitorsOf } from './preflight.ts';
 
 export class BlockedSetters {
   readonly #checked: (runnable: Runnable) => CheckedCall;
@@ -20,7 +20,7 @@ export class BlockedSetters {
 
   /** `test` was blocked. */
   add(test: TestNode): void {
-    for (const runnable of [test, ...asidesOf(test)]) {
+    for (const runnable of [test, ...hooksAndMonitorsOf(test)]) {
       const { saves = [], fixtures } = this.#checked(runnable);
       const refs = [...(runnable.code.kind === 'module' ? [runnable.code] : []), ...fixtures].map(({ ref }) => ref);
       for (const name of [...saves, ...refs.flatMap(({ file }) => this.#newlySetIn(file))])
@@ -46,7 +46,7 @@ export class BlockedSetters {
     if (this.#files.has(file)) return [];
     this.#files.add(file);
     try {
-      return [...trafficOfFile(file).sets];
+      return [...propertyUsageOfFile(file).sets];
     } catch {
       // It has been removed since the run began.
       return [];

@@ -7,39 +7,39 @@ import type { TestNode } from '../plan/tree.ts';
 import { currentText, lateParts, readValue } from '../plan/value.ts';
 import { displayPath } from '../problems.ts';
 import { makeWorkFolder } from '../worker/work-folder.ts';
-import type { Trail } from './attempt-log.ts';
+import type { AttemptLog } from './attempt-log.ts';
 import type { BenchContext } from './bench-context.ts';
 
 const MOST_NAMED = 5;
 const SUPERSEDED: Outcome = { status: 'skipped', message: 'The last attempt of its test did not report it.' };
 
 export class ExecServices {
-  readonly #session: BenchContext;
+  readonly #benchRun: BenchContext;
   readonly #test: TestNode;
   readonly #job: Job;
-  readonly #trail: Trail;
+  readonly #attemptLog: AttemptLog;
   readonly #folders: string[] = [];
   /** By their path inside the test. */
   readonly #cases = new Map<string, CaseResult>();
   readonly #uses = new Map<string, number>();
 
-  constructor(session: BenchContext, test: TestNode, job: Job, trail: Trail) {
-    this.#session = session;
+  constructor(benchRun: BenchContext, test: TestNode, job: Job, attemptLog: AttemptLog) {
+    this.#benchRun = benchRun;
     this.#test = test;
     this.#job = job;
-    this.#trail = trail;
+    this.#attemptLog = attemptLog;
   }
 
   fill(text: string): string {
-    const { sut, run, hosts } = this.#session;
+    const { sut, run, workers } = this.#benchRun;
     const { values, found, at } = this.#test;
     const value = readValue(text, found.source ?? at, { values, sut, props: run.props });
     const ofLoop = lateParts(value).flatMap((part) => (part.ofLoop ? part.name : []));
-    return currentText(value, (name) => (ofLoop.includes(name) ? this.#job.params[name] : hosts.property(name)));
+    return currentText(value, (name) => (ofLoop.includes(name) ? this.#job.params[name] : workers.property(name)));
   }
 
   workFolder(): string {
-    const folder = makeWorkFolder(this.#session.run.folder, this.#job.name, []);
+    const folder = makeWorkFolder(this.#benchRun.run.folder, this.#job.name, []);
     this.#folders.push(folder);
     return folder;
   }
@@ -60,7 +60,7 @@ export class ExecServices {
     this.#publishCases();
     for (const folder of this.#folders) {
       if (failuresOf(outcome).length === 0 && removed(folder)) continue;
-      this.#trail.emit({ type: 'log', level: 'info', message: `Its folder is kept: ${displayPath(folder)}` });
+      this.#attemptLog.emit({ type: 'log', level: 'info', message: `Its folder is kept: ${displayPath(folder)}` });
     }
     return outcome;
   }
@@ -77,10 +77,10 @@ export class ExecServices {
   }
 
   #publishCases(): void {
-    const { ledger, publisher } = this.#session.run;
-    const parent = ledger.result(this.#trail.key ?? 0);
+    const { tracker, bus } = this.#benchRun.run;
+    const parent = tracker.result(this.#attemptLog.key ?? 0);
     if (!parent || this.#test.code.kind !== 'foreign') return;
-    const earlier = this.#job.attempt > 1 ? publisher.record.tests().filter(({ caseOf }) => caseOf === parent.key) : [];
+    const earlier = this.#job.attempt > 1 ? bus.record.tests().filter(({ caseOf }) => caseOf === parent.key) : [];
     const keys = new Map(earlier.map(({ id, key }) => [id, key]));
     const cases = new Map([...this.#cases].map(([path, result]) => [`${parent.id}/${path}`, result]));
     const { order, bench, repetition, tags, owner, knownIssue } = parent;
@@ -90,16 +90,16 @@ export class ExecServices {
         ...{ id, name, order, bench, repetition, tags, owner, knownIssue, caseOf: parent.key },
         suites: [...parent.suites, this.#test.name, ...suites],
       }));
-    for (const { id, key } of ledger.plan(added)) keys.set(id, key);
+    for (const { id, key } of tracker.plan(added)) keys.set(id, key);
     for (const [id, key] of keys) {
       const result = cases.get(id);
       const outcome = result ? this.#asPlanned(result) : SUPERSEDED;
       if (result) {
-        const attempt = ledger.begin(key);
-        for (const entry of result.entries ?? []) publisher.publish({ ...entry, test: key, attempt });
-        ledger.endAttempt(key, attempt, outcome, result.durationMs ?? 0);
+        const attempt = tracker.begin(key);
+        for (const entry of result.entries ?? []) bus.publish({ ...entry, test: key, attempt });
+        tracker.endAttempt(key, attempt, outcome, result.durationMs ?? 0);
       }
-      ledger.end(key, outcome);
+      tracker.end(key, outcome);
     }
   }
 

@@ -11,22 +11,22 @@ import { storeAttachment } from '../testing/attach.ts';
 import { Clock } from '../testing/clock.ts';
 import { VerdictError } from '../testing/errors.ts';
 import { formatDuration } from '../values/duration.ts';
-import type { Trail } from './attempt-log.ts';
+import type { AttemptLog } from './attempt-log.ts';
 import type { BenchContext } from './bench-context.ts';
 import { outcomeOfMistake } from './calls.ts';
 import { ExecServices } from './exec-services.ts';
-import type { Station } from './worker-slot.ts';
+import type { WorkerSlot } from './worker-slot.ts';
 
 /** How long an exec-unit gets to end what it started, once it has been told to. */
 const WIND_DOWN_MS = 10_000;
 
 export interface Execution {
-  readonly session: BenchContext;
+  readonly benchRun: BenchContext;
   readonly test: TestNode;
   readonly job: Job;
   readonly call: Call;
-  readonly trail: Trail;
-  readonly station: Station;
+  readonly attemptLog: AttemptLog;
+  readonly slot: WorkerSlot;
   readonly signal: AbortSignal;
 }
 
@@ -43,37 +43,37 @@ function expecting(expected: string, outcome: Outcome): Outcome {
 }
 
 async function runOnBench(
-  { session, test, call, trail, station, signal }: Execution,
+  { benchRun, test, call, attemptLog, slot, signal }: Execution,
   timeoutMs: number,
 ): Promise<Outcome> {
   const { settings, expectError, negative } = test;
-  const { hold } = session.run.request;
+  const { hold } = benchRun.run.request;
   // A negative test's body is meant to fail.
   const body = {
     expectError,
     tolerance: settings.tolerance,
     hold: negative && hold === 'on-failure' ? undefined : hold,
   };
-  const task = { reach: session.checked(test).reach, signal, settings: { ...settings, timeoutMs } };
-  return (await trail.perform(station, { ...task, action: { do: 'call', call, body } })).outcome;
+  const task = { usedObjects: benchRun.checked(test).usedObjects, signal, settings: { ...settings, timeoutMs } };
+  return (await attemptLog.perform(slot, { ...task, action: { do: 'call', call, body } })).outcome;
 }
 
 /** Most tests go straight to the worker. Only another exec-unit, or one that wraps the built-in one, is called. */
 export function execute(execution: Execution): Promise<Outcome> {
   const { found, settings } = execution.test;
-  const direct = execution.session.run.execUnits.find((unit) => unit.accepts(found))?.direct;
+  const direct = execution.benchRun.run.execUnits.find((unit) => unit.accepts(found))?.direct;
   return direct ? runOnBench(execution, settings.timeoutMs * (found.timeoutFactor ?? 1)) : runExecUnits(execution);
 }
 
 async function runExecUnits(execution: Execution): Promise<Outcome> {
-  const { session, test, job, trail, station, signal } = execution;
+  const { benchRun, test, job, attemptLog, slot, signal } = execution;
   const { settings, expectError } = test;
-  const { execUnits, folder, props } = session.run;
-  const { reach } = session.checked(test);
-  const factor = session.timeoutFactor;
+  const { execUnits, folder, props } = benchRun.run;
+  const { usedObjects } = benchRun.checked(test);
+  const factor = benchRun.timeoutFactor;
   let made: ExecServices | undefined;
-  const services = (): ExecServices => (made ??= new ExecServices(session, test, job, trail));
-  const inlet = trail.inlet();
+  const services = (): ExecServices => (made ??= new ExecServices(benchRun, test, job, attemptLog));
+  const entrySink = attemptLog.entrySink();
   let aborter: AbortController | undefined;
   let cut: Failure | undefined;
   let onBench = 0;
@@ -101,13 +101,13 @@ async function runExecUnits(execution: Execution): Promise<Outcome> {
       return aborter.signal;
     },
     props: {
-      get: (name) => session.hosts.property(name) ?? (Object.hasOwn(props, name) ? props[name] : undefined),
-      set: (name, value) => session.setProperty(name, String(value), { test: trail.key }),
+      get: (name) => benchRun.workers.property(name) ?? (Object.hasOwn(props, name) ? props[name] : undefined),
+      set: (name, value) => benchRun.setProperty(name, String(value), { test: attemptLog.key }),
     },
-    sutFile: session.sut?.file,
-    emit: inlet.take,
+    sutFile: benchRun.sut?.file,
+    emit: entrySink.take,
     fill: (text) => services().fill(text),
-    attach: (name, content, contentType) => inlet.take(storeAttachment(folder, name, content, contentType)),
+    attach: (name, content, contentType) => entrySink.take(storeAttachment(folder, name, content, contentType)),
     workFolder: () => services().workFolder(),
     reportCase: (result) => services().reportCase(result),
     next: () => runFrom(first),
@@ -128,7 +128,7 @@ async function runExecUnits(execution: Execution): Promise<Outcome> {
       // The test's own clock cuts a call short. After that the exec-unit may still clean up on the device.
       const timeoutMs = cut ? WIND_DOWN_MS : Number.POSITIVE_INFINITY;
       const plan = { settings: { ...settings, timeoutMs }, signal: cut ? undefined : this.signal };
-      const { outcome, value } = await trail.perform(station, { action, reach, ...plan });
+      const { outcome, value } = await attemptLog.perform(slot, { action, usedObjects, ...plan });
       const [failure] = failuresOf(outcome);
       if (failure) throw new VerdictError(failure);
       return value;
@@ -163,6 +163,6 @@ async function runExecUnits(execution: Execution): Promise<Outcome> {
   const own = cut || !outcome ? outcomeOfFailures(cut ? [cut] : []) : outcome;
   // An earlier attempt may have left cases behind, even where this one has reported none.
   const final = made || job.attempt > 1 ? services().conclude(own) : own;
-  inlet.close(final.status);
+  entrySink.close(final.status);
   return expectError !== undefined && test.code.kind === 'foreign' && !cut ? expecting(expectError, final) : final;
 }

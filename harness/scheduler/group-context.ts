@@ -4,7 +4,7 @@ import type { PlannedTest } from '../model/events.ts';
 import type { Outcome } from '../model/outcome.ts';
 import type { Status } from '../model/status.ts';
 import type { Runnable, TestNode } from '../plan/tree.ts';
-import type { StationKey } from './worker-slot.ts';
+import type { SlotKey } from './worker-slot.ts';
 
 export interface Context {
   /** The result that each test owes in this round. */
@@ -33,10 +33,10 @@ export function haltedBy(context: Context, outcome: Outcome): Context {
 }
 
 /** `own` stands for the attempt or the hook itself. */
-export function stationKeyOf(
+export function slotKeyOf(
   { settings: { isolation } }: Pick<Runnable, 'settings'>,
   context: Context,
   own: object,
-): StationKey {
+): SlotKey {
   return isolation === 'test' ? own : isolation === 'suite' ? context.suite : isolation;
 }

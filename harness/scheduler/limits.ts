@@ -25,7 +25,7 @@ function withLaterRounds({ run }: BenchContext, first: readonly TestResult[], gr
   );
   for (const { id, bench, repetition = 1 } of first.filter(({ id }) => looped.delete(mask(id)))) {
     for (let round = repetition + 1; ; round++) {
-      const later = run.ledger.known({ id, bench, repetition: round });
+      const later = run.tracker.known({ id, bench, repetition: round });
       if (!later) break;
       results.add(later);
     }
@@ -35,7 +35,7 @@ function withLaterRounds({ run }: BenchContext, first: readonly TestResult[], gr
 
 /** The context for a group's children. `end` must follow. */
 export function enterGroup(
-  session: BenchContext,
+  benchRun: BenchContext,
   group: Group,
   outer: Context,
 ): { readonly context: Context; end(): void } {
@@ -63,15 +63,15 @@ export function enterGroup(
   const follow = (): void => aborter.abort(outer.signal.reason);
   if (outer.signal.aborted) follow();
   outer.signal.addEventListener('abort', follow);
-  const ms = budgetMs * session.timeoutFactor;
+  const ms = budgetMs * benchRun.timeoutFactor;
   const spent = (): void => {
     const message = `The budget of ${formatDuration(ms)} for ${name} was spent.`;
     halt ??= { status: 'not-run', message };
     aborter.abort({ status: 'interrupted', message } satisfies Failure);
   };
-  const { control, earlier } = session.run;
+  const { control, earlier } = benchRun.run;
   const leftMs =
-    ms - (earlier ? timeSpent(withLaterRounds(session, resultsOf(session, group, outer.planned), group)) : 0);
+    ms - (earlier ? timeSpent(withLaterRounds(benchRun, resultsOf(benchRun, group, outer.planned), group)) : 0);
   if (leftMs <= 0) spent();
   const clock = new Clock(Math.max(0, leftMs), spent);
   const unwatch = control.onPause((paused) => clock.hold(paused));
@@ -84,8 +84,8 @@ export function enterGroup(
 }
 
 /** Where enough repetitions passed, the others' failures become warnings. Their attempts stay on record as they were. */
-export function applyPassRate(session: BenchContext, { children }: Group, rate: number, { planned }: Context): void {
-  const rounds = children.map((child) => resultsOf(session, child, planned));
+export function applyPassRate(benchRun: BenchContext, { children }: Group, rate: number, { planned }: Context): void {
+  const rounds = children.map((child) => resultsOf(benchRun, child, planned));
   const passed = rounds.filter(
     (results) =>
       results.some(({ status }) => isPass(status)) &&
@@ -93,14 +93,14 @@ export function applyPassRate(session: BenchContext, { children }: Group, rate: 
   );
   if (passed.length < rate * rounds.length - 1e-9) return;
   const tally = `${passed.length} of ${rounds.length} repetitions passed, and ${Number((rate * 100).toFixed(2))}% must`;
-  const { ledger, publisher } = session.run;
+  const { tracker, bus } = benchRun.run;
   const excused = new Set<number | undefined>();
   for (const { key, status, message, attempts } of rounds.flat()) {
     if (!isExcusable({ status, failures: attempts.at(-1)?.failures })) continue;
-    ledger.end(key, { status: 'warning', message: `${tally}. This one failed: ${message}` });
+    tracker.end(key, { status: 'warning', message: `${tally}. This one failed: ${message}` });
     excused.add(key);
   }
-  for (const { key, caseOf, status, message } of excused.size > 0 ? publisher.record.tests() : []) {
-    if (excused.has(caseOf) && status === 'failed') ledger.end(key, { status: 'warning', message });
+  for (const { key, caseOf, status, message } of excused.size > 0 ? bus.record.tests() : []) {
+    if (excused.has(caseOf) && status === 'failed') tracker.end(key, { status: 'warning', message });
   }
 }

@@ -10,7 +10,7 @@ import { InputError, messageOf } from '../problems.ts';
 import type { BenchContext } from './bench-context.ts';
 import { outcomeOfMistake } from './calls.ts';
 import { type Context, haltedBy } from './group-context.ts';
-import type { Roster } from './planned-results.ts';
+import type { PlannedResults } from './planned-results.ts';
 import { markOf, resultsOf, timeSpent } from './saved-decisions.ts';
 
 /** The value of the loop's variable in each round. `text` is its list or its count. */
@@ -25,61 +25,62 @@ function* valuesOf(loop: LateLoop, text: string): Generator<string> {
   for (let round = 1; round <= most; round++) yield String(round);
 }
 
-function textOf(session: BenchContext, group: Group, loop: LateLoop, context: Context): string | undefined {
-  if ('durationMs' in loop) return context.halted() && !session.run.earlier ? undefined : '';
-  const mark = markOf(session, 'rounds-of', group, context);
+function textOf(benchRun: BenchContext, group: Group, loop: LateLoop, context: Context): string | undefined {
+  if ('durationMs' in loop) return context.halted() && !benchRun.run.earlier ? undefined : '';
+  const mark = markOf(benchRun, 'rounds-of', group, context);
   if (mark.earlier !== undefined || context.halted()) return mark.earlier;
-  const text = currentText('list' in loop ? loop.list : loop.count, session.lookUp(context.variables));
+  const text = currentText('list' in loop ? loop.list : loop.count, benchRun.lookUp(context.variables));
   mark.set(text);
   return text;
 }
 
 export async function runLoop(
-  { session, roster }: { readonly session: BenchContext; readonly roster: Roster },
+  { benchRun, plannedResults }: { readonly benchRun: BenchContext; readonly plannedResults: PlannedResults },
   group: Group,
   loop: LateLoop,
   outer: Context,
   runRound: (context: Context) => Promise<void>,
 ): Promise<void> {
-  const { ledger, control } = session.run;
-  const rounds = markOf(session, 'rounds', group, outer);
+  const { tracker, control } = benchRun.run;
+  const rounds = markOf(benchRun, 'rounds', group, outer);
   let leftMs = 'durationMs' in loop ? loop.durationMs : Number.POSITIVE_INFINITY;
   let none: Outcome | undefined = { status: 'skipped', message: 'Its loop had no round.' };
   let count = 0;
   let idle = false;
   const names = (): string => [...ancestorsOf(group), group].map(({ name }) => name).join('/');
-  const taped = 'durationMs' in loop ? session.tape?.loop(`loop ${names()} for ${loop.durationMs} ms`) : undefined;
+  const recorded =
+    'durationMs' in loop ? benchRun.recording?.loop(`loop ${names()} for ${loop.durationMs} ms`) : undefined;
   try {
-    const text = textOf(session, group, loop, outer);
+    const text = textOf(benchRun, group, loop, outer);
     for (const value of text === undefined ? [] : valuesOf(loop, text)) {
       if (count > 0 && String(count) === rounds.earlier) break;
       const over = leftMs <= 0 || idle || outer.halted();
-      if (count > 0 && over && (control.stopReason !== undefined || !roster.hadNextRound(group))) {
+      if (count > 0 && over && (control.stopReason !== undefined || !plannedResults.hadNextRound(group))) {
         // A loop that is cut between two rounds has not passed, so the round that was due goes on record.
         const halt = leftMs > 0 && !idle ? outer.halted() : undefined;
-        if (halt?.status === 'not-run' && !roster.hadNextRound(group))
-          for (const { key } of roster.nextRound(group).values()) ledger.end(key, halt);
+        if (halt?.status === 'not-run' && !plannedResults.hadNextRound(group))
+          for (const { key } of plannedResults.nextRound(group).values()) tracker.end(key, halt);
         break;
       }
-      const planned = count++ === 0 ? outer.planned : roster.nextRound(group);
+      const planned = count++ === 0 ? outer.planned : plannedResults.nextRound(group);
       none = undefined;
       const variables = loop.variable ? new Map([...outer.variables, [loop.variable, value]]) : outer.variables;
-      leftMs -= timeSpent(resultsOf(session, group, planned));
+      leftMs -= timeSpent(resultsOf(benchRun, group, planned));
       const began = control.workedMs();
       await runRound({ ...outer, planned, variables });
       // Signals and timers must get a word in, even where no test waits for anything.
       await nextTurn();
       leftMs -= control.workedMs() - began;
-      if (taped?.rounds !== undefined) leftMs = count < taped.rounds ? Number.POSITIVE_INFINITY : 0;
+      if (recorded?.rounds !== undefined) leftMs = count < recorded.rounds ? Number.POSITIVE_INFINITY : 0;
       // A round in which nothing could run would spin until the time is up, and fill the disk.
       idle =
         'durationMs' in loop &&
-        resultsOf(session, group, planned).every(({ status }) => status === 'skipped' || status === 'blocked');
+        resultsOf(benchRun, group, planned).every(({ status }) => status === 'skipped' || status === 'blocked');
     }
   } catch (error) {
-    none = session.setters.excuse(outcomeOfMistake(error));
+    none = benchRun.setters.excuse(outcomeOfMistake(error));
   }
-  taped?.ended(count);
+  recorded?.ended(count);
   if (none) await runRound(haltedBy(outer, none));
   else if (control.stopReason === undefined && 'durationMs' in loop) rounds.set(String(count));
 }

@@ -50,7 +50,7 @@ export function startMonitor(
     timeoutMs: checked.timeoutMs ?? Math.min(owner.settings.timeoutMs, owner.settings.cleanUpMs),
   };
   const phase = /^monitor( |$)/.test(name) ? `the ${name}` : `the monitor ${name}`;
-  const turns = async (): Promise<Outcome> => {
+  const runTurns = async (): Promise<Outcome> => {
     let total = PASSED;
     let deaths = 0;
     for (let last = false; !last && !signal.aborted; ) {
@@ -58,7 +58,7 @@ export function startMonitor(
       const action = { do: 'call', call: callOf(owner, code, checked, lookUp) } as const;
       const { outcome, crashed, turnsLeft } = await perform({
         action,
-        reach: checked.reach,
+        usedObjects: checked.usedObjects,
         settings,
         signal,
         phase,
@@ -83,7 +83,7 @@ export function startMonitor(
     }
     return total;
   };
-  const result = turns().catch(outcomeOfMistake);
+  const result = runTurns().catch(outcomeOfMistake);
   return () => {
     over.abort();
     return result;

@@ -4,7 +4,7 @@ import type { PlanNode } from '../plan/tree.ts';
 /** How far past waiting children to look for one that can start. */
 const LOOK_AHEAD = 1000;
 
-export interface Lanes {
+export interface ParallelOptions {
   readonly width: number;
   /** Whether a child would get its turn at once. One that would not leaves its lane to a later one. */
   isFree(child: PlanNode): boolean;
@@ -14,9 +14,9 @@ export interface Lanes {
 }
 
 /** Each child starts after those that it waits for, which come before it. */
-export async function sideBySide(
+export async function runInParallel(
   children: readonly PlanNode[],
-  { width, isFree, onChange, run }: Lanes,
+  { width, isFree, onChange, run }: ParallelOptions,
 ): Promise<void> {
   const over = new Set<PlanNode>();
   const errors: unknown[] = [];

@@ -15,9 +15,9 @@ type Writable<T> = { -readonly [Key in keyof T]: T[Key] };
 export function describeTest(
   { id, name, suites, labels, settings, found, at }: TestNode,
   { params, objects }: CheckedCall,
-  standing: Pick<PlannedTest, 'order' | 'place' | 'bench' | 'repetition'>,
+  position: Pick<PlannedTest, 'order' | 'place' | 'bench' | 'repetition'>,
 ): Omit<PlannedTest, 'key'> {
-  const { order, place, bench, repetition } = standing;
+  const { order, place, bench, repetition } = position;
   const test: Writable<Omit<PlannedTest, 'key'>> = { order, id, name, suites, source: found.source ?? at };
   // It is copied twice for each of many thousand tests, so it gets no field that it lacks.
   if (place !== undefined) test.place = place;
@@ -38,41 +38,41 @@ export function suiteEvents(node: PlanNode): EventBody[] {
   );
 }
 
-export class Roster {
+export class PlannedResults {
   /** Those of the first round of every loop. */
   readonly first: Map<TestNode, PlannedTest>;
   /** The key of each test's result in its last round. */
   readonly latest = new Map<TestNode, number>();
   /** The key of an earlier round in which it did not pass. */
-  readonly stumbled = new Map<TestNode, number>();
+  readonly failedRounds = new Map<TestNode, number>();
   /** The tests whose branch was not taken in its last round. */
   readonly untaken = new Set<TestNode>();
-  readonly #session: BenchContext;
+  readonly #benchRun: BenchContext;
   readonly #order = new Map<TestNode, number>();
   readonly #places: ReadonlyMap<TestNode, number> | undefined;
   /** The last repetition that each id, as it is stored, has been given. */
   readonly #repetitions: Map<string, number>;
 
   /** Announces them, but for those that are yet to be dealt. */
-  constructor(session: BenchContext, root: Group) {
-    const { spread, dealer, request, publisher } = session.run;
-    this.#session = session;
-    if (request.selection?.shard) this.#places = new Map(session.choices.map(({ test }, n) => [test, n]));
+  constructor(benchRun: BenchContext, root: Group) {
+    const { spread, suiteSource, request, bus } = benchRun.run;
+    this.#benchRun = benchRun;
+    if (request.selection?.shard) this.#places = new Map(benchRun.choices.map(({ test }, n) => [test, n]));
     this.#repetitions = spread?.repetitions ?? new Map();
-    renumberMasked(session.choices);
+    renumberMasked(benchRun.choices);
     const tests = testsOf(root);
     for (const test of tests) {
       this.#order.set(test, this.#order.size);
       if (test.repetition) this.#repetitions.set(mask(test.id), Math.max(test.repetition, this.#lastOf(test.id)));
     }
-    for (const event of dealer ? [] : suiteEvents(root)) publisher.publish(event);
-    this.first = this.#plan(dealer ? [] : tests, spread ? undefined : session.name, (test) => test.repetition);
+    for (const event of suiteSource ? [] : suiteEvents(root)) bus.publish(event);
+    this.first = this.#plan(suiteSource ? [] : tests, spread ? undefined : benchRun.name, (test) => test.repetition);
   }
 
   /** Announces the tests of what has been dealt to this bench. */
   admit(nodes: readonly PlanNode[]): void {
-    for (const event of nodes.flatMap(suiteEvents)) this.#session.publisher.publish(event);
-    const planned = this.#plan(nodes.flatMap(testsOf), this.#session.name, (test) => test.repetition);
+    for (const event of nodes.flatMap(suiteEvents)) this.#benchRun.bus.publish(event);
+    const planned = this.#plan(nodes.flatMap(testsOf), this.#benchRun.name, (test) => test.repetition);
     for (const [test, each] of planned) this.first.set(test, each);
   }
 
@@ -82,7 +82,7 @@ export class Roster {
 
   /** Those of one more round of a loop. */
   nextRound(group: Group): Map<TestNode, PlannedTest> {
-    return this.#plan(testsOf(group), this.#session.name, ({ id }) => {
+    return this.#plan(testsOf(group), this.#benchRun.name, ({ id }) => {
       this.#repetitions.set(mask(id), this.#lastOf(id) + 1);
       return this.#lastOf(id);
     });
@@ -90,22 +90,22 @@ export class Roster {
 
   /** Whether the loop's next round was announced before the run was cut. */
   hadNextRound(group: Group): boolean {
-    const { name: bench, run } = this.#session;
-    return testsOf(group).some(({ id }) => run.ledger.known({ id, bench, repetition: this.#lastOf(id) + 1 }));
+    const { name: bench, run } = this.#benchRun;
+    return testsOf(group).some(({ id }) => run.tracker.known({ id, bench, repetition: this.#lastOf(id) + 1 }));
   }
 
   /** Fills the variables of run-time loops into a test's name. Its id keeps them as written, and so stays one id. */
   named(test: TestNode, { planned, variables }: Context): PlannedTest {
     const own = planned.get(test) as PlannedTest;
-    const { name: bench, run } = this.#session;
-    const before = run.ledger.result(this.latest.get(test) ?? 0);
+    const { name: bench, run } = this.#benchRun;
+    const before = run.tracker.result(this.latest.get(test) ?? 0);
     if (before && before.key !== own.key && !isPass(before.status) && before.status !== 'skipped')
-      this.stumbled.set(test, before.key);
+      this.failedRounds.set(test, before.key);
     this.latest.set(test, own.key);
     if (variables.size === 0 && own.bench === bench) return own;
     const name = own.name.replace(/\$\{([^{}]+)\}/g, (written, each) => variables.get(each) ?? written);
     const named = { ...own, name, bench };
-    if (name !== own.name && !run.ledger.isKept(own.key)) run.publisher.publish({ type: 'planned', tests: [named] });
+    if (name !== own.name && !run.tracker.isKept(own.key)) run.bus.publish({ type: 'planned', tests: [named] });
     return named;
   }
 
@@ -118,9 +118,9 @@ export class Roster {
     bench: string | undefined,
     repetitionOf: (test: TestNode) => number | undefined,
   ): Map<TestNode, PlannedTest> {
-    const planned = this.#session.run.ledger.plan(
+    const planned = this.#benchRun.run.tracker.plan(
       tests.map((test) =>
-        describeTest(test, this.#session.checked(test), {
+        describeTest(test, this.#benchRun.checked(test), {
           order: this.orderOf(test),
           place: this.#places?.get(test),
           bench,

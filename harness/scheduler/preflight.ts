@@ -14,7 +14,7 @@ import { mistakesOf } from '../plan/grammar.ts';
 import { ancestorsOf, type Group, HOOKS, nodesOf, type Runnable, type TestNode, testsOf } from '../plan/tree.ts';
 import { knownText, lateParts, looseName, type Value, type Values } from '../plan/value.ts';
 import { nearest, type Position, type Problem, suggest } from '../problems.ts';
-import type { HostLink } from './worker-link/worker-link.ts';
+import type { WorkerLink } from './worker-link/worker-link.ts';
 
 export interface Preflight {
   readonly checked: ReadonlyMap<Runnable, CheckedCall>;
@@ -28,13 +28,13 @@ export function partsOf(checked: CheckedCall): Checked[] {
   return [checked, ...checked.fixtures, ...(checked.fallback ?? []), ...checked.monitors];
 }
 
-export function asidesOfGroup({ hooks, monitors = [] }: Group): Runnable[] {
+export function hooksAndMonitorsOfGroup({ hooks, monitors = [] }: Group): Runnable[] {
   return [...HOOKS.flatMap((kind) => hooks?.[kind] ?? []), ...monitors];
 }
 
 /** The hooks and monitors that run for a test's sake. */
-export function asidesOf(test: TestNode): Runnable[] {
-  return [...test.monitors, ...ancestorsOf(test).flatMap(asidesOfGroup)];
+export function hooksAndMonitorsOf(test: TestNode): Runnable[] {
+  return [...test.monitors, ...ancestorsOf(test).flatMap(hooksAndMonitorsOfGroup)];
 }
 
 function textsOf(values: Values, names: readonly string[]): CheckRequest['values'] {
@@ -43,7 +43,7 @@ function textsOf(values: Values, names: readonly string[]): CheckRequest['values
 }
 
 async function checkAll(
-  link: HostLink,
+  link: WorkerLink,
   runnables: readonly Runnable[],
   asTests: boolean,
   checked: Map<Runnable, CheckedCall>,
@@ -129,7 +129,11 @@ function awaited(
 }
 
 /** A `${name}` that nothing in the run could set. */
-async function neverSet(root: Group, checked: ReadonlyMap<Runnable, CheckedCall>, link: HostLink): Promise<Problem[]> {
+async function neverSet(
+  root: Group,
+  checked: ReadonlyMap<Runnable, CheckedCall>,
+  link: WorkerLink,
+): Promise<Problem[]> {
   const saved = new Set([...checked.values()].flatMap(({ saves }) => saves ?? []));
   const open = awaited(root, checked).filter(({ name }) => !saved.has(name));
   // What a plugin's tests set cannot be told.
@@ -208,7 +212,7 @@ async function mistakesOfSkipped(root: Group): Promise<Problem[]> {
 /** `around` are hooks and monitors that run whether or not a test of `root` does. */
 export async function preflight(
   root: Group,
-  link: HostLink,
+  link: WorkerLink,
   execUnits: readonly ExecUnit[],
   around: readonly Runnable[] = [],
 ): Promise<Preflight> {
@@ -217,11 +221,11 @@ export async function preflight(
   await checkAll(link, tests, true, checked);
   const live = tests.filter((test) => checked.get(test)?.skip === undefined);
   const parents = new Map(live.map((test) => [test.monitors.length > 0 ? test : test.parent, test]));
-  const asides = [...new Set([...around, ...[...parents.values()].flatMap(asidesOf)])];
-  await checkAll(link, asides, false, checked);
+  const nonTests = [...new Set([...around, ...[...parents.values()].flatMap(hooksAndMonitorsOf)])];
+  await checkAll(link, nonTests, false, checked);
 
   const problems: Problem[] = [];
-  for (const runnable of [...live, ...asides]) {
+  for (const runnable of [...live, ...nonTests]) {
     const call = checked.get(runnable) ?? NEEDS_NOTHING;
     if (call === NEEDS_NOTHING && runnable.given.length === 0) continue;
     const parts = partsOf(call);

@@ -1,40 +1,40 @@
 // A bench with its checked plan: the input of the scheduler.
 
-import type { Survey } from '../model/bench-requirements.ts';
+import type { BenchRequirements } from '../model/bench-requirements.ts';
 import type { CheckedCall } from '../model/worker-protocol.ts';
 import type { Choice } from '../plan/select.ts';
 import type { Group, Runnable } from '../plan/tree.ts';
 import type { Problem } from '../problems.ts';
 import type { SutFile } from '../sut/sut-file.ts';
-import type { Rung } from './fixtures/fixture-chain.ts';
+import type { FixtureLevel } from './fixtures/fixture-chain.ts';
 import { partsOf } from './preflight.ts';
-import type { HostLink } from './worker-link/worker-link.ts';
-import type { Hosts } from './worker-link/worker-pool.ts';
+import type { WorkerLink } from './worker-link/worker-link.ts';
+import type { WorkerPool } from './worker-link/worker-pool.ts';
 
 export interface PreparedBench {
   /** Absent where the run has no SUT file. */
   readonly name: string | undefined;
   readonly sut: SutFile | undefined;
-  readonly hosts: Hosts;
+  readonly workers: WorkerPool;
   /** The worker that checked the plan. */
-  readonly link: HostLink;
+  readonly link: WorkerLink;
   /** What is selected. */
   readonly root: Group;
   /** Every test of the plan, in or out. */
   readonly choices: readonly Choice[];
   readonly checked: ReadonlyMap<Runnable, CheckedCall>;
-  readonly survey: Survey;
+  readonly survey: BenchRequirements;
   /** The fixtures that the bench is in as the run begins. */
-  readonly standing: readonly Rung[];
+  readonly activeFixtures: readonly FixtureLevel[];
 }
 
 /** Adds what is wrong with a `<recovery>` to `problems`. */
-export async function surveyBench(
+export async function requirementsOf(
   sut: SutFile | undefined,
-  link: HostLink,
+  link: WorkerLink,
   checked: ReadonlyMap<Runnable, CheckedCall>,
   problems: Problem[],
-): Promise<Survey> {
+): Promise<BenchRequirements> {
   if (!sut) return { locks: [], devices: [] };
   const paths = new Set<string>();
   for (const call of checked.values())

@@ -1,14 +1,14 @@
 // What the scheduler needs of a recording on one bench. harness/replay implements it.
 
 import type { Outcome } from '../model/outcome.ts';
-import type { TapeNews } from '../model/recording-format.ts';
+import type { RecordingUpdate } from '../model/recording-format.ts';
 import type { TestIdentity } from '../model/test-context.ts';
 import type { TaskRequest } from '../model/worker-protocol.ts';
 import type { Done } from './worker-link/pending-task.ts';
 
-export type Dispatch = (request: TaskRequest, onTape?: (news: TapeNews) => void) => Promise<Done>;
+export type Dispatch = (request: TaskRequest, onRecorded?: (update: RecordingUpdate) => void) => Promise<Done>;
 
-export interface Tape {
+export interface Recording {
   /** What a test gets in the place of an attempt. */
   begin(test: TestIdentity, foreign: boolean): Outcome | undefined;
   perform(request: TaskRequest, dispatch: Dispatch): Promise<Done>;

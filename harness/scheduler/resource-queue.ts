@@ -1,25 +1,26 @@
 // Who may run now. Tests that share an object, a console or a resource take turns, in the order in which they asked.
-import { clash, type Footing, overlaps, type Stance, touches } from './fixtures/navigation.ts';
+import { clash, type FixtureNeeds, type FixtureUse, overlaps, touches } from './fixtures/navigation.ts';
 
-export interface Turn extends Stance {
+export interface Turn extends FixtureNeeds {
   /** Being alone, and fixtures, are a matter of one bench. */
   readonly bench: object;
   readonly claims: readonly string[];
   readonly alone: boolean;
   /** The fixtures off its own chain that a failure would have it set up. */
-  readonly detour?: readonly Pick<Footing, 'reach'>[];
+  readonly detour?: readonly Pick<FixtureUse, 'usedObjects'>[];
 }
 
 export const claimOfResource = (name: string): string => `resource:${name}`;
 
 function keepsOut(first: Turn, second: Turn): boolean {
   if (first.bench !== second.bench) return false;
-  const crosses = ({ detour }: Turn, { reach }: Turn): boolean => detour?.some((each) => touches(each, reach)) ?? false;
+  const crosses = ({ detour }: Turn, { usedObjects }: Turn): boolean =>
+    detour?.some((each) => touches(each, usedObjects)) ?? false;
   if (crosses(first, second) || crosses(second, first)) return true;
   return first.alone || second.alone || (first.chain.length + second.chain.length > 0 && clash(first, second));
 }
 
-export class Turns {
+export class ResourceQueue {
   readonly #held = new Set<string>();
   readonly #running = new Set<Turn>();
   readonly #waiting = new Map<Turn, () => void>();

@@ -1,18 +1,24 @@
 // The results that a run owes, and the events that settle them.
 
 import type { Failure, PlannedTest } from '../model/events.ts';
-import { combine, doubtOf, type Outcome, outcomeOfFailures, passedInDoubt } from '../model/outcome.ts';
+import {
+  combine,
+  failureBeforeInterruption,
+  type Outcome,
+  outcomeOfFailures,
+  passedAfterInterruption,
+} from '../model/outcome.ts';
 import type { TestResult } from '../model/record.ts';
 import { isPass } from '../model/status.ts';
-import type { Publisher } from '../results/event-bus/event-bus.ts';
+import type { EventBus } from '../results/event-bus/event-bus.ts';
 import { plannedEvents } from '../results/event-bus/planned.ts';
 import { isSettled } from '../results/resume-state.ts';
 import { mask } from '../secrets/secrets.ts';
 
 type Identity = Pick<PlannedTest, 'id' | 'bench' | 'role' | 'repetition'>;
 
-export class Ledger {
-  readonly #publisher: Publisher;
+export class ResultTracker {
+  readonly #bus: EventBus;
   /** Failures that came from outside an attempt while it was running. */
   readonly #waiting = new Map<number, Failure[]>();
   /** Keys by identity, where a result may be planned again: after a resume, or by another bench of a spread run. */
@@ -30,10 +36,10 @@ export class Ledger {
    * Takes over the results that the publisher's record holds. In a `spread` run a test has one result for all benches.
    * New keys come after `lastKey`.
    */
-  constructor(publisher: Publisher, spread: boolean, lastKey = 0) {
-    this.#publisher = publisher;
+  constructor(bus: EventBus, spread: boolean, lastKey = 0) {
+    this.#bus = bus;
     this.#spread = spread;
-    const earlier = publisher.record.tests();
+    const earlier = bus.record.tests();
     this.#keys = spread || earlier.length > 0 ? new Map() : undefined;
     this.#lastKey = earlier.reduce((last, { key }) => Math.max(last, key), lastKey);
     this.adopt(earlier);
@@ -60,7 +66,7 @@ export class Ledger {
   }
 
   result(key: number): TestResult | undefined {
-    return this.#publisher.record.test(key);
+    return this.#bus.record.test(key);
   }
 
   /** Whether it is a result from before a resume that stands. */
@@ -93,15 +99,15 @@ export class Ledger {
   }
 
   announce(tests: readonly PlannedTest[]): void {
-    for (const event of plannedEvents(tests)) this.#publisher.publish(event);
+    for (const event of plannedEvents(tests)) this.#bus.publish(event);
   }
 
   /** Settles what was owed before a resume, and has not come up again. */
-  writeOff(): void {
+  endUnplanned(): void {
     for (const key of this.#unclaimed) {
-      const strays = this.takeStrays(key);
+      const lateFailures = this.takeLateFailures(key);
       const message = 'The resumed run did not come to it: it is no longer in the plan.';
-      this.end(key, strays.failures ? strays : { status: 'not-run', message });
+      this.end(key, lateFailures.failures ? lateFailures : { status: 'not-run', message });
     }
   }
 
@@ -113,19 +119,19 @@ export class Ledger {
   /** Gives the attempt's number. */
   begin(key: number, params?: Readonly<Record<string, string>>, time?: number): number {
     const attempt = (this.result(key)?.attempts.length ?? 0) + 1;
-    this.#publisher.publish({ type: 'attempt-start', test: key, attempt, params }, time);
+    this.#bus.publish({ type: 'attempt-start', test: key, attempt, params }, time);
     return attempt;
   }
 
   /** The failures that came from outside while its attempt ran. */
-  takeStrays(key: number): Outcome {
+  takeLateFailures(key: number): Outcome {
     const failures = this.#waiting.get(key) ?? [];
     this.#waiting.delete(key);
     return outcomeOfFailures(failures);
   }
 
   endAttempt(key: number, attempt: number, { status, message, failures }: Outcome, durationMs: number): void {
-    this.#publisher.publish({
+    this.#bus.publish({
       type: 'attempt-end',
       test: key,
       attempt,
@@ -138,12 +144,15 @@ export class Ledger {
 
   end(key: number, given: Outcome): void {
     const attempts = this.result(key)?.attempts ?? [];
-    const doubt = given.status === 'passed' && attempts.length > 1 ? attempts.map(doubtOf).find(Boolean) : undefined;
-    const outcome = doubt === undefined ? given : passedInDoubt(doubt);
+    const doubt =
+      given.status === 'passed' && attempts.length > 1
+        ? attempts.map(failureBeforeInterruption).find(Boolean)
+        : undefined;
+    const outcome = doubt === undefined ? given : passedAfterInterruption(doubt);
     const { message } = outcome;
     // What has had an attempt did run, even if it gets no other.
     const status = outcome.status === 'not-run' && attempts.length > 0 ? 'interrupted' : outcome.status;
-    this.#publisher.publish({ type: 'test-end', test: key, status, message, unmet: given.unmet });
+    this.#bus.publish({ type: 'test-end', test: key, status, message, unmet: given.unmet });
   }
 
   /** Adds a failure that came to light outside a test's own code. It turns a pass into a failure, and hides none. */
@@ -167,7 +176,7 @@ export class Ledger {
   }
 
   /** A result for a fixture or a hook, which has none unless it goes wrong. */
-  aside(test: Omit<PlannedTest, 'key'>, outcome: Outcome, startTime: number): void {
+  nonTestResult(test: Omit<PlannedTest, 'key'>, outcome: Outcome, startTime: number): void {
     for (const { key } of this.plan([test])) {
       this.endAttempt(key, this.begin(key, undefined, startTime), outcome, Date.now() - startTime);
       this.end(key, outcome);

@@ -5,21 +5,21 @@ import type { Property } from '../results/resume-state.ts';
 import type { PreparedBench } from './prepared-bench.ts';
 import type { RunContext } from './run-context.ts';
 import { noticeOn } from './run-context.ts';
-import type { Hosts } from './worker-link/worker-pool.ts';
+import type { WorkerPool } from './worker-link/worker-pool.ts';
 
 export class RestoredProperties {
-  readonly #hosts: Hosts;
+  readonly #workers: WorkerPool;
   /** Those that nothing has set since. */
-  readonly #standing = new Map<string, Property>();
-  readonly #shielded = new Set<Property[]>();
+  readonly #unchanged = new Map<string, Property>();
+  readonly #protectedProperties = new Set<Property[]>();
 
-  constructor(run: RunContext, { hosts, name: bench }: PreparedBench) {
-    this.#hosts = hosts;
+  constructor(run: RunContext, { workers, name: bench }: PreparedBench) {
+    this.#workers = workers;
     for (const property of run.earlier?.properties.filter((each) => each.bench === bench) ?? []) {
       const { name, value, secret, summary } = property;
       if (!secret) {
-        this.#standing.set(name, property);
-        hosts.setProperty(name, value);
+        this.#unchanged.set(name, property);
+        workers.setProperty(name, value);
       } else if (!summary && !Object.hasOwn(run.props, name)) {
         noticeOn(
           run,
@@ -33,19 +33,19 @@ export class RestoredProperties {
 
   /** Whether a new value that `test`, or else a hook, gives is there to stay. One that is not must not be stored. */
   accepts(name: string, test: number | undefined): boolean {
-    if (test === undefined && [...this.#shielded].flat().some((each) => each.name === name)) return false;
-    this.#standing.delete(name);
+    if (test === undefined && [...this.#protectedProperties].flat().some((each) => each.name === name)) return false;
+    this.#unchanged.delete(name);
     return true;
   }
 
   /** Runs a suite's `<before>` hooks. Where they run again, they must not undo what was set once its tests had begun. */
-  async shield(results: readonly TestResult[], hooks: () => Promise<void>): Promise<void> {
-    if (this.#standing.size === 0) return hooks();
+  async protect(results: readonly TestResult[], hooks: () => Promise<void>): Promise<void> {
+    if (this.#unchanged.size === 0) return hooks();
     const began = results.reduce((first, { attempts }) => Math.min(first, attempts[0]?.startTime ?? first), Infinity);
     const keys = new Set<number | undefined>(results.map(({ key }) => key));
-    const later = [...this.#standing.values()].filter(({ test, time }) => keys.has(test) || time > began);
-    this.#shielded.add(later);
-    await hooks().finally(() => this.#shielded.delete(later));
-    for (const { name, value } of later) if (this.#standing.has(name)) this.#hosts.setProperty(name, value);
+    const later = [...this.#unchanged.values()].filter(({ test, time }) => keys.has(test) || time > began);
+    this.#protectedProperties.add(later);
+    await hooks().finally(() => this.#protectedProperties.delete(later));
+    for (const { name, value } of later) if (this.#unchanged.has(name)) this.#workers.setProperty(name, value);
   }
 }

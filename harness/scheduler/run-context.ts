@@ -5,59 +5,59 @@ import type { Outcome } from '../model/outcome.ts';
 import type { RunRequest } from '../model/request.ts';
 import type { ExecUnit } from '../model/slots.ts';
 import type { Group, PlanNode } from '../plan/tree.ts';
-import type { Publisher } from '../results/event-bus/event-bus.ts';
+import type { EventBus } from '../results/event-bus/event-bus.ts';
 import type { Log } from '../results/log.ts';
-import type { Earlier } from '../results/resume-state.ts';
+import type { ResumeState } from '../results/resume-state.ts';
 import type { Control } from './control/control.ts';
 import type { FailureLimit } from './control/failure-limit.ts';
 import type { PreparedBench } from './prepared-bench.ts';
-import type { Tape } from './recording.ts';
-import type { Turns } from './resource-queue.ts';
-import type { Ledger } from './result-tracker.ts';
+import type { Recording } from './recording.ts';
+import type { ResourceQueue } from './resource-queue.ts';
+import type { ResultTracker } from './result-tracker.ts';
 import type { Spread } from './spread.ts';
 
-export interface Sitting {
+export interface RunOutput {
   readonly folder: string;
   readonly control: Control;
   readonly log: Log;
-  readonly publisher: Publisher;
+  readonly bus: EventBus;
   /** labrig itself has failed. */
   broken(error: unknown): void;
 }
 
 /** Gives a bench the children of one group, some at a time. Whoever deals has locked the bench. */
-export interface Dealer {
+export interface SuiteSource {
   readonly group: Group;
   /** Undefined when there are no more. `halt` is what a test would get now in the place of running. */
   next(halt: Outcome | undefined): Promise<readonly PlanNode[] | undefined>;
 }
 
-export interface RunContext extends Sitting {
+export interface RunContext extends RunOutput {
   readonly request: RunRequest;
   readonly props: Readonly<Record<string, string>>;
-  readonly ledger: Ledger;
-  readonly turns: Turns;
+  readonly tracker: ResultTracker;
+  readonly queue: ResourceQueue;
   readonly execUnits: readonly ExecUnit[];
   readonly operator: Operator | undefined;
   readonly limit: FailureLimit | undefined;
   /** Set where the suites are spread over the benches. */
   readonly spread: Spread | undefined;
   /** Set where this is one bench's part in a run that is directed from elsewhere. */
-  readonly dealer?: Dealer;
+  readonly suiteSource?: SuiteSource;
   /** Set where the run is resumed. */
-  readonly earlier: Earlier | undefined;
+  readonly earlier: ResumeState | undefined;
   /** Set where the run records or replays. */
-  readonly tapeFor?: (run: RunContext, bench: PreparedBench) => Tape;
+  readonly recordingFor?: (run: RunContext, bench: PreparedBench) => Recording;
   /** Numbers the steps that belong to no test. */
   nextStep(): number;
 }
 
 export function noticeOn(
-  run: Sitting,
+  run: RunOutput,
   bench: string | undefined,
   level: 'info' | 'warn' | 'error',
   message: string,
 ): void {
   run.log.write(level, message, { bench });
-  run.publisher.notice(level, message, bench);
+  run.bus.notice(level, message, bench);
 }

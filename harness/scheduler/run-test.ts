@@ -6,37 +6,37 @@ import { isFailure, isPass } from '../model/status.ts';
 import type { Checked } from '../model/worker-protocol.ts';
 import { ancestorsOf, type TestNode } from '../plan/tree.ts';
 import { fixedText, presentText } from '../plan/value.ts';
-import { type Attempted, attempt, type Entrant } from './attempt.ts';
-import type { Session } from './bench-run.ts';
+import { type Attempted, attempt, type QueuedTest } from './attempt.ts';
+import type { BenchRun } from './bench-run.ts';
 import { outcomeOfMistake } from './calls.ts';
 import { chainOf } from './fixtures/fixture-chain.ts';
 import type { Context } from './group-context.ts';
-import type { Roster } from './planned-results.ts';
+import type { PlannedResults } from './planned-results.ts';
 import { claimOfResource } from './resource-queue.ts';
 
 /** How often a test is run again for the death of a worker that it shared, alone from the first time on. */
 const MOST_RERUNS = 2;
 
 /** Paths are a bench's own; consoles and resources are the same thing from any bench. */
-export function claimsOf(session: Session, parts: readonly Checked[], resources: readonly string[] = []): string[] {
+export function claimsOf(benchRun: BenchRun, parts: readonly Checked[], resources: readonly string[] = []): string[] {
   const own = parts.flatMap(({ claims }) =>
-    claims.map((claim) => (claim.startsWith('path:') ? `${session.name}\0${claim}` : claim)),
+    claims.map((claim) => (claim.startsWith('path:') ? `${benchRun.name}\0${claim}` : claim)),
   );
   return [...new Set([...own, ...resources.map(claimOfResource)])];
 }
 
 /** Throws where a fixture's value is a run property that has not been set. */
-export function turnOf(session: Session, test: TestNode, context: Context): Entrant['turn'] {
-  const checked = session.checked(test);
-  const hooks = [...context.beforeEach, ...context.afterEach].map((hook) => session.checked(hook));
+export function turnOf(benchRun: BenchRun, test: TestNode, context: Context): QueuedTest['turn'] {
+  const checked = benchRun.checked(test);
+  const hooks = [...context.beforeEach, ...context.afterEach].map((hook) => benchRun.checked(hook));
   const parts = [checked, ...checked.fixtures, ...(checked.fallback ?? []), ...hooks];
   return {
-    bench: session,
+    bench: benchRun,
     alone: test.settings.alone ?? false,
-    claims: claimsOf(session, parts, test.settings.resources),
-    reach: [...new Set(parts.flatMap(({ reach }) => reach))],
+    claims: claimsOf(benchRun, parts, test.settings.resources),
+    usedObjects: [...new Set(parts.flatMap(({ usedObjects }) => usedObjects))],
     detour: checked.fallback?.filter(({ id }) => !checked.fixtures.some((own) => own.id === id)),
-    chain: chainOf(test, checked.fixtures, session.lookUp(context.variables)),
+    chain: chainOf(test, checked.fixtures, benchRun.lookUp(context.variables)),
   };
 }
 
@@ -46,12 +46,12 @@ function shareLoop(one: TestNode, other: TestNode): boolean {
 
 /** The result that a test gets without running. */
 export function verdictBefore(
-  session: Session,
+  benchRun: BenchRun,
   test: TestNode,
   context: Context,
-  { latest, stumbled, untaken }: Roster,
+  { latest, failedRounds, untaken }: PlannedResults,
 ): Outcome | undefined {
-  const skip = test.settings.skip ?? session.checked(test).skip;
+  const skip = test.settings.skip ?? benchRun.checked(test).skip;
   if (skip !== undefined) return { status: 'skipped', message: skip };
   const halted = context.halted();
   if (halted) return halted;
@@ -60,9 +60,9 @@ export function verdictBefore(
   );
   for (const needed of mustPass) {
     // Within a loop it needs this round, and from outside all of them.
-    const earlier = stumbled.has(needed) && !shareLoop(test, needed) ? [stumbled.get(needed)] : [];
+    const earlier = failedRounds.has(needed) && !shareLoop(test, needed) ? [failedRounds.get(needed)] : [];
     for (const key of [latest.get(needed), ...earlier]) {
-      const status = session.run.ledger.result(key ?? 0)?.status ?? 'not-run';
+      const status = benchRun.run.tracker.result(key ?? 0)?.status ?? 'not-run';
       if (!isPass(status)) return skippedFor({ name: needed.name, status });
     }
   }
@@ -70,12 +70,12 @@ export function verdictBefore(
 }
 
 /** Its parameters, where a run property or a loop has a say in them. */
-function lateParams(session: Session, { test, planned, context }: Entrant): PlannedTest['params'] {
-  const { reads, secrets } = session.checked(test);
+function lateParams(benchRun: BenchRun, { test, planned, context }: QueuedTest): PlannedTest['params'] {
+  const { reads, secrets } = benchRun.checked(test);
   const late = reads.flatMap((name) => {
     const value = test.values.get(name);
     const text =
-      value && fixedText(value) === undefined ? presentText(value, session.lookUp(context.variables)) : undefined;
+      value && fixedText(value) === undefined ? presentText(value, benchRun.lookUp(context.variables)) : undefined;
     return text === undefined || secrets?.includes(name) ? [] : [[name, text]];
   });
   return late.length === 0 ? undefined : { ...planned.params, ...Object.fromEntries(late) };
@@ -83,51 +83,51 @@ function lateParams(session: Session, { test, planned, context }: Entrant): Plan
 
 /** Asks for its turn before the first await, so that the next test to start sees it. `made` is its attempt in a batch. */
 export async function runTest(
-  session: Session,
+  benchRun: BenchRun,
   test: TestNode,
   planned: PlannedTest,
   context: Context,
   made?: Attempted,
 ): Promise<void> {
-  const { ledger, turns, control } = session.run;
-  let turn: Entrant['turn'];
+  const { tracker, queue, control } = benchRun.run;
+  let turn: QueuedTest['turn'];
   try {
-    turn = turnOf(session, test, context);
+    turn = turnOf(benchRun, test, context);
   } catch (error) {
-    return ledger.end(planned.key, session.setters.excuse(outcomeOfMistake(error)));
+    return tracker.end(planned.key, benchRun.setters.excuse(outcomeOfMistake(error)));
   }
   // After a resume, the attempts from before count.
-  const before = made ? [] : (ledger.result(planned.key)?.attempts ?? []);
+  const before = made ? [] : (tracker.result(planned.key)?.attempts ?? []);
   let unjudged = made;
   let retries = before.filter(({ status }) => isFailure(status)).length;
   const last = before.at(-1);
-  if (last && last.status !== 'interrupted' && last.status !== 'blocked' && !ledger.isReopened(planned.key)) {
+  if (last && last.status !== 'interrupted' && last.status !== 'blocked' && !tracker.isReopened(planned.key)) {
     // The cut came between its last attempt and its result.
-    if (!isFailure(last.status) || retries > test.settings.retries) return ledger.end(planned.key, last);
+    if (!isFailure(last.status) || retries > test.settings.retries) return tracker.end(planned.key, last);
   }
   /** Whether it must be run again, alone. The result is given within the turn, so that the next test finds it stored. */
-  const inTurn = async (entrant: Entrant, final: boolean): Promise<boolean> => {
-    if (control.paused && !unjudged) await session.gate();
+  const inTurn = async (queued: QueuedTest, final: boolean): Promise<boolean> => {
+    if (control.paused && !unjudged) await benchRun.gate();
     const halted = unjudged ? undefined : context.halted();
     if (halted) {
-      ledger.end(planned.key, halted);
+      tracker.end(planned.key, halted);
       return false;
     }
     for (;;) {
-      const { outcome, again } = unjudged ?? (await attempt(session, entrant, lateParams(session, entrant)));
+      const { outcome, again } = unjudged ?? (await attempt(benchRun, queued, lateParams(benchRun, queued)));
       unjudged = undefined;
       if (again && !final) return true;
       if (isFailure(outcome.status) && retries < test.settings.retries && !context.halted()) {
         retries++;
-        if (control.paused) await session.gate();
+        if (control.paused) await benchRun.gate();
         continue;
       }
-      ledger.end(planned.key, combine(outcome, ledger.takeStrays(planned.key)));
+      tracker.end(planned.key, combine(outcome, tracker.takeLateFailures(planned.key)));
       return false;
     }
   };
   for (let reruns = 0; ; reruns++) {
-    const entrant = { test, planned, context, turn: reruns === 0 ? turn : { ...turn, alone: true } };
-    if (!(await turns.during(entrant.turn, () => inTurn(entrant, reruns === MOST_RERUNS)))) return;
+    const queued = { test, planned, context, turn: reruns === 0 ? turn : { ...turn, alone: true } };
+    if (!(await queue.during(queued.turn, () => inTurn(queued, reruns === MOST_RERUNS)))) return;
   }
 }

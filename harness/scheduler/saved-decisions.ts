@@ -25,15 +25,15 @@ function firstTest(node: PlanNode): TestNode | undefined {
 }
 
 /** A group in one round is known by its depth and its first result, which outlast most edits of the plan. */
-export function markOf(session: BenchContext, kind: MarkKind, group: Group, { planned }: Context): Mark {
+export function markOf(benchRun: BenchContext, kind: MarkKind, group: Group, { planned }: Context): Mark {
   const first = firstTest(group);
   if (!first) return { earlier: undefined, set() {} };
-  const mark = [kind, planned.get(first)?.key, ancestorsOf(group).length, session.name ?? ''].join(':');
-  const earlier = session.run.earlier?.marks.get(mark);
+  const mark = [kind, planned.get(first)?.key, ancestorsOf(group).length, benchRun.name ?? ''].join(':');
+  const earlier = benchRun.run.earlier?.marks.get(mark);
   return {
     earlier,
     set(value) {
-      if (value !== earlier && mask(value) === value) session.publisher.publish({ type: 'mark', mark, value });
+      if (value !== earlier && mask(value) === value) benchRun.bus.publish({ type: 'mark', mark, value });
     },
   };
 }
@@ -44,7 +44,7 @@ export function fixtureMark({ name = '' }: BenchContext, { key }: { readonly key
 }
 
 export function resultsOf({ run }: BenchContext, node: PlanNode, planned: Context['planned']): TestResult[] {
-  return testsOf(node).flatMap((test) => run.ledger.result(planned.get(test)?.key ?? 0) ?? []);
+  return testsOf(node).flatMap((test) => run.tracker.result(planned.get(test)?.key ?? 0) ?? []);
 }
 
 /** For how long one or more of these were running. */

@@ -2,7 +2,7 @@
 import { type Group, type PlanNode, testsOf } from '../plan/tree.ts';
 import { InputError } from '../problems.ts';
 import type { PreparedBench } from './prepared-bench.ts';
-import { bundlesOf, topOf } from './suite-affinity.ts';
+import { affinityGroupsOf, topOf } from './suite-affinity.ts';
 
 type BenchName = string | undefined;
 
@@ -20,7 +20,7 @@ export class Spread {
     const [first] = benches;
     if (!first) return;
     const idsOf = ({ root }: PreparedBench): string => JSON.stringify(testsOf(root).map(({ id }) => id));
-    const bundles = bundlesOf(topOf(first.root), first.checked);
+    const bundles = affinityGroupsOf(topOf(first.root), first.checked);
     for (const bench of benches) {
       if (idsOf(bench) !== idsOf(first)) {
         throw new InputError(

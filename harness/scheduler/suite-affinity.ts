@@ -2,7 +2,7 @@
 
 import type { CheckedCall } from '../model/worker-protocol.ts';
 import { operandsOf } from '../plan/condition.ts';
-import { ANY, type Traffic, trafficOfFile } from '../plan/property-usage.ts';
+import { ANY, type PropertyUsage, propertyUsageOfFile } from '../plan/property-usage.ts';
 import { type Group, HOOKS, nodesOf, type PlanNode, type Runnable } from '../plan/tree.ts';
 import { lateParts, type Value } from '../plan/value.ts';
 import { partsOf } from './preflight.ts';
@@ -15,7 +15,11 @@ export function topOf(root: Group): Group {
   return wraps && !isLastSuite ? topOf(only) : root;
 }
 
-function trafficOf(unit: PlanNode, checked: ReadonlyMap<Runnable, CheckedCall>, files: Map<string, Traffic>): Traffic {
+function propertyUsageOf(
+  unit: PlanNode,
+  checked: ReadonlyMap<Runnable, CheckedCall>,
+  files: Map<string, PropertyUsage>,
+): PropertyUsage {
   const [sets, gets, sources] = [new Set<string>(), new Set<string>(), new Set<string>()];
   const read = (value: Value | undefined): void => {
     for (const { name, ofLoop } of value ? lateParts(value) : []) if (!ofLoop) gets.add(name);
@@ -37,7 +41,7 @@ function trafficOf(unit: PlanNode, checked: ReadonlyMap<Runnable, CheckedCall>, 
     }
   }
   for (const file of sources) {
-    const traffic = files.get(file) ?? trafficOfFile(file);
+    const traffic = files.get(file) ?? propertyUsageOfFile(file);
     files.set(file, traffic);
     for (const name of traffic.sets) sets.add(name);
     for (const name of traffic.gets) gets.add(name);
@@ -46,7 +50,7 @@ function trafficOf(unit: PlanNode, checked: ReadonlyMap<Runnable, CheckedCall>, 
 }
 
 /** For each child of `top`, a number that it shares with those that must run on the same bench. */
-export function bundlesOf({ children }: Group, checked: ReadonlyMap<Runnable, CheckedCall>): number[] {
+export function affinityGroupsOf({ children }: Group, checked: ReadonlyMap<Runnable, CheckedCall>): number[] {
   const leaders = children.map((_, index) => index);
   const leaderOf = (index: number): number => {
     let leader = index;
@@ -58,11 +62,11 @@ export function bundlesOf({ children }: Group, checked: ReadonlyMap<Runnable, Ch
     leaders[leaderOf(later)] = leaderOf(earlier);
   };
   const places = new Map(children.map((child, index) => [child, index]));
-  const files = new Map<string, Traffic>();
+  const files = new Map<string, PropertyUsage>();
   const setters = new Map<string, number[]>();
   for (const [index, child] of children.entries()) {
     for (const needed of child.waitsFor ?? []) tie(index, places.get(needed) ?? index);
-    const { sets, gets } = trafficOf(child, checked, files);
+    const { sets, gets } = propertyUsageOf(child, checked, files);
     for (const [name, earlier] of setters) {
       if (!(gets.has(name) || gets.has(ANY) || (name === ANY && gets.size > 0))) continue;
       for (const setter of earlier) tie(index, setter);

@@ -2,23 +2,23 @@
 import { classNodeOf, errorsOf, isLeaf } from '../model/sut-node.ts';
 import type { BenchContext } from './bench-context.ts';
 
-export function announceSummary(session: BenchContext): void {
-  const container = session.sut?.root.children.find((node) => node.key === 'summary' && !classNodeOf(node));
-  const { props = {}, summary = {} } = session.run.request;
+export function announceSummary(benchRun: BenchContext): void {
+  const container = benchRun.sut?.root.children.find((node) => node.key === 'summary' && !classNodeOf(node));
+  const { props = {}, summary = {} } = benchRun.run.request;
   const properties = new Map<string, string>();
   for (const node of container?.children ?? []) {
     const [problem] = errorsOf(node);
     if (!problem && isLeaf(node) && !node.live)
       properties.set(node.name, Object.hasOwn(props, node.name) ? (props[node.name] ?? '') : node.text.trim());
     else
-      session.notice(
+      benchRun.notice(
         'warn',
         `The summary property "${node.name}" is left out: ${problem?.message ?? 'it is not plain text.'}`,
       );
   }
   for (const [name, value] of Object.entries(summary)) properties.set(name, value);
   // After a resume, what a test has found out since stands.
-  const known = session.publisher.record.properties().filter(({ bench }) => bench === session.name);
+  const known = benchRun.bus.record.properties().filter(({ bench }) => bench === benchRun.name);
   for (const [name, value] of properties)
-    if (!known.some((each) => each.name === name)) session.setProperty(name, value, { summary: true });
+    if (!known.some((each) => each.name === name)) benchRun.setProperty(name, value, { summary: true });
 }

@@ -1,6 +1,6 @@
 // Loads the class that a `<class>` names.
 import { pathToFileURL } from 'node:url';
-import { refuseIfFenced } from '../file-access.ts';
+import { refuseIfOutside } from '../file-access.ts';
 import { loadModule, loadPackage } from '../loading/load-module.ts';
 import { resolveFile } from '../loading/resolve.ts';
 import { displayPath, InputError, nearest, type Position, problemsOf, suggest } from '../problems.ts';
@@ -74,7 +74,7 @@ export class Classes {
         return { Class: pickExport(await this.#module(name.file), name.exported, displayPath(name.file)), java: false };
       case 'package':
         // A URL, or a `..` after a package's name, can lead anywhere.
-        if (/:|%|\.\./.test(name.name)) refuseIfFenced(name.name, at);
+        if (/:|%|\.\./.test(name.name)) refuseIfOutside(name.name, at);
         return {
           Class: pickExport(
             await loadPackage(name.name, shippedImporter(name.name, at.file)),

@@ -10,7 +10,7 @@ import { LIMITS } from '../xml/limits.ts';
 import { localFile } from '../xml/local-file.ts';
 import { readXml } from '../xml/read.ts';
 import { overlay } from './overlay.ts';
-import { tidyText } from './whitespace.ts';
+import { normalizeWhitespace } from './whitespace.ts';
 
 const FLAGS = ['new', 'shared', 'replace'];
 const KNOWN = ['ref', 'index', 'lifetime', ...FLAGS];
@@ -63,7 +63,7 @@ export function toNode(element: XmlElement): SutNode {
     attributes,
     children: element.children.map(toNode),
     // Stray text between objects means nothing.
-    text: element.children.length > 0 ? '' : tidyText(element),
+    text: element.children.length > 0 ? '' : normalizeWhitespace(element),
     at,
     problems: attributes.length > 0 ? attributeProblems(element) : NO_PROBLEMS,
   };

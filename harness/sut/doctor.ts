@@ -18,7 +18,7 @@ export interface Diagnosis {
   readonly code?: DeviceErrorCode;
 }
 
-export interface CheckupOptions {
+export interface DoctorOptions {
   /** For each object. */
   readonly timeoutMs: number;
   /** Only these canonical paths, with all that they need among them. */
@@ -37,9 +37,9 @@ const REMEDIES: Readonly<Record<DeviceErrorCode, string>> = {
 };
 
 /** A diagnosis of each object, children first. `onClose` hears of objects that failed to close. */
-export async function checkUp(
+export async function diagnoseBench(
   bench: LiveBench,
-  options: CheckupOptions,
+  options: DoctorOptions,
   onClose: (error: unknown) => void,
 ): Promise<Diagnosis[]> {
   const objects = (await bench.survey()).objects.filter(

@@ -16,7 +16,7 @@ export interface Blueprint extends Place {
   readonly problems: readonly Problem[];
 }
 
-export interface Reach {
+export interface UsedObjects {
   /** What an object needs comes before it. */
   readonly blueprints: readonly Blueprint[];
   readonly cycles: readonly Problem[];
@@ -88,15 +88,15 @@ export class Graph {
     );
   }
 
-  reach(start: Place): Reach {
+  usedObjects(start: Place): UsedObjects {
     const blueprints = new Set<Blueprint>();
     const cycles: Problem[] = [];
-    const trail: Blueprint[] = [];
+    const attemptLog: Blueprint[] = [];
     const visit = (place: Place): void => {
       const blueprint = this.blueprint(place);
       if (blueprints.has(blueprint)) return;
-      if (trail.includes(blueprint)) {
-        const cycle = [...trail.slice(trail.indexOf(blueprint)), blueprint];
+      if (attemptLog.includes(blueprint)) {
+        const cycle = [...attemptLog.slice(attemptLog.indexOf(blueprint)), blueprint];
         const remedy = 'Children are built first, so ${live:…} cannot read what holds it: move one of them out.';
         const at = cycle.flatMap(({ node }) => node.children).find((child) => child.live)?.at;
         cycles.push({
@@ -105,9 +105,9 @@ export class Graph {
         });
         return;
       }
-      trail.push(blueprint);
+      attemptLog.push(blueprint);
       needsOf(blueprint).forEach(visit);
-      trail.pop();
+      attemptLog.pop();
       blueprints.add(blueprint);
     };
     visit(start);

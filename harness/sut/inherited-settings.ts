@@ -1,7 +1,7 @@
 // Copies a setting from an object to its child. A child is built first, so the object cannot do this in its `init`.
 import { childrenAt, classNodeOf, isLeaf, type SutNode } from '../model/sut-node.ts';
 
-export interface HandDown {
+export interface InheritedSetting {
   readonly className: string;
   readonly setting: string;
   readonly child: string;
@@ -9,7 +9,7 @@ export interface HandDown {
 
 const isGiven = (node: SutNode): boolean => node.text !== '';
 
-function withSetting(node: SutNode, rule: HandDown): SutNode {
+function withSetting(node: SutNode, rule: InheritedSetting): SutNode {
   const setting = childrenAt(node, rule.setting).find(isGiven);
   const [child] = childrenAt(node, rule.child);
   if (!setting || !child || isLeaf(child) || child.shares !== undefined) return node;
@@ -18,7 +18,7 @@ function withSetting(node: SutNode, rule: HandDown): SutNode {
   return { ...node, children: node.children.map((each) => (each === child ? given : each)) };
 }
 
-export function handDown(root: SutNode, rules: readonly HandDown[]): SutNode {
+export function inheritSettings(root: SutNode, rules: readonly InheritedSetting[]): SutNode {
   const byClass = new Map(rules.map((rule) => [rule.className.toLowerCase(), rule]));
   // Refs share their nodes, and these must stay shared.
   const done = new Map<readonly SutNode[], readonly SutNode[]>();

@@ -39,7 +39,7 @@ export class Inspector {
 
   /** The trials of `place` and of all that it needs, its own last. */
   async tryOut(place: Place): Promise<{ trials: Trial[]; cycles: readonly Problem[] }> {
-    const { blueprints, cycles } = this.#graph.reach(place);
+    const { blueprints, cycles } = this.#graph.usedObjects(place);
     const trials: Trial[] = [];
     for (const blueprint of blueprints) trials.push(await this.trial(blueprint));
     return { trials, cycles };

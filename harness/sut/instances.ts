@@ -3,7 +3,7 @@
 import type { LiveValue, SutNode } from '../model/sut-node.ts';
 import type { SutValues } from '../model/test-context.ts';
 import { InputError, messageOf, suggest, throwIfErrors } from '../problems.ts';
-import { deck } from '../testing/call-interceptor.ts';
+import { interceptor } from '../testing/call-interceptor.ts';
 import { lasting } from '../testing/scope.ts';
 import { within } from '../values/time-limits.ts';
 import { type Blueprint, type Graph, livesForOneTest, needsOf } from './graph.ts';
@@ -95,7 +95,7 @@ export class Instances {
     for (const [live, place] of blueprint.sources) {
       const source = await this.obtain(this.#graph.blueprint(place), blueprint);
       const read = (): Promise<string> => readLive(source, live, blueprint);
-      values.set(live, await (deck?.liveValue(place.path, source, live.property, read) ?? read()));
+      values.set(live, await (interceptor?.liveValue(place.path, source, live.property, read) ?? read()));
     }
     const children = new Map<SutNode, object>();
     for (const [node, place] of blueprint.children)
@@ -111,7 +111,7 @@ export class Instances {
         live?.map((part) => (typeof part === 'string' ? part : values.get(part))).join('') ?? text,
     });
     throwIfErrors(findings);
-    if (loaded) deck?.adopt(blueprint.path, object, [...children.values()]);
+    if (loaded) interceptor?.adopt(blueprint.path, object, [...children.values()]);
     return object;
   }
 
@@ -211,7 +211,7 @@ export class Instances {
 }
 
 function during<T>(part: string, work: () => Promise<T>): Promise<T> {
-  return deck ? deck.during(part, work) : work();
+  return interceptor ? interceptor.during(part, work) : work();
 }
 
 function throwAll(errors: readonly Error[]): void {

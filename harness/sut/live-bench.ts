@@ -20,7 +20,7 @@ export interface Inspection {
   /** Warnings too. One that is about the request, such as a missing object, has no position. */
   readonly problems: Problem[];
   /** The paths of the object, of those inside it, and of those that it shares or reads `${live:…}` from. */
-  readonly reach: string[];
+  readonly usedObjects: string[];
   /** What must be held exclusively to use it. */
   readonly claims: string[];
 }
@@ -94,16 +94,18 @@ export class LiveBench implements Bench {
         );
       }
     } catch (error) {
-      return { path, problems: problemsOf(error), reach: [], claims: [] };
+      return { path, problems: problemsOf(error), usedObjects: [], claims: [] };
     }
     const { trials, cycles } = await this.#inspector.tryOut(place);
-    const reach = trials.map(({ blueprint }) => blueprint).filter((each) => each.classNode || each.path === place.path);
-    for (const blueprint of reach) this.#blueprints.set(blueprint.path, blueprint);
+    const usedObjects = trials
+      .map(({ blueprint }) => blueprint)
+      .filter((each) => each.classNode || each.path === place.path);
+    for (const blueprint of usedObjects) this.#blueprints.set(blueprint.path, blueprint);
     return {
       path: place.path,
       object: trials.at(-1)?.object,
       problems: problemsIn([...written.node.problems, ...trials.flatMap(({ findings }) => findings), ...cycles]),
-      reach: reach.map((blueprint) => blueprint.path).reverse(),
+      usedObjects: usedObjects.map((blueprint) => blueprint.path).reverse(),
       claims: claimsOf(trials),
     };
   }
@@ -186,8 +188,8 @@ export class LiveBench implements Bench {
   }
 
   /** Closes the `lifetime="test"` objects among these. A parent that lives on gets fresh ones at its next `get`. */
-  closeTestObjects(reach: readonly string[]): Promise<void> {
-    return this.#instances.closeTestObjects(this.#known(reach));
+  closeTestObjects(usedObjects: readonly string[]): Promise<void> {
+    return this.#instances.closeTestObjects(this.#known(usedObjects));
   }
 
   /** Goes on after an error, and then throws. */

@@ -45,7 +45,7 @@ class Resolver {
   readonly #targets = new Map<SutNode, Layers>();
   readonly #sizes = new WeakMap<readonly SutNode[], { count: number; height: number }>();
   /** The refs being followed now. The same one may be met again for another purpose, which is no cycle. */
-  readonly #trail: { node: SutNode; purpose: string }[] = [];
+  readonly #attemptLog: { node: SutNode; purpose: string }[] = [];
   #suggestions = 0;
   #depth = 0;
   #work = 0;
@@ -104,14 +104,14 @@ class Resolver {
   }
 
   #follow<T>(node: SutNode, purpose: string, work: () => T): T {
-    const start = this.#trail.findIndex((entry) => entry.node === node && entry.purpose === purpose);
-    if (start >= 0) throw this.#cycle(this.#trail.slice(start).map((entry) => entry.node));
-    if (this.#trail.length > LIMITS.chain) throw this.#tooDeep(node);
-    this.#trail.push({ node, purpose });
+    const start = this.#attemptLog.findIndex((entry) => entry.node === node && entry.purpose === purpose);
+    if (start >= 0) throw this.#cycle(this.#attemptLog.slice(start).map((entry) => entry.node));
+    if (this.#attemptLog.length > LIMITS.chain) throw this.#tooDeep(node);
+    this.#attemptLog.push({ node, purpose });
     try {
       return work();
     } finally {
-      this.#trail.pop();
+      this.#attemptLog.pop();
     }
   }
 

@@ -2,7 +2,7 @@
 
 import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { handedDown } from '../builtins.ts';
+import { inheritedSettings } from '../builtins.ts';
 import { findUpward } from '../locations.ts';
 import type { SutSnapshot } from '../model/sut-node.ts';
 import { allNodes, type SutNode } from '../model/sut-node.ts';
@@ -12,7 +12,7 @@ import { addSecret, knownSecrets } from '../secrets/secrets.ts';
 import { registerDeclaredSecrets } from './declared-secrets.ts';
 import { readDefinition } from './definition.ts';
 import { exists, findPlace, findValue, search } from './find.ts';
-import { handDown } from './inherited-settings.ts';
+import { inheritSettings } from './inherited-settings.ts';
 import type { Place } from './path.ts';
 import { resolveRefs } from './refs.ts';
 import { type ShowOptions, showNode } from './show.ts';
@@ -33,7 +33,7 @@ export function loadSut(path: string, options: LoadSutOptions = {}): SutFile {
   const file = resolve(path);
   const { props = {}, projectRoot = findProjectRoot(file), from, replaying } = options;
   const resolved = resolveRefs(readDefinition(file, props, from), props);
-  const root = handDown(fillVariables(resolved.root, props, { replaying }), handedDown);
+  const root = inheritSettings(fillVariables(resolved.root, props, { replaying }), inheritedSettings);
   registerDeclaredSecrets(root, projectRoot);
   return new SutFile({ file, projectRoot, root, templates: resolved.templates });
 }

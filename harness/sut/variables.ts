@@ -50,7 +50,7 @@ export function fillVariables(
   { isSut = true, replaying = false }: FillOptions = {},
 ): SutNode {
   const done = new Map<SutNode, SutNode>();
-  const trail: SutNode[] = [];
+  const attemptLog: SutNode[] = [];
   let characters = 0;
 
   const sut: SutValues = {
@@ -65,11 +65,13 @@ export function fillVariables(
   };
 
   function fillOwn(node: SutNode): SutNode {
-    if (trail.includes(node)) {
-      const cycle = [...trail.slice(trail.indexOf(node)), node].map(({ name, at }) => `<${name}> (line ${at.line})`);
+    if (attemptLog.includes(node)) {
+      const cycle = [...attemptLog.slice(attemptLog.indexOf(node)), node].map(
+        ({ name, at }) => `<${name}> (line ${at.line})`,
+      );
       throw new InputError(`Variables form a cycle: ${cycle.join(' -> ')}. Give one of them a value.`, node.at);
     }
-    if (trail.length > LIMITS.chain)
+    if (attemptLog.length > LIMITS.chain)
       throw new InputError(`Variables chain deeper than the limit of ${LIMITS.chain}. Name the value itself.`, node.at);
     const problems: Problem[] = [...node.problems, ...shellSpelling(node)];
     const attempt = <T>(work: () => T, otherwise: T, at: Position): T => {
@@ -81,7 +83,7 @@ export function fillVariables(
       }
     };
     const context = { props, sut: isSut ? sut : undefined };
-    trail.push(node);
+    attemptLog.push(node);
     const attributes = node.attributes.map((each) => {
       if (/^(ref|description)$/i.test(each.name)) return each;
       return { ...each, value: attempt(() => expand(each.value, { ...context, at: each.at }), each.value, each.at) };
@@ -98,7 +100,7 @@ export function fillVariables(
       { text: node.text },
       node.at,
     );
-    trail.pop();
+    attemptLog.pop();
     characters += value.text.length;
     if (characters > LIMITS.bytes)
       throw new InputError(`Variables expand past the limit of ${MEGABYTES}. Repeat less of them.`, node.at);

@@ -8,7 +8,7 @@ const ADDRESS = /^(class|host|hostname|ip|address|url|device|port|protocol|user|
 const ADDRESS_SUFFIX = /(Host|HostName|Ip|IP|Address|Url|URL|Port)$|[_-](host|ip|address|url|port)$/;
 const SCALAR = /^([+-]?\d[\d.]*|true|false)$/i;
 
-export function tidyText(element: XmlElement): string {
+export function normalizeWhitespace(element: XmlElement): string {
   const { name, text } = element;
   const trimmed = text.trim();
   if (trimmed.length === text.length || attributeOf(element, 'xml:space')?.value === 'preserve') return text;

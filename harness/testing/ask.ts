@@ -4,7 +4,7 @@ import type { Question } from '../model/operator.ts';
 import { addSecret } from '../secrets/secrets.ts';
 import { type Duration, toMilliseconds } from '../values/duration.ts';
 import { checkOptions } from '../values/options.ts';
-import { deck } from './call-interceptor.ts';
+import { interceptor } from './call-interceptor.ts';
 import { emitEntry } from './checks.ts';
 import { VerdictError } from './errors.ts';
 import { currentScope } from './scope.ts';
@@ -23,7 +23,7 @@ async function put(question: Question, timeout: Duration = '10m'): Promise<strin
     if (said !== undefined && question.secret) addSecret(said);
     return said;
   };
-  const given = await (deck?.call({ on: 'the operator', call: 'ask', send: question.text }, live) ?? live());
+  const given = await (interceptor?.call({ on: 'the operator', call: 'ask', send: question.text }, live) ?? live());
   scope?.signal.throwIfAborted();
   const answer = given ?? question.default;
   if (answer === undefined) {

@@ -5,7 +5,7 @@ import type { Asked } from '../model/recording-format.ts';
 import type { Capability } from '../values/capability.ts';
 import { pause } from './pause.ts';
 
-export interface DeckCall extends Asked {
+export interface InterceptedCall extends Asked {
   readonly secret?: boolean;
   /** The caller's own. */
   readonly signal?: AbortSignal;
@@ -15,25 +15,25 @@ export interface DeckCall extends Asked {
 }
 
 /** The functions to use in the place of the caller's. */
-export type Lent = Pick<DeckCall, 'onLine' | 'callBack'>;
+export type Callbacks = Pick<InterceptedCall, 'onLine' | 'callBack'>;
 
 /** The clock of one poll or loop. */
-export interface Patience {
+export interface PollClock {
   /** Asked once after each try. */
   isOver(): boolean;
   /** Lets time go by, but not past the end. Throws the signal's reason once it is aborted. */
   pause(ms: number, signal: AbortSignal | undefined): Promise<void>;
 }
 
-export interface Deck {
+export interface CallInterceptor {
   readonly replaying: boolean;
   /** Records `live`, or answers in its place. What `live` does inside is not recorded. */
-  call<T>(asked: DeckCall, live: (lent: Lent) => Promise<T>): Promise<T>;
+  call<T>(asked: InterceptedCall, live: (callbacks: Callbacks) => Promise<T>): Promise<T>;
   /** The same for a method that may or may not give a promise. A replay gives one where `live` did. */
-  invoke(asked: DeckCall, live: () => unknown): unknown;
+  invoke(asked: InterceptedCall, live: () => unknown): unknown;
   /** A value that costs no traffic, and that a replay may read more or less often. */
   read<T extends Json | undefined>(what: string, live: () => T): T;
-  wait(what: string, live: Patience): Patience;
+  wait(what: string, live: PollClock): PollClock;
   /** Runs an object's `init` or `close`, which a replay may come to under another test. */
   during<T>(part: string, work: () => Promise<T>): Promise<T>;
   /** Takes over the methods of a new object that reaches hardware by other means than a `Cli`. */
@@ -49,28 +49,28 @@ export interface DeviceCapability extends Capability<unknown> {
   /** `methods`: each call of its methods is recorded. `itself`: the driver calls the interceptor on its own. */
   readonly recorded: 'methods' | 'itself';
   /** Records or replays one call, where its arguments and result do not describe it. */
-  intercept?(deck: Deck, asked: Asked, args: readonly unknown[], live: () => unknown): unknown;
+  intercept?(interceptor: CallInterceptor, asked: Asked, args: readonly unknown[], live: () => unknown): unknown;
 }
 
-export let deck: Deck | undefined;
+export let interceptor: CallInterceptor | undefined;
 
-export function setDeck(value: Deck | undefined): void {
-  deck = value;
+export function setInterceptor(value: CallInterceptor | undefined): void {
+  interceptor = value;
 }
 
 /** A replay runs out of it after as many tries as the recording did, and in no time. */
-export function patienceFor(what: string, ms: number): Patience {
+export function pollClock(what: string, ms: number): PollClock {
   const deadline = performance.now() + ms;
-  const live: Patience = {
+  const live: PollClock = {
     isOver: () => performance.now() >= deadline,
     pause: (most, signal) => pause(Math.max(0, Math.min(most, deadline - performance.now())), signal),
   };
-  return deck?.wait(what, live) ?? live;
+  return interceptor?.wait(what, live) ?? live;
 }
 
 /** A pause for a device's sake, which a replay skips. */
 export function pauseForDevice(ms: number, signal: AbortSignal | undefined): Promise<void> {
-  return patienceFor(PAUSE, Number.POSITIVE_INFINITY).pause(ms, signal);
+  return pollClock(PAUSE, Number.POSITIVE_INFINITY).pause(ms, signal);
 }
 
 export const PAUSE = 'a pause';

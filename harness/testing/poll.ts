@@ -4,7 +4,7 @@ import { callSite, sourceOf } from '../loading/stack.ts';
 import type { Entry, Failure } from '../model/events.ts';
 import { type Duration, formatDuration, toMilliseconds } from '../values/duration.ts';
 import { checkOptions } from '../values/options.ts';
-import { patienceFor } from './call-interceptor.ts';
+import { pollClock } from './call-interceptor.ts';
 import { pendingChecks, recordCheck, trackUnlessAwaited } from './checks.ts';
 import { SkipSignal, VerdictError } from './errors.ts';
 import { failureOf, whileUnmet } from './failure.ts';
@@ -72,11 +72,11 @@ async function tryUntil<T>(condition: () => T | Promise<T>, options: PollOptions
   const limit = scaled(toMilliseconds(options.timeout ?? 30_000));
   const every = toMilliseconds(options.every ?? 500);
   const title = `${options.title ?? 'the condition holds'} within ${formatDuration(limit)}`;
-  const patience = patienceFor(options.title ?? 'a poll', limit);
+  const clock = pollClock(options.title ?? 'a poll', limit);
   for (;;) {
     // The last try begins at the deadline, and needs time of its own.
     const { value, miss, blocked, entries, warnings } = await look(scope, condition, limit);
-    if (miss === undefined || patience.isOver()) {
+    if (miss === undefined || clock.isOver()) {
       for (const entry of entries) scope.recorder.emit(entry);
       for (const warning of warnings) scope.recorder.warn(warning);
       if (blocked) throw new VerdictError(blocked);
@@ -86,7 +86,7 @@ async function tryUntil<T>(condition: () => T | Promise<T>, options: PollOptions
       return value as Held<T>;
     }
     const unmet = blocked ?? { status: 'failed', message: `${options.title ?? 'the condition holds'}, but: ${miss}` };
-    await whileUnmet(scope.recorder, unmet, () => patience.pause(every, scope.signal));
+    await whileUnmet(scope.recorder, unmet, () => clock.pause(every, scope.signal));
   }
 }
 

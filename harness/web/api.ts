@@ -1,7 +1,7 @@
 // The HTTP API of `labrig serve`, as types that the server and its pages share. docs/http-api.md tells the rest.
 // A `file` is relative to the project's folder, with forward slashes. A secret arrives as `***`.
 
-import type { Standing } from '../locks/lock-record.ts';
+import type { LockState } from '../locks/lock-record.ts';
 import type { Annotation } from '../model/events.ts';
 import type { Order } from '../scheduler/control/orders.ts';
 import type { Diagnosis } from '../sut/doctor.ts';
@@ -144,7 +144,7 @@ export interface BenchCheck {
   readonly root?: BenchNode;
 }
 
-export type Holder = Pick<Standing, 'id' | 'state' | 'user' | 'host' | 'purpose' | 'since' | 'until'>;
+export type Holder = Pick<LockState, 'id' | 'state' | 'user' | 'host' | 'purpose' | 'since' | 'until'>;
 
 export interface RunChoice {
   readonly benches?: readonly string[];

@@ -3,32 +3,32 @@ import type { Numbered, Piece } from './view.ts';
 
 export type EntryOf<Type extends Numbered['type']> = Extract<Numbered, { type: Type }>;
 
-export interface StoryNode {
+export interface StepNode {
   readonly entry: Numbered;
-  readonly children: StoryNode[];
+  readonly children: StepNode[];
   /** Absent for what is no step, and for a step that was cut. */
   end?: EntryOf<'step-end'>;
 }
 
-export function storyOf(entries: readonly Numbered[]): StoryNode[] {
-  const top: StoryNode[] = [];
+export function stepTreeOf(entries: readonly Numbered[]): StepNode[] {
+  const top: StepNode[] = [];
   // Outside tests, each hook on each bench numbers its steps anew: the latest of a number is meant.
-  const steps = new Map<string, StoryNode>();
+  const steps = new Map<string, StepNode>();
   for (const entry of entries) {
-    const step = (number: number | undefined): StoryNode | undefined => steps.get(`${number} ${entry.bench}`);
+    const step = (number: number | undefined): StepNode | undefined => steps.get(`${number} ${entry.bench}`);
     if (entry.type === 'step-end') {
       const started = step(entry.step);
       if (started) started.end = entry;
       continue;
     }
-    const node: StoryNode = { entry, children: [] };
+    const node: StepNode = { entry, children: [] };
     (step(entry.type === 'step-start' ? entry.parent : entry.step)?.children ?? top).push(node);
     if (entry.type === 'step-start') steps.set(`${entry.step} ${entry.bench}`, node);
   }
   return top;
 }
 
-export function wentWrong({ entry, end, children }: StoryNode): boolean {
+export function wentWrong({ entry, end, children }: StepNode): boolean {
   if (entry.type === 'step-start') return end?.status !== 'passed' || children.some(wentWrong);
   if (entry.type === 'log') return entry.level === 'fail' || entry.level === 'warn';
   return 'status' in entry && entry.status !== 'passed';

@@ -1,7 +1,7 @@
 // Finds the recoveries that guard the objects of a run, and what the run must lock. No device is touched.
 
 import { allObjectsOf, locksOf } from '../locks/claims.ts';
-import type { Guarded } from '../model/bench-requirements.ts';
+import type { RecoverableDevice } from '../model/bench-requirements.ts';
 import { classNodeOf, isLeaf } from '../model/sut-node.ts';
 import type { Answers } from '../model/worker-protocol.ts';
 import { messageOf, type Problem } from '../problems.ts';
@@ -26,15 +26,15 @@ async function describe(
   bench: LiveBench,
   { path, node, parent }: Place,
   problems: Problem[],
-): Promise<Guarded | undefined> {
+): Promise<RecoverableDevice | undefined> {
   const device = parent?.path ?? '';
   const own = await bench.inspect(path);
   problems.push(...own.problems);
   const driver = own.object as Partial<RecoveryDriver> | undefined;
   if (typeof driver?.checkHealth !== 'function' || own.problems.some(({ warning }) => !warning)) return undefined;
-  const lookout = { has: (each: string): boolean => bench.has(pathFrom(device, each)) };
+  const probe = { has: (each: string): boolean => bench.has(pathFrom(device, each)) };
   try {
-    const uses: Record<string, Kind | undefined> = driver.uses?.(lookout) ?? { '.': undefined };
+    const uses: Record<string, Kind | undefined> = driver.uses?.(probe) ?? { '.': undefined };
     const parts = [own];
     for (const [each, kind] of Object.entries(uses)) {
       const used = await bench.inspect(pathFrom(device, each), kind);
@@ -44,9 +44,9 @@ async function describe(
     }
     return {
       ...{ device, path, checkEachTest: driver.checkEachTest === true },
-      reach: [...new Set(parts.flatMap(({ reach }) => reach))],
+      usedObjects: [...new Set(parts.flatMap(({ usedObjects }) => usedObjects))],
       claims: [...new Set(parts.flatMap(({ claims }) => claims))],
-      ladder: (driver.ladder?.(lookout) ?? []).map(({ name, restarts = false, wait = 0 }) => ({
+      recoverySteps: (driver.ladder?.(probe) ?? []).map(({ name, restarts = false, wait = 0 }) => ({
         ...{ name: String(name), restarts },
         waitMs: toMilliseconds(wait),
       })),
@@ -63,13 +63,17 @@ export async function survey(lab: Lab, query: { readonly paths?: readonly string
   const { bench, sut } = lab;
   const paths = query.paths ?? (await allObjectsOf(bench));
   const used = new Set<string>();
-  for (const path of paths) for (const each of (await bench.inspect(path)).reach) used.add(each);
+  for (const path of paths) for (const each of (await bench.inspect(path)).usedObjects) used.add(each);
   const problems: Problem[] = [];
-  const devices: Guarded[] = [];
+  const devices: RecoverableDevice[] = [];
   for (const place of used.size > 0 ? recoveriesIn({ node: sut.root, path: '' }) : []) {
     if (![...used].some((path) => isWithin(place.parent?.path ?? '', path))) continue;
-    const guarded = await describe(bench, place, problems);
-    if (guarded) devices.push(guarded);
+    const recoverable = await describe(bench, place, problems);
+    if (recoverable) devices.push(recoverable);
   }
-  return { devices, problems, locks: await locksOf(bench, [...paths, ...devices.flatMap(({ reach }) => reach)]) };
+  return {
+    devices,
+    problems,
+    locks: await locksOf(bench, [...paths, ...devices.flatMap(({ usedObjects }) => usedObjects)]),
+  };
 }

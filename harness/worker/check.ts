@@ -130,19 +130,19 @@ export class Checker {
     demands: readonly (Demand & { readonly at?: Position })[],
     earlier: readonly Problem[],
     at: Position | undefined,
-  ): Promise<Pick<Checked, 'problems' | 'wants' | 'objects' | 'reach' | 'claims'>> {
+  ): Promise<Pick<Checked, 'problems' | 'wants' | 'objects' | 'usedObjects' | 'claims'>> {
     const problems = [...earlier];
-    const [objects, reach, claims] = [new Set<string>(), new Set<string>(), new Set<string>()];
+    const [objects, usedObjects, claims] = [new Set<string>(), new Set<string>(), new Set<string>()];
     for (const demand of demands) {
       const found = await this.#lab?.bench.inspect(demand.path, demand.kind);
       const mistakes = found?.problems ?? noBench(demand.path).problems;
       problems.push(...mistakes.map((problem) => ({ ...problem, at: problem.at ?? demand.at ?? at })));
       if (found) objects.add(found.path);
-      for (const path of found?.reach ?? []) reach.add(path);
+      for (const path of found?.usedObjects ?? []) usedObjects.add(path);
       for (const claim of found?.claims ?? []) claims.add(claim);
     }
     const wants = this.#lab ? undefined : demands.map(({ path }) => path);
-    return { problems, wants, objects: [...objects], reach: [...reach], claims: [...claims] };
+    return { problems, wants, objects: [...objects], usedObjects: [...usedObjects], claims: [...claims] };
   }
 
   /** The fixture at `ref` and its ancestors, the root first. */

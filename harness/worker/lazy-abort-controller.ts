@@ -1,5 +1,5 @@
 /** An `AbortController` that makes its signal only when that is asked for. Making one costs more than a quick test. */
-export class LateSignal {
+export class LazyAbortController {
   aborted = false;
   #reason: unknown;
   #controller: AbortController | undefined;
@@ -27,7 +27,7 @@ export class LateSignal {
 const SOURCE = Symbol('signal');
 const SIGNAL = {
   enumerable: true,
-  get(this: { readonly [SOURCE]: Pick<LateSignal, 'signal'> }): AbortSignal {
+  get(this: { readonly [SOURCE]: Pick<LazyAbortController, 'signal'> }): AbortSignal {
     return this[SOURCE].signal;
   },
 };
@@ -35,8 +35,8 @@ const SIGNAL = {
 /** Gives `target` the signal of `source`. V8 keeps a literal's getter in old space, and with it all of a finished test. */
 export function withSignal<T extends object>(
   target: T,
-  source: Pick<LateSignal, 'signal'>,
-): T & Pick<LateSignal, 'signal'> {
+  source: Pick<LazyAbortController, 'signal'>,
+): T & Pick<LazyAbortController, 'signal'> {
   Reflect.set(target, SOURCE, source);
-  return Object.defineProperty(target, 'signal', SIGNAL) as T & Pick<LateSignal, 'signal'>;
+  return Object.defineProperty(target, 'signal', SIGNAL) as T & Pick<LazyAbortController, 'signal'>;
 }

@@ -2,15 +2,15 @@
 import { StringDecoder } from 'node:string_decoder';
 import { sourceOf } from '../loading/stack.ts';
 import type { Entry, Failure } from '../model/events.ts';
-import { currentBlame } from '../results/event-bus/plugin-scope.ts';
+import { currentErrorHandler } from '../results/event-bus/plugin-scope.ts';
 import { VerdictError } from '../testing/errors.ts';
 import { failureOf } from '../testing/failure.ts';
 import { currentScope } from '../testing/scope.ts';
 import { ENDED, type Task, taskOf } from './task.ts';
 
-export interface Guarded {
+export interface GuardedWorker {
   /** Takes what code that belongs to no task has done. */
-  stray(failure: Failure): void;
+  lateFailure(failure: Failure): void;
   emit(entry: Entry): void;
   /** Whether a promise that has been rejected may yet be awaited. */
   postpone(task: Task, error: unknown, promise: Promise<unknown>, failure: Failure): boolean;
@@ -36,26 +36,26 @@ function isEcho(error: unknown): boolean {
   );
 }
 
-function containErrors(host: Guarded): () => void {
+function containErrors(worker: GuardedWorker): () => void {
   const onError = (error: unknown, origin?: unknown): void => {
     if (isEcho(error)) return;
     // A rejection that is heard here reaches no other listener.
-    const blame = currentBlame();
-    if (blame) return blame(error);
+    const handler = currentErrorHandler();
+    if (handler) return handler(error);
     const task = taskOf(currentScope()?.recorder);
     const failure = failureOf(error, task?.recorder.exchanged ?? new Set());
     const uncaught = {
       ...failure,
       message: `${failure.message} (from a timer, a listener or a promise that was not awaited)`,
     };
-    if (task && origin instanceof Promise && host.postpone(task, error, origin, uncaught)) return;
+    if (task && origin instanceof Promise && worker.postpone(task, error, origin, uncaught)) return;
     if (task) task.interrupt(uncaught);
-    else host.stray(uncaught);
+    else worker.lateFailure(uncaught);
   };
   const { exit } = process;
   process.exit = (code) => {
     const task = taskOf(currentScope()?.recorder);
-    if (!task && host.shared) return exit(code);
+    if (!task && worker.shared) return exit(code);
     const failure: Failure = { status: 'error', message: `It called process.exit(${code ?? ''}).`, source: sourceOf() };
     // Recorded here, since the caller may catch what is thrown.
     task?.interrupt(failure);
@@ -68,7 +68,7 @@ function containErrors(host: Guarded): () => void {
   };
 }
 
-export function installGuards(host: Guarded): Guards {
+export function installGuards(worker: GuardedWorker): Guards {
   // Whole lines only, so that a secret that is printed in pieces is still masked.
   const unfinished = { stdout: new WeakMap<object, string>(), stderr: new WeakMap<object, string>() };
   const restore = STREAMS.map((stream) => {
@@ -77,8 +77,8 @@ export function installGuards(host: Guarded): Guards {
     const decoder = new StringDecoder();
     target.write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
       const scope = currentScope();
-      const owner = taskOf(scope?.recorder) ?? host;
-      if (owner === host && host.shared) return Reflect.apply(write, target, [chunk, ...rest]);
+      const owner = taskOf(scope?.recorder) ?? worker;
+      if (owner === worker && worker.shared) return Reflect.apply(write, target, [chunk, ...rest]);
       const text =
         (unfinished[stream].get(owner) ?? '') + (typeof chunk === 'string' ? chunk : decoder.write(Buffer.from(chunk)));
       const end = text.length > LONGEST_LINE && !text.includes('\n') ? text.length : text.lastIndexOf('\n') + 1;
@@ -90,7 +90,7 @@ export function installGuards(host: Guarded): Guards {
     };
     return () => Object.assign(target, { write });
   });
-  const release = containErrors(host);
+  const release = containErrors(worker);
   return {
     flush(task) {
       for (const stream of STREAMS) {

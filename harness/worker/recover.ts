@@ -2,7 +2,7 @@
 
 import type { Action } from '../model/worker-protocol.ts';
 import { type GuardedDevice, pathFrom, type RecoveryDriver } from '../sut/recovery.ts';
-import { patienceFor } from '../testing/call-interceptor.ts';
+import { pollClock } from '../testing/call-interceptor.ts';
 import { DeviceError } from '../testing/errors.ts';
 import { scaled } from '../testing/scope.ts';
 import { toMilliseconds } from '../values/duration.ts';
@@ -23,16 +23,16 @@ export async function recover(
     has: (path) => bench.has(pathFrom(action.device, path)),
     get: (path, kind) => bench.get(pathFrom(action.device, path), kind),
   };
-  const remedy = action.rung === undefined ? undefined : driver.ladder?.(device)[action.rung];
+  const remedy = action.step === undefined ? undefined : driver.ladder?.(device)[action.step];
   await remedy?.apply(device);
-  const patience = patienceFor('health', scaled(toMilliseconds(remedy?.wait ?? 0)));
+  const clock = pollClock('health', scaled(toMilliseconds(remedy?.wait ?? 0)));
   for (;;) {
     try {
       return void (await driver.checkHealth(device));
     } catch (error) {
       // Refused credentials are never tried again: that could lock the account.
-      if (patience.isOver() || (error instanceof DeviceError && error.code === 'LOGIN')) throw error;
+      if (clock.isOver() || (error instanceof DeviceError && error.code === 'LOGIN')) throw error;
     }
-    await patience.pause(PAUSE_MS, signal);
+    await clock.pause(PAUSE_MS, signal);
   }
 }

@@ -18,14 +18,14 @@ import { convertParams } from '../values/convert-params.ts';
 import { seededRandom } from '../values/random.ts';
 import { definitionAt } from './definitions.ts';
 import { applyTolerance, expectingError } from './expectations.ts';
-import { type LateSignal, withSignal } from './lazy-abort-controller.ts';
+import { type LazyAbortController, withSignal } from './lazy-abort-controller.ts';
 import { type Lab, noBench, objectsOf } from './objects.ts';
 import { recover } from './recover.ts';
 import type { Task } from './task.ts';
 import { makeWorkFolder } from './work-folder.ts';
 
 /** What a host lends to the code that it runs. */
-export interface Stage {
+export interface WorkerServices {
   readonly lab: Lab;
   readonly sut: SutValues;
   readonly seed: number;
@@ -38,13 +38,15 @@ export interface Stage {
 type ActionOf<Name extends Action['do']> = Extract<Action, { do: Name }>;
 
 /** The drivers that the task's objects are made of, as far as they are built. */
-function driversOf(task: Task, { lab }: Stage): { readonly path: string; readonly object: SystemObject }[] {
-  return task.request.reach.length > 0 ? (lab?.bench.built(task.request.reach) ?? []) : [];
+function driversOf(task: Task, { lab }: WorkerServices): { readonly path: string; readonly object: SystemObject }[] {
+  return task.request.usedObjects.length > 0 ? (lab?.bench.built(task.request.usedObjects) ?? []) : [];
 }
 
 /** Builds objects, unless the run already knows that one of them is down. */
 async function building<T>(task: Task, build: () => Promise<T>): Promise<T> {
-  const down = task.down().find(({ atInit, failure }) => atInit && task.request.reach.includes(failure.object ?? ''));
+  const down = task
+    .down()
+    .find(({ atInit, failure }) => atInit && task.request.usedObjects.includes(failure.object ?? ''));
   task.building = true;
   if (down) throw new VerdictError({ ...down.failure, phase: undefined });
   const built = await build();
@@ -52,15 +54,15 @@ async function building<T>(task: Task, build: () => Promise<T>): Promise<T> {
   return built;
 }
 
-class Performance {
+class CallRunner {
   readonly #task: Task;
-  readonly #stage: Stage;
+  readonly #services: WorkerServices;
   readonly #action: ActionOf<'call'>;
   readonly #folders: string[] = [];
 
-  constructor(task: Task, stage: Stage, action: ActionOf<'call'>) {
+  constructor(task: Task, services: WorkerServices, action: ActionOf<'call'>) {
     this.#task = task;
-    this.#stage = stage;
+    this.#services = services;
     this.#action = action;
   }
 
@@ -68,7 +70,7 @@ class Performance {
     const task = this.#task;
     const { body } = this.#action;
     await task.run((stop) => this.#call(stop));
-    task.noteLooseEnds();
+    task.noteUnfinishedWork();
     if (body?.tolerance) applyTolerance(task, body.tolerance);
     const failed = isFailure(task.outcome().status);
     if (failed && !task.request.beside) await this.#collectDiagnostics();
@@ -81,14 +83,15 @@ class Performance {
     }
   }
 
-  async #call(stop: LateSignal): Promise<void> {
+  async #call(stop: LazyAbortController): Promise<void> {
     const { call, method, body } = this.#action;
     const definition = call.code.kind === 'module' ? await definitionAt(call.code.ref) : undefined;
     if (method && definition?.role === 'fixture' && !definition.options[method]) return;
     const start = await building(this.#task, () => this.#prepare(call, definition, stop));
     stop.throwIfAborted();
     if (body) {
-      for (const { object } of driversOf(this.#task, this.#stage)) await object.onTestStart?.(this.#task.request.test);
+      for (const { object } of driversOf(this.#task, this.#services))
+        await object.onTestStart?.(this.#task.request.test);
     }
     const expected = body?.expectError ?? (definition?.role === 'test' ? definition.options.expectError : undefined);
     // What a fixture starts, such as a traffic generator's loop, outlives the test that it was set up for.
@@ -97,9 +100,9 @@ class Performance {
   }
 
   /** Builds the objects, and gives the function that starts the code. */
-  async #prepare(call: Call, definition: Definition | undefined, stop: LateSignal): Promise<() => unknown> {
+  async #prepare(call: Call, definition: Definition | undefined, stop: LazyAbortController): Promise<() => unknown> {
     const { code } = call;
-    const { lab, given } = this.#stage;
+    const { lab, given } = this.#services;
     if (code.kind === 'steps') {
       const { prepareSteps } = await import('./steps/run-steps.ts');
       return prepareSteps(
@@ -123,17 +126,17 @@ class Performance {
     return () => definition.body?.(objects, context);
   }
 
-  #context(params: Record<string, unknown>, stop: Pick<LateSignal, 'signal'>): TestContext {
+  #context(params: Record<string, unknown>, stop: Pick<LazyAbortController, 'signal'>): TestContext {
     const task = this.#task;
     const { test, phase } = task.request;
-    const { sut, seed, folder: runFolder } = this.#stage;
+    const { sut, seed, folder: runFolder } = this.#services;
     const { code, at } = this.#action.call;
     const context: Omit<TestContext, 'signal'> = {
       params,
       report,
       sut,
       test,
-      props: this.#stage.props(task),
+      props: this.#services.props(task),
       random: seededRandom(seed, `${test.id}\0${test.repetition}\0${phase}`),
       defer: (cleanUp) => {
         // It would run as soon as the set-up returns, before any test.
@@ -158,7 +161,7 @@ class Performance {
   async #collectDiagnostics(): Promise<void> {
     const task = this.#task;
     const earlier = task.failures.length;
-    for (const { path, object } of driversOf(task, this.#stage)) {
+    for (const { path, object } of driversOf(task, this.#services)) {
       if (task.stopped || typeof object.diagnose !== 'function') continue;
       await task.run(async () => {
         try {
@@ -187,7 +190,7 @@ function untilFailure(signal: AbortSignal): AbortSignal {
 
 async function invoke(
   task: Task,
-  { lab }: Stage,
+  { lab }: WorkerServices,
   { path, method, args }: ActionOf<'invoke'>,
 ): Promise<Json | undefined> {
   let value: Json | undefined;
@@ -203,34 +206,34 @@ async function invoke(
 
 async function finish(
   task: Task,
-  stage: Stage,
+  services: WorkerServices,
   { outcome: { status, message }, closing }: ActionOf<'finish'>,
 ): Promise<void> {
   const { test } = task.request;
-  for (const { path, object } of driversOf(task, stage)) {
+  for (const { path, object } of driversOf(task, services)) {
     if (object.onTestEnd)
       await task.run(() => object.onTestEnd?.({ ...test, status, message }), `onTestEnd of ${path}`);
   }
-  await task.run(() => stage.lab?.bench.closeTestObjects(closing), 'the closing of its objects');
+  await task.run(() => services.lab?.bench.closeTestObjects(closing), 'the closing of its objects');
 }
 
 /** Gives what an `invoke` returned. */
-export async function perform(task: Task, stage: Stage): Promise<Json | undefined> {
+export async function perform(task: Task, services: WorkerServices): Promise<Json | undefined> {
   const { action } = task.request;
   switch (action.do) {
     case 'call':
-      await new Performance(task, stage, action).run();
+      await new CallRunner(task, services, action).run();
       return undefined;
     case 'invoke':
-      return invoke(task, stage, action);
+      return invoke(task, services, action);
     case 'finish':
-      await finish(task, stage, action);
+      await finish(task, services, action);
       return undefined;
     case 'recover':
-      await task.run(({ signal }) => recover(stage.lab, action, signal));
+      await task.run(({ signal }) => recover(services.lab, action, signal));
       return undefined;
     case 'close':
-      await task.run(() => stage.lab?.bench.close(), 'the closing of the bench');
+      await task.run(() => services.lab?.bench.close(), 'the closing of the bench');
       return undefined;
   }
 }

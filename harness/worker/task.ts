@@ -4,19 +4,19 @@ import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promi
 import type { Entry, Failure } from '../model/events.ts';
 import type { Question } from '../model/operator.ts';
 import { type Outcome, outcomeOfFailures, PASSED } from '../model/outcome.ts';
-import type { Abort, DownObject, FromHost, TaskRequest } from '../model/worker-protocol.ts';
-import type { Deck } from '../testing/call-interceptor.ts';
+import type { Abort, DownObject, FromWorker, TaskRequest } from '../model/worker-protocol.ts';
+import type { CallInterceptor } from '../testing/call-interceptor.ts';
 import { pendingChecks } from '../testing/checks.ts';
 import { DeviceError, type DeviceErrorCode, SkipSignal, VerdictError } from '../testing/errors.ts';
 import { failureOf, failureOfTimeout } from '../testing/failure.ts';
 import { lacksMatcher } from '../testing/open-expects.ts';
 import { inScope, type Recorder } from '../testing/scope.ts';
-import { LateSignal, withSignal } from './lazy-abort-controller.ts';
+import { LazyAbortController, withSignal } from './lazy-abort-controller.ts';
 
 /** The recorder or the player of a test worker. harness/replay implements it. */
-export interface TaskInterceptor extends Deck {
+export interface TaskInterceptor extends CallInterceptor {
   /** Runs one section of a task's code. `part` is the name of a clean-up. */
-  stretch(task: Task, part: string | undefined, work: () => unknown): Promise<void>;
+  section(task: Task, part: string | undefined, work: () => unknown): Promise<void>;
   /** All of the task's code has run. */
   end(task: Task): Promise<void>;
   /** A console has logged something. */
@@ -30,10 +30,10 @@ export interface TaskInterceptor extends Deck {
 }
 
 /** What a task needs of its host. */
-export interface TaskHost {
+export interface TaskOwner {
   /** Set in a run that records or replays. */
-  readonly deck?: TaskInterceptor;
-  send(message: FromHost): void;
+  readonly interceptor?: TaskInterceptor;
+  send(message: FromWorker): void;
   ask(task: Task, question: Question): Promise<string | undefined>;
   /** Resolves when the run is no longer paused; undefined where it is not. */
   gate(task: Task, title: string): Promise<void> | undefined;
@@ -60,8 +60,8 @@ export function taskOf(recorder: Recorder | undefined): Task | undefined {
   return recorder?.waits instanceof Waits ? recorder.waits.task : undefined;
 }
 
-interface Stretch {
-  readonly controller: LateSignal;
+interface Section {
+  readonly controller: LazyAbortController;
   /** Stops waiting for its code. */
   readonly leave: () => void;
   readonly cleanUp: boolean;
@@ -81,20 +81,20 @@ export class Task {
   building = false;
   stuck = false;
   ended = false;
-  readonly #host: TaskHost;
+  readonly #worker: TaskOwner;
   readonly #defers: (() => unknown)[] = [];
-  readonly #controllers: LateSignal[] = [];
-  #stretch: Stretch | undefined;
+  readonly #controllers: LazyAbortController[] = [];
+  #section: Section | undefined;
   #phase: string | undefined;
   #warning: string | undefined;
   #skipped: string | undefined;
   #steps = 0;
   #stopped = false;
 
-  constructor(id: number, request: TaskRequest, host: TaskHost) {
+  constructor(id: number, request: TaskRequest, worker: TaskOwner) {
     this.id = id;
     this.request = request;
-    this.#host = host;
+    this.#worker = worker;
     this.#phase = request.phase;
     const waits = new Waits();
     waits.task = this;
@@ -106,15 +106,15 @@ export class Task {
       exchanged: new Set(request.exchanged),
       waits,
       openSteps: new Map(),
-      beforeStep: (title) => (this.#stretch?.cleanUp ? undefined : host.gate(this, title)),
-      ask: (question) => host.ask(this, question),
+      beforeStep: (title) => (this.#section?.cleanUp ? undefined : worker.gate(this, title)),
+      ask: (question) => worker.ask(this, question),
       admit: (object) => this.#admit(object),
     };
   }
 
   emit(entry: Entry): void {
     if (entry.type === 'check' || entry.type === 'measure') this.checks++;
-    this.#host.send({ type: 'entry', task: this.ended ? undefined : this.id, entry });
+    this.#worker.send({ type: 'entry', task: this.ended ? undefined : this.id, entry });
   }
 
   warn(message: string): void {
@@ -123,31 +123,32 @@ export class Task {
 
   fail(given: Failure): Failure {
     const failure = this.#phase && !given.phase ? { ...given, phase: this.#phase } : given;
-    if (this.ended) this.#host.send({ type: 'stray', owner: this.request.owner, failure });
-    else if (this.failures.push(failure) <= MOST_FAILURES) this.#host.send({ type: 'failure', task: this.id, failure });
+    if (this.ended) this.#worker.send({ type: 'late-failure', owner: this.request.owner, failure });
+    else if (this.failures.push(failure) <= MOST_FAILURES)
+      this.#worker.send({ type: 'failure', task: this.id, failure });
     return failure;
   }
 
   defer(cleanUp: () => unknown): void {
     if (typeof cleanUp !== 'function') throw new TypeError('defer() takes a function: defer(() => …).');
     if (this.ended) throw ENDED;
-    this.#host.send({ type: 'defers', task: this.id, count: this.#defers.push(cleanUp) });
+    this.#worker.send({ type: 'defers', task: this.id, count: this.#defers.push(cleanUp) });
   }
 
   /** Fails the code that is running, and stops waiting for it. From now on it cannot reach a device. */
   interrupt(failure: Failure): void {
-    const stretch = this.#stretch;
-    const recorded = this.fail(stretch?.cleanUp ? { ...failure, status: 'error' } : failure);
-    stretch?.controller.abort(new VerdictError(recorded));
-    stretch?.leave();
+    const section = this.#section;
+    const recorded = this.fail(section?.cleanUp ? { ...failure, status: 'error' } : failure);
+    section?.controller.abort(new VerdictError(recorded));
+    section?.leave();
   }
 
   abort(abort: Abort): void {
     if (abort.why === 'stop') {
       // Clean-up is what a stop is waiting for.
-      this.#stopped = !this.#stretch?.cleanUp;
+      this.#stopped = !this.#section?.cleanUp;
       // A test that has ended, and only holds the bench, keeps its result.
-      if (this.#stopped && !this.#stretch?.over) this.#cut(abort.failure);
+      if (this.#stopped && !this.#section?.over) this.#cut(abort.failure);
       return;
     }
     const subject = this.#phase ? 'It' : 'The test';
@@ -155,7 +156,7 @@ export class Task {
   }
 
   #cut(failure: Failure): void {
-    this.#host.deck?.cut?.(this, failure);
+    this.#worker.interceptor?.cut?.(this, failure);
     this.interrupt(failure);
   }
 
@@ -163,23 +164,23 @@ export class Task {
    * Runs one stretch of code in a scope of its own, and records what it throws.
    * A clean-up has a name and a time budget of its own.
    */
-  async run(work: (stop: LateSignal) => unknown, cleanUp?: string): Promise<void> {
+  async run(work: (stop: LazyAbortController) => unknown, cleanUp?: string): Promise<void> {
     if (cleanUp !== undefined) {
       this.#phase = this.request.phase ? `${cleanUp} of ${this.request.phase}` : cleanUp;
-      this.#host.send({ type: 'phase', task: this.id, phase: this.#phase, cleanUp: true });
+      this.#worker.send({ type: 'phase', task: this.id, phase: this.#phase, cleanUp: true });
     }
-    const controller = new LateSignal();
+    const controller = new LazyAbortController();
     this.#controllers.push(controller);
     const started = performance.now();
     let settled = false;
     let running: Promise<void> | undefined;
     await new Promise<void>((leave) => {
-      this.#stretch = { controller, leave, cleanUp: cleanUp !== undefined };
+      this.#section = { controller, leave, cleanUp: cleanUp !== undefined };
       const scope = withSignal({ recorder: this.recorder }, controller);
       running = inScope(scope, async () => {
         try {
-          const { deck } = this.#host;
-          await (deck ? deck.stretch(this, cleanUp, () => work(controller)) : work(controller));
+          const { interceptor } = this.#worker;
+          await (interceptor ? interceptor.section(this, cleanUp, () => work(controller)) : work(controller));
           await pendingChecks(this.recorder);
         } catch (error) {
           if (!controller.aborted) this.#threw(error, cleanUp !== undefined);
@@ -188,15 +189,15 @@ export class Task {
         leave();
       });
     });
-    if (this.#stretch) this.#stretch.over = true;
+    if (this.#section) this.#section.over = true;
     if (settled) {
       // Code that never yielded has not heard of its timeout. Two turns span one look at the messages.
       if (performance.now() - started >= LONG_MS) await nextTurn().then(() => nextTurn());
       return;
     }
-    const patience = new AbortController();
-    await Promise.race([running, sleep(UNWIND_MS, undefined, { signal: patience.signal })]);
-    patience.abort();
+    const timer = new AbortController();
+    await Promise.race([running, sleep(UNWIND_MS, undefined, { signal: timer.signal })]);
+    timer.abort();
     this.stuck ||= !settled;
   }
 
@@ -211,7 +212,7 @@ export class Task {
   }
 
   /** What the code started and did not wait for would else be cut off unseen. */
-  noteLooseEnds(): void {
+  noteUnfinishedWork(): void {
     if (this.failures.length > 0 || this.#skipped !== undefined) return;
     const [step] = this.recorder.openSteps?.values() ?? [];
     const [wait] = this.recorder.waits;
@@ -232,7 +233,7 @@ export class Task {
   async runDefers(): Promise<void> {
     for (let cleanUp = this.#defers.pop(); cleanUp; cleanUp = this.#defers.pop()) {
       await this.run(cleanUp, 'defer');
-      this.#host.send({ type: 'defers', task: this.id, count: this.#defers.length });
+      this.#worker.send({ type: 'defers', task: this.id, count: this.#defers.length });
     }
   }
 
@@ -249,7 +250,7 @@ export class Task {
 
   /** Lets rejections that nobody handled surface, then fences off whatever the code left running. */
   async end(): Promise<void> {
-    this.#stretch = undefined;
+    this.#section = undefined;
     await nextTurn();
     const status = this.failures[0]?.status ?? 'interrupted';
     for (const step of this.recorder.openSteps?.keys() ?? [])
@@ -263,7 +264,7 @@ export class Task {
   /** The objects that are known to be down, unless this attempt has since done what could bring them back. */
   down(): readonly DownObject[] {
     const { down } = this.request;
-    if (down.length === 0 || this.#host.powered(this)) return [];
+    if (down.length === 0 || this.#worker.powered(this)) return [];
     return down.filter(({ failure }) => !this.recorder.exchanged.has(failure.object ?? ''));
   }
 

@@ -8,13 +8,13 @@ import type { SutNode } from '../model/sut-node.ts';
 import type { Props, SutValues } from '../model/test-context.ts';
 import {
   type CheckedCall,
-  type FromHost,
-  type HostSetup,
+  type FromWorker,
   type Query,
   requestAfter,
   type TaskRequest,
   type TaskResult,
-  type ToHost,
+  type ToWorker,
+  type WorkerSetup,
 } from '../model/worker-protocol.ts';
 import { InputError, problemsOf } from '../problems.ts';
 import { addSecret, isSecretName, knownSecrets } from '../secrets/secrets.ts';
@@ -22,7 +22,7 @@ import { LiveBench } from '../sut/live-bench.ts';
 import { SutFile } from '../sut/sut-file.ts';
 import type { SystemObject } from '../sut/system-object.ts';
 import type { DeviceCapability } from '../testing/call-interceptor.ts';
-import { setDeck } from '../testing/call-interceptor.ts';
+import { setInterceptor } from '../testing/call-interceptor.ts';
 import { failureOf } from '../testing/failure.ts';
 import { currentScope, outsideScope, setSurroundings } from '../testing/scope.ts';
 import { asText } from '../values/as-text.ts';
@@ -35,7 +35,7 @@ import { Pause } from './pause.ts';
 import { type Guards, installGuards } from './process-guards.ts';
 import { perform } from './run-action.ts';
 import type { TaskInterceptor } from './task.ts';
-import { Task, type TaskHost, taskOf } from './task.ts';
+import { Task, type TaskOwner, taskOf } from './task.ts';
 
 /** No test of a batch starts later than this after the first, so an order to start no more is not overrun for long. */
 const BATCH_MS = 200;
@@ -55,32 +55,32 @@ export interface InterceptorSetup {
   readonly capabilities: readonly DeviceCapability[];
   /** The worker runs in the scheduler's own process. */
   readonly shared: boolean;
-  send(message: FromHost): void;
+  send(message: FromWorker): void;
 }
 
 /** Loads harness/replay, which only a run that records or replays needs. */
 export type ReplayLoader = () => Promise<{ openInterceptor(setup: InterceptorSetup): TaskInterceptor }>;
 
-export class Host implements TaskHost {
-  deck: TaskInterceptor | undefined;
+export class TestWorker implements TaskOwner {
+  interceptor: TaskInterceptor | undefined;
   readonly #shared: boolean;
   readonly #loadReplay: ReplayLoader | undefined;
   #capabilities: readonly DeviceCapability[] = [];
   #loading: Promise<void> | undefined;
-  readonly #send: (message: FromHost) => void;
+  readonly #send: (message: FromWorker) => void;
   readonly #guards: Guards;
   readonly #tasks = new Map<number, Task>();
   readonly #questions = new Map<number, (answer: string | undefined) => void>();
   readonly #properties = new Map<string, string>();
-  #home = process.cwd();
-  #setup: HostSetup = { props: {}, secrets: [], seed: 0, timeoutFactor: 1 };
+  #workingFolder = process.cwd();
+  #setup: WorkerSetup = { props: {}, secrets: [], seed: 0, timeoutFactor: 1 };
   #lab: Lab;
   #checker: Checker | undefined;
   #folder = '';
   #secretsSent = 0;
   #lastQuestion = 0;
   /** Counts what the scheduler must think over before another test starts. */
-  #upsets = 0;
+  #interruptions = 0;
   #pause: Pause | undefined;
   /** Drivers may still be hearing of the end of a pause. */
   #waking: Promise<void> | undefined;
@@ -88,20 +88,20 @@ export class Host implements TaskHost {
   readonly #reached = new Set<string>();
 
   /** `shared` where this is the scheduler's own process. */
-  constructor(send: (message: FromHost) => void, shared: boolean, loadReplay?: ReplayLoader) {
+  constructor(send: (message: FromWorker) => void, shared: boolean, loadReplay?: ReplayLoader) {
     this.#send = send;
     this.#loadReplay = loadReplay;
     this.#shared = shared;
     this.#guards = installGuards({
       shared,
       emit: (entry) => this.#emit(entry),
-      stray: (failure) => this.#fail(failure),
-      postpone: (...rejection) => this.deck?.postpone?.(...rejection) ?? false,
+      lateFailure: (failure) => this.#fail(failure),
+      postpone: (...rejection) => this.interceptor?.postpone?.(...rejection) ?? false,
     });
   }
 
-  send(message: FromHost): void {
-    if (message.type === 'stray') this.#upsets++;
+  send(message: FromWorker): void {
+    if (message.type === 'late-failure') this.#interruptions++;
     // Ahead of any text that could hold them: the scheduler masks all that it publishes.
     const secrets = knownSecrets();
     if (secrets.length !== this.#secretsSent) {
@@ -111,7 +111,7 @@ export class Host implements TaskHost {
     this.#send(message);
   }
 
-  receive(message: ToHost): void {
+  receive(message: ToWorker): void {
     outsideScope(() => this.#handle(message)).catch((error: unknown) =>
       this.send({ type: 'broken', stack: error instanceof Error ? (error.stack ?? error.message) : String(error) }),
     );
@@ -120,22 +120,22 @@ export class Host implements TaskHost {
   /** Gives the process back as it was. */
   dispose(): void {
     this.#guards.remove();
-    this.deck?.dispose?.();
-    setDeck(undefined);
+    this.interceptor?.dispose?.();
+    setInterceptor(undefined);
     setSurroundings(undefined);
   }
 
-  async #handle(message: ToHost): Promise<void> {
+  async #handle(message: ToWorker): Promise<void> {
     switch (message.type) {
       case 'setup':
         return this.#open(message.setup);
       case 'move':
         Object.assign(process.env, message.env);
-        this.#home = message.cwd;
+        this.#workingFolder = message.cwd;
         return process.chdir(message.cwd);
       case 'folder':
         this.#folder = message.folder;
-        return this.#surround();
+        return this.#setSurroundings();
       case 'query':
         try {
           return this.send({ type: 'reply', id: message.id, value: await this.#answer(message.query) });
@@ -145,7 +145,7 @@ export class Host implements TaskHost {
       case 'task':
         return this.#runAll(message);
       case 'abort':
-        this.#upsets++;
+        this.#interruptions++;
         this.send({ type: 'aborted', task: message.id });
         return this.#tasks.get(message.id)?.abort(message.abort);
       case 'answer':
@@ -160,28 +160,31 @@ export class Host implements TaskHost {
     }
   }
 
-  #open(setup: HostSetup): Promise<void> | undefined {
+  #open(setup: WorkerSetup): Promise<void> | undefined {
     this.#setup = setup;
     for (const secret of setup.secrets) addSecret(secret);
     const sut = setup.sut && SutFile.restore(setup.sut);
     this.#lab = sut && { sut, bench: new LiveBench(sut) };
     this.#checker = new Checker(this.#lab, sut ?? NO_SUT, setup.props);
-    this.#surround();
-    if (sut || setup.tape) this.#loading ??= this.#load();
+    this.#setSurroundings();
+    if (sut || setup.recording) this.#loading ??= this.#load();
     return this.#loading;
   }
 
   async #load(): Promise<void> {
-    const { tape: mode, props } = this.#setup;
+    const { recording: mode, props } = this.#setup;
     const capabilities = await builtinCapabilities();
     this.#capabilities = capabilities;
     if (!mode) return;
     const setup = { mode, props, capabilities, root: this.#lab?.sut.root, shared: this.#shared };
-    this.deck = (await this.#loadReplay?.())?.openInterceptor({ ...setup, send: (message) => this.send(message) });
-    setDeck(this.deck);
+    this.interceptor = (await this.#loadReplay?.())?.openInterceptor({
+      ...setup,
+      send: (message) => this.send(message),
+    });
+    setInterceptor(this.interceptor);
   }
 
-  #surround(): void {
+  #setSurroundings(): void {
     setSurroundings({
       emit: (entry, object) => this.#emit(entry, object),
       fail: (failure, object) => this.#fail(failure, object),
@@ -197,7 +200,7 @@ export class Host implements TaskHost {
     if (query.ask === 'describe') return describe(query.file);
     if (query.ask === 'rows') return (await import('./rows.ts')).rowsOf(query);
     if (query.ask === 'survey') return survey(this.#lab, query);
-    if (query.ask === 'health') return (await import('./health.ts')).healthOf(this.#lab, query.mend);
+    if (query.ask === 'health') return (await import('./health.ts')).healthOf(this.#lab, query.repair);
     if (query.ask === 'preload') return preloadDrivers(query.words);
     if (query.ask === 'settable') return settable(query.names);
     if (!this.#checker) throw new InputError('The host has not been set up.');
@@ -206,8 +209,8 @@ export class Host implements TaskHost {
     return checked;
   }
 
-  async #runAll({ id, request, followers = [] }: Extract<ToHost, { type: 'task' }>): Promise<void> {
-    const upsets = this.#upsets;
+  async #runAll({ id, request, followers = [] }: Extract<ToWorker, { type: 'task' }>): Promise<void> {
+    const interruptions = this.#interruptions;
     const began = performance.now();
     this.send({ type: 'started', task: id });
     if (this.#loading) await this.#loading;
@@ -215,9 +218,9 @@ export class Host implements TaskHost {
       const result = await this.#run(id + n, current);
       const now = performance.now();
       const plain = result.outcome === PASSED && !result.stuck && result.exchanged.length === 0;
-      const calm = upsets === this.#upsets && !this.#pause && now - began < BATCH_MS;
+      const undisturbed = interruptions === this.#interruptions && !this.#pause && now - began < BATCH_MS;
       const next = followers[n];
-      if (!plain || !calm || !next) return this.send({ type: 'done', task: id + n, result });
+      if (!plain || !undisturbed || !next) return this.send({ type: 'done', task: id + n, result });
       // Written before any of the next test's code runs, so a crash is always laid at the right door.
       this.send({ type: 'passed', task: id + n, ms: Math.round(now - started) });
       started = now;
@@ -228,7 +231,7 @@ export class Host implements TaskHost {
   async #run(id: number, request: TaskRequest): Promise<TaskResult> {
     const task = new Task(id, request, this);
     this.#tasks.set(id, task);
-    for (const path of request.reach) this.#reached.add(path);
+    for (const path of request.usedObjects) this.#reached.add(path);
     const waking = this.#waking;
     if (waking) await task.run(() => waking);
     if (this.#waking === waking) this.#waking = undefined;
@@ -243,20 +246,21 @@ export class Host implements TaskHost {
             given: this.#setup.props,
             props: (owner) => this.#propsOf(owner),
           });
-    if (this.deck) await this.deck.end(task);
+    if (this.interceptor) await this.interceptor.end(task);
     this.#guards.flush(task);
     await task.end();
     this.#tasks.delete(id);
-    if (!request.beside && [...this.#tasks.values()].every((other) => other.request.beside)) this.#goHome();
+    if (!request.beside && [...this.#tasks.values()].every((other) => other.request.beside))
+      this.#restoreWorkingFolder();
     const { stuck, building: atInit, recorder } = task;
     const exchanged = [...recorder.exchanged];
     return { outcome: task.outcome(), exchanged, powered: this.powered(task), value, stuck, atInit };
   }
 
   /** One test's `process.chdir` must not move the next. */
-  #goHome(): void {
+  #restoreWorkingFolder(): void {
     try {
-      if (process.cwd() !== this.#home) process.chdir(this.#home);
+      if (process.cwd() !== this.#workingFolder) process.chdir(this.#workingFolder);
     } catch {
       // The folder is gone, or this is a thread, which cannot have left it.
     }
@@ -265,14 +269,14 @@ export class Host implements TaskHost {
   /** The tasks that use `object` now. A monitor gives way to the test that it runs beside. */
   #users(object: string | undefined): Task[] {
     if (object === undefined) return [];
-    const users = [...this.#tasks.values()].filter((task) => task.request.reach.includes(object));
+    const users = [...this.#tasks.values()].filter((task) => task.request.usedObjects.includes(object));
     return users.length > 1 && users.some((task) => !task.request.beside)
       ? users.filter((task) => !task.request.beside)
       : users;
   }
 
   #emit(entry: Entry, object?: string): void {
-    this.deck?.heard?.(entry);
+    this.interceptor?.heard?.(entry);
     const users = this.#users(object);
     if (users.length === 0) this.send({ type: 'entry', entry });
     for (const task of users) task.emit(entry);
@@ -280,9 +284,9 @@ export class Host implements TaskHost {
 
   #fail(failure: Failure, object?: string): void {
     const users = this.#users(object);
-    if (users.length === 0) this.send({ type: 'stray', failure });
+    if (users.length === 0) this.send({ type: 'late-failure', failure });
     for (const task of users) {
-      this.deck?.alarmed?.(task, failure);
+      this.interceptor?.alarmed?.(task, failure);
       task.fail(failure);
     }
   }
@@ -333,16 +337,16 @@ export class Host implements TaskHost {
 
   async #hold(task: Task, pause: Pause): Promise<void> {
     this.send({ type: 'held', task: task.id, held: true });
-    outsideScope(() => pause.tell(this.#drivers(task.request.reach)));
+    outsideScope(() => pause.tell(this.#drivers(task.request.usedObjects)));
     await pause.over;
     this.send({ type: 'held', task: task.id, held: false });
   }
 
-  #drivers(reach: readonly string[]): SystemObject[] {
-    return this.#lab?.bench.built(reach).map(({ object }) => object) ?? [];
+  #drivers(usedObjects: readonly string[]): SystemObject[] {
+    return this.#lab?.bench.built(usedObjects).map(({ object }) => object) ?? [];
   }
 
-  #setPaused({ paused, idle }: Extract<ToHost, { type: 'pause' }>): void {
+  #setPaused({ paused, idle }: Extract<ToWorker, { type: 'pause' }>): void {
     const pause = this.#pause;
     if (paused) {
       this.#pause ??= new Pause((error) => this.#fail({ ...failureOf(error, new Set()), phase: 'a pause' }));

@@ -46,7 +46,7 @@ export function entryLine(entry: EntryOf<'log' | 'check' | 'measure' | 'attachme
   }
 }
 
-export class Trail {
+export class AttemptTail {
   readonly output: Line[] = [];
   /** Relative to the run's folder. */
   readonly attachments: string[] = [];
@@ -136,23 +136,23 @@ function detached({ text, tone }: Line): Line {
 }
 
 /** The trail of each of these tests' last attempt, by key. With no test to explain, the journal is not read. */
-export async function readTrails(
+export async function readTails(
   run: ReportedRun,
   tests: readonly { readonly key: number }[],
   most: number,
-): Promise<Map<number, Trail>> {
-  const trails = new Map(tests.map(({ key }) => [key, new Trail(most)]));
-  if (trails.size === 0) return trails;
+): Promise<Map<number, AttemptTail>> {
+  const tails = new Map(tests.map(({ key }) => [key, new AttemptTail(most)]));
+  if (tails.size === 0) return tails;
   try {
     for await (const event of run.events()) {
-      if (!('test' in event) || event.test === undefined || !trails.has(event.test)) continue;
-      if (event.type === 'attempt-start') trails.set(event.test, new Trail(most));
-      else trails.get(event.test)?.add(event);
+      if (!('test' in event) || event.test === undefined || !tails.has(event.test)) continue;
+      if (event.type === 'attempt-start') tails.set(event.test, new AttemptTail(most));
+      else tails.get(event.test)?.add(event);
     }
   } catch (error) {
     // The results are in hand, and a report without its console lines is better than none.
     const remark = `The journal could not be read to its end: ${headline(String(error))}`;
-    for (const trail of trails.values()) trail.remark(remark);
+    for (const tail of tails.values()) tail.remark(remark);
   }
-  return trails;
+  return tails;
 }

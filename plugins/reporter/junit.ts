@@ -10,7 +10,7 @@ import {
   type RunRecord,
   type TestResult,
 } from '../../harness/plugin-api.ts';
-import { readTrails, type Trail } from './attempt-tail.ts';
+import { type AttemptTail, readTails } from './attempt-tail.ts';
 import { annotationLines, earlierAttempts, explain, type Line, line } from './explanation.ts';
 import { failureHistoryOf, failureHistoryText } from './history.ts';
 import {
@@ -31,7 +31,7 @@ import { clip, headline, oneLine } from './text.ts';
 const MOST_EXPLAINED = 500;
 const LONGEST_EXPLANATION = 8000;
 const LONGEST_BRIEF_MESSAGE = 160;
-const TRAIL_LINES = 20;
+const TAIL_LINES = 20;
 const CASES_A_PART = 200;
 
 type Mark = 'failure' | 'error' | 'skipped';
@@ -41,8 +41,8 @@ export class JUnitReporter implements Reporter {
   async finish(run: ReportedRun): Promise<void> {
     const { failing, blocked } = troubleOf(run.record);
     const explained = [...blocked.map(([first]) => first).slice(0, MOST_EXPLAINED / 5), ...failing];
-    const trails = await readTrails(run, explained.slice(0, MOST_EXPLAINED), TRAIL_LINES);
-    await writeReport(join(run.folder, 'junit.xml'), parts(run, trails));
+    const tails = await readTails(run, explained.slice(0, MOST_EXPLAINED), TAIL_LINES);
+    await writeReport(join(run.folder, 'junit.xml'), parts(run, tails));
   }
 }
 
@@ -59,7 +59,7 @@ function newBuilder(): XMLBuilder {
   });
 }
 
-function* parts(run: ReportedRun, trails: ReadonlyMap<number, Trail>): Generator<string> {
+function* parts(run: ReportedRun, tails: ReadonlyMap<number, AttemptTail>): Generator<string> {
   const { record } = run;
   const builder = newBuilder();
   const startTag = (name: string, attributes: XmlElement): string =>
@@ -107,7 +107,7 @@ function* parts(run: ReportedRun, trails: ReadonlyMap<number, Trail>): Generator
         const name = distinct(classname, oneLine(test.name) + variantOf(test, record));
         const element: XmlElement = { '@classname': classname, '@name': name, '@time': seconds(test.durationMs) };
         if (test.source) element['@file'] = shownPath(test.source.file);
-        const testcase = withOutcome(element, test, run, trails.get(test.key));
+        const testcase = withOutcome(element, test, run, tails.get(test.key));
         return plainCase(testcase) ?? builder.build({ testcase });
       });
       yield testcases.join('');
@@ -175,12 +175,12 @@ function withOutcome(
   element: XmlElement,
   test: TestResult,
   { record, folder }: ReportedRun,
-  trail: Trail | undefined,
+  tail: AttemptTail | undefined,
 ): XmlElement {
   const mark = markOf(test, record);
   const uneventful = test.status === 'passed' && test.attempts.length === 1 && !test.annotations;
-  if (uneventful && !mark && !trail && record.recoveries.length === 0) return element;
-  const reason = headline(reasonOf(test), trail ? undefined : LONGEST_BRIEF_MESSAGE);
+  if (uneventful && !mark && !tail && record.recoveries.length === 0) return element;
+  const reason = headline(reasonOf(test), tail ? undefined : LONGEST_BRIEF_MESSAGE);
   const issue = test.status === 'known-issue' && test.knownIssue ? ` ${oneLine(test.knownIssue)}` : '';
   // Neither server shows `type`, so the message itself tells the lab's fault from the product's.
   const plain = test.status === 'failed' || test.status === 'error' || test.status === 'skipped';
@@ -189,16 +189,15 @@ function withOutcome(
   if (mark === 'skipped') element.skipped = { '@message': message };
   else if (mark) {
     // GitLab shows the body and not the message.
-    const body = trail ? bodyOf(test, trail, record) : withoutDirectives(message);
+    const body = tail ? bodyOf(test, tail, record) : withoutDirectives(message);
     element[mark] = { '@type': test.status, '@message': message, '#text': body };
   }
   const output = [
     ...(test.status === 'warning' ? [message] : []),
     ...recoveriesAfter(test, record),
-    ...[...annotationLines(test), ...earlierAttempts(test), ...(trail?.output ?? [])].map(({ text }) => text),
+    ...[...annotationLines(test), ...earlierAttempts(test), ...(tail?.output ?? [])].map(({ text }) => text),
   ].map(withoutDirectives);
-  for (const file of trail?.attachments ?? [])
-    output.push(`[[ATTACHMENT|${oneLine(displayPath(join(folder, file)))}]]`);
+  for (const file of tail?.attachments ?? []) output.push(`[[ATTACHMENT|${oneLine(displayPath(join(folder, file)))}]]`);
   if (output.length > 0) element['system-out'] = output.join('\n');
   return element;
 }
@@ -217,13 +216,13 @@ function recoveriesAfter({ key }: TestResult, { recoveries }: RunRecord): string
     );
 }
 
-function bodyOf(test: TestResult, trail: Trail, { history }: RunRecord): string {
+function bodyOf(test: TestResult, tail: AttemptTail, { history }: RunRecord): string {
   const join = (lines: readonly Line[]): string => lines.map(({ text }) => text).join('\n');
   const status = test.status === 'failed' || test.status === 'error' ? [] : [line(`${test.status}:`)];
   const past = failureHistoryOf(test, history);
   const marks = past && history ? `\n\nHistory: ${failureHistoryText(past, history)}` : '';
   const why = (clip(join([...status, ...explain(test)]), LONGEST_EXPLANATION) || test.status) + marks;
-  return withoutDirectives(trail.console.length > 0 ? `${why}\n\nLast console lines:\n${join(trail.console)}` : why);
+  return withoutDirectives(tail.console.length > 0 ? `${why}\n\nLast console lines:\n${join(tail.console)}` : why);
 }
 
 /** Both servers publish any file that output names in this way. */

@@ -1,22 +1,22 @@
 // Follows a boot, so that its countdown is stopped when that is wanted, and by no key otherwise.
 import { holds, holdsAny } from '../text.ts';
-import { type Pause, SETTLE, type Stage, type Typing } from './dialogue.ts';
+import { type ConsoleView, type Pause, SETTLE, type Typing } from './dialogue.ts';
 
 /** A boot loader that has been silent for this long is not about to count down. */
 const LOADER_PATIENCE = 20_000;
 
 export class BootWatch {
-  readonly #stage: Stage;
+  readonly #view: ConsoleView;
   readonly #booting: boolean;
   #toStop: boolean;
   #stopped = false;
   #inLoader = false;
 
-  constructor(stage: Stage, options: { readonly booting?: boolean; readonly stopAutoboot?: boolean }) {
-    this.#stage = stage;
+  constructor(view: ConsoleView, options: { readonly booting?: boolean; readonly stopAutoboot?: boolean }) {
+    this.#view = view;
     this.#booting = options.booting ?? false;
     this.#toStop = options.stopAutoboot ?? false;
-    this.hear(stage.screen.lines().join('\n'));
+    this.hear(view.screen.lines().join('\n'));
   }
 
   get stopped(): boolean {
@@ -29,12 +29,12 @@ export class BootWatch {
   }
 
   /** How long the console must have been silent before it may be woken. */
-  get patience(): number {
+  get clock(): number {
     return !this.#stopped && (this.#inLoader || this.#booting) ? LOADER_PATIENCE : 0;
   }
 
   hear(text: string): void {
-    const { loaderLines, restartLines } = this.#stage.dialect;
+    const { loaderLines, restartLines } = this.#view.dialect;
     for (const line of text.split('\n')) {
       if (holdsAny(line, loaderLines) || this.#countdownIn(line)) this.#inLoader = true;
       else if (holdsAny(line, restartLines)) this.#inLoader = false;
@@ -43,7 +43,7 @@ export class BootWatch {
 
   /** The keys that stop a countdown, or `wait` during one that is to run out. */
   look({ quiet }: Pause): Typing | 'wait' | undefined {
-    const { screen } = this.#stage;
+    const { screen } = this.#view;
     const { tail } = screen;
     const countdown = this.#countdownIn(tail.trim() ? tail : (screen.lastSaid()?.text ?? ''));
     if (countdown && this.#toStop) {
@@ -60,6 +60,6 @@ export class BootWatch {
   }
 
   #countdownIn(line: string): { readonly keys: string } | undefined {
-    return this.#stage.dialect.countdowns.find(({ pattern }) => holds(line, pattern));
+    return this.#view.dialect.countdowns.find(({ pattern }) => holds(line, pattern));
   }
 }

@@ -7,13 +7,13 @@ import type { Sighting } from '../prompts.ts';
 import type { Said } from '../screen.ts';
 import { holds, holdsAny, isChatter, type Pattern, withoutNumbers } from '../text.ts';
 import {
+  type ConsoleView,
   type Dialogue,
   emptyLine,
   invitesLogin,
   type Move,
   type Pause,
   SETTLE,
-  type Stage,
   type Typing,
 } from './dialogue.ts';
 import { type Answer, Responder } from './responder.ts';
@@ -51,7 +51,7 @@ const EXPIRED = /\b(session|idle|inactiv\w+|connection)\b.*\b(expired|timed? ?ou
 
 export class Command implements Dialogue<Ending> {
   readonly opening: Typing;
-  readonly #stage: Stage;
+  readonly #view: ConsoleView;
   readonly #command: string;
   readonly #options: DialogueOptions;
   readonly #echo: EchoFilter;
@@ -63,15 +63,15 @@ export class Command implements Dialogue<Ending> {
   /** Pager marks that log messages pushed into the output. */
   readonly #strayMarks: Said[] = [];
 
-  constructor(stage: Stage, command: string, options: DialogueOptions) {
-    const { prompts, screen, dialect } = stage;
+  constructor(view: ConsoleView, command: string, options: DialogueOptions) {
+    const { prompts, screen, dialect } = view;
     this.opening = command === '' ? emptyLine(dialect) : { keys: command, enter: true };
-    this.#stage = stage;
+    this.#view = view;
     this.#command = command;
     this.#options = options;
     this.#echo = new EchoFilter(command, prompts, screen);
     this.#output = new Output(options, (line) => prompts.isLead(line) || prompts.strip(line) !== line);
-    this.#responder = new Responder(stage, options.answers, options.answerOnce);
+    this.#responder = new Responder(view, options.answers, options.answerOnce);
   }
 
   hear(text: string): string {
@@ -79,12 +79,12 @@ export class Command implements Dialogue<Ending> {
     this.#output.add(output);
     if (!this.#options.hideEcho) return text;
     this.#shown += output.length;
-    this.#stage.screen.forget(this.#shown);
+    this.#view.screen.forget(this.#shown);
     return output;
   }
 
   look(pause: Pause): Move<Ending> {
-    const { screen, prompts } = this.#stage;
+    const { screen, prompts } = this.#view;
     const { tail } = screen;
     if (prompts.isKnown(tail))
       return pause.quiet >= this.#doubt(this.#settleAtKnown(tail)) ? this.#end(tail) : undefined;
@@ -105,7 +105,7 @@ export class Command implements Dialogue<Ending> {
   }
 
   #settleAtKnown(prompt: string): number {
-    const { screen, prompts } = this.#stage;
+    const { screen, prompts } = this.#view;
     // Output may quote the prompt of another mode.
     const stays = prompt === prompts.current || withoutNumbers(prompt) === withoutNumbers(prompts.current);
     const expected =
@@ -115,7 +115,7 @@ export class Command implements Dialogue<Ending> {
   }
 
   #hasLoggedOut(): boolean {
-    const { screen, dialect } = this.#stage;
+    const { screen, dialect } = this.#view;
     const atLogin = invitesLogin(dialect, screen.lastWords());
     return atLogin && (LOGS_OUT.test(this.#command) || screen.lines().some((line) => EXPIRED.test(line)));
   }
@@ -123,24 +123,24 @@ export class Command implements Dialogue<Ending> {
   #judge(text: string): Sighting | undefined {
     const { prompt } = this.#options;
     const expected = prompt !== undefined && text.trim() && (holds(text, prompt) || holds(text.trimEnd(), prompt));
-    return expected ? { grade: 'likely', prompt: text } : this.#stage.prompts.judge(text, this.#command);
+    return expected ? { grade: 'likely', prompt: text } : this.#view.prompts.judge(text, this.#command);
   }
 
   /** How long to wait at a prompt that itself needs `settle`: one that comes before the echo is a spare one. */
   #doubt(settle: number): number {
     const echo = this.#echo;
-    const { echoes } = this.#stage.prompts;
+    const { echoes } = this.#view.prompts;
     if (echo.found) return echo.onlyLogs ? Math.max(settle, SETTLE.likely) : settle;
     if (echo.begun && echo.hasText) return Math.max(settle, SETTLE.unsure);
     if (echoes === 'yes') return SETTLE.possible;
     if (echoes === 'likely') return Math.max(settle, echo.hasText ? SETTLE.unsure : SETTLE.silent);
     if (echo.hasText) return settle;
     // A device that never moves to a new line by itself has done so for a spare prompt.
-    return Math.max(settle, echoes === 'never' && this.#stage.screen.movedOn ? SETTLE.silent : SETTLE.likely);
+    return Math.max(settle, echoes === 'never' && this.#view.screen.movedOn ? SETTLE.silent : SETTLE.likely);
   }
 
   #atSighting({ grade, prompt, before }: Sighting, { quiet }: Pause): Move<Ending> {
-    const { tail } = this.#stage.screen;
+    const { tail } = this.#view.screen;
     const confirmed = this.#probe?.tail === tail;
     if (quiet < this.#doubt(confirmed || grade === 'known' ? SETTLE.likely : SETTLE[grade])) return undefined;
     if (confirmed) return this.#end(tail);
@@ -154,12 +154,12 @@ export class Command implements Dialogue<Ending> {
   #ask(probe: Probe): Typing {
     this.#output.add(this.#echo.release());
     this.#probe = probe;
-    return emptyLine(this.#stage.dialect);
+    return emptyLine(this.#view.dialect);
   }
 
   /** A prompt that log messages have come behind, so that the cursor no longer stands at it. */
   #findBuried({ quiet, calm }: Pause): Move<Ending> {
-    const { screen, prompts } = this.#stage;
+    const { screen, prompts } = this.#view;
     if (!screen.open) {
       const start = screen.beforeLog(screen.tail);
       return prompts.isKnown(start) && quiet >= this.#doubt(SETTLE.unsure) ? this.#end(start) : undefined;
@@ -175,7 +175,7 @@ export class Command implements Dialogue<Ending> {
 
   /** A prompt with messages of no known form behind it may as well be output that quotes the prompt, so ask. */
   #suspectBuried({ quiet, waited }: Pause): Move<Ending> {
-    const { screen, prompts, dialect } = this.#stage;
+    const { screen, prompts, dialect } = this.#view;
     if (waited < SETTLE.possible || this.#probe || (prompts.echoes === 'yes' && !this.#echo.found)) return undefined;
     const lines = [...screen.lines(), screen.tail].filter((line) => line.trim());
     if (/:$/.test(screen.tail.trim()) || holdsAny(lines.at(-1)?.trim() ?? '', dialect.questions)) return undefined;
@@ -193,19 +193,19 @@ export class Command implements Dialogue<Ending> {
   }
 
   #isExpected(line: string): boolean {
-    return /\w/.test(line) && this.#stage.prompts.judge(line, this.#command)?.grade === 'likely';
+    return /\w/.test(line) && this.#view.prompts.judge(line, this.#command)?.grade === 'likely';
   }
 
   /** A prompt that a log message has cut in two. */
   #findSplit({ quiet }: Pause): Move<Ending> {
-    const { screen, prompts } = this.#stage;
+    const { screen, prompts } = this.#view;
     const said = quiet >= SETTLE.unsure ? screen.lastSaid() : undefined;
     const prompt = said?.buried && !screen.open ? said.text + screen.tail : '';
     return said && prompts.isKnown(prompt) ? this.#end(prompt, false, said.line) : undefined;
   }
 
   #noteMark(typing: Typing): Typing {
-    const { screen } = this.#stage;
+    const { screen } = this.#view;
     const said = typing.shown === '' && typing.dismiss === false ? screen.lastSaid() : undefined;
     if (said) this.#strayMarks.push(said);
     return typing;
@@ -213,7 +213,7 @@ export class Command implements Dialogue<Ending> {
 
   /** `from` is the line of the output at which the prompt stood, where the cursor has left it. */
   #end(prompt: string, doubtful = false, from?: string): Move<Ending> {
-    const { prompts } = this.#stage;
+    const { prompts } = this.#view;
     this.#output.add(this.#echo.release());
     // Output that went on after the Enter shows that the command had not ended there.
     const probe = this.#probe && !this.#wentOn() ? this.#probe : undefined;
@@ -237,14 +237,14 @@ export class Command implements Dialogue<Ending> {
   }
 
   #wentOn(): boolean {
-    const { screen, prompts } = this.#stage;
+    const { screen, prompts } = this.#view;
     const isMessage = (line: string): boolean =>
       screen.beforeLog(line).trim() === '' || this.#probe?.messages?.includes(withoutNumbers(line)) === true;
     return screen.lines().some((line) => !isMessage(line) && !prompts.isLead(line));
   }
 
   #withoutLeads(output: string): string {
-    const { prompts } = this.#stage;
+    const { prompts } = this.#view;
     let text = output;
     for (let left = prompts.leadCount; left > 0 && text !== ''; left--) {
       const start = text.lastIndexOf('\n') + 1;
@@ -255,7 +255,7 @@ export class Command implements Dialogue<Ending> {
   }
 
   #learnEcho(prompt: string): void {
-    const { prompts } = this.#stage;
+    const { prompts } = this.#view;
     if (this.#command === '') return;
     if (this.#echo.found) prompts.echoes = 'yes';
     else if (prompts.echoes !== 'never') prompts.echoes = this.#echo.begun ? 'likely' : 'no';

@@ -37,7 +37,7 @@ export interface Dialogue<T> {
 }
 
 /** What every dialogue knows of its console. */
-export interface Stage {
+export interface ConsoleView {
   readonly screen: Screen;
   readonly prompts: Prompts;
   readonly dialect: Dialect;

@@ -1,6 +1,6 @@
 // Ends whatever a command that was given up has left running. It never presses Enter, which could be a yes.
 import { holds, holdsAny } from '../text.ts';
-import { type Dialogue, type Move, type Pause, SETTLE, type Stage } from './dialogue.ts';
+import { type ConsoleView, type Dialogue, type Move, type Pause, SETTLE } from './dialogue.ts';
 import { pagerAt, waitingAt } from './responder.ts';
 import { showsRestart } from './shutdown.ts';
 
@@ -8,7 +8,7 @@ import { showsRestart } from './shutdown.ts';
 const MOST_INTERRUPTS = 4;
 
 export class Interruption implements Dialogue<undefined> {
-  readonly #stage: Stage;
+  readonly #view: ConsoleView;
   #sent = 0;
   /** The last key was the one that ends a pager. */
   #quit = false;
@@ -16,20 +16,20 @@ export class Interruption implements Dialogue<undefined> {
   #restarted: boolean;
 
   /** `grace` is how long the device may take to come to its prompt by itself. */
-  constructor(stage: Stage, grace: number) {
-    this.#stage = stage;
+  constructor(view: ConsoleView, grace: number) {
+    this.#view = view;
     this.#due = grace;
-    this.#restarted = showsRestart(stage.dialect, [...stage.screen.lines(), stage.screen.tail]);
+    this.#restarted = showsRestart(view.dialect, [...view.screen.lines(), view.screen.tail]);
   }
 
   hear(text: string): string {
-    this.#restarted ||= showsRestart(this.#stage.dialect, text.split('\n'));
+    this.#restarted ||= showsRestart(this.#view.dialect, text.split('\n'));
     return text;
   }
 
   look(pause: Pause): Move<undefined> {
-    const { dialect, prompts, screen } = this.#stage;
-    const waiting = waitingAt(this.#stage, pause);
+    const { dialect, prompts, screen } = this.#view;
+    const waiting = waitingAt(this.#view, pause);
     const text = waiting?.text.replace(/^(\^C)+/, '') ?? '';
     const since = waiting?.since ?? 0;
     const counting = dialect.countdowns.some(({ pattern }) => holds(text, pattern));
@@ -47,7 +47,7 @@ export class Interruption implements Dialogue<undefined> {
       }
     }
     const mark = text || screen.terminal.line;
-    const paging = !this.#quit && pagerAt(this.#stage, mark) !== undefined;
+    const paging = !this.#quit && pagerAt(this.#view, mark) !== undefined;
     if (this.#sent >= MOST_INTERRUPTS) return undefined;
     const asksAgain = screen.movedOn && since >= SETTLE.unsure && holdsAny(text.trim(), dialect.questions);
     if (pause.waited < this.#due && !(this.#sent > 0 && (asksAgain || (paging && pause.quiet >= SETTLE.likely)))) {

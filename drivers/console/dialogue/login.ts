@@ -7,13 +7,13 @@ import { resemblesLead } from '../prompts.ts';
 import { holds, holdsAny, isChatter, withoutNumbers } from '../text.ts';
 import { BootWatch } from './boot-watch.ts';
 import {
+  type ConsoleView,
   type Dialogue,
   emptyLine,
   KILL_LINE,
   type Move,
   type Pause,
   SETTLE,
-  type Stage,
   type Typing,
 } from './dialogue.ts';
 import { asksForSecret, Responder, type Waiting, waitingAt } from './responder.ts';
@@ -50,17 +50,17 @@ export class Login implements Dialogue<undefined> {
   #sparePrompts: boolean;
   /** The text that was given an Enter, and the lines above it. */
   #candidate: { readonly text: string; readonly above: readonly string[] } | undefined;
-  readonly #stage: Stage;
+  readonly #view: ConsoleView;
   readonly #options: LoginOptions;
   readonly #responder: Responder;
   readonly #boot: BootWatch;
 
-  constructor(stage: Stage, options: LoginOptions) {
-    this.#stage = stage;
+  constructor(view: ConsoleView, options: LoginOptions) {
+    this.#view = view;
     this.#options = options;
-    this.#responder = new Responder(stage);
-    this.#boot = new BootWatch(stage, options);
-    this.opening = options.leadingEnter ? emptyLine(stage.dialect) : undefined;
+    this.#responder = new Responder(view);
+    this.#boot = new BootWatch(view, options);
+    this.opening = options.leadingEnter ? emptyLine(view.dialect) : undefined;
     this.#sparePrompts = Boolean(options.leadingEnter || options.sparePrompts);
   }
 
@@ -71,7 +71,7 @@ export class Login implements Dialogue<undefined> {
 
   /** Whether a hang-up now is the device's way of refusing the password. */
   get hangUpRefuses(): boolean {
-    const said = [...this.#stage.screen.lines(), this.#stage.screen.tail].join(' ');
+    const said = [...this.#view.screen.lines(), this.#view.screen.tail].join(' ');
     return this.#answered.password !== undefined && this.#wakes === 0 && !this.#candidate && !/[a-z]/i.test(said);
   }
 
@@ -87,7 +87,7 @@ export class Login implements Dialogue<undefined> {
   hear(text: string): string {
     this.#boot.hear(text);
     if (this.#answered.password !== undefined) {
-      this.#refusal ??= text.split('\n').find((line) => holdsAny(line, this.#stage.dialect.loginRefusals));
+      this.#refusal ??= text.split('\n').find((line) => holdsAny(line, this.#view.dialect.loginRefusals));
     }
     return text;
   }
@@ -98,16 +98,16 @@ export class Login implements Dialogue<undefined> {
       this.#sparePrompts = true;
       return countdown === 'wait' ? undefined : countdown;
     }
-    const waiting = waitingAt(this.#stage, pause);
+    const waiting = waitingAt(this.#view, pause);
     const buried = this.#awaitsPassword && !waiting && pause.calm >= SETTLE.silent && this.#buriedPasswordPrompt();
     if (buried) return this.#sendPassword(buried, pause.calm);
-    if (!waiting) return this.#wake(isChatter(this.#stage.screen.lines()) ? pause.waited / 2 : pause.calm);
+    if (!waiting) return this.#wake(isChatter(this.#view.screen.lines()) ? pause.waited / 2 : pause.calm);
     const text = withoutRepeats(waiting.text);
     if (this.#confirms(text, waiting)) return this.#finish(text);
     // An Enter that is still on its way makes the device ask again at once.
     if (waiting.since < (this.#sparePrompts ? SETTLE.likely : SETTLE.expected)) return undefined;
 
-    const { dialect, prompts, replies } = this.#stage;
+    const { dialect, prompts, replies } = this.#view;
     if (replies.some(({ pattern }) => holds(text, pattern)) && !prompts.isKnown(text)) return this.#reply(waiting);
     const bare = text.trim();
     if (holdsAny(bare, dialect.userPrompts)) return this.#sendUser(bare, waiting.since);
@@ -125,14 +125,14 @@ export class Login implements Dialogue<undefined> {
 
   /** A message of no known form may have come behind it, and an Enter would be a wrong password. */
   #buriedPasswordPrompt(): string | undefined {
-    const lines = this.#stage.screen.lines();
-    if (lines.some((line) => holdsAny(line, this.#stage.dialect.loginRefusals))) return undefined;
+    const lines = this.#view.screen.lines();
+    if (lines.some((line) => holdsAny(line, this.#view.dialect.loginRefusals))) return undefined;
     return lines.map((line) => /^password ?:/i.exec(line)?.[0]).find(Boolean);
   }
 
   #confirms(text: string, { since }: Waiting): boolean {
     const candidate = this.#candidate?.text;
-    const { prompts } = this.#stage;
+    const { prompts } = this.#view;
     if (candidate === undefined || !prompts.allows(text)) return false;
     if (text === candidate) return since >= (this.#sparePrompts ? SETTLE.likely : 0);
     const counts = withoutNumbers(text) === withoutNumbers(candidate);
@@ -140,7 +140,7 @@ export class Login implements Dialogue<undefined> {
   }
 
   #finish(prompt: string): Move<undefined> {
-    const { prompts, screen } = this.#stage;
+    const { prompts, screen } = this.#view;
     const { text = prompt, above = [] } = this.#candidate ?? {};
     // Learning both sightings shows a clock or a counter for what it is.
     prompts.learn(text);
@@ -156,7 +156,7 @@ export class Login implements Dialogue<undefined> {
   }
 
   #probe(text: string, since: number): Move<undefined> {
-    const { prompts, screen, dialect } = this.#stage;
+    const { prompts, screen, dialect } = this.#view;
     const { password, authenticated } = this.#options;
     if (!prompts.couldBe(text)) return this.#wake(since, text);
     // A banner can end as a prompt does, and an Enter there could become an empty password.
@@ -172,7 +172,7 @@ export class Login implements Dialogue<undefined> {
 
   /** Presses Enter at a console that says nothing, or stands at text that has no known meaning. */
   #wake(since: number, text?: string): Move<undefined> {
-    const { screen, dialect, prompts } = this.#stage;
+    const { screen, dialect, prompts } = this.#view;
     const candidate = this.#candidate?.text;
     if (candidate !== undefined && !screen.movedOn && text === undefined && prompts.couldBe(candidate)) {
       // Some devices answer an empty line by drawing the prompt over itself, or not at all.
@@ -183,14 +183,14 @@ export class Login implements Dialogue<undefined> {
     if (greeting && since >= SETTLE.unsure) return this.#type({ keys: greeting.keys });
     if (/[\])]/.test(last) && holdsAny(last, dialect.questions)) return undefined;
 
-    if (since < Math.max(this.#patience(last), this.#boot.patience)) return undefined;
+    if (since < Math.max(this.#clock(last), this.#boot.clock)) return undefined;
     this.#sparePrompts = true;
     if (this.#wakes++ === 0 && this.#options.interruptFirst) return { keys: dialect.interrupts[0] ?? '' };
     this.#candidate = text === undefined ? undefined : { text, above: screen.lines().slice(-3) };
     return { keys: (this.#sentPassword ? '' : KILL_LINE) + dialect.emptyLine, enter: true, shown: '' };
   }
 
-  #patience(lastSaid: string): number {
+  #clock(lastSaid: string): number {
     if (this.#awaitsPassword) return AFTER_USER;
     if (this.#answered.password !== undefined && this.#wakes === 0 && /^\**$/.test(lastSaid)) return AFTER_PASSWORD;
     return SETTLE.silent * Math.min(Math.max(1, this.#wakes - 1), 8);
@@ -200,7 +200,7 @@ export class Login implements Dialogue<undefined> {
     const typing = this.#responder.reply(waiting);
     if (!typing) return undefined;
     const text = waiting.text.trim();
-    const isUser = holdsAny(text, this.#stage.dialect.userPrompts);
+    const isUser = holdsAny(text, this.#view.dialect.userPrompts);
     if (isUser || asksForSecret(text)) {
       if (this.#isRepeat(isUser ? 'user' : 'password', text)) return this.#refuse(waiting.since);
       this.#noteSent(isUser ? 'user' : 'password', text);

@@ -5,7 +5,7 @@ import { ASKS_FOR_SECRET } from '../../../harness/sut/secret-nodes.ts';
 import { DeviceError } from '../../../harness/testing/errors.ts';
 import type { Cue } from '../../dialects/dialect.ts';
 import { holds, holdsAny, type Pattern, withoutNumbers } from '../text.ts';
-import { type Pause, SETTLE, type Stage, type Typing } from './dialogue.ts';
+import { type ConsoleView, type Pause, SETTLE, type Typing } from './dialogue.ts';
 
 /** An answer to a question that the device asks during a command. */
 export interface Answer {
@@ -32,7 +32,7 @@ export interface Waiting {
   readonly buried: boolean;
 }
 
-export function waitingAt({ screen }: Stage, { quiet, calm }: Pause): Waiting | undefined {
+export function waitingAt({ screen }: ConsoleView, { quiet, calm }: Pause): Waiting | undefined {
   const said = screen.open ? screen.lastSaid() : undefined;
   if (said?.buried) return { text: said.text, since: calm >= SETTLE.unsure ? calm : 0, buried: true };
   return screen.tail.trim() ? { text: screen.tail, since: quiet, buried: false } : undefined;
@@ -47,7 +47,7 @@ const DISTINCT_MARK = /--|==|[\])>]$|press|hit|key|space|quit|continue/i;
 const WARNS = /\b(will|about to|going to)\b.*\b(lost|eras|delet|destr|overwrit|format|reboot|restart|reset|wip)/i;
 
 /** The pager whose mark `text` is. "Press any key to continue" behind a warning asks for consent, not for a page. */
-export function pagerAt({ dialect, screen }: Stage, text: string): Cue | undefined {
+export function pagerAt({ dialect, screen }: ConsoleView, text: string): Cue | undefined {
   const pager = dialect.pagers.find(({ pattern }) => holds(text.trim(), pattern));
   if (!pager || !/continue|key/i.test(text) || /more|page|quit|space/i.test(text)) return pager;
   const above = screen.lines().filter((line) => line.trim());
@@ -55,7 +55,7 @@ export function pagerAt({ dialect, screen }: Stage, text: string): Cue | undefin
 }
 
 export class Responder {
-  readonly #stage: Stage;
+  readonly #view: ConsoleView;
   readonly #answers: readonly Answer[];
   readonly #once: boolean;
   #answered = false;
@@ -63,31 +63,31 @@ export class Responder {
   /** A single key has been sent, and Enter follows after this long unless the device has gone on. */
   #enterAfter: number | undefined;
 
-  constructor(stage: Stage, answers: readonly Answer[] = [], once = false) {
-    this.#stage = stage;
+  constructor(view: ConsoleView, answers: readonly Answer[] = [], once = false) {
+    this.#view = view;
     this.#answers = answers;
     this.#once = once;
   }
 
   look(pause: Pause): Typing | undefined {
     if (this.#enterAfter !== undefined) return this.#finishAnswer(pause, this.#enterAfter);
-    const waiting = waitingAt(this.#stage, pause);
+    const waiting = waitingAt(this.#view, pause);
     return this.#answer(waiting, pause) ?? (waiting && (this.reply(waiting) ?? this.#turnPage(waiting)));
   }
 
   /** The SUT file's reply to the text that the device waits at. */
   reply({ text, since, buried }: Waiting): Typing | undefined {
-    const reply = this.#stage.replies.find(({ pattern }) => holds(text, pattern));
+    const reply = this.#view.replies.find(({ pattern }) => holds(text, pattern));
     if (!reply) return undefined;
     // A prompt given as ">" is also the end of much output.
     const loose = (reply.pattern.exec(text)?.[0].trim().length ?? 0) < 4;
     if (since < (loose ? SETTLE.unsure : SETTLE.expected)) return undefined;
-    const dismiss = !buried && (/\bmore\b/i.test(text) || pagerAt(this.#stage, text) !== undefined);
+    const dismiss = !buried && (/\bmore\b/i.test(text) || pagerAt(this.#view, text) !== undefined);
     return { keys: reply.send, enter: reply.enter, dismiss };
   }
 
   #turnPage({ text, since, buried }: Waiting): Typing | undefined {
-    const pager = pagerAt(this.#stage, text);
+    const pager = pagerAt(this.#view, text);
     if (!pager || holdsAny(text, this.#patterns())) return undefined;
     const mark = withoutNumbers(text);
     const first = DISTINCT_MARK.test(text.trim()) ? SETTLE.likely : SETTLE.silent;
@@ -97,12 +97,12 @@ export class Responder {
   }
 
   #patterns(): Pattern[] {
-    return [...this.#answers.map(({ on }) => on), ...this.#stage.replies.map(({ pattern }) => pattern)];
+    return [...this.#answers.map(({ on }) => on), ...this.#view.replies.map(({ pattern }) => pattern)];
   }
 
   #answer(waiting: Waiting | undefined, pause: Pause): Typing | undefined {
     if (this.#answers.length === 0) return undefined;
-    const { screen, dialect } = this.#stage;
+    const { screen, dialect } = this.#view;
     const isQuestion = (text: string): boolean => holdsAny(text.trimEnd(), dialect.questions);
     const find = (text: string): Answer | undefined =>
       this.#answers.find(({ on }) => holds(text, on) || holds(text.trimEnd(), on));
@@ -117,7 +117,7 @@ export class Responder {
     const lines = [...screen.lines(), screen.tail].filter((line) => line.trim()).slice(-3);
     const last = lines.at(-1) ?? '';
     const answer = find(isQuestion(last) || !screen.open ? lines.join('\n') : last);
-    if (!answer || pagerAt(this.#stage, last)) return undefined;
+    if (!answer || pagerAt(this.#view, last)) return undefined;
     return isQuestion(last) || pause.quiet >= SETTLE.silent ? this.#type(answer, last) : undefined;
   }
 
@@ -134,7 +134,7 @@ export class Responder {
   }
 
   #finishAnswer({ quiet, calm }: Pause, after: number): Typing | undefined {
-    const { screen } = this.#stage;
+    const { screen } = this.#view;
     const onlyLogs = !screen.lastSaid() && screen.lines().some((line) => line.trim());
     const wentOn = (screen.movedOn && !onlyLogs) || (!screen.open && screen.tail.trim().length > 1);
     if (!wentOn && Math.max(quiet, calm) < after) return undefined;

@@ -1,7 +1,7 @@
 // One command in a POSIX shell. The shell prints a mark before and after it, so no output can pass for its end.
 import { Output, withoutBlankEnd } from '../output.ts';
 import type { DialogueOptions, Ending } from './command.ts';
-import { type Dialogue, type Move, type Pause, SETTLE, type Stage, type Typing } from './dialogue.ts';
+import { type ConsoleView, type Dialogue, type Move, type Pause, SETTLE, type Typing } from './dialogue.ts';
 import { Responder } from './responder.ts';
 
 export interface Frame {
@@ -53,7 +53,7 @@ function framed(command: string, { mark, lastExitCode, encode }: Frame): string[
 
 export class ShellCommand implements Dialogue<Ending> {
   readonly opening: Typing;
-  readonly #stage: Stage;
+  readonly #view: ConsoleView;
   readonly #mark: string;
   readonly #output: Output;
   readonly #responder: Responder;
@@ -64,13 +64,13 @@ export class ShellCommand implements Dialogue<Ending> {
   #behind = '';
   #exitCode: number | undefined;
 
-  constructor(stage: Stage, command: string, options: DialogueOptions, frame: Frame, enter: string) {
+  constructor(view: ConsoleView, command: string, options: DialogueOptions, frame: Frame, enter: string) {
     this.opening = { keys: framed(command, frame).join(enter), enter: true, shown: command };
-    this.#stage = stage;
+    this.#view = view;
     this.#mark = frame.mark;
     this.#hideEcho = options.hideEcho ?? false;
     this.#output = new Output(options);
-    this.#responder = new Responder(stage, options.answers);
+    this.#responder = new Responder(view, options.answers);
   }
 
   /** BusyBox asks at each prompt and does not wait, so a reply would land in the command's input. */
@@ -88,9 +88,9 @@ export class ShellCommand implements Dialogue<Ending> {
     if (!this.#begun) {
       const begin = text.indexOf(`${this.#mark}<`);
       logged = this.#logLinesIn(begin < 0 ? text : text.slice(0, begin));
-      if (this.#hideEcho) this.#stage.screen.forget();
+      if (this.#hideEcho) this.#view.screen.forget();
       if (begin < 0) return logged;
-      this.#stage.screen.forget(text.length - text.indexOf('\n', begin));
+      this.#view.screen.forget(text.length - text.indexOf('\n', begin));
       this.#begun = true;
       rest = text.slice(text.indexOf('\n', begin) + 1);
     }
@@ -114,7 +114,7 @@ export class ShellCommand implements Dialogue<Ending> {
 
   /** The echo of the frame would only clutter the log, but what the kernel says meanwhile belongs there. */
   #logLinesIn(text: string): string {
-    const { screen } = this.#stage;
+    const { screen } = this.#view;
     const logs = text.split('\n').filter((line) => line.trim() && screen.beforeLog(line) === '');
     return logs.map((line) => `${line}\n`).join('');
   }
@@ -125,7 +125,7 @@ export class ShellCommand implements Dialogue<Ending> {
   }
 
   look(pause: Pause): Move<Ending> {
-    const { screen, prompts } = this.#stage;
+    const { screen, prompts } = this.#view;
     if (this.#exitCode === undefined) return this.#begun && pause.quiet > 0 ? this.#responder.look(pause) : undefined;
     // The result is sure already. Waiting for the prompt keeps the next command from being typed ahead of it.
     const known = prompts.isKnown(screen.tail);

@@ -2,7 +2,15 @@
 import { DeviceError } from '../../../harness/testing/errors.ts';
 import type { Dialect } from '../../dialects/dialect.ts';
 import { holds, holdsAny, type Pattern } from '../text.ts';
-import { type Dialogue, invitesLogin, type Move, type Pause, SETTLE, type Stage, type Typing } from './dialogue.ts';
+import {
+  type ConsoleView,
+  type Dialogue,
+  invitesLogin,
+  type Move,
+  type Pause,
+  SETTLE,
+  type Typing,
+} from './dialogue.ts';
 import { type Answer, Responder } from './responder.ts';
 
 export function showsRestart(dialect: Dialect, lines: readonly string[]): boolean {
@@ -23,7 +31,7 @@ export interface ShutdownOptions {
 
 export class Shutdown implements Dialogue<undefined> {
   readonly opening: Typing | undefined;
-  readonly #stage: Stage;
+  readonly #view: ConsoleView;
   readonly #options: ShutdownOptions;
   readonly #responder: Responder;
   #down = false;
@@ -32,27 +40,27 @@ export class Shutdown implements Dialogue<undefined> {
   readonly #firstTail: string;
   #rejection: string | undefined;
 
-  constructor(stage: Stage, options: ShutdownOptions) {
+  constructor(view: ConsoleView, options: ShutdownOptions) {
     this.opening = options.command === undefined ? undefined : { keys: options.command, enter: true };
-    this.#stage = stage;
+    this.#view = view;
     this.#options = options;
-    this.#responder = new Responder(stage, options.answers);
-    if (!this.opening) this.hear(stage.screen.lines().join('\n'));
+    this.#responder = new Responder(view, options.answers);
+    if (!this.opening) this.hear(view.screen.lines().join('\n'));
     this.#spoke = false;
-    this.#firstTail = stage.screen.tail;
+    this.#firstTail = view.screen.tail;
   }
 
   hear(text: string): string {
     const { command, down, errors } = this.#options;
     this.#spoke ||= text.trim() !== '';
     const lines = text.split('\n').filter((line) => !command || !line.endsWith(command));
-    this.#down ||= down ? lines.some((line) => holds(line, down)) : showsRestart(this.#stage.dialect, lines);
+    this.#down ||= down ? lines.some((line) => holds(line, down)) : showsRestart(this.#view.dialect, lines);
     if (command) this.#rejection ??= lines.find((line) => holdsAny(line, errors));
     return text;
   }
 
   look(pause: Pause): Move<undefined> {
-    const { screen, dialect, prompts } = this.#stage;
+    const { screen, dialect, prompts } = this.#view;
     const tail = screen.tail.trim();
     const { down } = this.#options;
     if (this.#down || (down ? holds(tail, down) : showsRestart(dialect, [tail]))) return { done: undefined };

@@ -97,7 +97,7 @@ const forget = farmCommand('forget', 'Take a bench whose worker is lost off the 
   );
 
 const errand = new Command('errand').action(async () =>
-  (await import('../../farm/worker/job-main.ts')).doErrand(guardPassword(farmUrl({}))),
+  (await import('../../farm/worker/job-main.ts')).runJob(guardPassword(farmUrl({}))),
 );
 
 export const command: Command = new Command('farm')

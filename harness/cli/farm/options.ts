@@ -1,7 +1,7 @@
 // The options of the commands that reach a farm. Nothing of the farm is loaded unless one is given.
 import { type Command, Option } from 'commander';
 import { InputError } from '../../problems.ts';
-import type { Attendance } from '../../run/run-output.ts';
+import type { RunEnvironment } from '../../run/run-output.ts';
 import { param } from '../../values/param.ts';
 import { waitType } from '../lock-bench.ts';
 import { collect, typed } from '../options.ts';
@@ -52,7 +52,7 @@ export function withTermOptions(command: Command): Command {
 }
 
 /** The plugins that `--farm` stands for. */
-export async function farmPlugins(options: QueueOptions): Promise<Pick<Attendance, 'execUnits' | 'storages'>> {
+export async function farmPlugins(options: QueueOptions): Promise<Pick<RunEnvironment, 'execUnits' | 'storages'>> {
   const { farm, label = [], bench = [], priority, benchWait } = options;
   if (farm === undefined) {
     const given = {

@@ -1,26 +1,26 @@
 // labrig farm schedule, and unschedule.
 import { Option } from 'commander';
 import { projectName } from '../../../plugins/storage/postgres/project-name.ts';
-import { consign } from '../../farm/client/send.ts';
+import { prepareSubmission } from '../../farm/client/send.ts';
 import { labelsIn } from '../../farm/database/benches.ts';
-import { readTimetable, timeIn } from '../../farm/database/cron.ts';
+import { readCronSchedule, timeIn } from '../../farm/database/cron.ts';
 import { dropSchedule, putSchedule } from '../../farm/database/schedules.ts';
 import { putFiles } from '../../farm/database/submit.ts';
-import type { Consignment } from '../../farm/dispatcher.ts';
+import type { SubmittedRun } from '../../farm/dispatcher.ts';
 import { DEFAULT_WAIT_MS, FarmDispatcher, FarmExecUnit } from '../../farm/exec-unit.ts';
 import type { Manifest, Outline } from '../../farm/manifest.ts';
-import { writeRecipe } from '../../farm/worker/scheduled-request.ts';
+import { writeScheduledRequest } from '../../farm/worker/scheduled-request.ts';
 import { InputError, suggest } from '../../problems.ts';
 import { withPrepared } from '../../run/run.ts';
 import { Control } from '../../scheduler/control/control.ts';
 import { type FormatOptions, formatsOf, withFormatOptions } from '../formats.ts';
 import { type PlanOptions, requestOf, withPlanOptions } from '../options.ts';
 import { print, printNotice } from '../print.ts';
-import { type ConductOptions, conductOf, withConductOptions } from '../run-options.ts';
+import { type RunControlOptions, runControlsOf, withRunControlOptions } from '../run-options.ts';
 import { farmCommand, withFarm } from './connection.ts';
 import { type FarmOptions, type QueueOptions, withTermOptions } from './options.ts';
 
-interface Options extends PlanOptions, QueueOptions, FormatOptions, ConductOptions {
+interface Options extends PlanOptions, QueueOptions, FormatOptions, RunControlOptions {
   readonly at?: string;
   readonly cron?: string;
   readonly timeZone?: string;
@@ -38,7 +38,7 @@ function refuseUnfit(name: string, { sut, nagios, until = '' }: Options): void {
     throw new InputError(`--until "${until}" comes only once. Give a time of day (06:00) or a duration (8h).`);
 }
 
-function tellOf({ manifest, outline }: Consignment): void {
+function tellOf({ manifest, outline }: SubmittedRun): void {
   for (const event of (JSON.parse(outline) as Outline).events)
     if (event.type === 'notice') printNotice(event.level === 'info' ? 'info' : 'warn', event.message);
   const secrets = (JSON.parse(manifest) as Manifest).secrets.map((name) => `-D ${name}=…`);
@@ -48,22 +48,29 @@ function tellOf({ manifest, outline }: Consignment): void {
 async function schedule(given: string, plan: string | undefined, options: Options): Promise<void> {
   const name = given.normalize();
   refuseUnfit(name, options);
-  const timetable = readTimetable(options);
+  const cronSchedule = readCronSchedule(options);
   const { priority = 0, label = [], bench = [], benchWait = DEFAULT_WAIT_MS, eachBench, publish } = options;
   const terms = { priority, labels: labelsIn(label), benches: [...new Set(bench)], waitMs: benchWait };
-  const request = { ...requestOf(plan, options), ...conductOf(options), eachBench };
+  const request = { ...requestOf(plan, options), ...runControlsOf(options), eachBench };
   await withFarm(options, async (db) => {
     const unit = Object.assign(new FarmExecUnit(), { dispatcher: async () => new FarmDispatcher(db, terms) });
     // All that a run would go through, so that a mistake shows now and not in the night.
     const trial = await withPrepared(request, { control: new Control(), execUnits: [unit] }, (prepared, deadline) =>
-      consign(prepared, deadline, { formats: formatsOf(options), publish }),
+      prepareSubmission(prepared, deadline, { formats: formatsOf(options), publish }),
     );
     await putFiles(db, trial);
-    const recipe = writeRecipe(request, trial, terms, projectName(trial.root));
-    const made = { ...timetable, name, recipe, plan: trial.name, user: trial.user, files: JSON.stringify(trial.files) };
+    const recipe = writeScheduledRequest(request, trial, terms, projectName(trial.root));
+    const made = {
+      ...cronSchedule,
+      name,
+      recipe,
+      plan: trial.name,
+      user: trial.user,
+      files: JSON.stringify(trial.files),
+    };
     const { due, replaced } = await db.transaction((sql) => putSchedule(sql, made));
     tellOf(trial);
-    const next = `${timeIn(timetable.timeZone, due)} (${timetable.timeZone})`;
+    const next = `${timeIn(cronSchedule.timeZone, due)} (${cronSchedule.timeZone})`;
     print(`The schedule ${name} is ${replaced ? 'replaced' : 'made'}, and is next due at ${next}.`);
     print('It runs the project as it is now. After a change, schedule it again.');
   });
@@ -79,7 +86,7 @@ const bare = farmCommand(
   .option('--cron <expression>', "minute, hour, day, month and weekday, as in '0 2 * * 1-5'")
   .option('--time-zone <zone>', "of those times and of --until, as in Europe/Berlin (default: this host's)");
 
-export const scheduleCommand = withConductOptions(withFormatOptions(withTermOptions(withPlanOptions(bare)))).action(
+export const scheduleCommand = withRunControlOptions(withFormatOptions(withTermOptions(withPlanOptions(bare)))).action(
   schedule,
 );
 for (const option of scheduleCommand.options) if (['--sut', '--nagios'].includes(option.long ?? '')) option.hideHelp();

@@ -3,7 +3,7 @@
 import { tally } from '../../../plugins/reporter/outcome.ts';
 import type { Overview, QueueView, RunView, ScheduleView } from '../../farm/database/overview.ts';
 import { describeLock } from '../../locks/claims.ts';
-import { describeStanding } from '../../locks/lock-record.ts';
+import { describeLockState } from '../../locks/lock-record.ts';
 import { firstFew, formatTime, verdictOfExit } from '../../wording.ts';
 
 interface Row {
@@ -40,7 +40,7 @@ function queueRow({ run, name, priority, paused, waiting, suites, unserved }: Qu
   };
 }
 
-function errandNotes({ id, errand }: RunView): (string | undefined)[] {
+function jobNotes({ id, errand }: RunView): (string | undefined)[] {
   const { state, host, folder, fault } = errand ?? {};
   if (state === 'failed')
     return [`No worker could report it: ${fault}\nFetch it with: labrig run --farm --attach ${id}`];
@@ -63,7 +63,7 @@ function runRow(run: RunView): Row {
       `${suites.done}/${suites.all}`,
       verdict ?? going,
     ],
-    notes: [reason, ...errandNotes(run)],
+    notes: [reason, ...jobNotes(run)],
   };
 }
 
@@ -89,7 +89,7 @@ export function statusLines({ farm, now, benches, locks, queue, runs, schedules 
     ...section(
       'Locks and reservations',
       ['what', 'who'],
-      locks.map((claim) => ({ cells: [describeLock(claim.locks[0] ?? ''), describeStanding(claim)] })),
+      locks.map((claim) => ({ cells: [describeLock(claim.locks[0] ?? ''), describeLockState(claim)] })),
     ),
     ...section('Queue', ['run', 'plan', 'priority', 'waiting'], queue.map(queueRow)),
     ...section('Runs', ['run', 'plan', 'from', 'priority', 'sent', 'suites', 'state'], runs.map(runRow)),

@@ -44,28 +44,28 @@ export interface ShareEnd {
 
 export interface AgentCalls {
   /** Before `setUp`: starts the bench's host, so that its next run need not wait for that. */
-  standBy(bench: BenchFile, props: AgentSetup['props']): Promise<void>;
+  prestart(bench: BenchFile, props: AgentSetup['props']): Promise<void>;
   setUp(setup: AgentSetup): void;
   /** Reads the bench's SUT file, and the plan. Touches no device. Gives the names that the bench is locked by. */
-  open(visit: number, bench: BenchFile): Promise<{ readonly locks: readonly string[] } | Refusal>;
+  open(assignment: number, bench: BenchFile): Promise<{ readonly locks: readonly string[] } | Refusal>;
   /** Holds a share against the bench. Touches no device. Gives the locks that it needs beside the bench's. */
-  check(visit: number, share: number): Promise<{ readonly locks: readonly string[] } | Refusal>;
+  check(assignment: number, share: number): Promise<{ readonly locks: readonly string[] } | Refusal>;
   /** Takes the bench's locks on this host. */
-  hold(visit: number): Promise<Holding>;
-  health(visit: number, mend: boolean): Promise<Health>;
+  hold(assignment: number): Promise<Holding>;
+  health(assignment: number, repair: boolean): Promise<Health>;
   /** `earlier` holds the events of the share's earlier visits. */
-  run(visit: number, share: number, earlier: readonly string[]): Promise<ShareEnd | Refusal>;
+  run(assignment: number, share: number, earlier: readonly string[]): Promise<ShareEnd | Refusal>;
   /** Tears down, and frees the bench. */
-  close(visit: number): Promise<void>;
+  close(assignment: number): Promise<void>;
   /** Ends a visit's tests as a stop does, but leaves them for another bench. */
-  evict(visit: number, reason: string): void;
+  evict(assignment: number, reason: string): void;
   order(order: Order, reason: string): void;
   /** Closes the plugins, before the process is ended. */
   end(): Promise<void>;
 }
 
 export interface Batch {
-  readonly visit: number;
+  readonly assignment: number;
   readonly share?: number;
   /** A line of JSON each. */
   readonly events: string;

@@ -6,10 +6,10 @@ import { type Order, obey } from '../../scheduler/control/orders.ts';
 import { addSecret, isSecretName, mask } from '../../secrets/secrets.ts';
 import { type Manifest, parseStored } from '../manifest.ts';
 import type { AgentCalls, AgentSetup, BenchFile, Holding, Refusal, ShareEnd, WorkerCalls } from './agent-protocol.ts';
-import { Visit } from './assignment.ts';
-import { Standby } from './prestarted-workers.ts';
+import { Assignment } from './assignment.ts';
+import { PrestartedWorkers } from './prestarted-workers.ts';
 import { ShippedRun } from './shipped-run.ts';
-import { BenchAtHand } from './worker-bench.ts';
+import { WorkerBench } from './worker-bench.ts';
 
 const MOST_PROBLEMS = 3;
 
@@ -22,9 +22,9 @@ function refusalOf(error: unknown, whole: boolean): Refusal {
 
 export class Agent implements AgentCalls {
   readonly #worker: () => WorkerCalls;
-  readonly #benches = new Map<number, BenchAtHand>();
-  readonly #visits = new Map<number, Visit>();
-  readonly #standby = new Standby();
+  readonly #benches = new Map<number, WorkerBench>();
+  readonly #assignments = new Map<number, Assignment>();
+  readonly #prestarted = new PrestartedWorkers();
   #setup: AgentSetup = { props: {}, folder: '' };
   #run: Promise<ShippedRun> | undefined;
   #order: [Order, string] | undefined;
@@ -33,13 +33,13 @@ export class Agent implements AgentCalls {
     this.#worker = worker;
   }
 
-  async standBy(bench: BenchFile, props: AgentSetup['props']): Promise<void> {
-    await this.#standby.start(bench, props).catch(() => {});
+  async prestart(bench: BenchFile, props: AgentSetup['props']): Promise<void> {
+    await this.#prestarted.start(bench, props).catch(() => {});
   }
 
   setUp(setup: AgentSetup): void {
     this.#setup = setup;
-    if (setup.run) this.#standby.dismissSoon();
+    if (setup.run) this.#prestarted.dismissSoon();
     for (const [name, value] of Object.entries(setup.props)) if (isSecretName(name)) addSecret(value);
   }
 
@@ -48,15 +48,15 @@ export class Agent implements AgentCalls {
     try {
       if (sent) this.#run ??= ShippedRun.open(parseStored<Manifest>(sent.manifest), sent.root, props);
       const run = await this.#run;
-      const bench = new BenchAtHand(
+      const bench = new WorkerBench(
         file,
-        run?.groundwork ?? { props, seed: 0, nodeOptions: [], request: {} },
-        this.#standby,
+        run?.loadedProject ?? { props, seed: 0, nodeOptions: [], request: {} },
+        this.#prestarted,
       );
       this.#benches.set(number, bench);
       const [{ locks }, plan] = await Promise.all([bench.survey(), run?.planOn(bench, () => bench.link())]);
       if (run && plan) {
-        const visit = new Visit({
+        const assignment = new Assignment({
           number,
           run,
           bench,
@@ -64,8 +64,8 @@ export class Agent implements AgentCalls {
           folder: join(folder, `${number}`),
           worker: this.#worker(),
         });
-        this.#visits.set(number, visit);
-        if (this.#order) obey(visit.control, ...this.#order);
+        this.#assignments.set(number, assignment);
+        if (this.#order) obey(assignment.control, ...this.#order);
       }
       return { locks };
     } catch (error) {
@@ -75,7 +75,7 @@ export class Agent implements AgentCalls {
 
   async check(number: number, share: number): Promise<{ readonly locks: readonly string[] } | Refusal> {
     try {
-      return { locks: await this.#visit(number).check(share) };
+      return { locks: await this.#assignment(number).check(share) };
     } catch (error) {
       return refusalOf(error, false);
     }
@@ -86,47 +86,47 @@ export class Agent implements AgentCalls {
     return this.#bench(number).hold(run ? `run ${run.manifest.name}, of a farm` : 'health check');
   }
 
-  health(number: number, mend: boolean): Promise<Health> {
-    return this.#bench(number).health(mend);
+  health(number: number, repair: boolean): Promise<Health> {
+    return this.#bench(number).health(repair);
   }
 
   async run(number: number, share: number, earlier: readonly string[]): Promise<ShareEnd | Refusal> {
-    const end = await this.#visit(number).run(share, earlier);
+    const end = await this.#assignment(number).run(share, earlier);
     return 'refusal' in end ? { ...end, refusal: mask(end.refusal) } : end;
   }
 
   async close(number: number): Promise<void> {
     try {
-      await this.#visits.get(number)?.close();
+      await this.#assignments.get(number)?.close();
     } finally {
-      await this.#benches.get(number)?.close(this.#run ? undefined : this.#standby);
-      this.#visits.delete(number);
+      await this.#benches.get(number)?.close(this.#run ? undefined : this.#prestarted);
+      this.#assignments.delete(number);
       this.#benches.delete(number);
     }
   }
 
   evict(number: number, reason: string): void {
-    this.#visits.get(number)?.evict(reason);
+    this.#assignments.get(number)?.evict(reason);
   }
 
   order(order: Order, reason: string): void {
     this.#order = [order, reason];
-    for (const { control } of this.#visits.values()) obey(control, order, reason);
+    for (const { control } of this.#assignments.values()) obey(control, order, reason);
   }
 
   async end(): Promise<void> {
     await (await this.#run?.catch(() => undefined))?.close();
   }
 
-  #bench(number: number): BenchAtHand {
+  #bench(number: number): WorkerBench {
     const bench = this.#benches.get(number);
     if (!bench) throw new Error(`Visit ${number} has no bench.`);
     return bench;
   }
 
-  #visit(number: number): Visit {
-    const visit = this.#visits.get(number);
-    if (!visit) throw new Error(`Visit ${number} is not open.`);
-    return visit;
+  #assignment(number: number): Assignment {
+    const assignment = this.#assignments.get(number);
+    if (!assignment) throw new Error(`Visit ${number} is not open.`);
+    return assignment;
   }
 }

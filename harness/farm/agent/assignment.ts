@@ -8,65 +8,65 @@ import type { Outcome } from '../../model/outcome.ts';
 import type { CheckedCall } from '../../model/worker-protocol.ts';
 import { ancestorsOf, type PlanNode, type Runnable, testsOf } from '../../plan/tree.ts';
 import { messageOf, type Problem, throwIfErrors } from '../../problems.ts';
-import { Publisher } from '../../results/event-bus/event-bus.ts';
+import { EventBus } from '../../results/event-bus/event-bus.ts';
 import { inheritedOn } from '../../run/prepare/load-project.ts';
-import { Session } from '../../scheduler/bench-run.ts';
+import { BenchRun } from '../../scheduler/bench-run.ts';
 import { Control } from '../../scheduler/control/control.ts';
 import { FailureLimit } from '../../scheduler/control/failure-limit.ts';
-import { asidesOfGroup, preflight } from '../../scheduler/preflight.ts';
-import { surveyBench } from '../../scheduler/prepared-bench.ts';
-import { claimOfResource, Turns } from '../../scheduler/resource-queue.ts';
-import { Ledger } from '../../scheduler/result-tracker.ts';
-import type { Dealer } from '../../scheduler/run-context.ts';
+import { hooksAndMonitorsOfGroup, preflight } from '../../scheduler/preflight.ts';
+import { requirementsOf } from '../../scheduler/prepared-bench.ts';
+import { claimOfResource, ResourceQueue } from '../../scheduler/resource-queue.ts';
+import { ResultTracker } from '../../scheduler/result-tracker.ts';
+import type { SuiteSource } from '../../scheduler/run-context.ts';
 import { Scheduler } from '../../scheduler/scheduler.ts';
 import { announceSummary } from '../../scheduler/summary-properties.ts';
 import { mask } from '../../secrets/secrets.ts';
-import { VISIT_SPAN } from '../manifest.ts';
+import { ASSIGNMENT_SPAN } from '../manifest.ts';
 import type { Refusal, ShareEnd, WorkerCalls } from './agent-protocol.ts';
 import { RelayStorage } from './event-relay.ts';
-import { takeOver } from './resume-share.ts';
+import { resumeShare } from './resume-share.ts';
 import type { PlanOnBench, ShippedRun } from './shipped-run.ts';
-import type { BenchAtHand } from './worker-bench.ts';
+import type { WorkerBench } from './worker-bench.ts';
 
-export interface VisitSetup {
+export interface AssignmentSetup {
   readonly number: number;
   readonly run: ShippedRun;
-  readonly bench: BenchAtHand;
+  readonly bench: WorkerBench;
   readonly plan: PlanOnBench;
   readonly folder: string;
   readonly worker: WorkerCalls;
 }
 
 /** The scheduler is waiting to be dealt something. */
-interface Asking {
+interface SuiteRequest {
   readonly halt: Outcome | undefined;
-  deal(nodes: readonly PlanNode[] | undefined): void;
+  give(nodes: readonly PlanNode[] | undefined): void;
 }
 
-export class Visit {
+export class Assignment {
   readonly control = new Control();
-  readonly #setup: VisitSetup;
+  readonly #setup: AssignmentSetup;
   readonly #relay: RelayStorage;
   readonly #checked = new Map<Runnable, CheckedCall>();
   readonly #marks = new Map<string, string>();
-  #session: Session | undefined;
+  #benchRun: BenchRun | undefined;
   #walking: Promise<void> | undefined;
   /** Resolves when the scheduler asks for more, and to nothing if it ends without asking. */
-  #asking: Promise<Asking | undefined> = Promise.resolve(undefined);
-  #onAsk: (asking: Asking | undefined) => void = () => {};
+  #suiteRequest: Promise<SuiteRequest | undefined> = Promise.resolve(undefined);
+  #onRequest: (suiteRequest: SuiteRequest | undefined) => void = () => {};
   /** labrig itself has failed here. */
   #fault: string | undefined;
 
-  constructor(setup: VisitSetup) {
+  constructor(setup: AssignmentSetup) {
     const { number, run, folder, worker, bench } = setup;
     this.#setup = setup;
     this.#relay = new RelayStorage(number, worker, {
       folder,
-      copy: run.groundwork.project.root,
+      copy: run.loadedProject.project.root,
       root: run.manifest.root,
     });
-    for (const [name, value] of Object.entries(inheritedOn(run.groundwork, undefined)))
-      bench.hosts.setProperty(name, value);
+    for (const [name, value] of Object.entries(inheritedOn(run.loadedProject, undefined)))
+      bench.workers.setProperty(name, value);
   }
 
   /** Throws an `InputError` where the bench cannot run it. Gives the locks on the resources that its tests name. */
@@ -74,11 +74,11 @@ export class Visit {
     const { run, bench, plan } = this.#setup;
     const { top } = plan;
     const nodes = plan.nodesOf(share);
-    const around = [...ancestorsOf(top), top].flatMap(asidesOfGroup);
+    const around = [...ancestorsOf(top), top].flatMap(hooksAndMonitorsOfGroup);
     const part = { ...top, children: [...nodes] };
     const { checked, problems } = await preflight(part, bench.link(), run.plugins['exec-unit'], around);
     const more: Problem[] = [];
-    await surveyBench(bench.sut, bench.link(), checked, more);
+    await requirementsOf(bench.sut, bench.link(), checked, more);
     throwIfErrors([...problems, ...more]);
     for (const [runnable, call] of checked) this.#checked.set(runnable, call);
     return [...new Set(testsOf(part).flatMap(({ settings }) => settings.resources))].map(claimOfResource);
@@ -86,26 +86,26 @@ export class Visit {
 
   /** Runs a share that has been checked. */
   async run(share: number, earlier: readonly string[]): Promise<ShareEnd | Refusal> {
-    const session = this.#session ?? (await this.#begin());
-    const asking = await this.#asking;
-    const { halt } = asking ?? {};
+    const benchRun = this.#benchRun ?? (await this.#begin());
+    const suiteRequest = await this.#suiteRequest;
+    const { halt } = suiteRequest ?? {};
     if (this.#relay.leaving) return { returned: true };
     // A hook of the plan has gone wrong on this bench, which would take every share and block it at once.
-    if (!asking || (halt && halt.status !== 'not-run'))
+    if (!suiteRequest || (halt && halt.status !== 'not-run'))
       return { refusal: this.#fault ?? halt?.message ?? 'It has ended its part in the run.', whole: true };
     const nodes = this.#setup.plan.nodesOf(share);
     this.#relay.turnTo(share);
-    if (earlier.length > 0) await takeOver(session, nodes, earlier, this.#marks);
-    this.#expectAsking();
-    asking.deal(nodes);
-    await this.#asking;
+    if (earlier.length > 0) await resumeShare(benchRun, nodes, earlier, this.#marks);
+    this.#expectRequest();
+    suiteRequest.give(nodes);
+    await this.#suiteRequest;
     this.#relay.sendWorkFolders();
     this.#relay.turnTo(undefined);
     await this.#relay.flush();
     if (this.#fault !== undefined) return { refusal: this.#fault, whole: true };
-    const { ledger } = session.run;
-    const blocked = nodes.flatMap(testsOf).some((test) => ledger.known(test)?.status === 'blocked');
-    return { returned: this.#relay.leaving, troubled: blocked && session.down.current().length > 0 };
+    const { tracker } = benchRun.run;
+    const blocked = nodes.flatMap(testsOf).some((test) => tracker.known(test)?.status === 'blocked');
+    return { returned: this.#relay.leaving, troubled: blocked && benchRun.down.current().length > 0 };
   }
 
   evict(reason: string): void {
@@ -114,7 +114,7 @@ export class Visit {
   }
 
   async close(): Promise<void> {
-    (await this.#asking)?.deal(undefined);
+    (await this.#suiteRequest)?.give(undefined);
     await this.#walking;
     this.#relay.sendWorkFolders();
     await this.#relay.flush();
@@ -122,16 +122,16 @@ export class Visit {
     await rm(this.#setup.folder, { recursive: true, force: true, maxRetries: 3 }).catch(() => {});
   }
 
-  #expectAsking(): void {
-    this.#asking = new Promise((resolve) => {
-      this.#onAsk = resolve;
+  #expectRequest(): void {
+    this.#suiteRequest = new Promise((resolve) => {
+      this.#onRequest = resolve;
     });
   }
 
-  async #begin(): Promise<Session> {
+  async #begin(): Promise<BenchRun> {
     const { number, run, bench, plan, folder } = this.#setup;
     const { control } = this;
-    const { request, props, log, seed } = run.groundwork;
+    const { request, props, log, seed } = run.loadedProject;
     const { id, name, version } = run.manifest;
     mkdirSync(folder, { recursive: true });
     const fail = (message: string): void => {
@@ -142,7 +142,7 @@ export class Visit {
     const { most, probation = [] } = run.manifest.limit ?? {};
     const limit = most === undefined ? undefined : new FailureLimit(most, control, probation, undefined);
     const reporters = limit ? [limit] : [];
-    const publisher = new Publisher(
+    const bus = new EventBus(
       { type: 'run-start', format: JOURNAL_FORMAT, id, name, version, host: '', user: '', cwd: '', seed, benches: [] },
       { folder, storages: [this.#relay], reporters, foreign: new Set(), verbosity: 'quiet', onFault: fail },
     );
@@ -150,37 +150,50 @@ export class Visit {
       process.stderr.write(`${mask(error instanceof Error ? (error.stack ?? '') : String(error))}\n`);
       fail(`labrig itself failed: ${messageOf(error)}. This is a bug; the worker's output has the stack.`);
     };
-    const dealer: Dealer = { group: plan.top, next: (halt) => new Promise((deal) => this.#onAsk({ halt, deal })) };
-    let steps = number * VISIT_SPAN;
-    const session = new Session(
+    const suiteSource: SuiteSource = {
+      group: plan.top,
+      next: (halt) => new Promise((give) => this.#onRequest({ halt, give })),
+    };
+    let steps = number * ASSIGNMENT_SPAN;
+    const benchRun = new BenchRun(
       {
-        ...{ request, folder, props, publisher, control, log, broken, dealer, execUnits: run.plugins['exec-unit'] },
-        ...{ ledger: new Ledger(publisher, true, number * VISIT_SPAN), turns: new Turns(), nextStep: () => ++steps },
+        ...{ request, folder, props, bus, control, log, broken, suiteSource, execUnits: run.plugins['exec-unit'] },
+        ...{
+          tracker: new ResultTracker(bus, true, number * ASSIGNMENT_SPAN),
+          queue: new ResourceQueue(),
+          nextStep: () => ++steps,
+        },
         ...{ operator: undefined, limit, spread: undefined },
         earlier: {
           folder,
-          record: publisher.record,
+          record: bus.record,
           properties: [],
           marks: this.#marks,
           open: new Map(),
-          cutHooks: [],
+          interruptedHooks: [],
           lastStep: 0,
         },
       },
       {
-        ...{ name: bench.name, sut: bench.sut, hosts: bench.hosts, link: bench.link(), survey: await bench.survey() },
-        ...{ root: plan.root, choices: plan.choices, checked: this.#checked, standing: [] },
+        ...{
+          name: bench.name,
+          sut: bench.sut,
+          workers: bench.workers,
+          link: bench.link(),
+          survey: await bench.survey(),
+        },
+        ...{ root: plan.root, choices: plan.choices, checked: this.#checked, activeFixtures: [] },
       },
     );
-    this.#session = session;
+    this.#benchRun = benchRun;
     if (version !== ownVersion())
-      session.notice('info', `It has labrig ${ownVersion()}, and the run was sent by ${version}.`);
-    announceSummary(session);
-    this.#expectAsking();
-    this.#walking = new Scheduler(session, plan.root)
+      benchRun.notice('info', `It has labrig ${ownVersion()}, and the run was sent by ${version}.`);
+    announceSummary(benchRun);
+    this.#expectRequest();
+    this.#walking = new Scheduler(benchRun, plan.root)
       .run()
       .catch(broken)
-      .finally(() => this.#onAsk(undefined));
-    return session;
+      .finally(() => this.#onRequest(undefined));
+    return benchRun;
   }
 }

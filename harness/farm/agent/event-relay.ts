@@ -33,7 +33,7 @@ export interface Places {
 export class RelayStorage implements Storage {
   /** The bench is leaving in the middle of a share, so what it has not finished has no result yet. */
   leaving = false;
-  readonly #visit: number;
+  readonly #assignment: number;
   readonly #worker: WorkerCalls;
   readonly #places: Places;
   #share: number | undefined;
@@ -42,8 +42,8 @@ export class RelayStorage implements Storage {
   #due: NodeJS.Timeout | undefined;
   #stored: Promise<void> = Promise.resolve();
 
-  constructor(visit: number, worker: WorkerCalls, places: Places) {
-    this.#visit = visit;
+  constructor(assignment: number, worker: WorkerCalls, places: Places) {
+    this.#assignment = assignment;
     this.#worker = worker;
     this.#places = places;
   }
@@ -86,7 +86,7 @@ export class RelayStorage implements Storage {
     if (this.#lines === '' && this.#files.length === 0) return;
     const { folder, copy, root } = this.#places;
     const batch: Batch = {
-      ...{ visit: this.#visit, share: this.#share },
+      ...{ assignment: this.#assignment, share: this.#share },
       // Paths are told as they are where the run is read.
       events: this.#lines
         .replaceAll(inJson(displayPath(join(folder, 'work'))), 'work')

@@ -3,42 +3,42 @@
 import { builtinDrivers } from '../../builtins.ts';
 import { allNodes } from '../../model/sut-node.ts';
 import { Log } from '../../results/log.ts';
-import type { HostLink } from '../../scheduler/worker-link/worker-link.ts';
-import { Hosts } from '../../scheduler/worker-link/worker-pool.ts';
+import type { WorkerLink } from '../../scheduler/worker-link/worker-link.ts';
+import { WorkerPool } from '../../scheduler/worker-link/worker-pool.ts';
 import { loadSut, type SutFile } from '../../sut/sut-file.ts';
 import type { BenchFile } from './agent-protocol.ts';
-import type { BenchAtHand } from './worker-bench.ts';
+import type { WorkerBench } from './worker-bench.ts';
 
 /** The benches that come to a run at all come at once. */
 const KEPT_MS = 10_000;
 
 export interface Started {
-  readonly hosts: Hosts;
-  readonly link: HostLink;
+  readonly workers: WorkerPool;
+  readonly link: WorkerLink;
 }
 
 function wordsIn({ root }: SutFile, elements: readonly string[]): string[] {
   return [...new Set([...allNodes(root)].flatMap(({ key, text }) => (elements.includes(key) ? text.trim() : [])))];
 }
 
-export class Standby {
+export class PrestartedWorkers {
   readonly #started = new Map<string, Started>();
   readonly #env = { ...process.env };
 
   async start({ name, file }: BenchFile, props: Readonly<Record<string, string>>): Promise<void> {
     if (this.#started.has(name)) return;
     const words = wordsIn(loadSut(file, { props }), ['class', 'protocol', 'dialect']);
-    const hosts = new Hosts([], new Log('silent'));
-    const link = hosts.open();
-    this.#started.set(name, { hosts, link });
+    const workers = new WorkerPool([], new Log('silent'));
+    const link = workers.open();
+    this.#started.set(name, { workers, link });
     await link.query({ ask: 'preload', words });
   }
 
   /** Keeps the host of a check that has passed, unless the bench has classes of a user's. Says whether it did. */
-  keep({ name, sut, hosts }: BenchAtHand, link: HostLink): boolean {
+  keep({ name, sut, workers }: WorkerBench, link: WorkerLink): boolean {
     const classes = wordsIn(sut, ['class']);
     if (this.#started.has(name) || !classes.every((each) => Object.hasOwn(builtinDrivers, each))) return false;
-    this.#started.set(name, { hosts, link });
+    this.#started.set(name, { workers, link });
     return true;
   }
 
@@ -58,7 +58,7 @@ export class Standby {
   /** A run has come, so the hosts that it does not take soon are of no use. */
   dismissSoon(): void {
     setTimeout(() => {
-      for (const { hosts } of this.#started.values()) void hosts.kill();
+      for (const { workers } of this.#started.values()) void workers.kill();
       this.#started.clear();
     }, KEPT_MS).unref();
   }

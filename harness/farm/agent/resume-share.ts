@@ -4,22 +4,22 @@ import type { RunEvent } from '../../model/events.ts';
 import type { TestResult } from '../../model/record.ts';
 import { isPass } from '../../model/status.ts';
 import { type PlanNode, type TestNode, testsOf } from '../../plan/tree.ts';
-import { isSettled, readEarlier } from '../../results/resume-state.ts';
-import type { Session } from '../../scheduler/bench-run.ts';
+import { isSettled, readResumeState } from '../../results/resume-state.ts';
+import type { BenchRun } from '../../scheduler/bench-run.ts';
 
 /** What the record is made of. Steps and console lines are most of a run, and play no part in it. */
 const OF_RESULTS = new Set(['planned', 'attempt-start', 'attempt-end', 'test-end', 'property', 'mark']);
 
 /** Gives the tests that had passed, and run again for the sake of those that are left. */
-function reopenNeeded(session: Session, nodes: readonly PlanNode[], secretSetters: ReadonlySet<unknown>): TestNode[] {
-  const { ledger } = session.run;
-  const resultOf = ({ id, repetition }: TestNode): TestResult | undefined => ledger.known({ id, repetition });
+function reopenNeeded(benchRun: BenchRun, nodes: readonly PlanNode[], secretSetters: ReadonlySet<unknown>): TestNode[] {
+  const { tracker } = benchRun.run;
+  const resultOf = ({ id, repetition }: TestNode): TestResult | undefined => tracker.known({ id, repetition });
   const tests = nodes.flatMap(testsOf);
   const due = new Set(tests.filter((test) => !isSettled(resultOf(test))));
   const reopened: TestNode[] = [];
   const reopen = (test: TestNode, result: TestResult): void => {
     if (due.has(test) || !isPass(result.status)) return;
-    ledger.reopen(result.key);
+    tracker.reopen(result.key);
     reopened.push(test);
     due.add(test);
   };
@@ -33,38 +33,38 @@ function reopenNeeded(session: Session, nodes: readonly PlanNode[], secretSetter
     for (const needed of needs.flatMap(({ tests, always }) => (always ? [] : tests))) {
       const result = resultOf(needed);
       // It left another bench as its dependants expect, and not this one.
-      if (result && result.bench !== session.name) reopen(needed, result);
+      if (result && result.bench !== benchRun.name) reopen(needed, result);
     }
   }
   return reopened;
 }
 
 /** `batches` are the share's events so far. Adds what was decided about its groups to `marks`. */
-export async function takeOver(
-  session: Session,
+export async function resumeShare(
+  benchRun: BenchRun,
   nodes: readonly PlanNode[],
   batches: readonly string[],
   marks: Map<string, string>,
 ): Promise<void> {
-  const { publisher, ledger, folder } = session.run;
+  const { bus, tracker, folder } = benchRun.run;
   const events = batches
     .flatMap((batch) => batch.trimEnd().split('\n'))
     .flatMap((line): RunEvent[] => (line === '' ? [] : [JSON.parse(line)]))
     .filter(({ type }) => OF_RESULTS.has(type));
-  const earlier = await readEarlier(folder, [publisher.record.start, ...events]);
-  for (const event of events) if (event.type !== 'property') publisher.record.add(event);
-  const results = earlier.record.tests().flatMap(({ key }) => publisher.record.test(key) ?? []);
+  const earlier = await readResumeState(folder, [bus.record.start, ...events]);
+  for (const event of events) if (event.type !== 'property') bus.record.add(event);
+  const results = earlier.record.tests().flatMap(({ key }) => bus.record.test(key) ?? []);
   // Those of fixtures, hooks and monitors are a bench's own, and were ended with their visit.
-  ledger.adopt(results.filter(({ role }) => !role));
+  tracker.adopt(results.filter(({ role }) => !role));
   for (const [mark, value] of earlier.marks) {
     const [kind, key, depth] = mark.split(':');
-    if (kind !== 'fixture') marks.set([kind, key, depth, session.name].join(':'), value);
+    if (kind !== 'fixture') marks.set([kind, key, depth, benchRun.name].join(':'), value);
   }
   const ofTests = earlier.properties.filter(({ test, summary }) => test !== undefined && !summary);
   for (const { name, value, secret } of ofTests.toSorted((a, b) => a.time - b.time))
-    if (!secret) session.setProperty(name, value, {});
-  const reopened = reopenNeeded(session, nodes, new Set(ofTests.flatMap(({ secret, test }) => (secret ? test : []))));
+    if (!secret) benchRun.setProperty(name, value, {});
+  const reopened = reopenNeeded(benchRun, nodes, new Set(ofTests.flatMap(({ secret, test }) => (secret ? test : []))));
   if (reopened.length === 0) return;
   const names = reopened.map(({ name }) => name).join(', ');
-  session.notice('info', `These had passed, and run again here since what is left depends on them: ${names}.`);
+  benchRun.notice('info', `These had passed, and run again here since what is left depends on them: ${names}.`);
 }

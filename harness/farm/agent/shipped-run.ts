@@ -6,17 +6,17 @@ import { childrenNamed, sameName, type XmlElement } from '../../model/xml-elemen
 import type { Discovery } from '../../plan/discovery.ts';
 import type { Choice } from '../../plan/select.ts';
 import type { Group, PlanNode } from '../../plan/tree.ts';
-import { closePlugins, isOutlet, loadPlugins, type Plugins } from '../../plugin-loader/plugins.ts';
+import { closePlugins, isOutputPlugin, loadPlugins, type Plugins } from '../../plugin-loader/plugins.ts';
 import { InputError, type Problem, throwIfErrors } from '../../problems.ts';
 import {
   type BenchOfPlan,
   chooseIn,
   discoveryOf,
-  type Groundwork,
-  layGroundwork,
+  type LoadedProject,
+  loadProject,
   readOn,
 } from '../../run/prepare/load-project.ts';
-import type { HostLink } from '../../scheduler/worker-link/worker-link.ts';
+import type { WorkerLink } from '../../scheduler/worker-link/worker-link.ts';
 import type { Manifest } from '../manifest.ts';
 import { fitsDigest, groupAt, memberKey, membersOf } from '../suite-keys.ts';
 
@@ -37,19 +37,19 @@ const isFarm = (plugin: XmlElement): boolean =>
 
 export class ShippedRun {
   readonly manifest: Manifest;
-  readonly groundwork: Groundwork;
+  readonly loadedProject: LoadedProject;
   readonly plugins: Plugins;
   readonly #discovery: Discovery;
   /** The host of the bench that is reading. One reads at a time, so that each file is loaded for it once. */
-  #reader: (() => HostLink) | undefined;
+  #reader: (() => WorkerLink) | undefined;
   #reading: Promise<unknown> = Promise.resolve();
   #common: PlanOnBench | undefined;
 
-  private constructor(manifest: Manifest, groundwork: Groundwork, plugins: Plugins) {
+  private constructor(manifest: Manifest, loadedProject: LoadedProject, plugins: Plugins) {
     this.manifest = manifest;
-    this.groundwork = groundwork;
+    this.loadedProject = loadedProject;
     this.plugins = plugins;
-    this.#discovery = discoveryOf(groundwork, plugins, () => this.#reader?.() as HostLink);
+    this.#discovery = discoveryOf(loadedProject, plugins, () => this.#reader?.() as WorkerLink);
   }
 
   /** Moves this process into the shipped copy at `root`. */
@@ -65,21 +65,24 @@ export class ShippedRun {
     for (const [name, value] of Object.entries(manifest.env)) process.env[name] ??= value;
     const problems: Problem[] = [];
     const { request } = manifest;
-    const groundwork = layGroundwork({ ...request, props: { ...own, ...request.props }, logLevel: 'silent' }, problems);
-    // Results are stored and reported by whoever follows the run.
-    const needed = groundwork.declarations.map((layer) =>
-      layer.filter((each) => !isOutlet(each) && !isFarm(each) && memberKey(each.at, root) !== manifest.sender),
+    const loadedProject = loadProject(
+      { ...request, props: { ...own, ...request.props }, logLevel: 'silent' },
+      problems,
     );
-    const plugins = await loadPlugins(needed, groundwork.props, problems, {
+    // Results are stored and reported by whoever follows the run.
+    const needed = loadedProject.declarations.map((layer) =>
+      layer.filter((each) => !isOutputPlugin(each) && !isFarm(each) && memberKey(each.at, root) !== manifest.sender),
+    );
+    const plugins = await loadPlugins(needed, loadedProject.props, problems, {
       ...defaultPlugins,
       storage: [],
       reporter: [],
     });
     throwIfErrors(problems);
-    return new ShippedRun(manifest, groundwork, plugins);
+    return new ShippedRun(manifest, loadedProject, plugins);
   }
 
-  planOn(bench: BenchOfPlan, link: () => HostLink): Promise<PlanOnBench> {
+  planOn(bench: BenchOfPlan, link: () => WorkerLink): Promise<PlanOnBench> {
     const reading = this.#reading.then(async () => {
       this.#reader = link;
       const plan = this.#common ?? (await this.#read(bench));
@@ -95,14 +98,14 @@ export class ShippedRun {
   }
 
   async #read(bench: BenchOfPlan): Promise<PlanOnBench> {
-    const { groundwork, manifest } = this;
+    const { loadedProject, manifest } = this;
     const problems: Problem[] = [];
-    const { root } = await readOn(groundwork, this.#discovery, bench, problems);
-    const choices = await chooseIn(root, groundwork, this.plugins, undefined, problems);
+    const { root } = await readOn(loadedProject, this.#discovery, bench, problems);
+    const choices = await chooseIn(root, loadedProject, this.plugins, undefined, problems);
     throwIfErrors(problems);
     const top = groupAt(root, manifest.depth);
     if (!top) throw new InputError(UNLIKE);
-    const members = membersOf(top, groundwork.project.root);
+    const members = membersOf(top, loadedProject.project.root);
     const shared = new Set(manifest.shares.flatMap((share) => share.members ?? [...members.keys()]));
     // Nobody would run these.
     if ([...members.keys()].some((key) => !shared.has(key))) throw new InputError(UNLIKE);

@@ -1,29 +1,29 @@
 // One of a worker's benches with its host process: what it is locked by, and whether it is fit.
 
 import { acquire, type Hold } from '../../locks/acquire.ts';
-import type { Survey } from '../../model/bench-requirements.ts';
+import type { BenchRequirements } from '../../model/bench-requirements.ts';
 import type { Health } from '../../model/worker-protocol.ts';
 import { messageOf } from '../../problems.ts';
 import { Log } from '../../results/log.ts';
-import type { Groundwork } from '../../run/prepare/load-project.ts';
-import type { HostLink } from '../../scheduler/worker-link/worker-link.ts';
-import { Hosts } from '../../scheduler/worker-link/worker-pool.ts';
+import type { LoadedProject } from '../../run/prepare/load-project.ts';
+import type { WorkerLink } from '../../scheduler/worker-link/worker-link.ts';
+import { WorkerPool } from '../../scheduler/worker-link/worker-pool.ts';
 import { mask } from '../../secrets/secrets.ts';
 import { loadSut, type SutFile } from '../../sut/sut-file.ts';
 import type { BenchFile, Holding } from './agent-protocol.ts';
-import type { Standby } from './prestarted-workers.ts';
+import type { PrestartedWorkers } from './prestarted-workers.ts';
 
 /** A ladder of recovery may wait for several boots. */
 const HEALTH_MS = 60 * 60_000;
 
-export type BenchSetup = Pick<Groundwork, 'props' | 'seed' | 'nodeOptions' | 'request'>;
+export type BenchSetup = Pick<LoadedProject, 'props' | 'seed' | 'nodeOptions' | 'request'>;
 
-export class BenchAtHand {
+export class WorkerBench {
   readonly name: string;
   readonly sut: SutFile;
-  readonly hosts: Hosts;
-  #link: HostLink | undefined;
-  #survey: Promise<Survey> | undefined;
+  readonly workers: WorkerPool;
+  #link: WorkerLink | undefined;
+  #survey: Promise<BenchRequirements> | undefined;
   #hold: Hold | undefined;
   /** Its last check left nothing behind in its host. */
   #sound = false;
@@ -32,24 +32,24 @@ export class BenchAtHand {
   constructor(
     { name, file }: BenchFile,
     { props, seed, nodeOptions, request: { timeoutFactor = 1 } }: BenchSetup,
-    standby: Standby,
+    prestarted: PrestartedWorkers,
   ) {
     this.name = name;
     this.sut = loadSut(file, { props });
-    const started = nodeOptions.length === 0 ? standby.take(name) : undefined;
-    this.hosts = started?.hosts ?? new Hosts(nodeOptions, new Log('silent'));
+    const started = nodeOptions.length === 0 ? prestarted.take(name) : undefined;
+    this.workers = started?.workers ?? new WorkerPool(nodeOptions, new Log('silent'));
     this.#link = started?.link;
-    this.hosts.setUp({ sut: this.sut.snapshot(), props, seed, timeoutFactor });
+    this.workers.setUp({ sut: this.sut.snapshot(), props, seed, timeoutFactor });
   }
 
   /** A host that answers queries. It is replaced if it has died. */
-  link(): HostLink {
-    if (!this.#link || this.#link.cause !== undefined) this.#link = this.hosts.open();
+  link(): WorkerLink {
+    if (!this.#link || this.#link.cause !== undefined) this.#link = this.workers.open();
     return this.#link;
   }
 
   /** Of all its objects, since it is not known which shares it will get. */
-  survey(): Promise<Survey> {
+  survey(): Promise<BenchRequirements> {
     this.#survey ??= this.link().query({ ask: 'survey' });
     return this.#survey;
   }
@@ -62,21 +62,21 @@ export class BenchAtHand {
     return faulty ? { fault: refusal } : { obstacle: refusal };
   }
 
-  async health(mend: boolean): Promise<Health> {
+  async health(repair: boolean): Promise<Health> {
     try {
-      const { fault, refused, partial, mended } = await this.link().query({ ask: 'health', mend }, HEALTH_MS);
+      const { fault, refused, partial, repairs } = await this.link().query({ ask: 'health', repair }, HEALTH_MS);
       this.#sound = fault === undefined;
-      return { fault: fault && mask(fault), refused, partial, mended: mended.map((each) => mask(each)) };
+      return { fault: fault && mask(fault), refused, partial, repairs: repairs.map((each) => mask(each)) };
     } catch (error) {
-      return { fault: mask(messageOf(error)), mended: [] };
+      return { fault: mask(messageOf(error)), repairs: [] };
     }
   }
 
   /** Offers its host to `standby`, where that is given. */
-  async close(standby?: Standby): Promise<void> {
-    if (!(this.#sound && this.#link && standby?.keep(this, this.#link))) {
+  async close(prestarted?: PrestartedWorkers): Promise<void> {
+    if (!(this.#sound && this.#link && prestarted?.keep(this, this.#link))) {
       await this.#link?.exit();
-      await this.hosts.kill();
+      await this.workers.kill();
     }
     await this.#hold?.release();
   }

@@ -12,22 +12,22 @@ import { displayPath, InputError, type Problem, throwIfErrors } from '../../prob
 import { occupy } from '../../results/folder-owner.ts';
 import { Log } from '../../results/log.ts';
 import { storedEvents } from '../../results/read-run.ts';
-import type { Earlier } from '../../results/resume-state.ts';
+import type { ResumeState } from '../../results/resume-state.ts';
 import { makeRunFolder, refuseUsedFolder } from '../../results/run-folder.ts';
-import { type Groundwork, layGroundwork } from '../../run/prepare/load-project.ts';
-import type { Attendance } from '../../run/run-output.ts';
+import { type LoadedProject, loadProject } from '../../run/prepare/load-project.ts';
+import type { RunEnvironment } from '../../run/run-output.ts';
 import type { RunResult } from '../../run/start-run.ts';
 import type { Dispatcher } from '../dispatcher.ts';
 import { FarmExecUnit } from '../exec-unit.ts';
 import { type Outline, parseStored } from '../manifest.ts';
 import { follow } from './follow.ts';
 
-type Declared = Pick<Groundwork, 'project' | 'props' | 'declarations'>;
+type Declared = Pick<LoadedProject, 'project' | 'props' | 'declarations'>;
 
 /** What this project declares, and the run's plan too where it is here. */
 function declaredHere(request: RunRequest, start: Outline['start'] | undefined, problems: Problem[]): Declared {
   const plan = start?.plan && resolve(relative(start.cwd, start.plan.file));
-  if (plan && existsSync(plan)) return layGroundwork({ ...request, plan }, problems);
+  if (plan && existsSync(plan)) return loadProject({ ...request, plan }, problems);
   const overrides = givenProps(request);
   const project = readProject(overrides);
   return { project, props: { ...project.props, ...overrides }, declarations: [project.plugins] };
@@ -42,7 +42,7 @@ async function relayedIn(folder: string): Promise<number> {
   return last;
 }
 
-function refuseEnded({ folder, record: { end } }: Earlier): void {
+function refuseEnded({ folder, record: { end } }: ResumeState): void {
   if (!end || end.exitStatus === EXIT.broken) return;
   const shown = displayPath(folder);
   throw new InputError(`The run in ${shown} has ended. To run what did not pass, use --rerun-failed ${shown}.`);
@@ -52,18 +52,18 @@ function refuseEnded({ folder, record: { end } }: Earlier): void {
 export async function attach(
   id: string,
   request: RunRequest,
-  attendance: Attendance,
-  earlier?: Earlier,
+  environment: RunEnvironment,
+  earlier?: ResumeState,
 ): Promise<RunResult> {
   if (earlier) refuseEnded(earlier);
   else if (request.out !== undefined) refuseUsedFolder(request.out);
   const outlineAt = async (dispatcher: Dispatcher): Promise<Outline> => parseStored(await dispatcher.outline(id));
-  const given = await dispatcherAmong(attendance.execUnits);
+  const given = await dispatcherAmong(environment.execUnits);
   const known = given && (await outlineAt(given));
   const problems: Problem[] = [];
   const { project, props, declarations } = declaredHere(request, known?.start ?? earlier?.record.start, problems);
   const defaults = request.verbosity ? defaultPlugins : quietPlugins;
-  const plugins = withMore(await loadPlugins(declarations, props, problems, defaults), attendance);
+  const plugins = withMore(await loadPlugins(declarations, props, problems, defaults), environment);
   const log = new Log(request.logLevel ?? 'info');
   let leave: (() => void) | undefined;
   try {
@@ -74,7 +74,7 @@ export async function attach(
     const outline = known ?? (await outlineAt(dispatcher));
     const folder = earlier?.folder ?? makeRunFolder(request.out, project.results);
     if (!earlier) leave = occupy(folder);
-    return await follow({ request, project, plugins, log }, attendance, dispatcher, {
+    return await follow({ request, project, plugins, log }, environment, dispatcher, {
       ...{ folder, outline },
       earlier: earlier && { record: earlier.record, relayed: await relayedIn(folder) },
     });

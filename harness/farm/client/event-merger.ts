@@ -2,13 +2,13 @@
 // number may follow a run, and one who was killed can go on where the journal ends.
 
 import type { EventBody, Failure, PlannedTest, RunEvent } from '../../model/events.ts';
-import { doubtOf, type Outcome, passedInDoubt } from '../../model/outcome.ts';
+import { failureBeforeInterruption, type Outcome, passedAfterInterruption } from '../../model/outcome.ts';
 import { isFailure } from '../../model/status.ts';
 import { plannedEvents } from '../../results/event-bus/planned.ts';
 import { failureIn } from '../../results/failure-in.ts';
-import { HookWatch } from '../../results/interrupted-hooks.ts';
+import { HookTracker } from '../../results/interrupted-hooks.ts';
 import { MASK } from '../../secrets/secrets.ts';
-import type { News } from '../dispatcher.ts';
+import type { FarmEvent } from '../dispatcher.ts';
 import type { Outline } from '../manifest.ts';
 
 interface Result {
@@ -28,7 +28,7 @@ interface Result {
 }
 
 interface OpenAttempt {
-  readonly visit: number | undefined;
+  readonly assignment: number | undefined;
   readonly attempt: number;
   readonly startTime: number;
   lastTime: number;
@@ -36,7 +36,7 @@ interface OpenAttempt {
   failure?: Failure;
 }
 
-export class Collector {
+export class EventMerger {
   readonly #outline: Outline;
   readonly #results: Result[] = [];
   readonly #byIdentity = new Map<string, Result>();
@@ -46,7 +46,7 @@ export class Collector {
   readonly #claimedUpTo = new Map<number | undefined, number>();
   readonly #open = new Map<Result, OpenAttempt>();
   /** By visit. */
-  readonly #hooks = new HookWatch<number | undefined>();
+  readonly #hooks = new HookTracker<number | undefined>();
 
   constructor(outline: Outline) {
     this.#outline = outline;
@@ -59,40 +59,44 @@ export class Collector {
     return [...plannedEvents(planned), ...events].map((event) => ({ ...event, time: start.time }));
   }
 
-  take(news: Exclude<News, { type: 'file' }>): RunEvent[] {
-    if (news.type === 'events') return news.events.map((event) => this.#relay(event, news.visit, news.share));
+  take(farmEvent: Exclude<FarmEvent, { type: 'file' }>): RunEvent[] {
+    if (farmEvent.type === 'events')
+      return farmEvent.events.map((event) => this.#relay(event, farmEvent.assignment, farmEvent.share));
     let bodies: EventBody[];
-    if (news.type === 'left')
-      bodies = [...this.#cut(({ visit }) => visit === news.visit, news.cause), ...this.#cutHook(news)];
-    else if (news.type === 'unserved') {
-      const planned = this.#byShare.has(news.share) ? [] : plannedEvents(this.#announce(news.share));
-      const settled = settle(this.#byShare.get(news.share) ?? [], news);
-      bodies = [...planned, ...(settled.length > 0 ? settled : this.#unfinishedHooks(news))];
+    if (farmEvent.type === 'left')
+      bodies = [
+        ...this.#cut(({ assignment }) => assignment === farmEvent.assignment, farmEvent.cause),
+        ...this.#interruptedHook(farmEvent),
+      ];
+    else if (farmEvent.type === 'unserved') {
+      const planned = this.#byShare.has(farmEvent.share) ? [] : plannedEvents(this.#announce(farmEvent.share));
+      const settled = settle(this.#byShare.get(farmEvent.share) ?? [], farmEvent);
+      bodies = [...planned, ...(settled.length > 0 ? settled : this.#unfinishedHooks(farmEvent))];
     } else {
-      const message = news.stopped ?? 'No bench gave a result for it.';
-      bodies = [...this.#cut(() => true, news.stopped), ...settle(this.#results, { status: 'not-run', message })];
+      const message = farmEvent.stopped ?? 'No bench gave a result for it.';
+      bodies = [...this.#cut(() => true, farmEvent.stopped), ...settle(this.#results, { status: 'not-run', message })];
     }
-    return bodies.map((body) => ({ ...body, time: news.time }));
+    return bodies.map((body) => ({ ...body, time: farmEvent.time }));
   }
 
   /** Each test of the share has its result, so what no bench will do is its last hooks and tear-downs. */
-  #unfinishedHooks({ share, status, message }: Extract<News, { type: 'unserved' }>): EventBody[] {
+  #unfinishedHooks({ share, status, message }: Extract<FarmEvent, { type: 'unserved' }>): EventBody[] {
     const { list = 0, bench } = this.#outline.shares[share] ?? {};
     const last = this.#outline.lists[list]?.at(-1);
     if (!last) return [];
     const [suites, name] = [last.suites.slice(0, 1), 'the end of its suite'];
     const test = { role: 'hook', order: last.order, id: [...suites, name].join('/'), name, suites, bench } as const;
-    return this.#aside(test, share, { status, message });
+    return this.#nonTestResult(test, share, { status, message });
   }
 
-  #cutHook({ visit, cause }: Extract<News, { type: 'left' }>): EventBody[] {
-    const owed = this.#hooks.owed.get(visit);
-    this.#hooks.owed.delete(visit);
-    return owed && cause !== undefined ? this.#aside(owed.test, undefined, owed.outcome) : [];
+  #interruptedHook({ assignment, cause }: Extract<FarmEvent, { type: 'left' }>): EventBody[] {
+    const owed = this.#hooks.owed.get(assignment);
+    this.#hooks.owed.delete(assignment);
+    return owed && cause !== undefined ? this.#nonTestResult(owed.test, undefined, owed.outcome) : [];
   }
 
   /** A result that no bench has announced, or will end. */
-  #aside(test: Omit<PlannedTest, 'key'>, share: number | undefined, outcome: Outcome): EventBody[] {
+  #nonTestResult(test: Omit<PlannedTest, 'key'>, share: number | undefined, outcome: Outcome): EventBody[] {
     const result = this.#add(test, share, true);
     const { key, repetition } = result;
     return [{ type: 'planned', tests: [{ ...test, key, repetition }] }, ...settle([result], outcome)];
@@ -150,8 +154,8 @@ export class Collector {
     return result;
   }
 
-  #relay(event: RunEvent, visit: number | undefined, share: number | undefined): RunEvent {
-    this.#hooks.see(visit, event);
+  #relay(event: RunEvent, assignment: number | undefined, share: number | undefined): RunEvent {
+    this.#hooks.see(assignment, event);
     if (event.type === 'planned') return { ...event, tests: event.tests.map((test) => this.#plan(test, share)) };
     if (event.type === 'recovery') return { ...event, after: this.#byKey.get(event.after ?? 0)?.key };
     if (!('test' in event) || event.test === undefined) return event;
@@ -161,15 +165,15 @@ export class Collector {
     if (event.type === 'attempt-start') {
       result.ended = false;
       result.tried = true;
-      this.#open.set(result, { visit, attempt: event.attempt, startTime: event.time, lastTime: event.time });
+      this.#open.set(result, { assignment, attempt: event.attempt, startTime: event.time, lastTime: event.time });
     } else if (event.type === 'attempt-end') {
       this.#open.delete(result);
       if (isFailure(event.status)) result.failed = event;
-      result.doubt ??= doubtOf(event);
+      result.doubt ??= failureBeforeInterruption(event);
     } else if (event.type === 'test-end') {
       result.ended = true;
       if (event.status === 'passed' && result.doubt !== undefined)
-        return { ...event, test: result.key, ...passedInDoubt(result.doubt) };
+        return { ...event, test: result.key, ...passedAfterInterruption(result.doubt) };
     } else if (open) {
       open.lastTime = event.time;
       open.failure ??= failureIn(event);

@@ -5,14 +5,14 @@ import type { RunEvent } from '../../model/events.ts';
 import type { RunRecord } from '../../model/record.ts';
 import { EXIT } from '../../model/status.ts';
 import { messageOf } from '../../problems.ts';
-import { type Attendance, closeSitting, openSitting, type Setting } from '../../run/run-output.ts';
+import { closeRunOutput, openRunOutput, type RunEnvironment, type RunSetup } from '../../run/run-output.ts';
 import type { RunResult } from '../../run/start-run.ts';
 import { FailureLimit } from '../../scheduler/control/failure-limit.ts';
 import { watchOver } from '../../scheduler/control/watch.ts';
-import type { Sitting } from '../../scheduler/run-context.ts';
-import type { Dispatcher, News } from '../dispatcher.ts';
+import type { RunOutput } from '../../scheduler/run-context.ts';
+import type { Dispatcher, FarmEvent } from '../dispatcher.ts';
 import type { Outline } from '../manifest.ts';
-import { Collector } from './event-merger.ts';
+import { EventMerger } from './event-merger.ts';
 
 export interface Following {
   readonly folder: string;
@@ -22,8 +22,8 @@ export interface Following {
 }
 
 async function keepFile(
-  { path, read }: Extract<News, { type: 'file' }>,
-  { folder, publisher }: Sitting,
+  { path, read }: Extract<FarmEvent, { type: 'file' }>,
+  { folder, bus }: RunOutput,
 ): Promise<void> {
   const file = join(folder, path);
   try {
@@ -32,21 +32,19 @@ async function keepFile(
     mkdirSync(dirname(file), { recursive: true });
     writeFileSync(file, bytes);
   } catch (error) {
-    publisher.notice('warn', `The file ${path} could not be kept: ${messageOf(error)}`);
+    bus.notice('warn', `The file ${path} could not be kept: ${messageOf(error)}`);
   }
 }
 
 /** Passes on the orders that this process is given, one after the other. */
-function passOrders({ control, publisher }: Sitting, dispatcher: Dispatcher, id: string): () => void {
+function passOrders({ control, bus }: RunOutput, dispatcher: Dispatcher, id: string): () => void {
   let passing = Promise.resolve();
   const pass = (order: Parameters<Dispatcher['order']>[1], reason = ''): void => {
     // A disk that is full here is no reason to waste the night there.
     if (control.exitStatus === EXIT.broken) return;
     passing = passing
       .then(() => dispatcher.order(id, order, reason))
-      .catch((error: unknown) =>
-        publisher.notice('warn', `The run could not be told to ${order}: ${messageOf(error)}`),
-      );
+      .catch((error: unknown) => bus.notice('warn', `The run could not be told to ${order}: ${messageOf(error)}`));
   };
   control.onEnding = pass;
   if (control.stopReason !== undefined) pass(control.signal.aborted ? 'stop' : 'finish', control.stopReason);
@@ -62,43 +60,43 @@ function passOrders({ control, publisher }: Sitting, dispatcher: Dispatcher, id:
 
 /** Gives the run's last news; undefined where this process can store no more. */
 async function relay(
-  sitting: Sitting,
+  output: RunOutput,
   dispatcher: Dispatcher,
   { outline, earlier }: Following,
-): Promise<Extract<News, { type: 'over' }> | undefined> {
-  const { publisher, control } = sitting;
-  const collector = new Collector(outline);
+): Promise<Extract<FarmEvent, { type: 'over' }> | undefined> {
+  const { bus, control } = output;
+  const merger = new EventMerger(outline);
   const known = earlier?.relayed ?? 0;
   let relayed = 0;
   const publish = (events: readonly RunEvent[]): void => {
-    for (const event of events) if (++relayed > known) publisher.publish({ ...event, relayed } as RunEvent, event.time);
+    for (const event of events) if (++relayed > known) bus.publish({ ...event, relayed } as RunEvent, event.time);
   };
-  publish(collector.begin());
-  for await (const news of dispatcher.follow(outline.start.id, (message) => publisher.notice('info', message))) {
+  publish(merger.begin());
+  for await (const farmEvent of dispatcher.follow(outline.start.id, (message) => bus.notice('info', message))) {
     if (control.exitStatus === EXIT.broken) break;
-    if (news.type !== 'file') publish(collector.take(news));
-    else if (relayed >= known) await keepFile(news, sitting);
-    if (news.type === 'over') return news;
+    if (farmEvent.type !== 'file') publish(merger.take(farmEvent));
+    else if (relayed >= known) await keepFile(farmEvent, output);
+    if (farmEvent.type === 'over') return farmEvent;
   }
   return undefined;
 }
 
 export async function follow(
-  setting: Setting,
-  attendance: Attendance,
+  setup: RunSetup,
+  environment: RunEnvironment,
   dispatcher: Dispatcher,
   following: Following,
 ): Promise<RunResult> {
-  const { control, guest = false, publish = true } = attendance;
+  const { control, embedded = false, publish = true } = environment;
   const { folder, outline, earlier } = following;
   const { start, limit } = outline;
   const listener = limit && new FailureLimit(limit.most, control, limit.probation, earlier?.record);
-  const sitting = await openSitting(setting, attendance, { folder, start, earlier: earlier?.record, listener });
-  const stops = [watchOver(sitting, guest), passOrders(sitting, dispatcher, start.id)];
+  const output = await openRunOutput(setup, environment, { folder, start, earlier: earlier?.record, listener });
+  const stops = [watchOver(output, embedded), passOrders(output, dispatcher, start.id)];
   try {
-    const over = await relay(sitting, dispatcher, following).catch((error: unknown) => {
+    const over = await relay(output, dispatcher, following).catch((error: unknown) => {
       const message = `The run can no longer be followed, and goes on. Take it up again with --resume. ${messageOf(error)}`;
-      sitting.publisher.notice('error', message);
+      output.bus.notice('error', message);
       control.stop(message, EXIT.broken);
       return undefined;
     });
@@ -111,7 +109,7 @@ export async function follow(
       time: over?.time,
       publish: wanted && claimed === true,
     };
-    return await closeSitting({ ...setting, request: { ...setting.request, failOn: start.failOn } }, sitting, ending);
+    return await closeRunOutput({ ...setup, request: { ...setup.request, failOn: start.failOn } }, output, ending);
   } finally {
     for (const stop of stops) stop();
   }

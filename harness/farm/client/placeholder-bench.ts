@@ -10,7 +10,7 @@ export const NO_ELEMENTS: SutNode = {
   at: { file: '', line: 1, column: 1 },
 };
 
-export class StandIn extends SutFile {
+export class PlaceholderBench extends SutFile {
   asked = false;
   askedForItems = false;
   readonly #length: number;

@@ -10,19 +10,19 @@ import { makeRunFolder } from '../../results/run-folder.ts';
 import { withoutSecrets } from '../../results/stored-request.ts';
 import type { Prepared } from '../../run/prepare/prepare.ts';
 import { withPrepared } from '../../run/run.ts';
-import type { Attendance } from '../../run/run-output.ts';
+import type { RunEnvironment } from '../../run/run-output.ts';
 import { startOf } from '../../run/start-event.ts';
 import type { RunResult } from '../../run/start-run.ts';
 import { deadlineReached } from '../../scheduler/control/deadline.ts';
-import { onProbation } from '../../scheduler/control/failure-limit.ts';
+import { idsUnderPassRate } from '../../scheduler/control/failure-limit.ts';
 import { mask } from '../../secrets/secrets.ts';
-import type { Consignment, Share } from '../dispatcher.ts';
+import type { Share, SubmittedRun } from '../dispatcher.ts';
 import { MANIFEST_FORMAT, type Manifest, type Outline } from '../manifest.ts';
 import { pack } from '../packaging/pack.ts';
 import { readLoosely, withoutComments } from '../packaging/xml-scan.ts';
 import { memberKey } from '../suite-keys.ts';
 import { follow } from './follow.ts';
-import type { LaidShare, Layout } from './split-plan.ts';
+import type { PlannedShare, SplitPlan } from './split-plan.ts';
 
 type Planned = Extract<EventBody, { type: 'planned' }>;
 
@@ -54,14 +54,14 @@ function variablesIn(files: readonly string[]): Record<string, string> {
   return withoutSecrets(env)[0];
 }
 
-function manifestOf(prepared: Prepared, layout: Layout, shares: readonly LaidShare[], outline: Outline): Manifest {
+function manifestOf(prepared: Prepared, split: SplitPlan, shares: readonly PlannedShare[], outline: Outline): Manifest {
   const { request, project, overrides, seed } = prepared;
   const { selection = {}, plan, rerun, timeoutFactor, isolation, nodeOptions, fixtures, summary = {} } = request;
   const [props, secrets] = withoutSecrets(overrides);
-  const sender = declarationOf.get(layout.sender);
+  const sender = declarationOf.get(split.sender);
   const { id, name, version } = outline.start;
   return {
-    ...{ format: MANIFEST_FORMAT, id, name, version, secrets, alike: layout.alike, depth: layout.depth },
+    ...{ format: MANIFEST_FORMAT, id, name, version, secrets, alike: split.alike, depth: split.depth },
     request: {
       ...{ props, seed, rerun, timeoutFactor, isolation, nodeOptions, fixtures, summary: withoutSecrets(summary)[0] },
       plan: plan === undefined ? undefined : portable(plan),
@@ -71,7 +71,7 @@ function manifestOf(prepared: Prepared, layout: Layout, shares: readonly LaidSha
         excludeFiles: selection.excludeFiles?.map(portable),
       },
     },
-    env: variablesIn([join(project.root, 'labrig.xml'), ...layout.files]),
+    env: variablesIn([join(project.root, 'labrig.xml'), ...split.files]),
     limit: outline.limit,
     root: project.root,
     cwd: relative(project.root, '.').replaceAll('\\', '/'),
@@ -83,8 +83,8 @@ function manifestOf(prepared: Prepared, layout: Layout, shares: readonly LaidSha
 /** Where each bench runs the plan: a share for each that has the objects, or one for whichever comes first. */
 async function assign(
   { request }: Prepared,
-  { shares, dispatcher }: Layout,
-): Promise<{ benches: string[]; shares: (LaidShare & Share & { list: number })[]; events: EventBody[] }> {
+  { shares, dispatcher }: SplitPlan,
+): Promise<{ benches: string[]; shares: (PlannedShare & Share & { list: number })[]; events: EventBody[] }> {
   const [whole] = shares;
   const all = await dispatcher.benches(request.eachBench ? (whole?.objects ?? []) : []);
   const benches = all.filter(({ lacks }) => lacks.length === 0).map(({ name }) => name);
@@ -97,66 +97,66 @@ async function assign(
 }
 
 /** Of a run that is made from a copy of the project which has travelled already. */
-export interface Origin extends Pick<Consignment, 'id' | 'user' | 'files'> {
+export interface Origin extends Pick<SubmittedRun, 'id' | 'user' | 'files'> {
   readonly env: Manifest['env'];
   /** They head the run. */
   readonly events: readonly EventBody[];
 }
 
-function parcelOf({ request, project, suts }: Prepared, layout: Layout): ReturnType<typeof pack> {
+function packageOf({ request, project, suts }: Prepared, split: SplitPlan): ReturnType<typeof pack> {
   const { includeFiles = [], excludeFiles = [] } = request.selection ?? {};
   const lists = [...includeFiles, ...excludeFiles].map((each) => resolve(each));
   return pack(
     project,
-    [...layout.files, ...lists],
+    [...split.files, ...lists],
     suts.map(({ file }) => file),
   );
 }
 
-function layoutOf({ remote }: Prepared): Layout {
+function splitOf({ remote }: Prepared): SplitPlan {
   if (!remote) throw new InputError('--detach leaves a run to a farm. Add --farm URL.');
-  return remote as Layout;
+  return remote as SplitPlan;
 }
 
 const lostFile = (path: string): Promise<never> => Promise.reject(new InputError(`The farm no longer has ${path}.`));
 
 /** All that is sent. Throws an `InputError` where the run cannot travel. */
-export async function consign(
+export async function prepareSubmission(
   prepared: Prepared,
   deadline: Date | undefined,
-  { formats, publish }: Pick<Attendance, 'formats' | 'publish'>,
+  { formats, publish }: Pick<RunEnvironment, 'formats' | 'publish'>,
   origin?: Origin,
-): Promise<Consignment> {
+): Promise<SubmittedRun> {
   const { request, project, problems } = prepared;
-  const layout = layoutOf(prepared);
+  const split = splitOf(prepared);
   refuseAttended(request);
-  const parcel = origin ? { files: origin.files, read: lostFile, notices: [] } : await parcelOf(prepared, layout);
-  const { benches, shares, events } = await assign(prepared, layout);
+  const packed = origin ? { files: origin.files, read: lostFile, notices: [] } : await packageOf(prepared, split);
+  const { benches, shares, events } = await assign(prepared, split);
   const start = {
     ...startOf(prepared),
     ...(origin && { id: origin.id, user: origin.user }),
     benches: benches.map((name) => ({ name, file: '', text: '' })),
-    remote: layout.dispatcher.place,
+    remote: split.dispatcher.place,
   };
   const outline: Outline = {
     format: MANIFEST_FORMAT,
     start: { ...(maskEvent(start) as typeof start), time: Date.now() },
-    limit: request.stopAfter ? { most: request.stopAfter, probation: onProbation([layout.root]) } : undefined,
+    limit: request.stopAfter ? { most: request.stopAfter, probation: idsUnderPassRate([split.root]) } : undefined,
     ...{ formats, publish },
     events: [
       ...(origin?.events ?? []),
       ...(request.rerun ? [notice('info', `This runs again what went wrong in the run ${request.rerun.of}.`)] : []),
       ...problems.map((problem) => notice('warn', formatProblem({ ...problem, warning: false }))),
-      ...parcel.notices.map((message) => notice('info', message)),
-      ...[...layout.events, ...events],
+      ...packed.notices.map((message) => notice('info', message)),
+      ...[...split.events, ...events],
     ].map(maskEvent),
-    lists: layout.shares.map(({ tests }) => (maskEvent({ type: 'planned', tests } as never) as Planned).tests),
+    lists: split.shares.map(({ tests }) => (maskEvent({ type: 'planned', tests } as never) as Planned).tests),
     shares: shares.map(({ list, bench, digest }) => ({ list, bench, provisional: digest ? undefined : true })),
   };
   return {
-    ...{ id: start.id, name: outline.start.name, user: start.user, files: parcel.files, read: parcel.read },
+    ...{ id: start.id, name: outline.start.name, user: start.user, files: packed.files, read: packed.read },
     shares: shares.map(({ name, objects, bench }) => ({ name: mask(name), objects, bench })),
-    manifest: JSON.stringify({ ...manifestOf(prepared, layout, shares, outline), ...(origin && { env: origin.env }) }),
+    manifest: JSON.stringify({ ...manifestOf(prepared, split, shares, outline), ...(origin && { env: origin.env }) }),
     outline: JSON.stringify(outline),
     until: deadline && { time: deadline.getTime(), reason: deadlineReached(request.until ?? '') },
     lockTimeout: request.lockTimeout,
@@ -167,30 +167,30 @@ export async function consign(
 
 export async function sendAndFollow(
   prepared: Prepared,
-  attendance: Attendance,
+  environment: RunEnvironment,
   deadline: Date | undefined,
 ): Promise<RunResult> {
-  const consignment = await consign(prepared, deadline, attendance);
-  const { dispatcher } = layoutOf(prepared);
+  const submitted = await prepareSubmission(prepared, deadline, environment);
+  const { dispatcher } = splitOf(prepared);
   const folder = makeRunFolder(prepared.request.out, prepared.project.results);
   const leave = occupy(folder);
   try {
-    await dispatcher.submit(consignment);
-    return await follow(prepared, attendance, dispatcher, { folder, outline: JSON.parse(consignment.outline) });
+    await dispatcher.submit(submitted);
+    return await follow(prepared, environment, dispatcher, { folder, outline: JSON.parse(submitted.outline) });
   } finally {
     leave();
   }
 }
 
 /** Gives the run's id. */
-export function sendDetached(request: RunRequest, attendance: Attendance, origin?: Origin): Promise<string> {
+export function sendDetached(request: RunRequest, environment: RunEnvironment, origin?: Origin): Promise<string> {
   return withPrepared(
     request,
-    { execUnits: [], ...attendance, unreported: origin !== undefined },
+    { execUnits: [], ...environment, unreported: origin !== undefined },
     async (prepared, deadline) => {
-      const consignment = await consign(prepared, deadline, attendance, origin);
-      await layoutOf(prepared).dispatcher.submit({ ...consignment, detached: true });
-      return consignment.id;
+      const submitted = await prepareSubmission(prepared, deadline, environment, origin);
+      await splitOf(prepared).dispatcher.submit({ ...submitted, detached: true });
+      return submitted.id;
     },
   );
 }

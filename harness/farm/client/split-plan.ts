@@ -8,19 +8,19 @@ import { ancestorsOf, type Group, nodesOf, type PlanNode, type Runnable, testsOf
 import type { Plugins } from '../../plugin-loader/plugins.ts';
 import { InputError, type Problem, throwIfErrors } from '../../problems.ts';
 import { goneFromPlan } from '../../results/rerun-selector.ts';
-import { chooseIn, discoveryOf, type Groundwork, readOn } from '../../run/prepare/load-project.ts';
+import { chooseIn, discoveryOf, type LoadedProject, readOn } from '../../run/prepare/load-project.ts';
 import type { RemotePlan } from '../../run/remote.ts';
 import { describeTest, suiteEvents } from '../../scheduler/planned-results.ts';
-import { asidesOf, partsOf, preflight } from '../../scheduler/preflight.ts';
-import { bundlesOf, topOf } from '../../scheduler/suite-affinity.ts';
-import type { HostLink } from '../../scheduler/worker-link/worker-link.ts';
+import { hooksAndMonitorsOf, partsOf, preflight } from '../../scheduler/preflight.ts';
+import { affinityGroupsOf, topOf } from '../../scheduler/suite-affinity.ts';
+import type { WorkerLink } from '../../scheduler/worker-link/worker-link.ts';
 import { firstFew } from '../../wording.ts';
 import type { Dispatcher } from '../dispatcher.ts';
 import { digestOf, membersOf } from '../suite-keys.ts';
 import { objectOf } from './match-benches.ts';
-import { StandIn, UNKNOWN } from './placeholder-bench.ts';
+import { PlaceholderBench, UNKNOWN } from './placeholder-bench.ts';
 
-export interface LaidShare {
+export interface PlannedShare {
   readonly name: string;
   readonly objects: readonly string[];
   /** Absent for the whole plan. */
@@ -30,7 +30,7 @@ export interface LaidShare {
   readonly tests: readonly Omit<PlannedTest, 'key'>[];
 }
 
-export interface Layout extends RemotePlan {
+export interface SplitPlan extends RemotePlan {
   readonly sender: ExecUnit;
   readonly dispatcher: Dispatcher;
   readonly root: Group;
@@ -38,7 +38,7 @@ export interface Layout extends RemotePlan {
   readonly alike: boolean;
   readonly depth: number;
   /** None where no test is selected. */
-  readonly shares: readonly LaidShare[];
+  readonly shares: readonly PlannedShare[];
   readonly events: readonly EventBody[];
   /** The files that the plan and its tests are written in. */
   readonly files: readonly string[];
@@ -47,7 +47,7 @@ export interface Layout extends RemotePlan {
 type Checks = ReadonlyMap<Runnable, CheckedCall>;
 
 /** It is only for the lack of a bench, or comes of a value that the stand-in made up. */
-const isOfStandIn = ({ message }: Problem): boolean =>
+const isFromPlaceholder = ({ message }: Problem): boolean =>
   [NO_BENCH, UNKNOWN, 'Pass --sut FILE'].some((sign) => message.includes(sign));
 
 /** What is sure to be used. A branch may turn on the bench, so it does not count. */
@@ -55,7 +55,7 @@ function objectsOf(nodes: readonly PlanNode[], checked: Checks): string[] {
   const sure = nodes.flatMap(testsOf).filter((test) => !ancestorsOf(test).some(({ choice }) => choice));
   const live = sure.filter((test) => test.settings.skip === undefined && checked.get(test)?.skip === undefined);
   const paths = new Set<string>();
-  for (const runnable of new Set(live.flatMap((test) => [test, ...asidesOf(test)]))) {
+  for (const runnable of new Set(live.flatMap((test) => [test, ...hooksAndMonitorsOf(test)]))) {
     for (const { wants = [] } of partsOf(checked.get(runnable) ?? NEEDS_NOTHING))
       for (const path of wants) paths.add(path);
   }
@@ -70,60 +70,63 @@ function nameOf(nodes: readonly PlanNode[]): string {
 
 /** The members of `top` that must stay together, in the order of their first ones. */
 function bundled(top: Group, checked: Checks, root: string): [string, PlanNode][][] {
-  const numbers = bundlesOf(top, checked);
+  const numbers = affinityGroupsOf(top, checked);
   const bundles = new Map<number | undefined, [string, PlanNode][]>();
   for (const [index, member] of [...membersOf(top, root)].entries())
     if (!bundles.get(numbers[index])?.push(member)) bundles.set(numbers[index], [member]);
   return [...bundles.values()];
 }
 
-export async function layOut(
-  groundwork: Groundwork,
+export async function splitPlan(
+  loadedProject: LoadedProject,
   plugins: Plugins,
   sender: ExecUnit & { dispatcher(): Promise<Dispatcher> },
-  link: () => HostLink,
+  link: () => WorkerLink,
   problems: Problem[],
-): Promise<Omit<Layout, 'run'>> {
-  const { request, project, target } = groundwork;
-  const discovery = discoveryOf(groundwork, plugins, link);
-  const read = async (sut: StandIn, found: Problem[]): Promise<Pick<Layout, 'name' | 'root' | 'choices'>> => {
-    const { name, root } = await readOn(groundwork, discovery, { name: undefined, sut }, found);
-    return { name, root, choices: await chooseIn(root, groundwork, plugins, undefined, found) };
+): Promise<Omit<SplitPlan, 'run'>> {
+  const { request, project, target } = loadedProject;
+  const discovery = discoveryOf(loadedProject, plugins, link);
+  const read = async (
+    sut: PlaceholderBench,
+    found: Problem[],
+  ): Promise<Pick<SplitPlan, 'name' | 'root' | 'choices'>> => {
+    const { name, root } = await readOn(loadedProject, discovery, { name: undefined, sut }, found);
+    return { name, root, choices: await chooseIn(root, loadedProject, plugins, undefined, found) };
   };
-  const standIn = new StandIn(1);
+  const placeholder = new PlaceholderBench(1);
   const reading: Problem[] = [];
-  const { name, root, choices } = await read(standIn, reading).catch((error: unknown) => {
+  const { name, root, choices } = await read(placeholder, reading).catch((error: unknown) => {
     throw error instanceof InputError ? new InputError([...reading, ...error.problems]) : error;
   });
   const { checked, problems: found } = await preflight(root, link(), plugins['exec-unit']);
-  problems.push(...[...reading, ...found].filter((problem) => !isOfStandIn(problem)));
+  problems.push(...[...reading, ...found].filter((problem) => !isFromPlaceholder(problem)));
   throwIfErrors(problems);
   renumberMasked(choices);
 
   // A loop over an array of the bench shows by giving other tests for another length.
-  const longer = standIn.askedForItems ? (await read(new StandIn(2), [])).root : root;
+  const longer = placeholder.askedForItems ? (await read(new PlaceholderBench(2), [])).root : root;
   const top = topOf(root);
   const others = membersOf(topOf(longer), project.root);
   const unnamed = (nodes: readonly PlanNode[]): boolean =>
     nodes.flatMap(testsOf).some(({ id }) => id.includes(UNKNOWN));
-  const spoilt = reading.some((problem) => !problem.warning && isOfStandIn(problem));
-  const shaped = standIn.askedForItems || choices.some(({ test }) => test.id.includes(UNKNOWN));
-  if (request.rerun && !spoilt && !shaped) problems.push(...goneFromPlan(request.rerun, choices));
+  const incomplete = reading.some((problem) => !problem.warning && isFromPlaceholder(problem));
+  const shaped = placeholder.askedForItems || choices.some(({ test }) => test.id.includes(UNKNOWN));
+  if (request.rerun && !incomplete && !shaped) problems.push(...goneFromPlan(request.rerun, choices));
   const selective = request.rerun !== undefined || Object.values(request.selection ?? {}).some(Boolean);
-  const unknown = spoilt || (shaped && (selective || others.size !== top.children.length));
+  const unknown = incomplete || (shaped && (selective || others.size !== top.children.length));
 
   const orders = new Map(testsOf(root).map((test, order) => [test, order]));
   const places = request.selection?.shard ? new Map(choices.map(({ test }, place) => [test, place])) : undefined;
-  const shareOf = (nodes: readonly PlanNode[], fixed: boolean): Omit<LaidShare, 'name'> => ({
+  const shareOf = (nodes: readonly PlanNode[], fixed: boolean): Omit<PlannedShare, 'name'> => ({
     objects: objectsOf(nodes, checked),
     digest: fixed && !unnamed(nodes) ? digestOf(nodes) : undefined,
     tests: nodes.flatMap(testsOf).map((test) => {
-      const standing = { order: orders.get(test) ?? 0, place: places?.get(test), repetition: test.repetition };
-      return describeTest(test, checked.get(test) ?? NEEDS_NOTHING, standing);
+      const position = { order: orders.get(test) ?? 0, place: places?.get(test), repetition: test.repetition };
+      return describeTest(test, checked.get(test) ?? NEEDS_NOTHING, position);
     }),
   });
   const events = suiteEvents(root);
-  let shares: LaidShare[];
+  let shares: PlannedShare[];
   // A pass rate is judged where all its results are.
   const whole =
     unknown || request.eachBench || [...ancestorsOf(top), top].some(({ passRate }) => passRate !== undefined);
@@ -148,7 +151,7 @@ export async function layOut(
   return {
     ...{ name, sender, dispatcher: await sender.dispatcher(), root, choices, shares, events },
     empty: shares.length === 0,
-    alike: !standIn.asked,
+    alike: !placeholder.asked,
     depth: whole ? 0 : ancestorsOf(top).length,
     files: [...new Set([target.path, ...sources])],
   };

@@ -21,26 +21,26 @@ import { storable } from './tables.ts';
 /** A suite that brings down whichever host runs it must not go through them all. */
 const MOST_LOSSES = 3;
 
-export interface VisitId {
+export interface AssignmentId {
   readonly run: string;
-  readonly visit: number;
+  readonly assignment: number;
 }
 
-export interface Claim extends VisitId {
+export interface Claim extends AssignmentId {
   readonly share: number;
   /** The share's. */
   readonly name: string;
 }
 
 /** What became of a share that a bench had claimed. */
-export type Parting =
+export type ShareOutcome =
   | { readonly kind: 'done' | 'returned' }
   /** The bench proved to be held or down, so the share's wait for one that can serve it goes on counting. */
   | { readonly kind: 'unfit' }
   | { readonly kind: 'blocked'; readonly message: string }
   | { readonly kind: 'refused'; readonly reason: string; readonly whole: boolean };
 
-const CLAIMED = `select v.run, v.number as visit, v.share, s.name
+const CLAIMED = `select v.run, v.number as assignment, v.share, s.name
   from labrig.visits v join labrig.shares s on (s.run, s.number) = (v.run, v.share) where holder = $1 and bench = $2`;
 
 const UNSUITED = `select r.id as run, null::integer as share, case when command is null then n.id end as need
@@ -71,8 +71,8 @@ export class Claims {
   async take(
     holder: string,
     bench: string,
-    current: VisitId | undefined,
-    shunned?: string,
+    current: AssignmentId | undefined,
+    lastChoice?: string,
   ): Promise<Claim | undefined> {
     for (;;) {
       const claim = await this.#taker.transaction(async (sql, take) => {
@@ -80,7 +80,7 @@ export class Claims {
         const [held] = await sql.query<Claim>(CLAIMED, [holder, bench]);
         if (held) return held;
         const forbidden = await forbiddenTo(sql, bench);
-        const other = shunned === undefined ? undefined : await take([...forbidden, runFlag(shunned)]);
+        const other = lastChoice === undefined ? undefined : await take([...forbidden, runFlag(lastChoice)]);
         const job = other ?? (await take(forbidden));
         return job && claimJob(sql, job, { holder, bench, current });
       });
@@ -92,7 +92,7 @@ export class Claims {
 async function claimJob(
   sql: Sql,
   { run, share }: ShareJob,
-  { holder, bench, current }: { holder: string; bench: string; current: VisitId | undefined },
+  { holder, bench, current }: { holder: string; bench: string; current: AssignmentId | undefined },
 ): Promise<Claim | 'again'> {
   await lockRun(sql, run);
   const [row] = await sql.query<{ name: string; offered: boolean; suits: boolean }>(
@@ -107,7 +107,7 @@ async function claimJob(
   // Its run came in after the flags were read.
   if (row && !row.suits) await enqueue(sql, run, [share]);
   if (!row?.suits) return 'again';
-  const [visit] = await sql.query<{ number: number }>(
+  const [assignment] = await sql.query<{ number: number }>(
     `with started as (update labrig.shares set state = 'running' where run = $1 and number = $2),
        counted as (update labrig.runs set visits = visits + 1 where id = $1 and $3::integer is null returning visits),
        begun as (
@@ -115,10 +115,10 @@ async function claimJob(
          select $1, visits, $2, $4, $5, $6 from counted returning number),
        joined as (update labrig.visits set share = $2 where run = $1 and number = $3 returning number)
      select number from begun union all select number from joined`,
-    [run, share, current?.run === run ? current.visit : null, holder, bench, hostname()],
+    [run, share, current?.run === run ? current.assignment : null, holder, bench, hostname()],
   );
-  if (!visit) throw new Error('its visit has been given up');
-  return { run, share, name: row.name, visit: visit.number };
+  if (!assignment) throw new Error('its visit has been given up');
+  return { run, share, name: row.name, assignment: assignment.number };
 }
 
 /** Back into the queue, unless the run is ending. */
@@ -128,37 +128,37 @@ function putBack(sql: Sql, run: string, { command, reason }: RunRow, share: numb
 }
 
 /** Safe to repeat. */
-export function partWith(db: Database, { run, visit, share }: Claim, parting: Parting): Promise<void> {
+export function releaseShare(db: Database, { run, assignment, share }: Claim, outcome: ShareOutcome): Promise<void> {
   return db.transaction(async (sql) => {
     const row = await lockRun(sql, run);
     const [own] = await sql.query<{ bench: string }>(
       'update labrig.visits set share = null where run = $1 and number = $2 and share = $3 returning bench',
-      [run, visit, share],
+      [run, assignment, share],
     );
     if (!row || !own) return;
-    if (parting.kind === 'blocked') return giveUp(sql, run, [share], { status: 'blocked', message: parting.message });
-    if (parting.kind === 'refused') {
-      const values = [run, parting.whole ? null : share, own.bench, storable(parting.reason)];
+    if (outcome.kind === 'blocked') return giveUp(sql, run, [share], { status: 'blocked', message: outcome.message });
+    if (outcome.kind === 'refused') {
+      const values = [run, outcome.whole ? null : share, own.bench, storable(outcome.reason)];
       await sql.query('insert into labrig.refusals (run, share, bench, reason) values ($1, $2, $3, $4)', values);
     }
-    if (parting.kind === 'returned' || parting.kind === 'refused')
+    if (outcome.kind === 'returned' || outcome.kind === 'refused')
       await sql.query('update labrig.shares set unserved_since = null where run = $1 and number = $2', [run, share]);
-    if (parting.kind !== 'done') return putBack(sql, run, row, share);
+    if (outcome.kind !== 'done') return putBack(sql, run, row, share);
     await sql.query(`update labrig.shares set state = 'done' where run = $1 and number = $2`, [run, share]);
   });
 }
 
 /** Ends a visit; with a `cause`, as one that was cut. Safe to repeat, and for anybody to call. */
-export function endVisit(db: Database, { run, visit }: VisitId, cause?: string): Promise<void> {
+export function endAssignment(db: Database, { run, assignment }: AssignmentId, cause?: string): Promise<void> {
   return db.transaction(async (sql) => {
     const row = await lockRun(sql, run);
     const [ended] = await sql.query<{ share: number | null; bench: string }>(
       'delete from labrig.visits where run = $1 and number = $2 returning share, bench',
-      [run, visit],
+      [run, assignment],
     );
     if (!row || !ended) return;
     const lost = cause && `The bench ${ended.bench} was lost: ${cause}`;
-    await addEntry(sql, run, 'left', { cause: lost }, { visit });
+    await addEntry(sql, run, 'left', { cause: lost }, { assignment });
     const [share] = await sql.query<{ number: number; name: string; losses: number }>(
       `update labrig.shares set losses = losses + 1, unserved_since = null where run = $1 and number = $2
        returning number, name, losses`,

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { Cron } from 'croner';
 import { InputError } from '../../problems.ts';
 
-export interface Timetable {
+export interface CronSchedule {
   readonly cron: string;
   readonly timeZone: string;
 }
@@ -11,7 +11,7 @@ export interface Timetable {
 const CRON_FORM = `Write minute, hour, day, month and weekday, in quotes: --cron '0 2 * * 1-5'.`;
 
 /** Undefined where it never comes again. */
-export function nextDue({ cron, timeZone }: Timetable, after: Date): Date | undefined {
+export function nextDue({ cron, timeZone }: CronSchedule, after: Date): Date | undefined {
   return new Cron(cron, { timezone: timeZone }).nextRun(after) ?? undefined;
 }
 
@@ -34,26 +34,26 @@ function zoneNamed(timeZone: string | undefined): string {
 }
 
 /** With no zone, in this host's. Throws an `InputError`. */
-export function readTimetable(given: {
+export function readCronSchedule(given: {
   readonly at?: string;
   readonly cron?: string;
   readonly timeZone?: string;
-}): Timetable {
+}): CronSchedule {
   const written = given.at === undefined ? given.cron : cronAt(given.at);
   if (written === undefined) throw new InputError(`Say when it is due: --at 02:00, or --cron '0 2 * * 1-5'.`);
-  const timetable = { cron: written.trim().replace(/\s+/g, ' '), timeZone: zoneNamed(given.timeZone) };
+  const cronSchedule = { cron: written.trim().replace(/\s+/g, ' '), timeZone: zoneNamed(given.timeZone) };
   // The library would also take seconds, which move each field by one place, and a date.
-  if (!/^(@\w+|([^ :]+ ){4}[^ :]+)$/.test(timetable.cron))
+  if (!/^(@\w+|([^ :]+ ){4}[^ :]+)$/.test(cronSchedule.cron))
     throw new InputError(`--cron "${written}" does not have five fields. ${CRON_FORM}`);
   let first: Date | undefined;
   try {
-    first = nextDue(timetable, new Date());
+    first = nextDue(cronSchedule, new Date());
   } catch (error) {
     const reason = (error as Error).message.replace(/^Cron\w+: |\.$/g, '');
     throw new InputError(`--cron "${written}" cannot be read: ${reason}. ${CRON_FORM}`);
   }
   if (!first) throw new InputError(`--cron "${written}" names a day that never comes. ${CRON_FORM}`);
-  return timetable;
+  return cronSchedule;
 }
 
 /** `2030-01-31 02:00` */

@@ -4,7 +4,7 @@ import type { Database, Sql } from '../../../plugins/storage/postgres/database.t
 import { addJobs, removeJobs, Taker } from './queue.ts';
 import { storable } from './tables.ts';
 
-export const ERRAND_CHANNEL = 'labrig_errands';
+export const JOB_CHANNEL = 'labrig_errands';
 const TASK = 'errand';
 /** One that brings down whoever takes it must not go round for ever. */
 const MOST_TRIES = 8;
@@ -12,11 +12,11 @@ const MOST_TRIES = 8;
 const UNFOLLOWED = '1 minute';
 
 /** `start` a schedule's run, `report` a run that has ended, or `steer` one that goes on and then report it. */
-export type ErrandKind = 'start' | 'report' | 'steer';
+export type JobKind = 'start' | 'report' | 'steer';
 
-export interface Errand {
+export interface FarmJob {
   readonly id: number;
-  readonly kind: ErrandKind;
+  readonly kind: JobKind;
   /** The schedule's name, or the run's id. */
   readonly subject: string;
   /** A worker that has not refused it is up. */
@@ -27,7 +27,7 @@ export interface Errand {
   readonly fault: string | null;
 }
 
-export interface Setback {
+export interface RetryReason {
   /** Absent where it was only handed back. */
   readonly fault?: string;
   /** This worker would fare no better a second time. */
@@ -36,7 +36,7 @@ export interface Setback {
   readonly untried?: boolean;
 }
 
-const errandFlag = (id: number): string => `errand ${id}`;
+const jobFlag = (id: number): string => `errand ${id}`;
 
 /** For the errand `e`, and the lease $1. */
 const OTHERS = 'exists (select from labrig.benches where holder <> $1 and holder <> all(e.refused))';
@@ -50,8 +50,8 @@ const WAITING = `select id, kind, extract(epoch from due - now()) * 1000 as ms,
   from labrig.errands e where state = 'waiting' and due is not null`;
 
 /** `change` is SQL that makes errands wait, and that `returning` can follow. */
-export async function queueErrands(sql: Sql, change: string, values: readonly unknown[] = []): Promise<void> {
-  const rows = await sql.query<{ id: number; kind: ErrandKind; time: string; priority: number }>(
+export async function queueJobs(sql: Sql, change: string, values: readonly unknown[] = []): Promise<void> {
+  const rows = await sql.query<{ id: number; kind: JobKind; time: string; priority: number }>(
     `with changed as (${change} returning *)
      select e.id, kind, due::text as time, coalesce(priority, 0) as priority
      from changed e left join labrig.runs r on r.id = e.run where due is not null`,
@@ -59,11 +59,11 @@ export async function queueErrands(sql: Sql, change: string, values: readonly un
   );
   if (rows.length === 0) return;
   const jobs = rows.map(({ id, kind, time, priority }) => ({
-    ...{ key: errandFlag(id), payload: { id }, priority, time },
-    flags: [kind, errandFlag(id)],
+    ...{ key: jobFlag(id), payload: { id }, priority, time },
+    flags: [kind, jobFlag(id)],
   }));
   await addJobs(sql, TASK, jobs);
-  await sql.query(`notify ${ERRAND_CHANNEL}`);
+  await sql.query(`notify ${JOB_CHANNEL}`);
 }
 
 export async function dropStart(sql: Sql, schedule: string): Promise<void> {
@@ -72,14 +72,14 @@ export async function dropStart(sql: Sql, schedule: string): Promise<void> {
   ]);
   await removeJobs(
     sql,
-    rows.map(({ id }) => errandFlag(id)),
+    rows.map(({ id }) => jobFlag(id)),
   );
 }
 
 /** A follower is a process and its connections, so a run that needs no steering gets one only when it has ended. */
 export function addFollowing(sql: Sql, run: string, steered: boolean): Promise<void> {
   const change = 'insert into labrig.errands (run, kind, due) values ($1, $2, case when $3 then now() end)';
-  return queueErrands(sql, change, [run, steered ? 'steer' : 'report', steered]);
+  return queueJobs(sql, change, [run, steered ? 'steer' : 'report', steered]);
 }
 
 const ORPHANED = `state = 'running' and holder is null`;
@@ -88,16 +88,16 @@ const RIPE = `state = 'waiting' and (due is null or kind = 'steer')
 const ABANDONED = `labrig.runs r where publisher is null and ended < now() - interval '${UNFOLLOWED}'
   and not exists (select from labrig.errands where run = r.id)`;
 
-export async function sweepErrands(db: Database): Promise<void> {
+export async function sweepJobs(db: Database): Promise<void> {
   const found = await db.query(
     `select from labrig.errands e where (${ORPHANED}) or (${RIPE}) union all select from ${ABANDONED} limit 1`,
   );
   if (found.length === 0) return;
   await db.transaction(async (sql) => {
     const lost = `fault = 'Its worker on ' || host || ' was lost.', tries = tries + 1`;
-    await queueErrands(sql, `update labrig.errands set state = 'waiting', ${lost} where ${ORPHANED}`);
-    await queueErrands(sql, `update labrig.errands e set kind = 'report', due = now() where ${RIPE}`);
-    await queueErrands(
+    await queueJobs(sql, `update labrig.errands set state = 'waiting', ${lost} where ${ORPHANED}`);
+    await queueJobs(sql, `update labrig.errands e set kind = 'report', due = now() where ${RIPE}`);
+    await queueJobs(
       sql,
       `insert into labrig.errands (run, kind, due) select id, 'report', now() from ${ABANDONED} on conflict do nothing`,
     );
@@ -105,7 +105,7 @@ export async function sweepErrands(db: Database): Promise<void> {
 }
 
 /** The errands of one lease. What changes one is safe to repeat, and does nothing once it has passed to another. */
-export class Errands {
+export class FarmJobs {
   readonly #db: Database;
   readonly #holder: string;
   readonly #taker: Taker<{ readonly id: number }>;
@@ -117,17 +117,17 @@ export class Errands {
   }
 
   /** The first that is due and of no kind that is `full`; else the milliseconds until one may be. `begun` are in hand. */
-  async take(begun: readonly number[], full: readonly ErrandKind[]): Promise<Errand | number> {
+  async take(begun: readonly number[], full: readonly JobKind[]): Promise<FarmJob | number> {
     // The answer to an earlier call may have been lost on its way.
-    const [held] = await this.#db.query<Errand>(TAKEN, [this.#holder, begun]);
+    const [held] = await this.#db.query<FarmJob>(TAKEN, [this.#holder, begun]);
     if (held) return held;
-    const waiting = await this.#db.query<{ id: number; kind: ErrandKind; ms: number; barred: boolean }>(WAITING, [
+    const waiting = await this.#db.query<{ id: number; kind: JobKind; ms: number; barred: boolean }>(WAITING, [
       this.#holder,
     ]);
     const open = waiting.filter(({ kind, barred }) => !barred && !full.includes(kind));
     const ms = open.reduce((least, each) => Math.min(least, each.ms), Infinity);
     if (ms > 0) return ms;
-    const forbidden = [...full, ...waiting.flatMap(({ id, barred }) => (barred ? errandFlag(id) : []))];
+    const forbidden = [...full, ...waiting.flatMap(({ id, barred }) => (barred ? jobFlag(id) : []))];
     return this.#taker.transaction(async (sql, take) => {
       const job = await take(forbidden);
       if (!job) return 0;
@@ -135,17 +135,17 @@ export class Errands {
         `update labrig.errands set state = 'running', holder = $1, host = $3 where id = $2 and state = 'waiting'`,
         [this.#holder, job.id, hostname()],
       );
-      return (await sql.query<Errand>(TAKEN, [this.#holder, begun]))[0] ?? 0;
+      return (await sql.query<FarmJob>(TAKEN, [this.#holder, begun]))[0] ?? 0;
     });
   }
 
   /** Says where its results go. */
-  async place({ id }: Errand, folder: string): Promise<void> {
+  async place({ id }: FarmJob, folder: string): Promise<void> {
     const query = 'update labrig.errands set folder = $3, fault = null where holder = $1 and id = $2';
     await this.#db.query(query, [this.#holder, id, folder]);
   }
 
-  handBack({ id }: Errand, { fault, refused = false, untried = false }: Setback): Promise<void> {
+  handBack({ id }: FarmJob, { fault, refused = false, untried = false }: RetryReason): Promise<void> {
     const tries = fault === undefined || untried ? 0 : 1;
     // The pause grows with the tries, so that they outlast a passing trouble.
     const change = `update labrig.errands set state = 'waiting', holder = null, folder = null, fault = coalesce($3, fault),
@@ -153,11 +153,11 @@ export class Errands {
         due = now() + case when $5 then 0 else $4 * tries * tries end * interval '1 s'
       where holder = $1 and id = $2`;
     const values = [this.#holder, id, fault && storable(fault), tries, refused];
-    return this.#db.transaction((sql) => queueErrands(sql, change, values));
+    return this.#db.transaction((sql) => queueJobs(sql, change, values));
   }
 
   /** `sequel` is a part of the same transaction. */
-  end({ id }: Errand, state: 'done' | 'failed', fault?: string, sequel?: (sql: Sql) => Promise<void>): Promise<void> {
+  end({ id }: FarmJob, state: 'done' | 'failed', fault?: string, sequel?: (sql: Sql) => Promise<void>): Promise<void> {
     return this.#db.transaction(async (sql) => {
       const [own] = await sql.query(
         'update labrig.errands set state = $3, fault = $4, holder = null where holder = $1 and id = $2 returning id',

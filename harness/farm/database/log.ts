@@ -3,8 +3,8 @@ import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Database } from '../../../plugins/storage/postgres/database.ts';
 import { InputError } from '../../problems.ts';
-import type { News } from '../dispatcher.ts';
-import type { VisitId } from './assignments.ts';
+import type { FarmEvent } from '../dispatcher.ts';
+import type { AssignmentId } from './assignments.ts';
 import { getBlobs, putBlobs } from './blobs.ts';
 
 const PAGE = 200;
@@ -13,7 +13,7 @@ const POLL_MS = 100;
 const MOST_BYTES = 4 * 1024 * 1024;
 
 interface Entry {
-  readonly visit: number;
+  readonly assignment: number;
   /** Among those of its visit, from 1. */
   readonly number: number;
   readonly kind: 'events' | 'file';
@@ -40,19 +40,19 @@ export class LogWriter {
   }
 
   /** Rejects where the visit has been given up. */
-  addEvents(visit: VisitId['visit'], share: number | undefined, lines: string): Promise<void> {
-    return this.#add({ visit, share, kind: 'events', body: lines });
+  addEvents(assignment: AssignmentId['assignment'], share: number | undefined, lines: string): Promise<void> {
+    return this.#add({ assignment, share, kind: 'events', body: lines });
   }
 
-  async addFile(visit: VisitId['visit'], path: string, content: Buffer): Promise<void> {
+  async addFile(assignment: AssignmentId['assignment'], path: string, content: Buffer): Promise<void> {
     const digest = createHash('sha256').update(content).digest('hex');
     await this.#db.persist(() => putBlobs(this.#db, [{ digest, read: async () => content }]), { signal: this.#signal });
-    await this.#add({ visit, share: undefined, kind: 'file', body: JSON.stringify({ path, digest }) });
+    await this.#add({ assignment, share: undefined, kind: 'file', body: JSON.stringify({ path, digest }) });
   }
 
-  #add(entry: Pick<Entry, 'visit' | 'share' | 'kind' | 'body'>): Promise<void> {
-    const number = (this.#counts.get(entry.visit) ?? 0) + 1;
-    this.#counts.set(entry.visit, number);
+  #add(entry: Pick<Entry, 'assignment' | 'share' | 'kind' | 'body'>): Promise<void> {
+    const number = (this.#counts.get(entry.assignment) ?? 0) + 1;
+    this.#counts.set(entry.assignment, number);
     return new Promise((stored, failed) => {
       this.#waiting.push({ ...entry, number, stored, failed });
       this.#writing ??= this.#write();
@@ -72,7 +72,9 @@ export class LogWriter {
   }
 
   async #append(entries: readonly Entry[]): Promise<void> {
-    const columns = (['visit', 'number', 'kind', 'share', 'body'] as const).map((name) => entries.map((e) => e[name]));
+    const columns = (['assignment', 'number', 'kind', 'share', 'body'] as const).map((name) =>
+      entries.map((e) => e[name]),
+    );
     try {
       const [row] = await this.#db.persist(
         () =>
@@ -82,8 +84,8 @@ export class LogWriter {
           ]),
         { signal: this.#signal },
       );
-      for (const { visit, stored, failed } of entries) {
-        if (row?.over.includes(visit)) failed(new Error('the farm has given this bench up'));
+      for (const { assignment, stored, failed } of entries) {
+        if (row?.over.includes(assignment)) failed(new Error('the farm has given this bench up'));
         else stored();
       }
     } catch (error) {
@@ -95,7 +97,7 @@ export class LogWriter {
 interface Row {
   readonly entry: number;
   readonly time: Date;
-  readonly kind: News['type'];
+  readonly kind: FarmEvent['type'];
   readonly visit: number | null;
   readonly share: number | null;
   readonly body: string;
@@ -106,19 +108,19 @@ async function readBlob(db: Database, digest: string): Promise<Buffer> {
   throw new Error('the database no longer has it');
 }
 
-function newsOf(db: Database, { kind, body, time, ...row }: Row): News {
-  const [visit, share] = [row.visit ?? undefined, row.share ?? undefined];
+function farmEventOf(db: Database, { kind, body, time, ...row }: Row): FarmEvent {
+  const [assignment, share] = [row.visit ?? undefined, row.share ?? undefined];
   if (kind === 'events') {
     const lines = body.trimEnd().split('\n');
-    return { type: kind, visit, share, events: lines.map((line) => JSON.parse(line)) };
+    return { type: kind, assignment, share, events: lines.map((line) => JSON.parse(line)) };
   }
-  if (kind !== 'file') return { ...JSON.parse(body), type: kind, time: time.getTime(), visit, share };
+  if (kind !== 'file') return { ...JSON.parse(body), type: kind, time: time.getTime(), assignment, share };
   const { path, digest } = JSON.parse(body);
   return { type: kind, path, read: () => db.persist(() => readBlob(db, digest)) };
 }
 
 /** From the first entry to the last, which says that the run is over. `meanwhile` is called while it waits for more. */
-export async function* readLog(db: Database, run: string, meanwhile: () => Promise<void>): AsyncGenerator<News> {
+export async function* readLog(db: Database, run: string, meanwhile: () => Promise<void>): AsyncGenerator<FarmEvent> {
   for (let last = 0; ; ) {
     const rows = await db.persist(() =>
       db.query<Row | { entry: null }>(
@@ -132,7 +134,7 @@ export async function* readLog(db: Database, run: string, meanwhile: () => Promi
     for (const row of rows) {
       if (row.entry === null) continue;
       last = row.entry;
-      yield newsOf(db, row);
+      yield farmEventOf(db, row);
       if (row.kind === 'over') return;
     }
     if (rows.length < PAGE) await Promise.all([db.persist(meanwhile), sleep(POLL_MS)]);

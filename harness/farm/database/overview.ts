@@ -1,7 +1,7 @@
 // The whole farm at a glance, as plain JSON data. Times are the database's, in milliseconds since 1970.
 
 import { type Database, millis, type Sql } from '../../../plugins/storage/postgres/database.ts';
-import type { Standing } from '../../locks/lock-record.ts';
+import type { LockState } from '../../locks/lock-record.ts';
 import { noSuchRun } from '../exec-unit.ts';
 import { listLocks } from '../leases/reservations.ts';
 import { type FarmBench, listBenches } from './benches.ts';
@@ -88,7 +88,7 @@ export interface Overview {
   readonly now: number;
   readonly benches: readonly BenchView[];
   /** Locks that are held or awaited, and reservations. */
-  readonly locks: readonly Standing[];
+  readonly locks: readonly LockState[];
   /** In the order in which it is served. */
   readonly queue: readonly QueueView[];
   /** Those that go on, in the order of the queue; then those that ended last, the latest first. */

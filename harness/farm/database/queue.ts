@@ -11,7 +11,7 @@ const SCHEMA = 'labrig_queue';
 /** Add one with each upgrade of the library that migrates its tables, so that only then is it loaded for that. */
 const STEPS = ['select'];
 
-export interface Job<Payload> {
+export interface QueueEntry<Payload> {
   /** A second job with the same key takes the place of the first. */
   readonly key: string;
   readonly payload: Payload;
@@ -48,7 +48,7 @@ export async function migrateQueue(db: Database): Promise<void> {
   });
 }
 
-export async function addJobs<Payload>(sql: Sql, task: string, jobs: readonly Job<Payload>[]): Promise<void> {
+export async function addJobs<Payload>(sql: Sql, task: string, jobs: readonly QueueEntry<Payload>[]): Promise<void> {
   await sql.query(
     `select from ${SCHEMA}.add_jobs(array(
        select ($1, payload, null, time, null, key, -priority, flags)::${SCHEMA}.job_spec

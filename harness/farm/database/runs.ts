@@ -29,7 +29,7 @@ export async function lockRun(sql: Sql, run: string): Promise<RunRow | undefined
 }
 
 /** What ends a wait for a lock: an order to end, and the run's `--lock-timeout`. */
-export async function patienceOf(sql: Sql, run: string): Promise<{ ending: boolean; lockWaitMs: number | null }> {
+export async function lockWaitOf(sql: Sql, run: string): Promise<{ ending: boolean; lockWaitMs: number | null }> {
   const [row] = await sql.query<{ ending: boolean; lockWaitMs: number | null }>(
     `select coalesce(command <> 'pause', false) as ending, lock_wait_ms as "lockWaitMs" from labrig.runs where id = $1`,
     [run],
@@ -42,9 +42,9 @@ export async function addEntry(
   run: string,
   kind: 'events' | 'left' | 'unserved' | 'over',
   body: object,
-  { visit, share }: { readonly visit?: number; readonly share?: number } = {},
+  { assignment, share }: { readonly assignment?: number; readonly share?: number } = {},
 ): Promise<void> {
-  await sql.query('select labrig.add_entry($1, $2, $3, $4, $5)', [run, kind, visit, share, JSON.stringify(body)]);
+  await sql.query('select labrig.add_entry($1, $2, $3, $4, $5)', [run, kind, assignment, share, JSON.stringify(body)]);
 }
 
 export function addNotice(sql: Sql, run: string, level: 'info' | 'warn', message: string): Promise<void> {

@@ -1,11 +1,11 @@
 // Runs that come again. Each schedule has one errand, which waits in the queue until it is due.
 import { hostname } from 'node:os';
 import type { Sql } from '../../../plugins/storage/postgres/database.ts';
-import { nextDue, type Timetable } from './cron.ts';
-import { dropStart, queueErrands } from './jobs.ts';
+import { type CronSchedule, nextDue } from './cron.ts';
+import { dropStart, queueJobs } from './jobs.ts';
 import { storable } from './tables.ts';
 
-export interface Schedule extends Timetable {
+export interface Schedule extends CronSchedule {
   readonly name: string;
   /** The plan's name. */
   readonly plan: string;
@@ -25,20 +25,20 @@ export interface DueSchedule extends Schedule {
 async function setDue(sql: Sql, name: string, due: Date | undefined): Promise<void> {
   await dropStart(sql, name);
   await sql.query('update labrig.schedules set due = $2 where name = $1', [name, due]);
-  await queueErrands(sql, `insert into labrig.errands (schedule, kind, due) values ($1, 'start', $2)`, [name, due]);
+  await queueJobs(sql, `insert into labrig.errands (schedule, kind, due) values ($1, 'start', $2)`, [name, due]);
 }
 
 /** By its errand, which goes when its due time changes. By its name, it could be one that is not due yet. */
-export async function readSchedule(sql: Sql, errand: number): Promise<DueSchedule | undefined> {
+export async function readSchedule(sql: Sql, job: number): Promise<DueSchedule | undefined> {
   const query = `select name, plan, account as user, cron, time_zone as "timeZone", recipe, files, due, now()
     from labrig.schedules where name = (select schedule from labrig.errands where id = $1)`;
-  return (await sql.query<DueSchedule>(query, [errand]))[0];
+  return (await sql.query<DueSchedule>(query, [job]))[0];
 }
 
 /** Takes the place of one of the same name. If the times are the same, so is when it is due, even where that has passed. */
 export async function putSchedule(sql: Sql, schedule: Schedule): Promise<{ due: Date; replaced: boolean }> {
   const { name, plan, user, cron, timeZone, recipe, files } = schedule;
-  const [old] = await sql.query<Timetable & { due: Date }>(
+  const [old] = await sql.query<CronSchedule & { due: Date }>(
     'select cron, time_zone as "timeZone", due from labrig.schedules where name = $1 for no key update',
     [name],
   );

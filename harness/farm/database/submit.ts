@@ -1,7 +1,7 @@
 // Puts a run into the farm's queue.
 import { hostname } from 'node:os';
 import type { Database, Sql } from '../../../plugins/storage/postgres/database.ts';
-import type { Consignment } from '../dispatcher.ts';
+import type { SubmittedRun } from '../dispatcher.ts';
 import { putBlobs } from './blobs.ts';
 import { addFollowing } from './jobs.ts';
 import { enqueue } from './runs.ts';
@@ -14,7 +14,7 @@ export interface Terms {
   readonly waitMs: number;
 }
 
-export function putFiles(db: Database, { files, read }: Pick<Consignment, 'files' | 'read'>): Promise<void> {
+export function putFiles(db: Database, { files, read }: Pick<SubmittedRun, 'files' | 'read'>): Promise<void> {
   return putBlobs(
     db,
     files.map(({ path, digest }) => ({ digest, read: () => read(path) })),
@@ -22,7 +22,7 @@ export function putFiles(db: Database, { files, read }: Pick<Consignment, 'files
 }
 
 /** Safe to repeat: a run is known by its id. `project` is the name that its history goes by. */
-export async function submit(db: Database, run: Consignment, terms: Terms, project: string): Promise<void> {
+export async function submit(db: Database, run: SubmittedRun, terms: Terms, project: string): Promise<void> {
   await putFiles(db, run);
   await db.transaction((sql) => addRun(sql, run, terms, project));
 }
@@ -30,7 +30,7 @@ export async function submit(db: Database, run: Consignment, terms: Terms, proje
 /** Its files are there already. False where the run is too. */
 export async function addRun(
   sql: Sql,
-  run: Omit<Consignment, 'read' | 'root'>,
+  run: Omit<SubmittedRun, 'read' | 'root'>,
   terms: Terms,
   project: string,
 ): Promise<boolean> {

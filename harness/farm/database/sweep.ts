@@ -1,9 +1,9 @@
 // The farm has no master. What one would do is done by whichever worker or follower comes by first.
 import type { Database } from '../../../plugins/storage/postgres/database.ts';
 import { expireHolders } from '../leases/leases.ts';
-import { endVisit } from './assignments.ts';
+import { endAssignment } from './assignments.ts';
 import { dropBlobs } from './blobs.ts';
-import { sweepErrands } from './jobs.ts';
+import { sweepJobs } from './jobs.ts';
 import { orderRun } from './runs.ts';
 import { settleUnserved } from './unmatched-shares.ts';
 
@@ -20,12 +20,12 @@ const BLOBS_IN_USE = `
   union select body::json ->> 'digest' from labrig.log where kind = 'file'`;
 
 /** True for one caller in each `ms`. */
-async function isDue(db: Database, chore: string, ms: number): Promise<boolean> {
+async function isDue(db: Database, task: string, ms: number): Promise<boolean> {
   const rows = await db.query(
     `insert into labrig.chores select $1, now()
      where not exists (select from labrig.chores where name = $1 and done > now() - $2 * interval '0.9 ms')
      on conflict (name) do update set done = now() where chores.done <= now() - $2 * interval '0.9 ms' returning name`,
-    [chore, ms],
+    [task, ms],
   );
   return rows.length > 0;
 }
@@ -41,16 +41,17 @@ export async function sweep(db: Database): Promise<void> {
   if (!(await isDue(db, 'sweep', SWEEP_MS))) return;
   await expireHolders(db);
   await db.query(`update labrig.benches set state = 'lost', since = now() where holder is null and state <> 'lost'`);
-  const orphans = await db.query<{ run: string; visit: number; host: string }>(
-    'select run, number as visit, host from labrig.visits where holder is null order by 1, 2',
+  const orphans = await db.query<{ run: string; assignment: number; host: string }>(
+    'select run, number as assignment, host from labrig.visits where holder is null order by 1, 2',
   );
-  for (const orphan of orphans) await endVisit(db, orphan, `its worker on ${orphan.host} no longer renews its lease.`);
+  for (const orphan of orphans)
+    await endAssignment(db, orphan, `its worker on ${orphan.host} no longer renews its lease.`);
   const late = await db.query<{ id: string; reason: string }>(
     `select id, until_reason as reason from labrig.runs
      where ended is null and until <= now() and command is distinct from 'stop'`,
   );
   for (const { id, reason } of late) await db.transaction((sql) => orderRun(sql, id, 'stop', reason));
   await settleUnserved(db);
-  await sweepErrands(db);
+  await sweepJobs(db);
   if (await isDue(db, 'tidy', TIDY_MS)) await tidy(db);
 }

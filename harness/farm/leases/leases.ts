@@ -10,7 +10,7 @@ import { LEASE_STEPS } from './schema.ts';
 
 export const DEFAULT_LEASE_MS = 15_000;
 /** A lease that cannot be given back runs out by itself. */
-const GOODBYE_MS = 3000;
+const CLOSE_TIMEOUT_MS = 3000;
 
 export function migrateLeases(db: Database): Promise<void> {
   return db.migrate('leases', LEASE_STEPS);
@@ -144,7 +144,7 @@ export class Lease {
     this.#ended = true;
     this.#renewal.stop();
     const deleted = this.#db.query('delete from labrig.holders where id = $1', [this.id]).catch(() => {});
-    await Promise.race([deleted, sleep(GOODBYE_MS, undefined, { ref: false })]);
+    await Promise.race([deleted, sleep(CLOSE_TIMEOUT_MS, undefined, { ref: false })]);
   }
 
   #ownerOf(group: string): string {

@@ -5,7 +5,7 @@ import type { Database } from '../../../plugins/storage/postgres/database.ts';
 /** In one lease's time. The last such part is the margin, in which the holder's processes are ended. */
 const PARTS = 5;
 /** After a failure it asks this many times as often, so that it is back as soon as the database is. */
-const HASTE = 10;
+const SPEED_UP = 10;
 /** An answer this close to the end is too late: a process may have ended itself before it is told. */
 const TOO_LATE = 0.01;
 
@@ -88,7 +88,7 @@ export class Renewal {
     } catch (error) {
       const { message, code } = error as NodeJS.ErrnoException;
       this.#trouble = message || code;
-      this.#renewIn(ms / PARTS / HASTE);
+      this.#renewIn(ms / PARTS / SPEED_UP);
     }
   }
 

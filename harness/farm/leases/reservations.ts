@@ -1,13 +1,13 @@
 // Reservations across hosts, and the list of all that is held, awaited or reserved.
 
 import { millis, type Sql } from '../../../plugins/storage/postgres/database.ts';
-import type { Standing } from '../../locks/lock-record.ts';
+import type { LockState } from '../../locks/lock-record.ts';
 
-export type Reservation = Pick<Standing, 'id' | 'locks' | 'user' | 'host' | 'purpose'>;
+export type Reservation = Pick<LockState, 'id' | 'locks' | 'user' | 'host' | 'purpose'>;
 
 /** The oldest first. */
-export async function listLocks(sql: Sql): Promise<Standing[]> {
-  const rows = await sql.query<{ standing: Standing }>(
+export async function listLocks(sql: Sql): Promise<LockState[]> {
+  const rows = await sql.query<{ standing: LockState }>(
     `select json_strip_nulls(to_json(s)) as standing from (
        select 1 as format, case when l.waiting then 'waiting' else 'held' end as state, h.id::text,
               array_agg(l.name order by l.place) as locks, h.account as user, h.host, min(l.purpose) as purpose,

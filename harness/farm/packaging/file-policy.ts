@@ -5,12 +5,12 @@ import type { Project } from '../../plan/defaults.ts';
 import { displayPath, formatPosition, messageOf, type Position, type Problem } from '../../problems.ts';
 import { knownSecrets } from '../../secrets/secrets.ts';
 import { type BenchFiles, findBenchFiles } from './bench-files.ts';
-import { FactFinder, type Facts } from './file-scan.ts';
-import type { Haul } from './file-set.ts';
+import { type FileScan, FileScanner } from './file-scan.ts';
+import type { FileSet } from './file-set.ts';
 import { isInstalled } from './npm-packages.ts';
 import { readMarkup, rootOf } from './xml-scan.ts';
 
-export interface Held {
+export interface Exclusion {
   /** Follows the file's name in a sentence. */
   readonly because: string;
   readonly remedy: string;
@@ -22,17 +22,17 @@ export interface Held {
 
 const USE_SUT = "Keep the value in each worker's SUT file and use ${sut:…}, or set it on the workers and use ${env:…}.";
 
-export class Customs {
+export class FilePolicy {
   bench: BenchFiles = { files: new Map(), secrets: new Set(), classes: [] };
-  readonly #haul: Haul;
+  readonly #fileSet: FileSet;
   readonly #project: Project;
   readonly #suts: readonly string[];
   readonly #seen = new Set<string>();
   readonly #markup = new Map<string, string>();
-  #finder: FactFinder | undefined;
+  #finder: FileScanner | undefined;
 
-  constructor(haul: Haul, project: Project, suts: readonly string[]) {
-    this.#haul = haul;
+  constructor(fileSet: FileSet, project: Project, suts: readonly string[]) {
+    this.#fileSet = fileSet;
     this.#project = project;
     this.#suts = [...project.suts.map(({ file }) => file), ...suts.map((file) => resolve(file))];
     this.lookForBenches();
@@ -40,7 +40,7 @@ export class Customs {
 
   /** Among the files gained since the last look. A SUT file in an installed package is a sample, with no secret of this lab. */
   lookForBenches(): void {
-    const { files, links, ignoredXml } = this.#haul;
+    const { files, links, ignoredXml } = this.#fileSet;
     const linked = [...links].flatMap(([path, target]) => (files.has(target) ? path : []));
     for (const file of [...files.keys(), ...linked, ...ignoredXml]) {
       if (this.#seen.has(file) || isInstalled(file)) continue;
@@ -57,7 +57,7 @@ export class Customs {
     this.#finder?.remember();
   }
 
-  examine(file: string): Facts | Held {
+  examine(file: string): FileScan | Exclusion {
     const ofBench = this.bench.files.get(file);
     if (ofBench) {
       const remedy =
@@ -66,14 +66,14 @@ export class Customs {
     }
     if (isInstalled(file) && /\.xml$/i.test(file) && rootOf(readMarkup(file) ?? '') === 'sut')
       return { because: 'is a SUT file', remedy: 'Name it on the workers.', expected: true };
-    if (this.#haul.credentials.has(file))
+    if (this.#fileSet.credentials.has(file))
       return { because: 'is a file of credentials', remedy: USE_SUT, expected: basename(file).startsWith('.') };
     if (process.platform !== 'win32' && file.includes('\\'))
       return { because: 'has a backslash in its name', remedy: 'Rename it.' };
-    this.#finder ??= new FactFinder(this.#project.root, [...knownSecrets(), ...this.bench.secrets]);
-    let facts: Facts;
+    this.#finder ??= new FileScanner(this.#project.root, [...knownSecrets(), ...this.bench.secrets]);
+    let facts: FileScan;
     try {
-      facts = this.#finder.of(file, this.#haul.files.get(file) ?? statSync(file));
+      facts = this.#finder.of(file, this.#fileSet.files.get(file) ?? statSync(file));
     } catch (error) {
       return { because: `cannot be read (${messageOf(error)})`, remedy: 'Check its permissions.' };
     }
@@ -88,15 +88,15 @@ export class Customs {
   }
 }
 
-export function isHeld(verdict: Facts | Held): verdict is Held {
+export function isExcluded(verdict: FileScan | Exclusion): verdict is Exclusion {
   return 'because' in verdict;
 }
 
-export function refusal(file: string, { because, remedy, at }: Held, askedAt: Position | undefined): Problem {
+export function refusal(file: string, { because, remedy, at }: Exclusion, askedAt: Position | undefined): Problem {
   const message = `${displayPath(file)} ${because}, so it cannot travel to the farm, and the run needs it. ${remedy}`;
   return { message, at: at ?? askedAt };
 }
 
-export function notice(file: string, { because, at }: Held): string {
+export function notice(file: string, { because, at }: Exclusion): string {
   return `${at ? formatPosition(at) : displayPath(file)} stays here: it ${because}.`;
 }

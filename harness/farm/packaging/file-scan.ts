@@ -10,7 +10,7 @@ import { looseText, placeOf } from './lenient-decode.ts';
 import { isInstalled } from './npm-packages.ts';
 import { leakFinder } from './secret-search.ts';
 
-export interface Facts {
+export interface FileScan {
   readonly digest: string;
   readonly bytes: number;
   /** It begins with `#!`. */
@@ -19,11 +19,11 @@ export interface Facts {
   readonly imports?: readonly { readonly specifier: string; readonly line: number; readonly column: number }[];
 }
 
-interface Memory {
+interface ScanCache {
   readonly salt: string;
   /** Stands for the secrets that were looked for. */
   readonly search: string;
-  readonly files: Record<string, Facts & { readonly stamp: string }>;
+  readonly files: Record<string, FileScan & { readonly stamp: string }>;
 }
 
 /** A file is searched in windows, since a string cannot hold an image of any size. */
@@ -35,7 +35,7 @@ const SETTLED_MS = 2000;
 const IMPORT = /\b(?:from|import|(?:import|require|require\.resolve)\s*\()\s*(['"`])([^'"`\n$]+)\1/g;
 const NOT_RUN = /^[ \t]*(?:\/\/.*|\/\*[\s\S]*?\*\/|(?:import|export)\s+type\s[^'"=;]*['"][^'"\n]*['"])/gm;
 
-function importsOf(file: string, source: string): Facts['imports'] {
+function importsOf(file: string, source: string): FileScan['imports'] {
   const code = source.replace(NOT_RUN, (text) => text.replace(/[^\n]/g, ' '));
   return [...code.matchAll(IMPORT)].map(({ 2: specifier = '', index }) => {
     const { line, column } = placeOf(file, code, index);
@@ -43,18 +43,18 @@ function importsOf(file: string, source: string): Facts['imports'] {
   });
 }
 
-export class FactFinder {
+export class FileScanner {
   readonly #store: string;
   readonly #findLeak: ReturnType<typeof leakFinder>;
-  readonly #before: Memory['files'];
-  readonly #now: Memory;
-  readonly #known = new Map<string, Facts>();
+  readonly #before: ScanCache['files'];
+  readonly #now: ScanCache;
+  readonly #known = new Map<string, FileScan>();
   #learned = false;
 
   constructor(root: string, secrets: readonly string[]) {
     this.#store = homeFile('cache', `parcel-${createHash('sha256').update(root).digest('hex').slice(0, 32)}.json`);
     this.#findLeak = leakFinder(secrets);
-    let stored: Partial<Memory> = {};
+    let stored: Partial<ScanCache> = {};
     try {
       stored = JSON.parse(readFileSync(this.#store, 'utf8')) ?? {};
     } catch {
@@ -68,7 +68,7 @@ export class FactFinder {
   }
 
   /** Throws where the file cannot be read. */
-  of(file: string, stats: Stats): Facts {
+  of(file: string, stats: Stats): FileScan {
     const known = this.#known.get(file);
     if (known) return known;
     const stamp = [stats.size, stats.mtimeMs, stats.ctimeMs, stats.ino].join();
@@ -82,7 +82,7 @@ export class FactFinder {
     return facts;
   }
 
-  #read(file: string): Facts {
+  #read(file: string): FileScan {
     const content = readFileSync(file);
     const isOwnCode = isSourceFile(file) && !isInstalled(file) && content.length < WINDOW;
     return {
@@ -94,8 +94,8 @@ export class FactFinder {
     };
   }
 
-  #search(file: string, content: Buffer): Facts['holds'] {
-    let doubt: Facts['holds'];
+  #search(file: string, content: Buffer): FileScan['holds'] {
+    let doubt: FileScan['holds'];
     let lines = 0;
     for (let start = 0; start < content.length; start += WINDOW) {
       const window = content.subarray(start, start + WINDOW + OVERLAP);
@@ -103,7 +103,7 @@ export class FactFinder {
       // A binary file may begin as UTF-16 does, by chance.
       const texts = decoded.length * 1.5 < window.length ? [decoded, window.toString('latin1')] : [decoded];
       for (const text of texts) {
-        const holds = (what: 'key' | 'secret' | 'doubt', offset: number): Facts['holds'] => {
+        const holds = (what: 'key' | 'secret' | 'doubt', offset: number): FileScan['holds'] => {
           const { line, column } = placeOf(file, text, offset);
           return { what, line: lines + line, column };
         };

@@ -14,13 +14,13 @@ const NEVER = new Set(['.git', '.hg', '.svn', '.labrig', 'node_modules', LAYOUT_
 /** Folders that are left out are searched this far for SUT files, whose parts may lie in one that is not. */
 const MOST_IGNORED_ENTRIES = 10_000;
 
-interface Visit {
+interface FolderWalk {
   readonly folder: string;
   readonly rules: Rules;
   readonly ignored?: boolean;
 }
 
-export class Haul {
+export class FileSet {
   readonly files = new Map<string, Stats>();
   /** Where each link lies, and the real path that it leads to. */
   readonly links = new Map<string, string>();
@@ -45,17 +45,17 @@ export class Haul {
   }
 
   /** The real path of something that exists. The links on the way to it are noted. */
-  reach(path: string): string {
+  resolveLinks(path: string): string {
     if (dirname(path) === path) return path;
     const real = realpathSync.native(path);
     if (real === path) return real;
-    const place = join(this.reach(dirname(path)), basename(path));
+    const place = join(this.resolveLinks(dirname(path)), basename(path));
     if (lstatSync(place).isSymbolicLink()) this.links.set(place, real);
     return real;
   }
 
   addFile(path: string): string {
-    const file = this.reach(path);
+    const file = this.resolveLinks(path);
     if ([path, file].some((each) => isCredentialName(basename(each), false))) this.credentials.add(file);
     if (!this.files.has(file)) this.files.set(file, statSync(file));
     return file;
@@ -76,7 +76,7 @@ export class Haul {
 
   /** A folder that travels even where it is ignored. */
   addFolder(path: string): void {
-    const folder = this.reach(path);
+    const folder = this.resolveLinks(path);
     if (!this.#walked.has(folder)) this.#walk({ folder, rules: NO_RULES }, true);
   }
 
@@ -85,18 +85,18 @@ export class Haul {
     this.#walk({ folder, rules: NO_RULES }, false);
   }
 
-  #walk(start: Visit, withGit: boolean): void {
+  #walk(start: FolderWalk, withGit: boolean): void {
     const queue = [start];
-    for (const visit of queue) {
-      const { folder, ignored } = visit;
-      const searching = ignored && !mayBringBack(visit.rules, folder);
+    for (const walk of queue) {
+      const { folder, ignored } = walk;
+      const searching = ignored && !mayBringBack(walk.rules, folder);
       if (searching && this.#ignoredEntries > MOST_IGNORED_ENTRIES) continue;
       const entries = this.#entriesOf(folder, ignored);
       if (searching) this.#ignoredEntries += entries.length;
-      if (visit !== start && entries.some(({ name }) => name === 'journal.ndjson')) continue;
+      if (walk !== start && entries.some(({ name }) => name === 'journal.ndjson')) continue;
       if (!ignored) this.#walked.add(folder);
       if (entries.length === 0 && !ignored) this.emptyFolders.add(folder);
-      const rules = ignored ? visit.rules : rulesIn(folder, visit.rules, withGit);
+      const rules = ignored ? walk.rules : rulesIn(folder, walk.rules, withGit);
       for (const entry of entries) {
         const path = join(folder, entry.name);
         if (NEVER.has(entry.name) || this.#skipped.includes(path)) continue;
@@ -119,7 +119,7 @@ export class Haul {
   }
 
   /** Gives the folder to walk, where the entry is one. */
-  #take(path: string, entry: Dirent, rules: Rules, withGit: boolean): Visit | undefined {
+  #take(path: string, entry: Dirent, rules: Rules, withGit: boolean): FolderWalk | undefined {
     let stats: Stats | undefined;
     try {
       if (!entry.isDirectory()) stats = statSync(path);
@@ -147,8 +147,8 @@ export class Haul {
     return undefined;
   }
 
-  #takeLink(path: string, isFolder: boolean, ofProject: boolean): Visit | undefined {
-    const target = this.reach(path);
+  #takeLink(path: string, isFolder: boolean, ofProject: boolean): FolderWalk | undefined {
+    const target = this.resolveLinks(path);
     // Its target travels, or stays, by its own name.
     if (this.isInTree(target) || !ofProject) return undefined;
     const isPrivate = target.split(/[/\\]/).some((part) => isCredentialName(part, true));

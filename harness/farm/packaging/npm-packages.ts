@@ -2,7 +2,7 @@
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { isInside } from '../../paths.ts';
-import type { Haul } from './file-set.ts';
+import type { FileSet } from './file-set.ts';
 
 interface Manifest {
   readonly name?: string;
@@ -41,11 +41,11 @@ function findPackage(name: string, folder: string): string | undefined {
 export class Packages {
   /** The name of each, by its real folder. */
   readonly found = new Map<string, string>();
-  readonly #haul: Haul;
+  readonly #fileSet: FileSet;
   readonly #root: string;
 
-  constructor(haul: Haul, root: string) {
-    this.#haul = haul;
+  constructor(fileSet: FileSet, root: string) {
+    this.#fileSet = fileSet;
     this.#root = root;
   }
 
@@ -58,11 +58,11 @@ export class Packages {
     if (!name || !place) return false;
     const manifest = manifestOf(place);
     if (manifest.name === 'labrig') return true;
-    const real = this.#haul.reach(place);
+    const real = this.#fileSet.resolveLinks(place);
     // A workspace links the project itself into node_modules.
     if (this.found.has(real) || isInside(real, this.#root)) return true;
     this.found.set(real, name);
-    if (isInstalled(real)) this.#haul.addPackage(real);
+    if (isInstalled(real)) this.#fileSet.addPackage(real);
     else this.#addWorkspace(real, manifest);
     const { dependencies, optionalDependencies, peerDependencies } = manifest;
     for (const each of Object.keys({ ...dependencies, ...optionalDependencies, ...peerDependencies })) {
@@ -74,11 +74,11 @@ export class Packages {
 
   /** It is a part of the project, whose ignore files hold, but for what was built: the very part that runs. */
   #addWorkspace(folder: string, { main, exports, files }: Manifest): void {
-    if (!this.#haul.isInTree(folder)) this.#haul.addTrees([folder]);
+    if (!this.#fileSet.isInTree(folder)) this.#fileSet.addTrees([folder]);
     for (const [, name = ''] of JSON.stringify([main, exports, files]).matchAll(/"(?:\.\/)?(\w[\w.-]*)[^"]*"(?!:)/g)) {
       const stats = statSync(join(folder, name), { throwIfNoEntry: false });
-      if (stats?.isDirectory() && name !== 'node_modules') this.#haul.addFolder(join(folder, name));
-      else if (stats?.isFile()) this.#haul.addFile(join(folder, name));
+      if (stats?.isDirectory() && name !== 'node_modules') this.#fileSet.addFolder(join(folder, name));
+      else if (stats?.isFile()) this.#fileSet.addFile(join(folder, name));
     }
   }
 

@@ -7,26 +7,26 @@ import type { Project } from '../../plan/defaults.ts';
 import { displayPath, formatPosition, formatProblem, InputError, type Problem, throwIfErrors } from '../../problems.ts';
 import { LAYOUT_FILE } from '../../shipped-paths.ts';
 import { firstFew } from '../../wording.ts';
-import { Customs, isHeld, notice, refusal } from './file-policy.ts';
-import type { Facts } from './file-scan.ts';
-import { Haul } from './file-set.ts';
+import { FilePolicy, isExcluded, notice, refusal } from './file-policy.ts';
+import type { FileScan } from './file-scan.ts';
+import { FileSet } from './file-set.ts';
 import { layOut } from './layout.ts';
 import { isInstalled, manifestOf, Packages } from './npm-packages.ts';
-import { digestOf, type Parcel, type ParcelFile } from './package-manifest.ts';
+import { digestOf, type PackagedFile, type PackageManifest } from './package-manifest.ts';
 import { References } from './references.ts';
 import { checkSize, sizeLimit } from './size-limit.ts';
 
-export type { Parcel, ParcelFile } from './package-manifest.ts';
+export type { PackagedFile, PackageManifest } from './package-manifest.ts';
 
 /** Marks the root of a project that has no labrig.xml, or the worker would take one that lies above the copy. */
 const BARE_PROJECT = '<labrig/>\n';
 
-function checkNeeded(haul: Haul, needed: readonly string[]): void {
+function checkNeeded(fileSet: FileSet, needed: readonly string[]): void {
   throwIfErrors(
     needed.flatMap((path): Problem | [] => {
       if (!existsSync(path)) return { message: `${displayPath(path)} does not exist. Check the path.` };
       const real = realPath(path);
-      if (haul.isInTree(real) || haul.files.has(real) || isInstalled(path)) return [];
+      if (fileSet.isInTree(real) || fileSet.files.has(real) || isInstalled(path)) return [];
       const remedy = 'Move it in, or name its folder in labrig.xml: <repository name="…" path="…"/>.';
       return { message: `${displayPath(path)} is outside the project, so it cannot travel to the farm. ${remedy}` };
     }),
@@ -34,21 +34,21 @@ function checkNeeded(haul: Haul, needed: readonly string[]): void {
 }
 
 /** The files that pass, and what the user should know of the others. Throws where a needed one does not. */
-function clear(
-  haul: Haul,
-  customs: Customs,
+function filterFiles(
+  fileSet: FileSet,
+  policy: FilePolicy,
   packages: Packages,
   { needed }: References,
   notices: string[],
-): Map<string, Facts> {
-  const passed = new Map<string, Facts>();
+): Map<string, FileScan> {
+  const passed = new Map<string, FileScan>();
   const problems: Problem[] = [];
   const native = new Set<string>();
   const doubts: string[] = [];
-  for (const file of haul.files.keys()) {
-    const verdict = customs.examine(file);
+  for (const file of fileSet.files.keys()) {
+    const verdict = policy.examine(file);
     const ofPackage = packages.holding(file);
-    if (!isHeld(verdict)) {
+    if (!isExcluded(verdict)) {
       passed.set(file, verdict);
       if (ofPackage && file.endsWith('.node')) native.add(ofPackage);
       if (verdict.holds && !ofPackage) doubts.push(formatPosition({ file, ...verdict.holds }));
@@ -75,29 +75,29 @@ function clear(
 
 /** Where an ignore file and the run disagree. `byRule` is what the ignore files let through. */
 function ignoreNotices(
-  haul: Haul,
+  fileSet: FileSet,
   references: References,
-  { bench }: Customs,
+  { bench }: FilePolicy,
   byRule: ReadonlySet<string>,
   root: string,
 ): string[] {
   const taken = [...references.needed].flatMap(([file, at]) =>
-    at && !byRule.has(file) && haul.isInTree(file)
+    at && !byRule.has(file) && fileSet.isInTree(file)
       ? `${displayPath(file)} travels though it is ignored: ${formatPosition(at)} needs it.`
       : [],
   );
   const left = [...references.mentioned].flatMap(([file, at]) => {
-    if (haul.files.has(file) || bench.files.has(file)) return [];
+    if (fileSet.files.has(file) || bench.files.has(file)) return [];
     const remedy = `To send it, add !${relative(root, file).replaceAll(sep, '/')} to .labrigignore.`;
     return `${displayPath(file)} stays here, as it is ignored, though ${displayPath(at.file)} names it. ${remedy}`;
   });
   return [...taken, ...left];
 }
 
-async function parcelOf(
-  places: ReadonlyMap<string, [string, ParcelFile]>,
+async function packageOf(
+  places: ReadonlyMap<string, [string, PackagedFile]>,
   made: ReadonlyMap<string, string>,
-): Promise<Parcel> {
+): Promise<PackageManifest> {
   const files = [...places.values()].map(([, file]) => file);
   for (const [path, text] of made)
     files.push({ path, digest: await digestOf(Buffer.from(text)), bytes: Buffer.byteLength(text) });
@@ -125,72 +125,72 @@ export async function pack(
   project: Project,
   needed: readonly string[],
   suts: readonly string[] = [],
-): Promise<Parcel & { readonly notices: readonly string[] }> {
+): Promise<PackageManifest & { readonly notices: readonly string[] }> {
   const root = realPath(project.root);
   const marker = join(root, 'labrig.xml');
   const hasMarker = existsSync(marker);
   const limit = sizeLimit();
-  const weigh = (): void => checkSize(haul.files, root, hasMarker, limit);
-  const haul: Haul = new Haul(project.results, () => haul.files.size > limit.files && weigh());
+  const checkLimit = (): void => checkSize(fileSet.files, root, hasMarker, limit);
+  const fileSet: FileSet = new FileSet(project.results, () => fileSet.files.size > limit.files && checkLimit());
   // The way to the root may itself lead through links, which are no part of the project.
   const fromRoot = (path: string): string =>
     isInside(project.root, path) ? resolve(root, relative(project.root, path)) : resolve(path);
 
   const repositories = new Map<string, string>();
   for (const [name, folder] of project.repositories)
-    if (existsSync(folder)) repositories.set(name, haul.reach(fromRoot(folder)));
-  haul.addTrees([...new Set([root, ...repositories.values()])]);
+    if (existsSync(folder)) repositories.set(name, fileSet.resolveLinks(fromRoot(folder)));
+  fileSet.addTrees([...new Set([root, ...repositories.values()])]);
   const paths = needed.map(fromRoot);
-  checkNeeded(haul, paths);
+  checkNeeded(fileSet, paths);
   const isFolder = (path: string): boolean => statSync(path).isDirectory();
-  for (const folder of paths.filter(isFolder)) haul.addFolder(folder);
-  weigh();
+  for (const folder of paths.filter(isFolder)) fileSet.addFolder(folder);
+  checkLimit();
 
-  const customs = new Customs(haul, project, suts);
-  const packages = new Packages(haul, root);
-  const references = new References(haul, packages, (file) => {
-    const verdict = customs.examine(file);
-    return isHeld(verdict) ? undefined : verdict;
+  const policy = new FilePolicy(fileSet, project, suts);
+  const packages = new Packages(fileSet, root);
+  const references = new References(fileSet, packages, (file) => {
+    const verdict = policy.examine(file);
+    return isExcluded(verdict) ? undefined : verdict;
   });
-  const byRule = new Set(haul.files.keys());
+  const byRule = new Set(fileSet.files.keys());
   for (const file of [...paths.filter((path) => !isFolder(path)), ...(hasMarker ? [marker] : [])])
     references.need(file);
-  for (const { text, file } of customs.bench.classes) references.addClass(text, { file, line: 1, column: 1 }, false);
+  for (const { text, file } of policy.bench.classes) references.addClass(text, { file, line: 1, column: 1 }, false);
   packages.addThoseBuiltOnLabrig();
   // In labrig's own checkout, the rest of the code is labrig.
   await references.follow(manifestOf(root).name !== 'labrig');
-  weigh();
+  checkLimit();
   throwIfErrors(references.problems);
   // What has been added may hold SUT files of its own.
-  customs.lookForBenches();
+  policy.lookForBenches();
 
-  const { notices } = haul;
-  const passed = clear(haul, customs, packages, references, notices);
-  customs.remember();
+  const { notices } = fileSet;
+  const passed = filterFiles(fileSet, policy, packages, references, notices);
+  policy.remember();
   notices.push(...references.problems.map((problem) => formatProblem({ ...problem, warning: false })));
-  notices.push(...ignoreNotices(haul, references, customs, byRule, root));
+  notices.push(...ignoreNotices(fileSet, references, policy, byRule, root));
 
   const shape = {
     root,
     repositories,
     files: [...passed.keys()],
-    links: haul.links,
-    emptyFolders: [...haul.emptyFolders],
+    links: fileSet.links,
+    emptyFolders: [...fileSet.emptyFolders],
   };
   const { placeOf, layout, broken } = layOut(shape);
   for (const link of broken) {
-    if (haul.isInTree(link) && !haul.files.has(haul.links.get(link) ?? '') && !isInstalled(link))
+    if (fileSet.isInTree(link) && !fileSet.files.has(fileSet.links.get(link) ?? '') && !isInstalled(link))
       notices.push(`${displayPath(link)} stays here: what it leads to does not travel.`);
   }
-  const places = new Map<string, [string, ParcelFile]>();
+  const places = new Map<string, [string, PackagedFile]>();
   for (const [file, { digest, bytes, script }] of passed) {
     // Windows has no such bit, and a worker may well need it.
-    const executable = process.platform === 'win32' ? script : ((haul.files.get(file)?.mode ?? 0) & 0o100) !== 0;
+    const executable = process.platform === 'win32' ? script : ((fileSet.files.get(file)?.mode ?? 0) & 0o100) !== 0;
     const path = placeOf(file);
     places.set(path, [file, { path, digest, bytes, ...(executable && { executable }) }]);
   }
   const made = new Map<string, string>();
   if (layout) made.set(LAYOUT_FILE, JSON.stringify(layout));
   if (!hasMarker) made.set(placeOf(marker), BARE_PROJECT);
-  return { ...(await parcelOf(places, made)), notices: [...new Set(notices)] };
+  return { ...(await packageOf(places, made)), notices: [...new Set(notices)] };
 }

@@ -1,7 +1,7 @@
 // What travels with a run: a list of files, whose content is sent and kept by its digest.
 import { createHash, subtle } from 'node:crypto';
 
-export interface ParcelFile {
+export interface PackagedFile {
   /** From the top of the parcel, with `/`. The top is the project's root, unless something outside that travels. */
   readonly path: string;
   readonly digest: string;
@@ -9,8 +9,8 @@ export interface ParcelFile {
   readonly executable?: boolean;
 }
 
-export interface Parcel {
-  readonly files: readonly ParcelFile[];
+export interface PackageManifest {
+  readonly files: readonly PackagedFile[];
   read(path: string): Promise<Buffer>;
 }
 

@@ -8,8 +8,8 @@ import { realPath } from '../../paths.ts';
 import type { Position, Problem } from '../../problems.ts';
 import { parseClassName } from '../../sut/class-name.ts';
 import { fileNamed } from './bench-files.ts';
-import type { Facts } from './file-scan.ts';
-import type { Haul } from './file-set.ts';
+import type { FileScan } from './file-scan.ts';
+import type { FileSet } from './file-set.ts';
 import { placeOf } from './lenient-decode.ts';
 import { isInstalled, type Packages } from './npm-packages.ts';
 import { filesReadBy, isInclude, readLoosely, readMarkup, valuesOf, withoutComments } from './xml-scan.ts';
@@ -24,29 +24,29 @@ export class References {
   /** The files that a needed one mentions, and that the run may or may not open. */
   readonly mentioned = new Map<string, Position>();
   readonly problems: Problem[] = [];
-  readonly #haul: Haul;
+  readonly #fileSet: FileSet;
   readonly #packages: Packages;
-  readonly #factsOf: (file: string) => Facts | undefined;
+  readonly #factsOf: (file: string) => FileScan | undefined;
   readonly #hasAliases = new Map<string, boolean>();
   readonly #aliases = new Map<string, string | undefined>();
 
   /** `factsOf` gives nothing for a file that stays. */
-  constructor(haul: Haul, packages: Packages, factsOf: (file: string) => Facts | undefined) {
-    this.#haul = haul;
+  constructor(fileSet: FileSet, packages: Packages, factsOf: (file: string) => FileScan | undefined) {
+    this.#fileSet = fileSet;
     this.#packages = packages;
     this.#factsOf = factsOf;
   }
 
   need(path: string, at?: Position): void {
     if (at && this.#isInPackage(path)) return;
-    const file = this.#haul.addFile(path);
+    const file = this.#fileSet.addFile(path);
     if (!this.needed.has(file)) this.needed.set(file, at);
   }
 
   /** What an ignore file leaves out is not brought back by code that may never run. */
   #want(path: string, at: Position): void {
     if (this.#isInPackage(path)) return;
-    if (!this.#haul.isInTree(realPath(path))) this.#haul.addFile(path);
+    if (!this.#fileSet.isInTree(realPath(path))) this.#fileSet.addFile(path);
     else if (!this.mentioned.has(realPath(path))) this.mentioned.set(realPath(path), at);
   }
 
@@ -72,7 +72,7 @@ export class References {
       if (isSourceFile(file)) await this.#followCode(file, true);
       else this.#followMarkup(file);
     }
-    for (const file of all ? this.#haul.files.keys() : []) {
+    for (const file of all ? this.#fileSet.files.keys() : []) {
       if (this.needed.has(file) || !isSourceFile(file) || TOOL_SETTINGS.test(basename(file))) continue;
       if (!isInstalled(file)) await this.#followCode(file, false);
     }
@@ -115,13 +115,13 @@ export class References {
       if (!named) continue;
       this.#checkRelative(written, at(), !isExport && !isPart && name !== 'ref');
       if (isPart) this.need(named, at());
-      else if (this.#haul.isInTree(realPath(named))) this.#want(named, at());
+      else if (this.#fileSet.isInTree(realPath(named))) this.#want(named, at());
     }
   }
 
   /** On a worker, such a path would miss the copy, and might find another version. */
   #checkRelative(path: string, at: Position, warning = false): void {
-    if (!isAbsolute(path) || !this.#haul.isInTree(realPath(path))) return;
+    if (!isAbsolute(path) || !this.#fileSet.isInTree(realPath(path))) return;
     const way = relative(dirname(at.file), realPath(path)).replaceAll(sep, '/');
     const message = `An absolute path does not lead into the copy that a worker gets. Write ${way.startsWith('../') ? '' : './'}${way}.`;
     this.problems.push({ message, at, warning });
@@ -149,7 +149,7 @@ export class References {
       const file = path && (resolveFile(path) ?? resolveFile(join(path, 'tsconfig.json')));
       if (file ? this.#takeConfig(file) : this.#packages.add(base, dirname(config))) hasAliases = true;
     }
-    if (hasAliases) this.#haul.addFile(config);
+    if (hasAliases) this.#fileSet.addFile(config);
     this.#hasAliases.set(config, hasAliases);
     return hasAliases;
   }

@@ -5,7 +5,7 @@ import { dirname, join, relative, resolve } from 'node:path';
 import { InputError } from '../../problems.ts';
 import { LAYOUT_FILE, type Layout } from '../../shipped-paths.ts';
 import { CACHE_BYTES, readCached, trimCache, writeCached } from './blob-cache.ts';
-import { digestOf, type ParcelFile } from './package-manifest.ts';
+import { digestOf, type PackagedFile } from './package-manifest.ts';
 
 export type Fetch = (digests: readonly string[]) => AsyncIterable<[string, Buffer]>;
 
@@ -29,7 +29,7 @@ function placeIn(top: string, path: string): string {
   return join(top, path);
 }
 
-async function write(top: string, { path, executable }: ParcelFile, content: Buffer): Promise<void> {
+async function write(top: string, { path, executable }: PackagedFile, content: Buffer): Promise<void> {
   try {
     // Bytes are written anew and never linked, so that a test which changes its copy changes nothing else.
     await writeFile(join(top, path), content, { flag: 'wx', mode: executable ? 0o755 : 0o644 });
@@ -42,8 +42,8 @@ async function write(top: string, { path, executable }: ParcelFile, content: Buf
 }
 
 /** Gives whether anything had to be fetched. */
-async function writeFiles(files: readonly ParcelFile[], top: string, cache: string, fetch: Fetch): Promise<boolean> {
-  const owed = new Map<string, ParcelFile[]>();
+async function writeFiles(files: readonly PackagedFile[], top: string, cache: string, fetch: Fetch): Promise<boolean> {
+  const owed = new Map<string, PackagedFile[]>();
   for (const file of files) owed.get(file.digest)?.push(file) ?? owed.set(file.digest, [file]);
   for (const folder of new Set(files.map(({ path }) => dirname(join(top, path)))))
     await mkdir(folder, { recursive: true });
@@ -117,7 +117,7 @@ async function moveIntoPlace(from: string, to: string): Promise<void> {
  * unless something outside the root travelled.
  */
 export async function unpack(
-  files: readonly ParcelFile[],
+  files: readonly PackagedFile[],
   folder: string,
   cache: string,
   fetch: Fetch,

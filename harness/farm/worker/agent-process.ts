@@ -82,20 +82,20 @@ export class AgentProcess {
     await Promise.allSettled(this.#storing.values());
   }
 
-  #store({ visit, share, events, files }: Batch): Promise<void> {
+  #store({ assignment, share, events, files }: Batch): Promise<void> {
     const store = async (): Promise<void> => {
       for (const { path, file } of files) {
         const content = await contentOf(file);
         if (typeof content === 'string')
-          await this.#writer?.addFile(visit, `${path}.left-out.txt`, Buffer.from(content));
-        else if (content) await this.#writer?.addFile(visit, path, content);
+          await this.#writer?.addFile(assignment, `${path}.left-out.txt`, Buffer.from(content));
+        else if (content) await this.#writer?.addFile(assignment, path, content);
         await unlink(file).catch(() => {});
       }
-      if (events !== '') await this.#writer?.addEvents(visit, share, events);
+      if (events !== '') await this.#writer?.addEvents(assignment, share, events);
     };
     // Nothing is stored after a batch that was not, so the log has no hole.
-    const stored = (this.#storing.get(visit) ?? Promise.resolve()).then(store);
-    this.#storing.set(visit, stored);
+    const stored = (this.#storing.get(assignment) ?? Promise.resolve()).then(store);
+    this.#storing.set(assignment, stored);
     return stored;
   }
 }

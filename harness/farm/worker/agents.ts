@@ -24,14 +24,14 @@ async function fetchRun(
   return db.persist(fetch, { signal: abandon });
 }
 
-export interface Hired {
+export interface AgentHandle {
   readonly calls: Remote;
   /** Ends the agent at once, with all the benches that it drives. */
   kill(): Promise<void>;
   release(): Promise<void>;
 }
 
-interface Seat {
+interface AgentEntry {
   readonly folder: string;
   readonly starting: Promise<AgentProcess>;
   agent?: AgentProcess;
@@ -41,7 +41,7 @@ interface Seat {
 export class Agents {
   readonly #site: AgentSite;
   /** By run. */
-  readonly #seats = new Map<string, Seat>();
+  readonly #entries = new Map<string, AgentEntry>();
   /** It checks the benches that idle and keeps a host ready for each, until a run comes and takes it. */
   #spare: AgentProcess | undefined;
   /** The checks that it is busy with. */
@@ -54,33 +54,33 @@ export class Agents {
 
   /** The agents that are at work on runs. */
   running(): [run: string, calls: Remote][] {
-    return [...this.#seats].flatMap(([run, { agent }]): [string, Remote][] =>
+    return [...this.#entries].flatMap(([run, { agent }]): [string, Remote][] =>
       agent?.alive ? [[run, agent.calls]] : [],
     );
   }
 
   /** Has a host ready for the bench's next run. */
-  async standBy(bench: BenchFile): Promise<void> {
+  async prestart(bench: BenchFile): Promise<void> {
     await this.#spareAgent()
-      .calls.standBy(bench, this.#site.props)
+      .calls.prestart(bench, this.#site.props)
       .catch(() => {});
   }
 
-  hireForCheck(): Hired {
+  acquireForCheck(): AgentHandle {
     const agent = this.#spareAgent();
     this.#checks++;
     return { calls: agent.calls, kill: () => agent.kill(), release: async () => void this.#checks-- };
   }
 
   /** Throws where the run's files cannot be had. */
-  async hire(run: string): Promise<Hired> {
-    let seat = this.#seats.get(run);
-    if (!seat || seat.agent?.alive === false) {
+  async acquire(run: string): Promise<AgentHandle> {
+    let entry = this.#entries.get(run);
+    if (!entry || entry.agent?.alive === false) {
       const folder = join(this.#site.folder, `${++this.#count}`);
-      seat = { folder, users: 0, starting: this.#start(run, folder) };
-      this.#seats.set(run, seat);
+      entry = { folder, users: 0, starting: this.#start(run, folder) };
+      this.#entries.set(run, entry);
     }
-    const taken = seat;
+    const taken = entry;
     const release = (): Promise<void> => this.#release(run, taken);
     taken.users++;
     try {
@@ -94,7 +94,7 @@ export class Agents {
   }
 
   async killAll(): Promise<void> {
-    await Promise.all([this.#spare?.kill(), ...[...this.#seats.values()].map(({ agent }) => agent?.kill())]);
+    await Promise.all([this.#spare?.kill(), ...[...this.#entries.values()].map(({ agent }) => agent?.kill())]);
   }
 
   #spareAgent(): AgentProcess {
@@ -114,12 +114,12 @@ export class Agents {
     return agent;
   }
 
-  async #release(run: string, seat: Seat): Promise<void> {
-    if (--seat.users > 0) return;
-    if (this.#seats.get(run) === seat) this.#seats.delete(run);
-    await seat.agent?.calls.end().catch(() => {});
-    await seat.agent?.kill();
+  async #release(run: string, entry: AgentEntry): Promise<void> {
+    if (--entry.users > 0) return;
+    if (this.#entries.get(run) === entry) this.#entries.delete(run);
+    await entry.agent?.calls.end().catch(() => {});
+    await entry.agent?.kill();
     // What a program left running may hold a file. The lease's whole folder goes later.
-    await rm(seat.folder, { recursive: true, force: true, maxRetries: 3 }).catch(() => {});
+    await rm(entry.folder, { recursive: true, force: true, maxRetries: 3 }).catch(() => {});
   }
 }

@@ -6,23 +6,23 @@ import { describeBlocker, sharedLock } from '../../locks/lock-record.ts';
 import type { Health } from '../../model/worker-protocol.ts';
 import { messageOf } from '../../problems.ts';
 import { type BenchState, offerBench, setBenchState } from '../database/benches.ts';
-import type { Hired } from './agents.ts';
+import type { AgentHandle } from './agents.ts';
 import { type BenchSpec, offerOf, stampOf } from './bench-registration.ts';
-import type { Tenure } from './lease-session.ts';
+import type { LeaseSession } from './lease-session.ts';
 
 /** How many times as often a bench that is down is checked. */
-const HASTE = 10;
+const SPEED_UP = 10;
 /** A refused password is not sent again sooner, unless the SUT file changes: it could lock the account. */
 const AFTER_REFUSAL_MS = 60 * 60_000;
 
 /** Numbers the checks that belong to no run. */
 let checks = 0;
 
-export class Standing {
+export class BenchAvailability {
   readonly spec: BenchSpec;
   /** What is wrong with it. */
   fault: string | undefined;
-  readonly #tenure: Tenure;
+  readonly #session: LeaseSession;
   #stamp: string;
   /** As its host knows them. They are learned with each check and visit. */
   #locks: readonly string[];
@@ -35,8 +35,8 @@ export class Standing {
   /** Why its host could keep no locks at the last `hold`. That fails its check, as waiting would not mend it. */
   #unlockable: string | undefined;
 
-  constructor(tenure: Tenure, spec: BenchSpec) {
-    this.#tenure = tenure;
+  constructor(session: LeaseSession, spec: BenchSpec) {
+    this.#session = session;
     this.spec = spec;
     this.#stamp = stampOf(spec);
     this.#locks = [benchLock(spec.file)];
@@ -52,50 +52,57 @@ export class Standing {
   }
 
   async tell(state: BenchState, detail?: string): Promise<void> {
-    const { db, lease, persist, say } = this.#tenure;
+    const { db, lease, persist, say } = this.#session;
     const locks = this.#farmLocks;
     const told = JSON.stringify([state, detail, locks]);
     if (told === this.#told) return;
-    const news = !this.#told.startsWith(JSON.stringify([state, detail]).slice(0, -1));
+    const changed = !this.#told.startsWith(JSON.stringify([state, detail]).slice(0, -1));
     this.#told = told;
     await persist(() => setBenchState(db, lease.id, this.spec.name, { state, detail, locks }));
-    if (news) say(`${this.spec.name}: ${state}${detail ? `: ${detail}` : ''}`);
+    if (changed) say(`${this.spec.name}: ${state}${detail ? `: ${detail}` : ''}`);
   }
 
   /** Who has it, has reserved it, or waits for it. `own` where it is this worker that has it. */
   async obstacle(own: boolean): Promise<string | undefined> {
-    const { lease, persist } = this.#tenure;
+    const { lease, persist } = this.#session;
     const { name } = this.spec;
     const far = (await persist(() => lease.obstacles(new Map([[name, this.#farmLocks]])))).get(name);
-    const tickets = far ? [] : await new LockFolder().read().catch(() => []);
-    const near = tickets.find(
-      (ticket) => !(own && ticket.state === 'held') && sharedLock({ locks: this.#locks }, ticket),
+    const records = far ? [] : await new LockFolder().read().catch(() => []);
+    const near = records.find(
+      (record) => !(own && record.state === 'held') && sharedLock({ locks: this.#locks }, record),
     );
     return far ?? (near && describeBlocker(this.#locks, near));
   }
 
   /** Takes its locks across hosts and on this one, for what an agent has opened. Else says who is in the way. */
-  async hold({ calls }: Hired, visit: number, locks: readonly string[], purpose: string): Promise<string | undefined> {
-    const { lease, persist } = this.#tenure;
+  async hold(
+    { calls }: AgentHandle,
+    assignment: number,
+    locks: readonly string[],
+    purpose: string,
+  ): Promise<string | undefined> {
+    const { lease, persist } = this.#session;
     this.#locks = [...new Set([benchLock(this.spec.file), ...locks])];
     const far = await persist(() => lease.lock(this.spec.name, this.#farmLocks, purpose));
     if (far !== undefined) return far;
-    const { obstacle, fault } = await calls.hold(visit);
+    const { obstacle, fault } = await calls.hold(assignment);
     this.#unlockable = fault;
     return obstacle;
   }
 
-  letGo(): Promise<void> {
-    const { lease, persist } = this.#tenure;
+  unlock(): Promise<void> {
+    const { lease, persist } = this.#session;
     return persist(() => lease.unlock(this.spec.name));
   }
 
   /** Checks a bench that is held. Remedies are tried once for each time that it goes down. */
-  async examine({ calls }: Hired, visit: number, inRun: boolean): Promise<Health> {
+  async examine({ calls }: AgentHandle, assignment: number, inRun: boolean): Promise<Health> {
     const fault = this.#unlockable;
-    const checked = this.#tenure.options.checkEveryMs !== undefined && fault === undefined;
+    const checked = this.#session.options.checkEveryMs !== undefined && fault === undefined;
     const earlier = this.fault;
-    const health = this.#judge(checked ? await calls.health(visit, earlier === undefined) : { fault, mended: [] });
+    const health = this.#judge(
+      checked ? await calls.health(assignment, earlier === undefined) : { fault, repairs: [] },
+    );
     this.#onTrial = !inRun && this.#foundInRun && health.fault === undefined && health.partial === true;
     if (this.#onTrial) this.fault = earlier;
     else if (inRun || health.fault === undefined) this.#foundInRun = health.fault !== undefined;
@@ -118,18 +125,18 @@ export class Standing {
   }
 
   #judge(health: Health): Health {
-    const { checkEveryMs } = this.#tenure.options;
-    for (const message of health.mended) this.#tenure.say(`${this.spec.name}: ${message}`);
+    const { checkEveryMs } = this.#session.options;
+    for (const message of health.repairs) this.#session.say(`${this.spec.name}: ${message}`);
     this.fault = health.fault;
     this.#onTrial = false;
     const usual = checkEveryMs ?? Number.POSITIVE_INFINITY;
-    const pause = health.fault === undefined ? usual : Math.min(usual / HASTE, AFTER_REFUSAL_MS);
+    const pause = health.fault === undefined ? usual : Math.min(usual / SPEED_UP, AFTER_REFUSAL_MS);
     this.#nextCheck = performance.now() + (health.refused ? AFTER_REFUSAL_MS : pause);
     return health;
   }
 
   async #followEdits(): Promise<void> {
-    const { db, lease, persist, options } = this.#tenure;
+    const { db, lease, persist, options } = this.#session;
     const stamp = stampOf(this.spec);
     if (stamp === this.#stamp) return;
     this.#stamp = stamp;
@@ -146,21 +153,21 @@ export class Standing {
   /** Gives who was in the way. */
   async #check(): Promise<string | undefined> {
     const number = ++checks;
-    const agent = this.#tenure.agents.hireForCheck();
+    const agent = this.#session.agents.acquireForCheck();
     try {
       const opened = await agent.calls.open(number, this.spec);
-      if ('refusal' in opened) return void this.#judge({ fault: opened.refusal, mended: [] });
+      if ('refusal' in opened) return void this.#judge({ fault: opened.refusal, repairs: [] });
       const obstacle = await this.hold(agent, number, opened.locks, 'health check');
       if (!obstacle) await this.examine(agent, number, false);
       return obstacle;
     } catch (error) {
-      this.#tenure.lease.lost.throwIfAborted();
-      return void this.#judge({ fault: `It could not be checked: ${messageOf(error)}`, mended: [] });
+      this.#session.lease.lost.throwIfAborted();
+      return void this.#judge({ fault: `It could not be checked: ${messageOf(error)}`, repairs: [] });
     } finally {
       // It must be off the bench before that is freed.
       await agent.calls.close(number).catch(agent.kill);
       await agent.release();
-      await this.letGo();
+      await this.unlock();
     }
   }
 }

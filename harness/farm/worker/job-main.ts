@@ -23,21 +23,21 @@ async function perform(task: Task, url: string): Promise<Answer> {
   // If this one dies while it sends the reports, the next sends them.
   const dispatcher = new FarmDispatcher(db, 'terms' in task ? task.terms : NO_TERMS, 'a worker');
   const unit = Object.assign(new FarmExecUnit(), { dispatcher: async () => dispatcher });
-  const attendance = { control: new Control(), execUnits: [unit], formats, publish };
+  const environment = { control: new Control(), execUnits: [unit], formats, publish };
   if ('start' in task) {
-    await sendDetached(request, attendance, task.start);
+    await sendDetached(request, environment, task.start);
     return { done: true };
   }
   const storages = [Object.assign(new PostgresStorage(), { url, events: false })];
-  const { exitStatus, record } = await attach(task.follow, request, { ...attendance, storages });
+  const { exitStatus, record } = await attach(task.follow, request, { ...environment, storages });
   if (exitStatus === EXIT.broken)
-    return { done: false, lasting: true, fault: attendance.control.stopReason ?? 'labrig itself failed.' };
+    return { done: false, lasting: true, fault: environment.control.stopReason ?? 'labrig itself failed.' };
   const ended = record.end?.time ?? 0;
   const troubles = record.notices.filter(({ level, time }) => level !== 'info' && time > ended);
   return { done: true, fault: troubles.map(({ message }) => message).join('\n') || undefined };
 }
 
-export async function doErrand(url: string): Promise<void> {
+export async function runJob(url: string): Promise<void> {
   const send = process.send?.bind(process);
   if (!send) throw new InputError('Only a worker starts this. To follow a run, use "labrig run --attach".');
   // A service manager signals every process of the job, and a worker that stops is no reason to stop the run.

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import type { Sql } from '../../../plugins/storage/postgres/database.ts';
 import { getBlobs } from '../database/blobs.ts';
 import { scheduledRunId } from '../database/cron.ts';
-import type { Errand, Errands, Setback } from '../database/jobs.ts';
+import type { FarmJob, FarmJobs, RetryReason } from '../database/jobs.ts';
 import { endIfOver, giveUp } from '../database/runs.ts';
 import { advance, type DueSchedule, readSchedule } from '../database/schedules.ts';
 import { addRun } from '../database/submit.ts';
@@ -13,15 +13,15 @@ import { type Manifest, type Outline, parseStored } from '../manifest.ts';
 import { unpack } from '../packaging/unpack.ts';
 import { type Answer, runTask, type Task } from './job-process.ts';
 import { pruneResults, resultsFolder } from './kept-results.ts';
-import type { Tenure } from './lease-session.ts';
-import { headingOf, readRecipe, unstartedRun } from './scheduled-request.ts';
+import type { LeaseSession } from './lease-session.ts';
+import { headingOf, readScheduledRequest, unstartedRun } from './scheduled-request.ts';
 
 /** To read a plan. A file that hangs as it loads must not hold its schedule for good. */
 const START_MS = 10 * 60_000;
 
-export interface ErrandSite {
-  readonly tenure: Tenure;
-  readonly errands: Errands;
+export interface JobContext {
+  readonly session: LeaseSession;
+  readonly jobs: FarmJobs;
   readonly url: string;
   /** This errand's own. */
   readonly folder: string;
@@ -36,8 +36,8 @@ interface Copy {
   readonly env: NodeJS.ProcessEnv;
 }
 
-async function inCopy({ tenure, url, folder, cut }: ErrandSite, copy: Copy, task: Task): Promise<Answer> {
-  const { db, options, persist } = tenure;
+async function inCopy({ session, url, folder, cut }: JobContext, copy: Copy, task: Task): Promise<Answer> {
+  const { db, options, persist } = session;
   const cache = join(options.folder, 'cache');
   const root = await persist(() => unpack(JSON.parse(copy.files), folder, cache, (digests) => getBlobs(db, digests)));
   const cwd = join(root, copy.cwd);
@@ -46,19 +46,19 @@ async function inCopy({ tenure, url, folder, cut }: ErrandSite, copy: Copy, task
   return runTask(task, cwd, env, cut);
 }
 
-function lackOfSecrets({ secrets }: Manifest, own: Readonly<Record<string, string>>): Setback | undefined {
+function lackOfSecrets({ secrets }: Manifest, own: Readonly<Record<string, string>>): RetryReason | undefined {
   const given = secrets.flatMap((name) => (Object.hasOwn(own, name) ? [] : `-D ${name}=…`)).join(' ');
   if (!given) return undefined;
   return { refused: true, untried: true, fault: `Secrets do not travel. Start the workers with ${given}.` };
 }
 
-export async function followRun(site: ErrandSite, errand: Errand): Promise<Setback | undefined> {
-  const { tenure, errands } = site;
-  const { db, options, persist, say } = tenure;
-  const { subject: id } = errand;
-  if (errand.spent) {
-    say(`The run ${id} cannot be reported: ${errand.fault}`);
-    return void (await persist(() => errands.end(errand, 'failed', errand.fault ?? '')));
+export async function followRun(site: JobContext, job: FarmJob): Promise<RetryReason | undefined> {
+  const { session, jobs } = site;
+  const { db, options, persist, say } = session;
+  const { subject: id } = job;
+  if (job.spent) {
+    say(`The run ${id} cannot be reported: ${job.fault}`);
+    return void (await persist(() => jobs.end(job, 'failed', job.fault ?? '')));
   }
   const query = 'select manifest, outline, files, project from labrig.runs where id = $1';
   const [run] = await persist(() =>
@@ -67,28 +67,28 @@ export async function followRun(site: ErrandSite, errand: Errand): Promise<Setba
   if (!run) return undefined;
   const manifest = parseStored<Manifest>(run.manifest);
   // The last worker tries without them: they may be for the tests alone.
-  const lack = errand.others && lackOfSecrets(manifest, options.props);
+  const lack = job.others && lackOfSecrets(manifest, options.props);
   if (lack) return lack;
   const results = join(options.folder, 'results');
   const out = resultsFolder(results, id);
   await rm(out, { recursive: true, force: true, maxRetries: 3 });
-  await persist(() => errands.place(errand, out));
+  await persist(() => jobs.place(job, out));
   const answer = await inCopy(
     site,
     { ...run, cwd: manifest.cwd, env: { ...manifest.env, ...process.env } },
     {
-      ...{ follow: id, leaseFile: join(tenure.folder, 'lease'), formats: parseStored<Outline>(run.outline).formats },
+      ...{ follow: id, leaseFile: join(session.folder, 'lease'), formats: parseStored<Outline>(run.outline).formats },
       request: { out, props: { ...options.props, ...manifest.request.props } },
     },
   );
   if (!answer.done) return { fault: answer.fault, refused: answer.lasting };
-  await persist(() => errands.end(errand, 'done', answer.fault));
+  await persist(() => jobs.end(job, 'done', answer.fault));
   say(`The run ${id} has its reports in ${out}.${answer.fault ? ` ${answer.fault}` : ''}`);
   return void (await pruneResults(results).catch(() => {}));
 }
 
 async function blockAll(sql: Sql, schedule: DueSchedule, id: string, fault: string): Promise<void> {
-  const { terms, project } = readRecipe(schedule.recipe);
+  const { terms, project } = readScheduledRequest(schedule.recipe);
   const run = unstartedRun(schedule, id);
   if (!(await addRun(sql, run, terms, project))) return;
   const message = `The schedule ${schedule.name} could not start: ${fault}`;
@@ -96,18 +96,18 @@ async function blockAll(sql: Sql, schedule: DueSchedule, id: string, fault: stri
   await endIfOver(sql, id);
 }
 
-async function queueRun(site: ErrandSite, schedule: DueSchedule, id: string): Promise<Setback | undefined> {
-  const { options, folder, say } = site.tenure;
-  const { request, terms, project, trial } = readRecipe(schedule.recipe);
+async function queueRun(site: JobContext, schedule: DueSchedule, id: string): Promise<RetryReason | undefined> {
+  const { options, folder, say } = site.session;
+  const { request, terms, project, trial } = readScheduledRequest(schedule.recipe);
   const manifest = parseStored<Manifest>(trial.manifest);
   const lack = lackOfSecrets(manifest, options.props);
   if (lack) return lack;
   const { formats, publish } = parseStored<Outline>(trial.outline);
   const secrets = Object.fromEntries(Object.entries(options.props).filter(([name]) => manifest.secrets.includes(name)));
   const heading = headingOf(schedule);
-  const patience = AbortSignal.timeout(START_MS);
+  const timeLimit = AbortSignal.timeout(START_MS);
   const answer = await inCopy(
-    { ...site, cut: AbortSignal.any([site.cut, patience]) },
+    { ...site, cut: AbortSignal.any([site.cut, timeLimit]) },
     // A time of day in --until is one of the schedule's zone.
     { ...schedule, project, cwd: manifest.cwd, env: { ...process.env, ...manifest.env, TZ: schedule.timeZone } },
     {
@@ -117,26 +117,24 @@ async function queueRun(site: ErrandSite, schedule: DueSchedule, id: string): Pr
     },
   );
   if (answer.done) return void say(`${heading.message} Its run is ${id}.`);
-  if (patience.aborted) return { fault: 'Its plan was not read in 10 minutes.', refused: true };
+  if (timeLimit.aborted) return { fault: 'Its plan was not read in 10 minutes.', refused: true };
   return { fault: answer.fault, refused: answer.lasting };
 }
 
-export async function startSchedule(site: ErrandSite, errand: Errand): Promise<Setback | undefined> {
-  const { db, persist, say } = site.tenure;
-  const schedule = await persist(() => readSchedule(db, errand.id));
+export async function startSchedule(site: JobContext, job: FarmJob): Promise<RetryReason | undefined> {
+  const { db, persist, say } = site.session;
+  const schedule = await persist(() => readSchedule(db, job.id));
   if (!schedule) return undefined;
   const id = scheduledRunId(schedule.name, schedule.timeZone, schedule.due);
   // Its last worker may have died just after it was queued.
   const [queued] = await persist(() => db.query('select id from labrig.runs where id = $1', [id]));
-  const fault = errand.spent && !queued ? (errand.fault ?? '') : undefined;
-  const setback = queued || errand.spent ? undefined : await queueRun(site, schedule, id);
-  if (setback) return setback;
+  const fault = job.spent && !queued ? (job.fault ?? '') : undefined;
+  const retryReason = queued || job.spent ? undefined : await queueRun(site, schedule, id);
+  if (retryReason) return retryReason;
   if (fault !== undefined) {
     say(`The schedule ${schedule.name} could not start: ${fault}`);
     // Where not even its recipe can be read, the schedule's own fault is all that tells.
     await persist(() => db.transaction((sql) => blockAll(sql, schedule, id, fault))).catch(() => {});
   }
-  return void (await persist(() =>
-    site.errands.end(errand, 'done', fault, (sql) => advance(sql, schedule, id, fault)),
-  ));
+  return void (await persist(() => site.jobs.end(job, 'done', fault, (sql) => advance(sql, schedule, id, fault))));
 }

@@ -10,7 +10,7 @@ import type { Command } from '../database/runs.ts';
 import { Lease } from '../leases/leases.ts';
 import { Agents } from './agents.ts';
 import type { BenchSpec } from './bench-registration.ts';
-import { Doorbell } from './wake-signal.ts';
+import { WakeSignal } from './wake-signal.ts';
 
 export interface WorkerOptions {
   readonly benches: readonly BenchSpec[];
@@ -28,17 +28,17 @@ export interface WorkerOptions {
 }
 
 /** For how long a worker that is stopping waits for a database that is away. */
-const LAST_WORDS_MS = 10_000;
+const SHUTDOWN_WAIT_MS = 10_000;
 /** Longer than any lease. */
 const STALE_MS = 2 * 60 * 60_000;
 
-export class Tenure {
+export class LeaseSession {
   readonly db: Database;
   readonly options: WorkerOptions;
   readonly lease: Lease;
   readonly agents: Agents;
   readonly claims: Claims;
-  readonly doorbell = new Doorbell();
+  readonly wakeSignal = new WakeSignal();
   /** This lease's own. */
   readonly folder: string;
   readonly #abandon = new AbortController();
@@ -61,16 +61,16 @@ export class Tenure {
     lease.lost.addEventListener('abort', () => {
       rmSync(join(folder, 'lease'), { force: true });
       void this.agents.killAll();
-      this.doorbell.ring();
+      this.wakeSignal.wake();
     });
   }
 
-  static async begin(db: Database, options: WorkerOptions): Promise<Tenure> {
-    const folder = makeTenureFolder(options.folder);
+  static async begin(db: Database, options: WorkerOptions): Promise<LeaseSession> {
+    const folder = makeSessionFolder(options.folder);
     const onRenewed = (ms: number): void => extendLease(join(folder, 'lease'), ms);
     const take = (): Promise<Lease> => Lease.take(db, { ms: options.leaseMs, purpose: 'worker', onRenewed });
     try {
-      return new Tenure(db, options, await db.persist(take, { signal: options.stop }), folder);
+      return new LeaseSession(db, options, await db.persist(take, { signal: options.stop }), folder);
     } catch (error) {
       rmSync(folder, { recursive: true, force: true });
       throw error;
@@ -111,7 +111,7 @@ export class Tenure {
   /** Stores what the agents had sent, if the farm still takes it, and frees all that the lease holds. */
   async end(): Promise<void> {
     const { stop } = this.options;
-    const giveUp = (): void => void setTimeout(() => this.#abandon.abort(), LAST_WORDS_MS).unref();
+    const giveUp = (): void => void setTimeout(() => this.#abandon.abort(), SHUTDOWN_WAIT_MS).unref();
     if (stop.aborted) giveUp();
     stop.addEventListener('abort', giveUp, { signal: this.#abandon.signal });
     await this.agents.killAll();
@@ -122,7 +122,7 @@ export class Tenure {
 }
 
 /** Also removes what workers that were killed have left. Their lease files tell: nobody renews them. */
-function makeTenureFolder(parent: string): string {
+function makeSessionFolder(parent: string): string {
   mkdirSync(parent, { recursive: true, mode: 0o700 });
   for (const name of readdirSync(parent).filter((each) => each.startsWith('lease-'))) {
     const touched = [join(parent, name, 'lease'), join(parent, name)].map(

@@ -6,13 +6,13 @@ import { formatDuration } from '../../values/duration.ts';
 import { nextDue, timeIn } from '../database/cron.ts';
 import type { DueSchedule } from '../database/schedules.ts';
 import type { Terms } from '../database/submit.ts';
-import type { Consignment } from '../dispatcher.ts';
+import type { SubmittedRun } from '../dispatcher.ts';
 import { type Manifest, type Outline, parseStored } from '../manifest.ts';
 
-const RECIPE_FORMAT = 1;
+const SCHEDULE_FORMAT = 1;
 const LATE_MS = 60_000;
 
-export interface ScheduleRecipe {
+export interface ScheduledRequest {
   readonly format: number;
   /** With no secret, and with paths from the manifest's `cwd`. */
   readonly request: RunRequest;
@@ -20,10 +20,10 @@ export interface ScheduleRecipe {
   /** The name that its history goes by. */
   readonly project: string;
   /** The run as it would have been when it was scheduled. */
-  readonly trial: Pick<Consignment, 'name' | 'shares' | 'manifest' | 'outline'>;
+  readonly trial: Pick<SubmittedRun, 'name' | 'shares' | 'manifest' | 'outline'>;
 }
 
-export function writeRecipe(given: RunRequest, trial: Consignment, terms: Terms, project: string): string {
+export function writeScheduledRequest(given: RunRequest, trial: SubmittedRun, terms: Terms, project: string): string {
   const { seed, until, eachBench, failOn, stopAfter, lockTimeout } = given;
   const { name, shares, manifest, outline } = trial;
   const request = {
@@ -35,13 +35,13 @@ export function writeRecipe(given: RunRequest, trial: Consignment, terms: Terms,
     stopAfter,
     lockTimeout,
   };
-  const recipe = { format: RECIPE_FORMAT, request, terms, project, trial: { name, shares, manifest, outline } };
-  return JSON.stringify(recipe satisfies ScheduleRecipe);
+  const recipe = { format: SCHEDULE_FORMAT, request, terms, project, trial: { name, shares, manifest, outline } };
+  return JSON.stringify(recipe satisfies ScheduledRequest);
 }
 
-export function readRecipe(text: string): ScheduleRecipe {
-  const recipe: ScheduleRecipe = JSON.parse(text);
-  if (recipe.format > RECIPE_FORMAT)
+export function readScheduledRequest(text: string): ScheduledRequest {
+  const recipe: ScheduledRequest = JSON.parse(text);
+  if (recipe.format > SCHEDULE_FORMAT)
     throw new InputError('It was scheduled by a newer labrig. Upgrade labrig on the workers.');
   return recipe;
 }
@@ -63,8 +63,8 @@ export function headingOf(schedule: DueSchedule): { type: 'notice'; level: 'info
 }
 
 /** The run of a schedule that could not start, so that its tests are reported as blocked and not just absent. */
-export function unstartedRun(schedule: DueSchedule, id: string): Omit<Consignment, 'read' | 'root'> {
-  const { trial } = readRecipe(schedule.recipe);
+export function unstartedRun(schedule: DueSchedule, id: string): Omit<SubmittedRun, 'read' | 'root'> {
+  const { trial } = readScheduledRequest(schedule.recipe);
   const outline = parseStored<Outline>(trial.outline);
   const start = { ...outline.start, id, time: schedule.now.getTime() };
   return {

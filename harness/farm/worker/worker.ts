@@ -8,14 +8,14 @@ import { openFarm, WORK_CHANNEL } from '../database/tables.ts';
 import { expireHolders } from '../leases/leases.ts';
 import { offerOf } from './bench-registration.ts';
 import { BenchWorker } from './bench-worker.ts';
-import { ErrandRunner } from './job-runner.ts';
-import { Tenure, type WorkerOptions } from './lease-session.ts';
+import { JobRunner } from './job-runner.ts';
+import { LeaseSession, type WorkerOptions } from './lease-session.ts';
 
 const STOPPED = 'Its worker was stopped, so another bench runs it.';
 
 /** A name that is taken may be this worker's own from before a kill, so it waits for that lease to run out. */
-async function offer(tenure: Tenure, bench: Offer): Promise<void> {
-  const { db, lease, persist, say, over } = tenure;
+async function offer(session: LeaseSession, bench: Offer): Promise<void> {
+  const { db, lease, persist, say, over } = session;
   const rivalOf = (): Promise<string | undefined> => persist(() => offerBench(db, lease.id, bench));
   const heldUntil = async (): Promise<number | undefined> => {
     const query = 'select until from labrig.holders h join labrig.benches b on b.holder = h.id where b.name = $1';
@@ -37,13 +37,13 @@ async function offer(tenure: Tenure, bench: Offer): Promise<void> {
 }
 
 /** Passes on orders, and takes its turn at the farm's own chores. */
-async function keepHouse(tenure: Tenure, done: () => boolean): Promise<void> {
-  const { db, doorbell, persist, say, lease } = tenure;
+async function maintain(session: LeaseSession, done: () => boolean): Promise<void> {
+  const { db, wakeSignal, persist, say, lease } = session;
   let [swept, told] = [0, ''];
   while (!done()) {
-    const heard = doorbell.rings;
+    const heard = wakeSignal.count;
     try {
-      await tenure.passOrders();
+      await session.passOrders();
       if (performance.now() - swept >= SWEEP_MS) {
         swept = performance.now();
         await persist(() => sweep(db));
@@ -53,32 +53,32 @@ async function keepHouse(tenure: Tenure, done: () => boolean): Promise<void> {
       if (told !== messageOf(error)) say(messageOf(error));
       told = messageOf(error);
     }
-    await doorbell.wait(heard, SWEEP_MS);
+    await wakeSignal.wait(heard, SWEEP_MS);
   }
 }
 
-async function serve(tenure: Tenure, offers: readonly Offer[], url: string): Promise<void> {
-  const { db, options, doorbell, lease } = tenure;
-  await Promise.all(offers.map((each) => offer(tenure, each)));
-  const benches = options.benches.map((spec) => new BenchWorker(tenure, spec));
+async function serve(session: LeaseSession, offers: readonly Offer[], url: string): Promise<void> {
+  const { db, options, wakeSignal, lease } = session;
+  await Promise.all(offers.map((each) => offer(session, each)));
+  const benches = options.benches.map((spec) => new BenchWorker(session, spec));
   const stop = (): void => {
     for (const bench of benches) bench.evict(STOPPED);
-    doorbell.ring();
+    wakeSignal.wake();
   };
   options.stop.addEventListener('abort', stop);
-  const deafen = db.listen(WORK_CHANNEL, () => doorbell.ring());
+  const stopListening = db.listen(WORK_CHANNEL, () => wakeSignal.wake());
   let done = false;
-  const keeping = keepHouse(tenure, () => done);
-  const errands = new ErrandRunner(tenure, url);
+  const keeping = maintain(session, () => done);
+  const jobs = new JobRunner(session, url);
   try {
     await Promise.all(benches.map((bench) => bench.work()));
-    await tenure.persist(() => withdrawBenches(db, lease.id));
+    await session.persist(() => withdrawBenches(db, lease.id));
   } finally {
     done = true;
-    deafen();
+    stopListening();
     options.stop.removeEventListener('abort', stop);
-    doorbell.ring();
-    await Promise.all([keeping, errands.close()]);
+    wakeSignal.wake();
+    await Promise.all([keeping, jobs.close()]);
   }
 }
 
@@ -91,15 +91,15 @@ export async function runWorker(url: string, options: WorkerOptions): Promise<vo
   say(`Serving ${db.name}, with a lease of ${formatDuration(leaseMs)}.`);
   try {
     while (!stop.aborted) {
-      const tenure = await Tenure.begin(db, options);
-      const { lost } = tenure.lease;
+      const session = await LeaseSession.begin(db, options);
+      const { lost } = session.lease;
       lost.addEventListener('abort', () => say(`The lease is lost, so its tests are ended: ${messageOf(lost.reason)}`));
       try {
-        await serve(tenure, offers, url);
+        await serve(session, offers, url);
       } catch (error) {
-        if (!tenure.lease.lost.aborted) throw error;
+        if (!session.lease.lost.aborted) throw error;
       } finally {
-        await tenure.end();
+        await session.end();
       }
     }
   } catch (error) {

@@ -8,7 +8,7 @@ import { unlessHung } from '../../values/time-limits.ts';
 import { maskEvent } from './mask-event.ts';
 import { Reporters } from './reporters.ts';
 
-export interface Outlets {
+export interface EventSinks {
   readonly folder: string;
   readonly storages: readonly Storage[];
   readonly reporters: readonly Reporter[];
@@ -28,9 +28,9 @@ export function storageFault(storage: Storage, error: unknown): string {
   return `Results can no longer be stored by ${storage.constructor.name}: ${cause}`;
 }
 
-export class Publisher {
+export class EventBus {
   readonly record: RunRecord;
-  readonly #outlets: Outlets;
+  readonly #sinks: EventSinks;
   readonly #reporters: Reporters;
   /** Those that still work, each with its calls that are not over. */
   readonly #storages: Map<Storage, Promise<void> | undefined>;
@@ -40,24 +40,24 @@ export class Publisher {
   #flushing: Promise<void> | undefined;
 
   /** The storages are open. Given a record, it goes on with that run. */
-  constructor(start: (RunStart & { readonly time?: number }) | RunRecord, outlets: Outlets) {
+  constructor(start: (RunStart & { readonly time?: number }) | RunRecord, sinks: EventSinks) {
     const time = Date.now();
     this.record = start instanceof RunRecord ? start : new RunRecord({ time, ...(maskEvent(start) as RunStart) });
     const first: RunEvent = start instanceof RunRecord ? { type: 'run-resume', time } : this.record.start;
-    const { folder, storages, verbosity } = outlets;
-    this.#outlets = outlets;
+    const { folder, storages, verbosity } = sinks;
+    this.#sinks = sinks;
     this.#storages = new Map(storages.map((storage) => [storage, undefined]));
     const run: ReportedRun = {
-      ...{ folder, verbosity, record: this.record, signal: outlets.signal },
+      ...{ folder, verbosity, record: this.record, signal: sinks.signal },
       events: () => this.#readBack(),
       notice: (level, message) => this.notice(level, message),
     };
-    this.#reporters = new Reporters(outlets.reporters, outlets.foreign, run, (message) => this.notice('warn', message));
+    this.#reporters = new Reporters(sinks.reporters, sinks.foreign, run, (message) => this.notice('warn', message));
     this.#backlog.push(first);
     // Stored first: a reporter may tell others of the folder, who must find a run in it.
     this.#store(first);
     this.#reporters.start();
-    this.#handOn(first);
+    this.#deliver(first);
     this.#drain();
   }
 
@@ -87,14 +87,14 @@ export class Publisher {
     this.#closed = true;
     await this.#toAll((storage) => storage.close?.());
     // One that has failed may still hold a file.
-    for (const storage of this.#outlets.storages.filter((each) => !this.#storages.has(each)))
+    for (const storage of this.#sinks.storages.filter((each) => !this.#storages.has(each)))
       await unlessHung((async () => storage.close?.())(), 1000).catch(() => {});
   }
 
   #drain(): void {
     for (let event = this.#backlog[0]; event; event = this.#backlog[0]) {
       this.#store(event);
-      this.#handOn(event);
+      this.#deliver(event);
     }
   }
 
@@ -104,7 +104,7 @@ export class Publisher {
   }
 
   /** Ends the turn of the backlog's first event. */
-  #handOn(event: RunEvent): void {
+  #deliver(event: RunEvent): void {
     this.record.add(event);
     this.#reporters.onEvent(event);
     this.#backlog.shift();
@@ -122,7 +122,7 @@ export class Publisher {
   }
 
   #drop(storage: Storage, error: unknown): void {
-    if (this.#storages.delete(storage)) this.#outlets.onFault(storageFault(storage, error));
+    if (this.#storages.delete(storage)) this.#sinks.onFault(storageFault(storage, error));
   }
 
   #toOne(storage: Storage, call: () => void | Promise<void>): Promise<void> | undefined {
@@ -149,9 +149,9 @@ export class Publisher {
   }
 
   async *#readBack(): AsyncGenerator<RunEvent> {
-    const storage = this.#outlets.storages.find((each) => each.read);
+    const storage = this.#sinks.storages.find((each) => each.read);
     if (!storage?.read) return;
     await this.#toOne(storage, () => storage.flush?.());
-    yield* storage.read(this.#outlets.folder);
+    yield* storage.read(this.#sinks.folder);
   }
 }

@@ -4,11 +4,11 @@ import type { RunEvent } from '../../model/events.ts';
 import type { ReportedRun, Reporter } from '../../model/slots.ts';
 import { messageOf } from '../../problems.ts';
 import { unlessHung } from '../../values/time-limits.ts';
-import { blaming } from './plugin-scope.ts';
+import { withErrorHandler } from './plugin-scope.ts';
 
-const PATIENCE_MS = 15_000;
+const TIMEOUT_MS = 15_000;
 
-interface Seat {
+interface ReporterState {
   readonly reporter: Reporter;
   readonly foreign: boolean;
   /** Its calls that are not over, in order. */
@@ -19,7 +19,7 @@ interface Seat {
 const rankOf = ({ terminal, publishes }: Reporter): number => (terminal ? 2 : publishes ? 1 : 0);
 
 export class Reporters {
-  readonly #seats: Set<Seat>;
+  readonly #states: Set<ReporterState>;
   readonly #run: ReportedRun;
   readonly #onDrop: (message: string) => void;
 
@@ -29,7 +29,7 @@ export class Reporters {
     run: ReportedRun,
     onDrop: (message: string) => void,
   ) {
-    this.#seats = new Set(
+    this.#states = new Set(
       reporters
         .toSorted((a, b) => rankOf(a) - rankOf(b))
         .map((reporter) => ({ reporter, foreign: foreign.has(reporter) })),
@@ -40,53 +40,53 @@ export class Reporters {
 
   /** The run does not wait for it: that reporter's events queue up behind it. */
   start(): void {
-    for (const seat of this.#seats) this.#call(seat, () => seat.reporter.start?.(this.#run));
+    for (const state of this.#states) this.#call(state, () => state.reporter.start?.(this.#run));
   }
 
   onEvent(event: RunEvent): void {
-    for (const seat of this.#seats) if (seat.reporter.onEvent) this.#tell(seat, event);
+    for (const state of this.#states) if (state.reporter.onEvent) this.#tell(state, event);
   }
 
   async finish(publish = true): Promise<void> {
-    for (const seat of [...this.#seats]) {
-      if (publish || !seat.reporter.publishes) this.#call(seat, () => seat.reporter.finish?.(this.#run));
-      await seat.queue;
+    for (const state of [...this.#states]) {
+      if (publish || !state.reporter.publishes) this.#call(state, () => state.reporter.finish?.(this.#run));
+      await state.queue;
     }
   }
 
   /** Most calls end at once, and those need no queue. */
-  #tell(seat: Seat, event: RunEvent): void {
-    if (seat.queue || seat.foreign) return this.#call(seat, () => seat.reporter.onEvent?.(event, this.#run));
+  #tell(state: ReporterState, event: RunEvent): void {
+    if (state.queue || state.foreign) return this.#call(state, () => state.reporter.onEvent?.(event, this.#run));
     try {
-      const result = seat.reporter.onEvent?.(event, this.#run);
-      if (result instanceof Promise) this.#call(seat, () => result);
+      const result = state.reporter.onEvent?.(event, this.#run);
+      if (result instanceof Promise) this.#call(state, () => result);
     } catch (error) {
-      this.#drop(seat, error);
+      this.#drop(state, error);
     }
   }
 
-  #drop(seat: Seat, error: unknown): void {
-    if (this.#seats.delete(seat))
-      this.#onDrop(`The reporter ${seat.reporter.constructor.name} was dropped: ${messageOf(error)}`);
+  #drop(state: ReporterState, error: unknown): void {
+    if (this.#states.delete(state))
+      this.#onDrop(`The reporter ${state.reporter.constructor.name} was dropped: ${messageOf(error)}`);
   }
 
-  #call(seat: Seat, work: () => void | Promise<void>): void {
-    const drop = (error: unknown): void => this.#drop(seat, error);
+  #call(state: ReporterState, work: () => void | Promise<void>): void {
+    const drop = (error: unknown): void => this.#drop(state, error);
     const attempt = (): Promise<void> | undefined => {
       try {
-        const result = this.#seats.has(seat) ? (seat.foreign ? blaming(drop, work) : work()) : undefined;
+        const result = this.#states.has(state) ? (state.foreign ? withErrorHandler(drop, work) : work()) : undefined;
         return result instanceof Promise
-          ? unlessHung(result, seat.reporter.timeout ?? PATIENCE_MS).catch(drop)
+          ? unlessHung(result, state.reporter.timeout ?? TIMEOUT_MS).catch(drop)
           : undefined;
       } catch (error) {
         drop(error);
         return undefined;
       }
     };
-    const queue = seat.queue ? seat.queue.then(attempt) : attempt();
-    seat.queue = queue;
+    const queue = state.queue ? state.queue.then(attempt) : attempt();
+    state.queue = queue;
     void queue?.then(() => {
-      if (seat.queue === queue) seat.queue = undefined;
+      if (state.queue === queue) state.queue = undefined;
     });
   }
 }

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import type { RunSummary } from '../../model/run-summary.ts';
 import { storedEvents } from '../read-run.ts';
 
-export async function hasNamesakeHere({ id, host, folder }: RunSummary): Promise<boolean> {
+export async function folderHoldsAnotherRun({ id, host, folder }: RunSummary): Promise<boolean> {
   if (host === hostname() || !existsSync(join(folder, 'journal.ndjson'))) return false;
   try {
     for await (const event of storedEvents(folder)) return event.type === 'run-start' && event.id !== id;

@@ -8,8 +8,8 @@ import { splitRef } from '../../plan/scope.ts';
 import { type Group, type Runnable, testsOf } from '../../plan/tree.ts';
 import { knownText } from '../../plan/value.ts';
 import { InputError, throwIfErrors } from '../../problems.ts';
-import { chainOf, type Rung } from '../../scheduler/fixtures/fixture-chain.ts';
-import type { HostLink } from '../../scheduler/worker-link/worker-link.ts';
+import { chainOf, type FixtureLevel } from '../../scheduler/fixtures/fixture-chain.ts';
+import type { WorkerLink } from '../../scheduler/worker-link/worker-link.ts';
 
 function refOf(text: string): CodeRef {
   const { path, name } = splitRef(text);
@@ -39,12 +39,12 @@ export function fixtureTarget(to: string, from: string | undefined): Target {
  * The fixture that the bench is said to be in, with its ancestors, the root first. It has the values of the first
  * test that needs it, else those of the first test. `link` is the host that checked the tests.
  */
-export async function standingFixtures(
+export async function initialFixtures(
   from: string | undefined,
   root: Group,
   checked: ReadonlyMap<Runnable, CheckedCall>,
-  link: HostLink,
-): Promise<Rung[]> {
+  link: WorkerLink,
+): Promise<FixtureLevel[]> {
   const tests = from === undefined ? [] : testsOf(root);
   if (from === undefined || !tests[0]) return [];
   const checkFor = async ({ values, settings }: Runnable): Promise<CheckedCall> => {

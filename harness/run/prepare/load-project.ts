@@ -17,12 +17,12 @@ import type { Plugins } from '../../plugin-loader/plugins.ts';
 import { InputError, type Problem, throwIfErrors } from '../../problems.ts';
 import { Log } from '../../results/log.ts';
 import { inheritedProperties, rerunSelector } from '../../results/rerun-selector.ts';
-import type { HostLink } from '../../scheduler/worker-link/worker-link.ts';
+import type { WorkerLink } from '../../scheduler/worker-link/worker-link.ts';
 import { addSecret } from '../../secrets/secrets.ts';
 import type { SutFile } from '../../sut/sut-file.ts';
 import { fixtureTarget } from './fixture-request.ts';
 
-export interface Groundwork {
+export interface LoadedProject {
   readonly request: RunRequest;
   readonly project: Project;
   readonly target: Target;
@@ -47,7 +47,7 @@ function targetOf(request: RunRequest, project: Project): Target {
   );
 }
 
-export function layGroundwork(request: RunRequest, problems: Problem[]): Groundwork {
+export function loadProject(request: RunRequest, problems: Problem[]): LoadedProject {
   const overrides = givenProps(request);
   const project = readProject(overrides);
   const target = targetOf(request, project);
@@ -67,7 +67,7 @@ export function layGroundwork(request: RunRequest, problems: Problem[]): Groundw
 }
 
 /** Users' code is loaded by the host that `link` gives. */
-export function discoveryOf({ props }: Groundwork, { finder }: Plugins, link: () => HostLink): Discovery {
+export function discoveryOf({ props }: LoadedProject, { finder }: Plugins, link: () => WorkerLink): Discovery {
   return new Discovery(
     finder,
     props,
@@ -77,7 +77,7 @@ export function discoveryOf({ props }: Groundwork, { finder }: Plugins, link: ()
 }
 
 /** The run properties that a rerun takes over on this bench. */
-export function inheritedOn({ request, overrides }: Groundwork, bench: string | undefined): Record<string, string> {
+export function inheritedOn({ request, overrides }: LoadedProject, bench: string | undefined): Record<string, string> {
   const inherited = inheritedProperties(request.rerun, bench);
   for (const name of Object.keys(overrides)) delete inherited[name];
   return inherited;
@@ -90,15 +90,15 @@ export interface BenchOfPlan {
 
 /** The plan as it reads on one bench. */
 export function readOn(
-  groundwork: Groundwork,
+  loadedProject: LoadedProject,
   discovery: Discovery,
   { name, sut }: BenchOfPlan,
   problems: Problem[],
 ): Promise<{ name: string; root: Group }> {
-  const { target, overrides, props, seed, project, request } = groundwork;
+  const { target, overrides, props, seed, project, request } = loadedProject;
   return readPlan(target, {
     ...{ discovery, sut, overrides, seed, problems, repositories: project.repositories, root: project.root },
-    props: { ...inheritedOn(groundwork, name), ...props },
+    props: { ...inheritedOn(loadedProject, name), ...props },
     settings: request.isolation && { isolation: request.isolation },
   });
 }
@@ -120,7 +120,7 @@ async function maskLeftOut(choices: readonly Choice[], root: Group): Promise<voi
 /** Leaves in `root` what is selected, in the order in which it runs. */
 export async function chooseIn(
   root: Group,
-  { request: { rerun, selection = {} }, seed }: Groundwork,
+  { request: { rerun, selection = {} }, seed }: LoadedProject,
   plugins: Plugins,
   bench: string | undefined,
   problems: Problem[],

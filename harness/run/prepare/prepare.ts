@@ -7,23 +7,23 @@ import type { ExecUnit, Storage } from '../../model/slots.ts';
 import { NO_BENCH } from '../../model/worker-protocol.ts';
 import type { NamedFile } from '../../plan/defaults.ts';
 import { type Group, testsOf } from '../../plan/tree.ts';
-import { closePlugins, isOutlet, loadPlugins, type Plugins, withMore } from '../../plugin-loader/plugins.ts';
+import { closePlugins, isOutputPlugin, loadPlugins, type Plugins, withMore } from '../../plugin-loader/plugins.ts';
 import { distinct, InputError, inReadingOrder, type Problem, problemsOf, throwIfErrors } from '../../problems.ts';
 import { goneFromPlan } from '../../results/rerun-selector.ts';
 import { preflight } from '../../scheduler/preflight.ts';
 import type { PreparedBench } from '../../scheduler/prepared-bench.ts';
-import { surveyBench } from '../../scheduler/prepared-bench.ts';
-import type { HostLink } from '../../scheduler/worker-link/worker-link.ts';
-import { Hosts } from '../../scheduler/worker-link/worker-pool.ts';
+import { requirementsOf } from '../../scheduler/prepared-bench.ts';
+import type { WorkerLink } from '../../scheduler/worker-link/worker-link.ts';
+import { WorkerPool } from '../../scheduler/worker-link/worker-pool.ts';
 import { mask } from '../../secrets/secrets.ts';
 import type { SutFile } from '../../sut/sut-file.ts';
 import type { ReplayLoader } from '../../worker/test-worker.ts';
 import type { RemotePlan } from '../remote.ts';
 import { isRemote } from '../remote.ts';
-import { standingFixtures } from './fixture-request.ts';
-import { chooseIn, discoveryOf, type Groundwork, inheritedOn, layGroundwork, readOn } from './load-project.ts';
+import { initialFixtures } from './fixture-request.ts';
+import { chooseIn, discoveryOf, inheritedOn, type LoadedProject, loadProject, readOn } from './load-project.ts';
 
-export interface Prepared extends Groundwork {
+export interface Prepared extends LoadedProject {
   readonly name: string;
   readonly plugins: Plugins;
   /** None where an exec-unit takes the run to benches of its own. */
@@ -70,11 +70,14 @@ export interface PrepareOptions {
 
 /** The workers of a run that is being prepared: one for each bench, replaced if it dies. */
 interface Workers {
-  readonly hosts: readonly Hosts[];
-  linkOf(bench: number): HostLink;
+  readonly workers: readonly WorkerPool[];
+  linkOf(bench: number): WorkerLink;
 }
 
-async function loadSuts({ suts, props, request }: Groundwork, problems: Problem[]): Promise<(SutFile | undefined)[]> {
+async function loadSuts(
+  { suts, props, request }: LoadedProject,
+  problems: Problem[],
+): Promise<(SutFile | undefined)[]> {
   if (suts.length === 0) return [];
   const { loadSut } = await import('../../sut/sut-file.ts');
   return suts.map(({ file, at }) => {
@@ -88,39 +91,40 @@ async function loadSuts({ suts, props, request }: Groundwork, problems: Problem[
 }
 
 async function prepareBenches(
-  groundwork: Groundwork,
+  loadedProject: LoadedProject,
   plugins: Plugins,
   files: readonly (SutFile | undefined)[],
-  { hosts: allHosts, linkOf }: Workers,
+  { workers: allHosts, linkOf }: Workers,
   { check = 'always' }: PrepareOptions,
   problems: Problem[],
 ): Promise<Pick<Prepared, 'name' | 'benches'>> {
-  const { request, props, seed } = groundwork;
+  const { request, props, seed } = loadedProject;
   const { timeoutFactor = 1, stepByStep } = request;
-  const tape = request.replay !== undefined ? 'replay' : request.record === undefined ? undefined : 'record';
-  const names = benchNames(groundwork.suts);
-  for (const [index, hosts] of allHosts.entries()) {
-    hosts.setUp({ sut: files[index]?.snapshot(), props, seed, timeoutFactor, stepByStep, tape });
-    for (const [name, value] of Object.entries(inheritedOn(groundwork, names[index]))) hosts.setProperty(name, value);
+  const recording = request.replay !== undefined ? 'replay' : request.record === undefined ? undefined : 'record';
+  const names = benchNames(loadedProject.suts);
+  for (const [index, workers] of allHosts.entries()) {
+    workers.setUp({ sut: files[index]?.snapshot(), props, seed, timeoutFactor, stepByStep, recording });
+    for (const [name, value] of Object.entries(inheritedOn(loadedProject, names[index])))
+      workers.setProperty(name, value);
   }
-  if (check === 'always') groundwork.log.warmUp();
-  const discovery = discoveryOf(groundwork, plugins, () => linkOf(0));
+  if (check === 'always') loadedProject.log.warmUp();
+  const discovery = discoveryOf(loadedProject, plugins, () => linkOf(0));
   const plans: { name: string; root: Group }[] = [];
   for (const index of allHosts.keys())
-    plans.push(await readOn(groundwork, discovery, { name: names[index], sut: files[index] }, problems));
+    plans.push(await readOn(loadedProject, discovery, { name: names[index], sut: files[index] }, problems));
   const unreadable = problems.some(({ warning }) => !warning);
 
   const benches = await Promise.all(
     plans.map(async ({ root }, index): Promise<PreparedBench> => {
       const [name, sut] = [names[index], files[index]];
-      const choices = await chooseIn(root, groundwork, plugins, name, problems);
+      const choices = await chooseIn(root, loadedProject, plugins, name, problems);
       const { checked, problems: found } = await preflight(root, linkOf(index), plugins['exec-unit']);
       for (const problem of found)
         if (check === 'always' || !problem.message.includes(NO_BENCH)) problems.push(problem);
       return {
-        ...{ name, sut, root, choices, checked, hosts: allHosts[index] as Hosts, link: linkOf(index) },
-        survey: await surveyBench(sut, linkOf(index), checked, problems),
-        standing: await standingFixtures(request.fixtures?.from, root, checked, linkOf(index)),
+        ...{ name, sut, root, choices, checked, workers: allHosts[index] as WorkerPool, link: linkOf(index) },
+        survey: await requirementsOf(sut, linkOf(index), checked, problems),
+        activeFixtures: await initialFixtures(request.fixtures?.from, root, checked, linkOf(index)),
       };
     }),
   );
@@ -148,13 +152,13 @@ async function prepareBenches(
 export async function prepare(request: RunRequest, options: PrepareOptions = {}): Promise<Prepared> {
   const { signal, execUnits } = options;
   const problems: Problem[] = [];
-  const groundwork = { ...layGroundwork(request, problems), ...(options.benchless && { suts: [] }) };
-  const { suts, nodeOptions, log, declarations, props } = groundwork;
+  const loadedProject = { ...loadProject(request, problems), ...(options.benchless && { suts: [] }) };
+  const { suts, nodeOptions, log, declarations, props } = loadedProject;
 
   // The workers start first: all that follows overlaps with that.
-  const hosts = (suts.length > 0 ? suts : [undefined]).map(() => new Hosts(nodeOptions, log, loadReplay));
-  const links = hosts.map((each) => each.open());
-  const kill = (): Promise<unknown> => Promise.all(hosts.map((each) => each.kill()));
+  const workers = (suts.length > 0 ? suts : [undefined]).map(() => new WorkerPool(nodeOptions, log, loadReplay));
+  const links = workers.map((each) => each.open());
+  const kill = (): Promise<unknown> => Promise.all(workers.map((each) => each.kill()));
   let loaded: Plugins | undefined;
   const dispose = async (): Promise<void> => {
     await kill();
@@ -162,19 +166,19 @@ export async function prepare(request: RunRequest, options: PrepareOptions = {})
     for (const message of loaded ? await closePlugins(loaded) : []) process.stderr.write(`warning: ${mask(message)}\n`);
   };
   signal?.addEventListener('abort', kill);
-  const linkOf = (index: number): HostLink => {
+  const linkOf = (index: number): WorkerLink => {
     signal?.throwIfAborted();
-    if (links[index]?.cause !== undefined) links[index] = hosts[index]?.open() as HostLink;
-    return links[index] as HostLink;
+    if (links[index]?.cause !== undefined) links[index] = workers[index]?.open() as WorkerLink;
+    return links[index] as WorkerLink;
   };
 
   let lostSut = false;
   try {
     // Before any plugin's code runs, so that the secrets of the SUT files are known by then.
     const ofSuts: Problem[] = [];
-    const files = await loadSuts(groundwork, ofSuts);
+    const files = await loadSuts(loadedProject, ofSuts);
     const needed = options.unreported
-      ? declarations.map((layer) => layer.filter((each) => !isOutlet(each)))
+      ? declarations.map((layer) => layer.filter((each) => !isOutputPlugin(each)))
       : declarations;
     const declared = await loadPlugins(needed, props, problems, request.verbosity ? defaultPlugins : quietPlugins);
     const plugins = withMore(declared, options);
@@ -186,16 +190,16 @@ export async function prepare(request: RunRequest, options: PrepareOptions = {})
     if (dispatching && (request.record ?? request.replay) !== undefined)
       throw new InputError('A farm neither records nor replays. Name a SUT file with --sut, in the place of the farm.');
     if (dispatching) {
-      hosts[0]?.setUp({ props, seed: groundwork.seed, timeoutFactor: 1 });
-      const remote = await dispatching.readRemotePlan(groundwork, plugins, () => linkOf(0), problems);
+      workers[0]?.setUp({ props, seed: loadedProject.seed, timeoutFactor: 1 });
+      const remote = await dispatching.readRemotePlan(loadedProject, plugins, () => linkOf(0), problems);
       ready = { name: remote.name, benches: [], remote };
       await kill();
     } else {
       problems.push(...ofSuts);
       lostSut = files.includes(undefined);
-      ready = await prepareBenches(groundwork, plugins, files, { hosts, linkOf }, options, problems);
+      ready = await prepareBenches(loadedProject, plugins, files, { workers, linkOf }, options, problems);
     }
-    return { ...groundwork, ...ready, plugins, problems: inReadingOrder(distinct(problems)), dispose };
+    return { ...loadedProject, ...ready, plugins, problems: inReadingOrder(distinct(problems)), dispose };
   } catch (error) {
     await dispose();
     if (!(error instanceof InputError)) throw error;

@@ -8,15 +8,15 @@ import { displayPath, InputError } from '../../problems.ts';
 import { occupy, ownerOf, stillGoing } from '../../results/folder-owner.ts';
 import { folderToRerunIn, movableRequest } from '../../results/moved.ts';
 import { rerunOf } from '../../results/rerun.ts';
-import { type Earlier, readEarlier } from '../../results/resume-state.ts';
+import { type ResumeState, readResumeState } from '../../results/resume-state.ts';
 import { requestFrom } from '../../results/stored-request.ts';
 import { folderAt } from '../../results/stored-run.ts';
 import { runPlan } from '../run.ts';
-import type { Attendance } from '../run-output.ts';
+import type { RunEnvironment } from '../run-output.ts';
 import type { RunResult } from '../start-run.ts';
 
 /** Goes to `cwd`. Gives the request, with the paths that are given now made to hold there. */
-function goBack({ record: { start } }: Earlier, given: RunRequest, cwd: string): RunRequest {
+function goBack({ record: { start } }: ResumeState, given: RunRequest, cwd: string): RunRequest {
   const paths = Object.entries(given)
     .filter(([name, value]) => ['out', 'sut', 'propFiles', 'record', 'replay'].includes(name) && value !== undefined)
     .map(([name, value]) => [name, Array.isArray(value) ? value.map((each) => resolve(each)) : resolve(value)]);
@@ -30,15 +30,15 @@ function goBack({ record: { start } }: Earlier, given: RunRequest, cwd: string):
 export async function resumeRun(
   path: string,
   given: RunRequest,
-  attendance: Attendance,
-  attach: (id: string, earlier: Earlier) => Promise<RunResult>,
+  environment: RunEnvironment,
+  attach: (id: string, earlier: ResumeState) => Promise<RunResult>,
 ): Promise<RunResult> {
   const folder = folderAt(path);
   const leave = occupy(folder);
   try {
-    const earlier = await readEarlier(folder);
+    const earlier = await readResumeState(folder);
     const { remote, id, cwd } = earlier.record.start;
-    if (remote === undefined) return await runPlan(goBack(earlier, given, cwd), attendance, earlier);
+    if (remote === undefined) return await runPlan(goBack(earlier, given, cwd), environment, earlier);
     // It has gone on without this process, and has its secrets where it runs.
     if (existsSync(cwd)) process.chdir(cwd);
     return await attach(id, earlier);
@@ -51,12 +51,12 @@ export async function resumeRun(
 export async function rerunFailed(
   path: string,
   given: RunRequest,
-  attendance: Attendance,
+  environment: RunEnvironment,
 ): Promise<RunResult | string> {
   const folder = folderAt(path);
   const owner = ownerOf(folder);
   if (owner) throw stillGoing(folder, owner);
-  const earlier = await readEarlier(folder);
+  const earlier = await readResumeState(folder);
   const { record } = earlier;
   if (!rerunOf(earlier, true) && record.size > 0) {
     if (record.end && record.exitStatus() === EXIT.passed)
@@ -70,7 +70,7 @@ export async function rerunFailed(
   const recordInto = given.record && resolve(given.record);
   const request = { ...goBack(earlier, given, folderToRerunIn(record.start, process.cwd())), record: recordInto };
   const { benches, remote } = record.start;
-  const elsewhere = remote !== undefined || (attendance.execUnits ?? []).length > 0;
+  const elsewhere = remote !== undefined || (environment.execUnits ?? []).length > 0;
   const anyBench = given.sut !== undefined || request.spread === true || benches.length < 2 || elsewhere;
-  return runPlan({ ...request, rerun: rerunOf(earlier, anyBench) ?? request.rerun }, attendance);
+  return runPlan({ ...request, rerun: rerunOf(earlier, anyBench) ?? request.rerun }, environment);
 }

@@ -2,12 +2,12 @@
 
 import type { RunStart } from '../../model/events.ts';
 import { isFailure } from '../../model/status.ts';
-import type { Publisher } from '../../results/event-bus/event-bus.ts';
-import { type Earlier, isSettled } from '../../results/resume-state.ts';
+import type { EventBus } from '../../results/event-bus/event-bus.ts';
+import { isSettled, type ResumeState } from '../../results/resume-state.ts';
 import { changedFiles } from '../../results/stored-request.ts';
-import type { Ledger } from '../../scheduler/result-tracker.ts';
+import type { ResultTracker } from '../../scheduler/result-tracker.ts';
 
-export function takeUp({ record, open }: Earlier, now: RunStart, publisher: Publisher, ledger: Ledger): void {
+export function beginResume({ record, open }: ResumeState, now: RunStart, bus: EventBus, tracker: ResultTracker): void {
   for (const [key, { lastTime, failures }] of open) {
     const result = record.test(key);
     const last = result?.attempts.at(-1);
@@ -15,30 +15,30 @@ export function takeUp({ record, open }: Earlier, now: RunStart, publisher: Publ
     const outcome = { status: 'interrupted', message: 'The run was cut during this attempt.' } as const;
     const seen =
       (result?.role ?? 'monitor') !== 'monitor' || failures.length === 0 ? undefined : [outcome, ...failures];
-    ledger.endAttempt(key, last.attempt, { ...outcome, failures: seen }, lastTime - last.startTime);
+    tracker.endAttempt(key, last.attempt, { ...outcome, failures: seen }, lastTime - last.startTime);
   }
   const results = record.tests();
   // A test is run again from its start. What a monitor saw beside finished tests will not come again.
   for (const { key } of results.filter((each) => each.role === 'monitor' && !isSettled(each))) {
-    const seen = ledger.result(key)?.attempts.flatMap(({ failures = [] }) => failures) ?? [];
-    for (const failure of seen) if (isFailure(failure.status)) ledger.amend(key, failure);
+    const seen = tracker.result(key)?.attempts.flatMap(({ failures = [] }) => failures) ?? [];
+    for (const failure of seen) if (isFailure(failure.status)) tracker.amend(key, failure);
   }
-  publisher.notice('info', `Resumed, with ${results.filter(isSettled).length} of ${results.length} results kept.`);
+  bus.notice('info', `Resumed, with ${results.filter(isSettled).length} of ${results.length} results kept.`);
   const changed = changedFiles(record.start, now);
   if (changed.length > 0) {
     const files = changed.slice(0, 10).join(', ') + (changed.length > 10 ? ', …' : '');
-    publisher.notice('warn', `Changed since the run began: ${files}. The results that are kept are from before that.`);
+    bus.notice('warn', `Changed since the run began: ${files}. The results that are kept are from before that.`);
   }
 }
 
 /** At the run's end, since a hook that has failed in the same way again has its result. */
-export function settleCutHooks({ record, cutHooks }: Earlier, ledger: Ledger): void {
-  for (const [index, { test, outcome, found }] of cutHooks.entries()) {
+export function reportInterruptedHooks({ record, interruptedHooks }: ResumeState, tracker: ResultTracker): void {
+  for (const [index, { test, outcome, found }] of interruptedHooks.entries()) {
     const said = record
       .tests()
       .filter(({ role, bench }) => role !== undefined && bench === test.bench)
       .flatMap((result) => [result, ...result.attempts.flatMap(({ failures = [] }) => failures)]);
     if (!said.some(({ message }) => message?.includes(found)))
-      ledger.aside({ ...test, repetition: index > 0 ? index + 1 : undefined }, outcome, Date.now());
+      tracker.nonTestResult({ ...test, repetition: index > 0 ? index + 1 : undefined }, outcome, Date.now());
   }
 }

@@ -10,7 +10,7 @@ import { plural } from '../../wording.ts';
 import type { Control } from './control.ts';
 
 /** The stored ids of the tests whose failures a pass rate may yet let off. */
-export function onProbation(roots: readonly Group[]): string[] {
+export function idsUnderPassRate(roots: readonly Group[]): string[] {
   const rated = roots
     .flatMap(testsOf)
     .filter((test) => ancestorsOf(test).some(({ passRate }) => passRate !== undefined));
@@ -20,7 +20,7 @@ export function onProbation(roots: readonly Group[]): string[] {
 export class FailureLimit implements Reporter {
   readonly #most: number;
   readonly #control: Control;
-  readonly #onProbation: ReadonlySet<string>;
+  readonly #idsUnderPassRate: ReadonlySet<string>;
   readonly #seen = new Set<number>();
   #failures = 0;
   /** Set when it is reached. */
@@ -29,16 +29,16 @@ export class FailureLimit implements Reporter {
   constructor(most: number, control: Control, probation: readonly string[], earlier: RunRecord | undefined) {
     this.#most = most;
     this.#control = control;
-    this.#onProbation = new Set(probation);
+    this.#idsUnderPassRate = new Set(probation);
     const failed = earlier?.tests().filter(({ status, caseOf }) => isFailure(status) && caseOf === undefined) ?? [];
     // A run that had ended at its limit and is resumed gets the whole limit anew.
     if (earlier?.end && failed.length >= most) for (const { key } of failed) this.#seen.add(key);
-    for (const result of failed) if (!this.#onProbation.has(result.id)) this.count(result);
+    for (const result of failed) if (!this.#idsUnderPassRate.has(result.id)) this.count(result);
   }
 
   onEvent(event: RunEvent, { record }: ReportedRun): void {
     const result = event.type === 'test-end' ? record.test(event.test) : undefined;
-    if (result && !this.#onProbation.has(result.id)) this.count(result);
+    if (result && !this.#idsUnderPassRate.has(result.id)) this.count(result);
   }
 
   /** Takes a result that stands. */

@@ -11,7 +11,7 @@ export const ORDERS = ['pause', 'continue', 'finish', 'stop'] as const;
 export type Order = (typeof ORDERS)[number];
 
 const POLL_MS = 200;
-const PATIENCE_MS = 30_000;
+const TIMEOUT_MS = 30_000;
 
 export function obey(control: Control, order: Order, reason?: string): void {
   if (order === 'pause') control.pause();
@@ -49,7 +49,7 @@ export async function sendOrder(folder: string, order: Order): Promise<void> {
   } catch (error) {
     throw new InputError(`Only who may write to ${shown} can give its run an order: ${messageOf(error)}`);
   }
-  for (const end = performance.now() + PATIENCE_MS; existsSync(file); await sleep(POLL_MS / 4)) {
+  for (const end = performance.now() + TIMEOUT_MS; existsSync(file); await sleep(POLL_MS / 4)) {
     const going = isGoing(folder);
     if (going && performance.now() < end) continue;
     rmSync(file, { force: true });

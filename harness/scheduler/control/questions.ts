@@ -10,7 +10,7 @@ import { mask } from '../../secrets/secrets.ts';
 import { writeWholeSync } from '../../whole-file.ts';
 
 const POLL_MS = 100;
-const BEAT_MS = 2000;
+const HEARTBEAT_MS = 2000;
 /** Time enough to reload the page, or to restart its server. */
 const GRACE_MS = 30_000;
 
@@ -53,7 +53,7 @@ export function watch(folder: string): () => void {
       // The run has ended, or is another account's.
     }
   };
-  const timer = setInterval(beat, BEAT_MS).unref();
+  const timer = setInterval(beat, HEARTBEAT_MS).unref();
   beat();
   return () => clearInterval(timer);
 }

@@ -3,7 +3,7 @@ import { packageFile } from '../../locations.ts';
 import { messageOf } from '../../problems.ts';
 import { catchUncaught } from '../../results/event-bus/plugin-scope.ts';
 import { currentScope, surroundings } from '../../testing/scope.ts';
-import type { Sitting } from '../run-context.ts';
+import type { RunOutput } from '../run-context.ts';
 import { listenForOrders } from './orders.ts';
 
 function isOwn(error: unknown): boolean {
@@ -12,13 +12,13 @@ function isOwn(error: unknown): boolean {
 }
 
 /** `guest` where the process is a user's program, whose own errors are left to it. Gives the function that ends this. */
-export function watchOver({ folder, control, publisher, log, broken }: Sitting, guest: boolean): () => void {
+export function watchOver({ folder, control, bus, log, broken }: RunOutput, embedded: boolean): () => void {
   const told = new Set<string>();
   const release = catchUncaught((error) => {
     // With isolation "none" the host in this process takes them.
     if (currentScope() || surroundings()) return;
-    if (guest && process.listenerCount('uncaughtException') > 1) return;
-    if (guest) {
+    if (embedded && process.listenerCount('uncaughtException') > 1) return;
+    if (embedded) {
       release();
       return process.nextTick(() => {
         throw error;
@@ -28,14 +28,14 @@ export function watchOver({ folder, control, publisher, log, broken }: Sitting, 
     if (told.has(messageOf(error)) || told.size >= 20) return;
     told.add(messageOf(error));
     log.write('error', 'uncaught error', { stack: error instanceof Error ? error.stack : String(error) });
-    publisher.notice('warn', `A plugin threw from a timer, a listener or a promise: ${messageOf(error)}`);
+    bus.notice('warn', `A plugin threw from a timer, a listener or a promise: ${messageOf(error)}`);
   });
   const stops = [
     release,
     listenForOrders(folder, control),
     control.onPause((paused) => {
-      publisher.publish({ type: 'pause', paused });
-      publisher.notice('info', paused ? 'Paused: running tests wait at their next step.' : 'The pause is over.');
+      bus.publish({ type: 'pause', paused });
+      bus.notice('info', paused ? 'Paused: running tests wait at their next step.' : 'The pause is over.');
     }),
   ];
   return () => {

@@ -1,23 +1,23 @@
 // Decides when a device is checked and recovered, and keeps tests off it meanwhile.
 
-import type { Guarded } from '../../model/bench-requirements.ts';
+import type { RecoverableDevice } from '../../model/bench-requirements.ts';
 import type { Failure } from '../../model/events.ts';
 import { failuresOf, type Outcome, outcomeOfFailures } from '../../model/outcome.ts';
 import type { Runnable } from '../../plan/tree.ts';
 import { isWithin } from '../../sut/recovery.ts';
 import type { BenchContext } from '../bench-context.ts';
 import { overlaps } from '../fixtures/navigation.ts';
-import { type Context, stationKeyOf } from '../group-context.ts';
-import type { StationKey, Stations } from '../worker-slot.ts';
+import { type Context, slotKeyOf } from '../group-context.ts';
+import type { SlotKey, WorkerSlots } from '../worker-slot.ts';
 import { retryDelay } from './down-objects.ts';
-import { Ladder, type Suspicion } from './recovery-steps.ts';
+import { type CheckReason, RecoverySteps } from './recovery-steps.ts';
 
 /** An attempt or a hook that has its turn. */
 export interface DeviceUse {
-  readonly reach: readonly string[];
+  readonly usedObjects: readonly string[];
   readonly claims: readonly string[];
   /** Where its connections stay open. Absent where it has a worker to itself. */
-  readonly station: StationKey | undefined;
+  readonly slot: SlotKey | undefined;
   readonly amongOthers: boolean;
   /** The key of its result. */
   readonly key?: number;
@@ -26,9 +26,9 @@ export interface DeviceUse {
 export function deviceUseOf(
   runnable: Pick<Runnable, 'settings'>,
   context: Context,
-): Pick<DeviceUse, 'station' | 'amongOthers'> {
-  const station = runnable.settings.isolation === 'test' ? undefined : stationKeyOf(runnable, context, {});
-  return { station, amongOthers: context.amongOthers };
+): Pick<DeviceUse, 'slot' | 'amongOthers'> {
+  const slot = runnable.settings.isolation === 'test' ? undefined : slotKeyOf(runnable, context, {});
+  return { slot, amongOthers: context.amongOthers };
 }
 
 export interface UseResult {
@@ -38,42 +38,43 @@ export interface UseResult {
   readonly again?: boolean;
 }
 
-interface Device extends Guarded {
+interface Device extends RecoverableDevice {
   /** The uses that are at work on it. */
   readonly uses: Set<Promise<unknown>>;
   /** All objects that have been used within it. */
   readonly used: Set<string>;
-  suspicion?: Suspicion & Pick<DeviceUse, 'station'>;
+  checkReason?: CheckReason & Pick<DeviceUse, 'slot'>;
   examining?: Promise<void>;
   /** The turns that suites' monitors are taking on it. */
   readonly watches: Set<Promise<unknown>>;
   /** The wait for its uses is over, and the check or the ladder has it. */
-  climbing?: boolean;
+  recovering?: boolean;
   /** The ladder has failed. From `until` on the device gets another health check, and no more remedies. */
   lost?: { readonly failure: Failure; readonly until: number };
 }
 
-const holds = ({ device, reach }: Device, path: string): boolean => isWithin(device, path) || reach.includes(path);
+const holds = ({ device, usedObjects }: Device, path: string): boolean =>
+  isWithin(device, path) || usedObjects.includes(path);
 
 /** A test of the outlet alone can do without the console. */
-function needs({ reach }: DeviceUse, { device, lost }: Device): boolean {
+function needs({ usedObjects }: DeviceUse, { device, lost }: Device): boolean {
   const object = lost?.failure.object;
-  return object === undefined ? reach.some((path) => isWithin(device, path)) : reach.includes(object);
+  return object === undefined ? usedObjects.some((path) => isWithin(device, path)) : usedObjects.includes(object);
 }
 
 export class Recoveries {
-  readonly #session: BenchContext;
-  readonly #stations: Stations;
+  readonly #benchRun: BenchContext;
+  readonly #slots: WorkerSlots;
   readonly #devices: readonly Device[];
 
-  constructor(session: BenchContext, stations: Stations, guarded: readonly Guarded[]) {
-    this.#session = session;
-    this.#stations = stations;
-    this.#devices = guarded.map((each) => ({
+  constructor(benchRun: BenchContext, slots: WorkerSlots, recoverable: readonly RecoverableDevice[]) {
+    this.#benchRun = benchRun;
+    this.#slots = slots;
+    this.#devices = recoverable.map((each) => ({
       ...each,
       uses: new Set(),
       watches: new Set(),
-      used: new Set(each.reach),
+      used: new Set(each.usedObjects),
     }));
   }
 
@@ -84,19 +85,19 @@ export class Recoveries {
    */
   async guard<T extends UseResult>(use: DeviceUse, work: () => Promise<T>): Promise<T | UseResult> {
     if (this.#devices.length === 0) return work();
-    const { control } = this.#session.run;
+    const { control } = this.#benchRun.run;
     const own = this.#devicesOf(use);
     for (const device of own) {
       const due = device.lost
         ? performance.now() >= device.lost.until || this.#ranWhenRecorded(use)
         : device.checkEachTest && device.uses.size === 0;
-      if (due && !device.examining) device.suspicion ??= { station: use.station, before: use.key };
+      if (due && !device.examining) device.checkReason ??= { slot: use.slot, before: use.key };
     }
     // A test that runs alone may tear down fixtures on devices that it does not use.
     const awaited = use.amongOthers ? own : this.#devices;
     for (let again = false; ; again = true) {
       // No await comes between the last look and the use's entry, so no recovery can slip in.
-      while (awaited.some(({ suspicion, examining }) => suspicion || examining)) await this.#settle(awaited);
+      while (awaited.some(({ checkReason, examining }) => checkReason || examining)) await this.#settle(awaited);
       const lost = own.find((device) => device.lost && needs(use, device))?.lost;
       if (lost) return { outcome: outcomeOfFailures([lost.failure]) };
       const done = await this.#enter(own, use, work);
@@ -113,8 +114,8 @@ export class Recoveries {
   async watch<T extends UseResult>(use: DeviceUse, turn: () => Promise<T>): Promise<T> {
     const own = this.#devicesOf(use);
     for (let again = false; ; again = true) {
-      while (own.some(({ climbing }) => climbing))
-        await Promise.all(own.map(({ climbing, examining }) => climbing && examining));
+      while (own.some(({ recovering }) => recovering))
+        await Promise.all(own.map(({ recovering, examining }) => recovering && examining));
       const taking = turn();
       for (const { watches } of own) watches.add(taking);
       const done = await taking.finally(() => {
@@ -135,14 +136,14 @@ export class Recoveries {
 
   /** No time passes in a replay, so it is the recording that says when a lost device was back. */
   #ranWhenRecorded({ key = 0 }: DeviceUse): boolean {
-    const { tape, run } = this.#session;
-    const { id = '', attempts = [] } = run.ledger.result(key) ?? {};
-    return attempts.length === 0 && tape?.holds(id) === true;
+    const { recording, run } = this.#benchRun;
+    const { id = '', attempts = [] } = run.tracker.result(key) ?? {};
+    return attempts.length === 0 && recording?.holds(id) === true;
   }
 
-  #devicesOf({ reach, claims }: DeviceUse): Device[] {
+  #devicesOf({ usedObjects, claims }: DeviceUse): Device[] {
     return this.#devices.filter(
-      (device) => reach.some((path) => holds(device, path)) || overlaps(device.claims, claims),
+      (device) => usedObjects.some((path) => holds(device, path)) || overlaps(device.claims, claims),
     );
   }
 
@@ -153,7 +154,7 @@ export class Recoveries {
     });
     for (const device of devices) {
       device.uses.add(working);
-      for (const path of use.reach) if (isWithin(device.device, path)) device.used.add(path);
+      for (const path of use.usedObjects) if (isWithin(device.device, path)) device.used.add(path);
     }
     try {
       return await working;
@@ -163,38 +164,38 @@ export class Recoveries {
   }
 
   async #settle(devices: readonly Device[]): Promise<void> {
-    for (const device of devices.filter(({ suspicion, examining }) => suspicion && !examining)) {
+    for (const device of devices.filter(({ checkReason, examining }) => checkReason && !examining)) {
       // Two devices on one console, or one outlet, are recovered one after the other.
       const others = this.#devices.filter(({ claims }) => overlaps(claims, device.claims));
       device.examining = Promise.allSettled([...device.uses, ...others.map(({ examining }) => examining)])
         .then(() => this.#examine(device))
         .finally(() => {
-          device.examining = device.suspicion = device.climbing = undefined;
+          device.examining = device.checkReason = device.recovering = undefined;
         });
     }
     await Promise.all(devices.map(({ examining }) => examining));
   }
 
   async #examine(device: Device): Promise<void> {
-    const session = this.#session;
-    const { suspicion, lost } = device;
-    if (!suspicion || session.run.control.signal.aborted) return;
-    device.climbing = true;
+    const benchRun = this.#benchRun;
+    const { checkReason, lost } = device;
+    if (!checkReason || benchRun.run.control.signal.aborted) return;
+    device.recovering = true;
     await Promise.allSettled(device.watches);
-    await session.publisher.flush();
-    const key = suspicion.station ?? {};
-    const claims = device.claims.map((claim) => (claim.startsWith('path:') ? `${session.name}\0${claim}` : claim));
+    await benchRun.bus.flush();
+    const key = checkReason.slot ?? {};
+    const claims = device.claims.map((claim) => (claim.startsWith('path:') ? `${benchRun.name}\0${claim}` : claim));
     const started = performance.now();
-    const fault = await this.#stations.during(key, claims, async (station) => {
-      const ladder = new Ladder(session, device, station, suspicion);
-      if (!lost) return ladder.climb(suspicion, [...device.used]);
-      const still = await ladder.check();
+    const fault = await this.#slots.during(key, claims, async (slot) => {
+      const recoverySteps = new RecoverySteps(benchRun, device, slot, checkReason);
+      if (!lost) return recoverySteps.recoverDevice(checkReason, [...device.used]);
+      const still = await recoverySteps.check();
       if (!still)
-        ladder.report({ cause: lost.failure.message, steps: [], recovered: true }, performance.now() - started);
+        recoverySteps.report({ cause: lost.failure.message, steps: [], recovered: true }, performance.now() - started);
       return still;
     });
-    if (!suspicion.station) await this.#stations.retire(key);
-    if (session.run.control.signal.aborted) return;
+    if (!checkReason.slot) await this.#slots.retire(key);
+    if (benchRun.run.control.signal.aborted) return;
     device.lost = fault && {
       until: performance.now() + retryDelay(fault, lost ? performance.now() - started : 0),
       failure: {
@@ -209,12 +210,12 @@ function isLossOf(device: Device, { code, object }: Failure): boolean {
   return (code === 'CONNECT' || code === 'DISCONNECTED') && (object === undefined || holds(device, object));
 }
 
-function suspect(device: Device, { key, station }: DeviceUse, { outcome, crashed }: UseResult): void {
+function suspect(device: Device, { key, slot }: DeviceUse, { outcome, crashed }: UseResult): void {
   const failures = failuresOf(outcome);
   if (device.lost || failures.some(({ code, object = '' }) => code === 'LOGIN' && holds(device, object))) return;
   const cause = failures.find((failure) => isLossOf(device, failure));
   // A test that another device blocked has done nothing to this one.
   const troubled = failures.some(({ status, object }) => status !== 'blocked' || object === undefined);
   if (cause || troubled || crashed)
-    device.suspicion = device.suspicion?.cause ? device.suspicion : { after: key, cause, station };
+    device.checkReason = device.checkReason?.cause ? device.checkReason : { after: key, cause, slot };
 }

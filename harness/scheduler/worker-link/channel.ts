@@ -2,7 +2,7 @@
 
 import type { Readable } from 'node:stream';
 import { toWire } from '../../model/worker-encoding.ts';
-import type { FromHost, ToHost } from '../../model/worker-protocol.ts';
+import type { FromWorker, ToWorker } from '../../model/worker-protocol.ts';
 import { kill, startGuard } from '../../process-tree.ts';
 import { outsideScope } from '../../testing/scope.ts';
 import type { ReplayLoader } from '../../worker/test-worker.ts';
@@ -10,13 +10,13 @@ import { POSIX, workerProcess } from './worker-process.ts';
 
 export interface Channel {
   readonly pid?: number;
-  send(message: ToHost): void;
+  send(message: ToWorker): void;
   /** Ends the host at once, with all the processes that it started. */
   kill(): void;
 }
 
 export interface ChannelListener {
-  message(message: FromHost): void;
+  message(message: FromWorker): void;
   /** Whole lines that went to the process's own output: a child's, or Node's last words. */
   output(stream: 'stdout' | 'stderr', text: string): void;
   /** A debugger has attached itself to the process. */
@@ -27,7 +27,7 @@ export interface ChannelListener {
 
 /** A process that left the worker's group may keep its pipes open for ever. */
 const DRAIN_MS = 1000;
-const NAP_MS = 2;
+const BATCH_WAIT_MS = 2;
 /** Of so many characters at once, the worker is well ahead. */
 const FULL_ENOUGH = 8 * 1024;
 const LONGEST_OUTPUT_LINE = 64 * 1024;
@@ -36,7 +36,7 @@ const INSPECTOR_LINE =
   /^(Debugger (listening|attached|ending)|For help, see|Starting inspector|Waiting for the debugger).*\r?\n/gm;
 
 /** Undefined for what users' code or a native library wrote to a descriptor that is not theirs. */
-function parse(line: string): FromHost | undefined {
+function parse(line: string): FromWorker | undefined {
   try {
     const message = JSON.parse(line);
     return typeof message?.type === 'string' ? message : undefined;
@@ -49,8 +49,8 @@ function parse(line: string): FromHost | undefined {
  * Waking this process costs a worker more than a quick test does. So in a batch this one stays away from its event loop
  * for a moment, and then takes many messages at once. A timer would leave it listening.
  */
-function nap(): void {
-  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, NAP_MS);
+function waitForMore(): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, BATCH_WAIT_MS);
 }
 
 function passOn(line: string): string {
@@ -76,7 +76,7 @@ export function startWorker(listener: ChannelListener, nodeOptions: readonly str
   const guard = pid === undefined ? undefined : startGuard(`kill -KILL -${pid}`);
   const killWorker = (): void => void (POSIX && pid !== undefined ? kill(-pid) : child.kill('SIGKILL'));
 
-  let lastWords = '';
+  let lastOutput = '';
   let state: 'running' | 'exited' | 'closed' = 'running';
   let drain: NodeJS.Timeout | undefined;
   const close = (cause: string): void => {
@@ -84,11 +84,11 @@ export function startWorker(listener: ChannelListener, nodeOptions: readonly str
     state = 'closed';
     clearTimeout(drain);
     for (const stream of child.stdio) stream?.destroy();
-    listener.closed(/heap out of memory|heap limit/.test(lastWords) ? 'ran out of memory' : cause);
+    listener.closed(/heap out of memory|heap limit/.test(lastOutput) ? 'ran out of memory' : cause);
   };
   const causeOf = (code: number | null, signal: string | null): string => {
     if (signal) return `was ended by ${signal}`;
-    return `exited with status ${code}${lastWords.trim() ? `: ${lastWords.trim().split('\n').slice(-5).join('\n')}` : ''}`;
+    return `exited with status ${code}${lastOutput.trim() ? `: ${lastOutput.trim().split('\n').slice(-5).join('\n')}` : ''}`;
   };
   child.on('error', (error) => close(`could not be started: ${error.message}`));
   child.on('close', (code, signal) => close(causeOf(code, signal)));
@@ -106,11 +106,11 @@ export function startWorker(listener: ChannelListener, nodeOptions: readonly str
         if (message) listener.message(message);
         racing = message?.type === 'passed' || (racing && message?.type === 'entry');
       }
-      if (racing && lines.length < FULL_ENOUGH) setImmediate(nap);
+      if (racing && lines.length < FULL_ENOUGH) setImmediate(waitForMore);
     });
     onLines(child.stdout as Readable, LONGEST_OUTPUT_LINE, (text) => listener.output('stdout', text));
     onLines(child.stderr as Readable, LONGEST_OUTPUT_LINE, (text) => {
-      lastWords = (lastWords + text).slice(-16_000);
+      lastOutput = (lastOutput + text).slice(-16_000);
       if (inspected && /^Debugger attached/m.test(text)) listener.debugged();
       // Where to attach is for the person who waits for it, and not for the record.
       const rest = inspected ? text.replace(INSPECTOR_LINE, passOn) : text;
@@ -127,7 +127,7 @@ export function startWorker(listener: ChannelListener, nodeOptions: readonly str
 /** For `isolation="none"`: nothing protects the run from the code, and a debugger needs no second process. */
 export function startInProcess(listener: ChannelListener, loadReplay?: ReplayLoader): Channel {
   const loading = import('../../worker/test-worker.ts').then(
-    ({ Host }) => new Host((message) => outsideScope(() => listener.message(message)), true, loadReplay),
+    ({ TestWorker }) => new TestWorker((message) => outsideScope(() => listener.message(message)), true, loadReplay),
   );
   const kill = (): void =>
     void loading.then((host) => {

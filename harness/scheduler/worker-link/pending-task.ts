@@ -3,8 +3,8 @@
 import type { Entry, Failure } from '../../model/events.ts';
 import type { Question } from '../../model/operator.ts';
 import { outcomeOfFailures, PASSED } from '../../model/outcome.ts';
-import type { TapeNews } from '../../model/recording-format.ts';
-import type { Abort, Follower, FromHost, TaskRequest, TaskResult, ToHost } from '../../model/worker-protocol.ts';
+import type { RecordingUpdate } from '../../model/recording-format.ts';
+import type { Abort, Follower, FromWorker, TaskRequest, TaskResult, ToWorker } from '../../model/worker-protocol.ts';
 import { Clock } from '../../testing/clock.ts';
 import { formatDuration } from '../../values/duration.ts';
 import { plural } from '../../wording.ts';
@@ -17,7 +17,7 @@ export interface TaskOptions {
   readonly signal?: AbortSignal;
   onEntry(entry: Entry): void;
   onFailure?(failure: Failure): void;
-  onTape?(news: TapeNews): void;
+  onRecorded?(update: RecordingUpdate): void;
 }
 
 export interface Done extends TaskResult {
@@ -33,7 +33,7 @@ export interface Done extends TaskResult {
 
 /** What a task needs of its link. */
 export interface Line {
-  send(message: ToHost): void;
+  send(message: ToWorker): void;
   ask(question: Question, signal: AbortSignal): Promise<string | undefined>;
   /** The host does not answer. */
   giveUp(): void;
@@ -48,7 +48,7 @@ export class PendingTask {
   readonly clock: Clock;
   started = false;
   /** An abort that the host has not yet seen. */
-  unheard: { readonly abort: Abort; readonly timer: NodeJS.Timeout } | undefined;
+  unansweredAbort: { readonly abort: Abort; readonly timer: NodeJS.Timeout } | undefined;
   readonly #id: number;
   readonly #line: Line;
   readonly #resolve: (done: Done) => void;
@@ -73,26 +73,26 @@ export class PendingTask {
 
   send(followers?: readonly Follower[]): void {
     this.#line.send({ type: 'task', id: this.#id, request: this.request, followers });
-    this.heedStop();
+    this.abortIfStopped();
   }
 
   /** In the place of `send`, where the host has gone on to it by itself. */
   adopt(): void {
     this.started = true;
-    this.heedStop();
+    this.abortIfStopped();
   }
 
-  heedStop(): void {
+  abortIfStopped(): void {
     const { signal } = this.options;
     if (signal?.aborted) this.#abort({ why: 'stop', failure: signal.reason });
   }
 
-  follow(message: FromHost): void {
+  follow(message: FromWorker): void {
     switch (message.type) {
       case 'started':
         this.started = true;
         // The time that a fresh worker takes to start is not the task's.
-        if (!this.unheard) this.clock.restart(this.#budgetMs);
+        if (!this.unansweredAbort) this.clock.restart(this.#budgetMs);
         break;
       case 'failure':
         this.#failures.push(message.failure);
@@ -101,7 +101,7 @@ export class PendingTask {
       case 'phase':
         this.#phase = message.phase;
         this.#cleanUp = message.cleanUp;
-        this.#rewind();
+        this.#startCleanUpClock();
         break;
       case 'defers':
         this.#defers = message.count;
@@ -110,8 +110,8 @@ export class PendingTask {
         this.clock.hold(message.held);
         break;
       case 'aborted':
-        clearTimeout(this.unheard?.timer);
-        this.unheard = undefined;
+        clearTimeout(this.unansweredAbort?.timer);
+        this.unansweredAbort = undefined;
         break;
       case 'done':
         this.#end(message.result);
@@ -131,13 +131,13 @@ export class PendingTask {
   }
 
   /** The host has died. `guilty` where nothing else can have been the cause. */
-  lose(guilty: boolean, cause: string): void {
-    const failures = [...this.#failures, this.#death(guilty, cause)];
+  lose(isCause: boolean, cause: string): void {
+    const failures = [...this.#failures, this.#death(isCause, cause)];
     if (this.#defers > 0) {
       const message = `${plural(this.#defers, 'deferred clean-up')} died with the worker process and did not run. The bench may be as the test left it.`;
       failures.push({ status: 'error', phase: 'defer', message });
     }
-    const again = !guilty && !this.options.signal?.aborted;
+    const again = !isCause && !this.options.signal?.aborted;
     this.#end({ outcome: outcomeOfFailures(failures), exchanged: [], crashed: true, again });
   }
 
@@ -146,10 +146,10 @@ export class PendingTask {
     this.#end({ outcome: outcomeOfFailures([...this.#failures, failure]), exchanged: [], crashed: true });
   }
 
-  #death(guilty: boolean, cause: string): Failure {
-    const [abort, phase] = [this.unheard?.abort, this.#phase];
+  #death(isCause: boolean, cause: string): Failure {
+    const [abort, phase] = [this.unansweredAbort?.abort, this.#phase];
     if (abort?.why === 'stop') return abort.failure;
-    if (!guilty) return { status: 'interrupted', message: `The worker process that it shared ${cause}.` };
+    if (!isCause) return { status: 'interrupted', message: `The worker process that it shared ${cause}.` };
     if (!abort) return { status: 'error', phase, message: `The worker process ${cause}.` };
     const timedOut = `${phase ? 'It' : 'The test'} timed out after ${formatDuration(abort.ms)}`;
     return {
@@ -161,8 +161,8 @@ export class PendingTask {
 
   #end(done: Done): void {
     this.clock.stop();
-    clearTimeout(this.unheard?.timer);
-    this.unheard = undefined;
+    clearTimeout(this.unansweredAbort?.timer);
+    this.unansweredAbort = undefined;
     this.#asking?.abort();
     this.#resolve(done);
   }
@@ -173,15 +173,15 @@ export class PendingTask {
     // Clean-up is what a stop waits for.
     if (abort.why === 'stop' && this.#cleanUp) return;
     this.#line.send({ type: 'abort', id: this.#id, abort });
-    this.#rewind();
+    this.#startCleanUpClock();
     // A host that is still starting cannot answer yet. Its clock catches one that never does.
-    const patienceMs = this.started ? SPIN_MS : 5 * SPIN_MS;
+    const waitMs = this.started ? SPIN_MS : 5 * SPIN_MS;
     // The wait gives way to messages that are already on their way, should this process be the one that was slow.
-    const giveUp = (): void => void setImmediate(() => this.unheard && this.#line.giveUp());
-    this.unheard ??= { abort, timer: setTimeout(giveUp, patienceMs) };
+    const giveUp = (): void => void setImmediate(() => this.unansweredAbort && this.#line.giveUp());
+    this.unansweredAbort ??= { abort, timer: setTimeout(giveUp, waitMs) };
   }
 
-  #rewind(): void {
+  #startCleanUpClock(): void {
     this.#budgetMs = this.options.cleanUpMs;
     this.clock.restart(this.#budgetMs);
   }

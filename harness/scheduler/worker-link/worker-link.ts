@@ -1,9 +1,9 @@
 // The scheduler's end of a host: it hands out tasks, keeps their clocks, and accounts for them when the host dies.
 
-import { lookAtLeases } from '../../locks/lease-guard.ts';
+import { checkLeases } from '../../locks/lease-guard.ts';
 import type { Entry, Failure } from '../../model/events.ts';
 import type { Question } from '../../model/operator.ts';
-import type { Answers, Follower, FromHost, Query, TaskRequest, ToHost } from '../../model/worker-protocol.ts';
+import type { Answers, Follower, FromWorker, Query, TaskRequest, ToWorker } from '../../model/worker-protocol.ts';
 import { displayPath, InputError } from '../../problems.ts';
 import { addSecret } from '../../secrets/secrets.ts';
 import { formatDuration } from '../../values/duration.ts';
@@ -13,8 +13,8 @@ import { type Done, type Line, PendingTask, SPIN_MS, type TaskOptions } from './
 /** Takes what belongs to no task. */
 export interface LinkListener {
   entry(entry: Entry): void;
-  stray(failure: Failure, owner: number | undefined): void;
-  property(property: Extract<FromHost, { type: 'property' }>, origin: HostLink): void;
+  lateFailure(failure: Failure, owner: number | undefined): void;
+  property(property: Extract<FromWorker, { type: 'property' }>, origin: WorkerLink): void;
   ask(question: Question, signal: AbortSignal): Promise<string | undefined>;
   died(cause: string): void;
   broken(error: Error): void;
@@ -31,7 +31,7 @@ export type { Done };
 
 const LOAD_MS = 120_000;
 
-export class HostLink {
+export class WorkerLink {
   /** Resolves when the host is gone. */
   readonly gone: Promise<void>;
   /** Why it is gone. */
@@ -41,7 +41,7 @@ export class HostLink {
   readonly #channel: Channel;
   readonly #listener: () => LinkListener;
   readonly #tasks = new Map<number, PendingTask>();
-  readonly #queries = new Map<number, (reply: Extract<FromHost, { type: 'reply' }> | undefined) => void>();
+  readonly #queries = new Map<number, (reply: Extract<FromWorker, { type: 'reply' }> | undefined) => void>();
   readonly #line: Line = {
     send: (message) => this.send(message),
     ask: (question, signal) => this.#listener().ask(question, signal),
@@ -51,7 +51,7 @@ export class HostLink {
   #debugged = false;
   #lastId = 0;
   #leaving = false;
-  #barred: Failure | undefined;
+  #blocked: Failure | undefined;
 
   constructor(open: (listener: ChannelListener) => Channel, listener: () => LinkListener) {
     this.#listener = listener;
@@ -82,7 +82,7 @@ export class HostLink {
     return this.#channel.pid;
   }
 
-  send(message: ToHost): void {
+  send(message: ToWorker): void {
     this.#channel.send(message);
   }
 
@@ -92,8 +92,8 @@ export class HostLink {
   }
 
   /** Ends the host. What it had reported still arrives; then its tasks, and all later ones, get `failure`. */
-  bar(failure: Failure): void {
-    this.#barred = failure;
+  block(failure: Failure): void {
+    this.#blocked = failure;
     this.kill();
   }
 
@@ -115,7 +115,7 @@ export class HostLink {
       hung = true;
       this.kill();
     }, ms);
-    const reply = await new Promise<Extract<FromHost, { type: 'reply' }> | undefined>((resolve) => {
+    const reply = await new Promise<Extract<FromWorker, { type: 'reply' }> | undefined>((resolve) => {
       if (this.cause !== undefined) return resolve(undefined);
       this.#queries.set(id, resolve);
       this.send({ type: 'query', id, query });
@@ -137,7 +137,7 @@ export class HostLink {
     return new Promise((resolve) => {
       const first = this.#lastId + 1;
       this.#lastId = first + (batch?.followers.length ?? 0);
-      const heedStop = (): void => task.heedStop();
+      const abortIfStopped = (): void => task.abortIfStopped();
       const track = (id: number, own: TaskOptions): PendingTask => {
         const tracked = new PendingTask(id, request, own, this.#line, (done) => {
           this.#tasks.delete(id);
@@ -146,7 +146,7 @@ export class HostLink {
             task = track(id + 1, batch.onPassed(done.followedAfterMs));
             return task.adopt();
           }
-          options.signal?.removeEventListener('abort', heedStop);
+          options.signal?.removeEventListener('abort', abortIfStopped);
           resolve(done);
         });
         this.#tasks.set(id, tracked);
@@ -154,23 +154,23 @@ export class HostLink {
         return tracked;
       };
       let task = track(first, options);
-      options.signal?.addEventListener('abort', heedStop);
+      options.signal?.addEventListener('abort', abortIfStopped);
       if (this.cause === undefined) task.send(batch?.followers);
       else this.#closed(this.cause);
     });
   }
 
-  #receive(message: FromHost): void {
+  #receive(message: FromWorker): void {
     const task = 'task' in message && message.task !== undefined ? this.#tasks.get(message.task) : undefined;
     switch (message.type) {
       case 'entry':
         return task ? task.options.onEntry(message.entry) : this.#listener().entry(message.entry);
-      case 'tape':
-        return task?.options.onTape?.(message.news);
+      case 'recorded':
+        return task?.options.onRecorded?.(message.update);
       case 'reply':
         return this.#queries.get(message.id)?.(message);
-      case 'stray':
-        return this.#listener().stray(message.failure, message.owner);
+      case 'late-failure':
+        return this.#listener().lateFailure(message.failure, message.owner);
       case 'property':
         return this.#listener().property(message, this);
       case 'secrets':
@@ -184,18 +184,18 @@ export class HostLink {
   }
 
   #closed(cause: string): void {
-    lookAtLeases();
+    checkLeases();
     const first = this.cause === undefined;
     this.cause = cause;
     const tasks = [...this.#tasks.values()];
-    const spun = tasks.some((task) => task.unheard);
-    if (first && !this.#barred && (!this.#leaving || tasks.length > 0))
+    const spun = tasks.some((task) => task.unansweredAbort);
+    if (first && !this.#blocked && (!this.#leaving || tasks.length > 0))
       this.#listener().died(spun ? 'stopped responding, and was ended' : cause);
     if (first) this.onDeath?.();
     for (const answer of this.#queries.values()) answer(undefined);
     const suspects = tasks.filter((task) => task.started && !task.request.beside);
     for (const task of tasks)
-      if (this.#barred) task.cutOff(this.#barred);
+      if (this.#blocked) task.cutOff(this.#blocked);
       else task.lose(suspects.length === 1 && suspects[0] === task, spun ? 'stopped responding' : cause);
   }
 }

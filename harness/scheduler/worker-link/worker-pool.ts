@@ -2,17 +2,17 @@
 
 import { inheritedLease, quitForLostLease } from '../../locks/lease-guard.ts';
 import type { Failure } from '../../model/events.ts';
-import type { HostSetup, ToHost } from '../../model/worker-protocol.ts';
+import type { ToWorker, WorkerSetup } from '../../model/worker-protocol.ts';
 import type { Log } from '../../results/log.ts';
 import { knownSecrets } from '../../secrets/secrets.ts';
 import type { ReplayLoader } from '../../worker/test-worker.ts';
 import { startInProcess, startWorker } from './channel.ts';
-import { HostLink, type LinkListener } from './worker-link.ts';
+import { type LinkListener, WorkerLink } from './worker-link.ts';
 
 /** Before the run begins there is nobody to tell. A worker's death then shows in the query that it fails. */
-const DEAF: LinkListener = {
+const NO_LISTENER: LinkListener = {
   entry() {},
-  stray() {},
+  lateFailure() {},
   property() {},
   died() {},
   ask: async () => undefined,
@@ -21,20 +21,20 @@ const DEAF: LinkListener = {
   },
 };
 
-export class Hosts {
-  listener = DEAF;
+export class WorkerPool {
+  listener = NO_LISTENER;
   readonly #nodeOptions: readonly string[];
   readonly #log: Log;
   /** For a worker in this process. */
   readonly #loadReplay: ReplayLoader | undefined;
-  readonly #links = new Set<HostLink>();
+  readonly #links = new Set<WorkerLink>();
   /** What a host that starts later must hear first. */
-  readonly #news = new Map<string, ToHost>();
+  readonly #announcements = new Map<string, ToWorker>();
   readonly #properties = new Map<string, string>();
-  readonly #inProcess = new WeakSet<HostLink>();
+  readonly #inProcess = new WeakSet<WorkerLink>();
   /** Stands in for every host once the bench is lost. */
-  #barred: HostLink | undefined;
-  #setup: Omit<HostSetup, 'secrets'> | undefined;
+  #blocked: WorkerLink | undefined;
+  #setup: Omit<WorkerSetup, 'secrets'> | undefined;
 
   constructor(nodeOptions: readonly string[], log: Log, loadReplay?: ReplayLoader) {
     this.#loadReplay = loadReplay;
@@ -42,9 +42,9 @@ export class Hosts {
     this.#log = log;
   }
 
-  open(inProcess = false): HostLink {
-    if (this.#barred) return this.#barred;
-    const link = new HostLink(
+  open(inProcess = false): WorkerLink {
+    if (this.#blocked) return this.#blocked;
+    const link = new WorkerLink(
       (listener) => (inProcess ? startInProcess(listener, this.#loadReplay) : startWorker(listener, this.#nodeOptions)),
       () => this.listener,
     );
@@ -58,19 +58,19 @@ export class Hosts {
     const lease = inheritedLease();
     if (lease !== undefined) link.send({ type: 'lease', file: lease });
     if (this.#setup) link.send({ type: 'setup', setup: { ...this.#setup, secrets: knownSecrets() } });
-    for (const message of this.#news.values()) link.send(message);
+    for (const message of this.#announcements.values()) link.send(message);
     if (this.#properties.size > 0) link.send({ type: 'properties', properties: Object.fromEntries(this.#properties) });
     return link;
   }
 
-  setUp(setup: Omit<HostSetup, 'secrets'>): void {
+  setUp(setup: Omit<WorkerSetup, 'secrets'>): void {
     this.#setup = setup;
     for (const link of this.#links) link.send({ type: 'setup', setup: { ...setup, secrets: knownSecrets() } });
   }
 
   /** Tells every host, now and later. */
-  announce(message: Extract<ToHost, { type: 'folder' | 'pause' | 'lease' }>): void {
-    this.#news.set(message.type, message);
+  announce(message: Extract<ToWorker, { type: 'folder' | 'pause' | 'lease' }>): void {
+    this.#announcements.set(message.type, message);
     for (const link of this.#links) link.send(message);
   }
 
@@ -79,21 +79,21 @@ export class Hosts {
   }
 
   /** `origin` has it already, and perhaps a newer one. */
-  setProperty(name: string, value: string, origin?: HostLink): void {
+  setProperty(name: string, value: string, origin?: WorkerLink): void {
     this.#properties.set(name, value);
     for (const link of this.#links)
       if (link !== origin) link.send({ type: 'properties', properties: { [name]: value } });
   }
 
   /** The bench is lost: no host may touch it again, and every task gets `failure`. */
-  bar(failure: Failure): void {
+  block(failure: Failure): void {
     // Code in this very process can be stopped in no other way.
     if ([...this.#links].some((link) => this.#inProcess.has(link))) quitForLostLease(failure.message);
-    this.#barred = new HostLink(
+    this.#blocked = new WorkerLink(
       ({ closed }) => ({ send() {}, kill: () => closed('was not started') }),
       () => this.listener,
     );
-    for (const link of [this.#barred, ...this.#links]) link.bar(failure);
+    for (const link of [this.#blocked, ...this.#links]) link.block(failure);
   }
 
   async kill(): Promise<void> {

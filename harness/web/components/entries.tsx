@@ -3,7 +3,7 @@ import type { JSX } from 'preact';
 import { useLayoutEffect, useMemo, useState } from 'preact/hooks';
 import type { Route } from '../route.ts';
 import { type Source, useLoaded } from '../source.ts';
-import { pagesOf, storyOf } from '../step-tree.ts';
+import { pagesOf, stepTreeOf } from '../step-tree.ts';
 import type { Numbered, Piece, Pieces } from '../view.ts';
 import { count } from '../words.ts';
 import { Attachment } from './attachment.tsx';
@@ -37,7 +37,7 @@ export function Entries({ pieces, belongs, route }: Props): JSX.Element {
   const saidPage = usePage(pieces.said, route.step);
   const story = useLoaded(storyPage.subject, (source) => read(source, storyPage.pieces));
   const said = useLoaded(saidPage.subject, (source) => read(source, saidPage.pieces));
-  const nodes = useMemo(() => storyOf(story.value ?? []), [story.value]);
+  const nodes = useMemo(() => stepTreeOf(story.value ?? []), [story.value]);
   if (!story.value) return <Pending of={story} />;
 
   const remarks = story.value.filter(({ n }) => n >= saidPage.first && n < saidPage.next).slice(-MOST_REMARKS);

@@ -2,7 +2,7 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { linkTo, type Route } from '../route.ts';
-import { type StoryNode, wentWrong } from '../step-tree.ts';
+import { type StepNode, wentWrong } from '../step-tree.ts';
 import type { Numbered } from '../view.ts';
 import { formatDuration, limits, quantity, size, visible } from '../words.ts';
 import { Comparison } from './failure.tsx';
@@ -54,10 +54,10 @@ export function Remark({ entry }: { entry: Numbered }): JSX.Element | null {
   }
 }
 
-const holds = (node: StoryNode, n?: number): boolean =>
+const holds = (node: StepNode, n?: number): boolean =>
   n !== undefined && (node.entry.n === n || node.children.some((child) => holds(child, n)));
 
-export function Steps({ nodes, route }: { nodes: readonly StoryNode[]; route: Route }): JSX.Element {
+export function Steps({ nodes, route }: { nodes: readonly StepNode[]; route: Route }): JSX.Element {
   return (
     <div class="steps">
       <Some items={nodes} first={100} always={(node) => wentWrong(node) || holds(node, route.step)}>
@@ -67,7 +67,7 @@ export function Steps({ nodes, route }: { nodes: readonly StoryNode[]; route: Ro
   );
 }
 
-function Step({ node, route, crowded }: { node: StoryNode; route: Route; crowded: boolean }): JSX.Element {
+function Step({ node, route, crowded }: { node: StepNode; route: Route; crowded: boolean }): JSX.Element {
   const { entry, end, children } = node;
   const [toggled, setToggled] = useState<boolean>();
   const compared = entry.type === 'check' && (entry.actual ?? entry.expected ?? entry.detail) !== undefined;

@@ -72,9 +72,9 @@ function App({ reading }: { reading: Reading }): JSX.Element {
         <div class="page" tabIndex={-1}>
           {info.value ? (
             <ProjectContext.Provider value={{ ...info.value, runs, reading, reload: info.reload }}>
-              <Guarded key={JSON.stringify(place)}>
+              <RecoverableDevice key={JSON.stringify(place)}>
                 <open.Page place={place} />
-              </Guarded>
+              </RecoverableDevice>
             </ProjectContext.Provider>
           ) : (
             <Empty title={info.error ? 'The project cannot be shown' : 'Loading…'}>{info.error?.message}</Empty>
@@ -92,7 +92,7 @@ function adviceOn({ status, message }: Refusal): string {
 }
 
 /** A fault in one page must not take the others, and their unsaved changes, with it. */
-function Guarded({ children }: { children: ComponentChildren }): ComponentChildren {
+function RecoverableDevice({ children }: { children: ComponentChildren }): ComponentChildren {
   const [error] = useErrorBoundary((thrown) => console.error(thrown));
   return error ? <Empty title="This page broke">{String(error)}</Empty> : children;
 }

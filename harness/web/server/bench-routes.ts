@@ -1,7 +1,7 @@
 // A bench: its tree, its health, and who has it.
 
 import { benchLock } from '../../locks/claims.ts';
-import { covers, withStandings } from '../../locks/lock-store.ts';
+import { covers, withLockStates } from '../../locks/lock-store.ts';
 import { splitRef } from '../../plan/scope.ts';
 import type { Holder } from '../api.ts';
 import { mistakesIn, open } from './drafts.ts';
@@ -13,9 +13,9 @@ import { ownReservations, requestFor, startRun } from './start.ts';
 import type { Workspace } from './workspace.ts';
 
 async function holdersOf(path: string): Promise<{ holders: Holder[] }> {
-  const tickets = (await withStandings((read) => read())).filter((ticket) => covers(ticket, benchLock(path)));
+  const records = (await withLockStates((read) => read())).filter((record) => covers(record, benchLock(path)));
   return {
-    holders: tickets.map(({ id, state, user, host, purpose, since, until }) => ({
+    holders: records.map(({ id, state, user, host, purpose, since, until }) => ({
       id,
       state,
       user,

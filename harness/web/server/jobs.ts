@@ -11,14 +11,14 @@ import { Refusal } from './refusal.ts';
 const AT_ONCE = 3;
 const MOST_LOST_FILES = 5;
 const MOST_WAITING = 50;
-const PATIENCE_MS: Partial<Record<JobName, number>> = {
+const TIMEOUT_MS: Partial<Record<JobName, number>> = {
   catalog: 20_000,
   classes: 20_000,
   doctor: 1_800_000,
   annotate: 300_000,
   run: 300_000,
 };
-const USUAL_PATIENCE_MS = 60_000;
+const USUAL_TIMEOUT_MS = 60_000;
 
 export interface JobOptions {
   readonly draft?: JobMessage['draft'];
@@ -107,7 +107,7 @@ export class Jobs {
       env: { ...process.env, ...env, ...(alone && { [FENCE]: undefined }) },
     });
     if (!alone) this.#working.add(child);
-    const patience = PATIENCE_MS[message.name] ?? USUAL_PATIENCE_MS;
+    const patience = TIMEOUT_MS[message.name] ?? USUAL_TIMEOUT_MS;
     let loading: string | undefined;
     let timer: NodeJS.Timeout | undefined;
     return new Promise((resolve, reject) => {
@@ -140,7 +140,7 @@ export class Jobs {
 
   /** Runs a command of labrig's that takes no secret. What it says on a failure is the refusal. */
   command(...args: string[]): Promise<void> {
-    const options = { cwd: this.#root, timeout: USUAL_PATIENCE_MS, killSignal: 'SIGKILL', windowsHide: true } as const;
+    const options = { cwd: this.#root, timeout: USUAL_TIMEOUT_MS, killSignal: 'SIGKILL', windowsHide: true } as const;
     return new Promise((resolve, reject) =>
       execFile(process.execPath, [packageFile('dist', 'labrig.cjs'), ...args], options, (error, _, said) =>
         error ? reject(new Refusal(error.code === 3 ? 409 : 400, said.trim() || 'It gave no answer.')) : resolve(),

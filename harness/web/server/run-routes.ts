@@ -4,7 +4,7 @@ import { resolve } from 'node:path';
 import { isWithin, OUTSIDE } from '../../file-access.ts';
 import type { RunRequest } from '../../model/request.ts';
 import { compare } from '../../results/history/compare.ts';
-import { hasNamesakeHere } from '../../results/history/folder-collision.ts';
+import { folderHoldsAnotherRun } from '../../results/history/folder-collision.ts';
 import { folderToRerunIn, movableRequest } from '../../results/moved.ts';
 import { sendOrder } from '../../scheduler/control/orders.ts';
 import { sendAnswer } from '../../scheduler/control/questions.ts';
@@ -85,7 +85,7 @@ export function runRoutes(workspace: Workspace, runs: Runs): Handlers<'runs' | '
         warning: stored.warning,
         plan: plan ?? latest?.name,
         runs: await Promise.all(
-          stored.runs.map(async (run) => runs.rowOf(run, (await hasNamesakeHere(run)) ? [] : homes)),
+          stored.runs.map(async (run) => runs.rowOf(run, (await folderHoldsAnotherRun(run)) ? [] : homes)),
         ),
         tests: trendsOf(stored.runs),
         latest: latest && (await compare(latest, stored.runs)),

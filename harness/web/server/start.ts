@@ -2,7 +2,7 @@
 
 import { userName } from '../../account.ts';
 import { OUTSIDE } from '../../file-access.ts';
-import { withStandings } from '../../locks/lock-store.ts';
+import { withLockStates } from '../../locks/lock-store.ts';
 import type { RunRequest } from '../../model/request.ts';
 import { InputError, throwIfErrors } from '../../problems.ts';
 import { MASK } from '../../secrets/secrets.ts';
@@ -26,8 +26,8 @@ export function requestFor(workspace: Workspace, plan: string | undefined, choic
 
 /** The person at the page gets through their own reservations, as at a terminal. */
 export async function ownReservations(): Promise<Record<string, string>> {
-  const tickets = await withStandings((read) => read());
-  const own = tickets.filter(({ state, user }) => state === 'reserved' && user === userName());
+  const records = await withLockStates((read) => read());
+  const own = records.filter(({ state, user }) => state === 'reserved' && user === userName());
   return { LABRIG_RESERVATION: own.map(({ id }) => id).join(',') };
 }
 

@@ -46,7 +46,7 @@ function* variablesOf(element: XmlElement, holdsSteps: boolean): Generator<Place
 }
 
 /** What all the steps of one test add to. */
-interface Survey {
+interface Findings {
   readonly call: Call;
   readonly lab: Lab;
   readonly props: Readonly<Record<string, string>>;
@@ -61,23 +61,24 @@ interface Nesting extends Omit<CheckedWithin, 'variable'> {
   readonly variables: ReadonlyMap<string, string | undefined>;
 }
 
-function noteVariable(variable: Placed, survey: Survey, { variables, ruledOut }: Nesting): void {
+function noteVariable(variable: Placed, findings: Findings, { variables, ruledOut }: Nesting): void {
   const { name, fallback, at } = variable;
   if (isPlain(variable)) {
     if (variables.has(name)) return;
-    survey.reads.add(name);
-    if (!ruledOut && fallback === undefined && !Object.hasOwn(survey.call.values, name)) survey.awaits.push(variable);
+    findings.reads.add(name);
+    if (!ruledOut && fallback === undefined && !Object.hasOwn(findings.call.values, name))
+      findings.awaits.push(variable);
   } else if (!ruledOut) {
     try {
-      resolveVariable(variable, { props: survey.props, sut: survey.lab?.sut, at });
+      resolveVariable(variable, { props: findings.props, sut: findings.lab?.sut, at });
     } catch (error) {
-      survey.problems.push(...problemsOf(error, at));
+      findings.problems.push(...problemsOf(error, at));
     }
   }
 }
 
-function checkIn(survey: Survey, nesting: Nesting): StepCheck {
-  const { call, lab, props, problems, saves } = survey;
+function checkIn(findings: Findings, nesting: Nesting): StepCheck {
+  const { call, lab, props, problems, saves } = findings;
   const { variables, ruledOut, inParallel = false } = nesting;
   const given = (name: string): string | undefined => {
     if (variables.has(name)) return variables.get(name);
@@ -115,14 +116,14 @@ function checkIn(survey: Survey, nesting: Nesting): StepCheck {
         return undefined;
       }
       const demand = { ...boundPath(written, call), at: attribute.at };
-      survey.demands.push(demand);
+      findings.demands.push(demand);
       const found = await lab?.bench.inspect(demand.path);
       return found?.object && found.problems.every((problem) => problem.warning)
         ? { path: found.path, object: found.object }
         : undefined;
     },
     steps: (elements, { variable, ...within } = {}) =>
-      checkAll(elements, survey, {
+      checkAll(elements, findings, {
         inParallel: within.inParallel ?? inParallel,
         ruledOut: ruledOut || within.ruledOut,
         variables: variable ? new Map([...variables, variable]) : variables,
@@ -131,19 +132,20 @@ function checkIn(survey: Survey, nesting: Nesting): StepCheck {
   return check;
 }
 
-async function checkAll(elements: readonly XmlElement[], survey: Survey, nesting: Nesting): Promise<void> {
-  const check = checkIn(survey, nesting);
+async function checkAll(elements: readonly XmlElement[], findings: Findings, nesting: Nesting): Promise<void> {
+  const check = checkIn(findings, nesting);
   for (const element of withElseInside(elements)) {
     const kind = kindOf(element);
     const { name, at } = element;
-    if (kind) survey.problems.push(...mistakesOf(element, kind.rule));
+    if (kind) findings.problems.push(...mistakesOf(element, kind.rule));
     else if (sameName(name, 'expect'))
-      survey.problems.push({
+      findings.problems.push({
         message: '<expect> has nothing to judge here. Put it in a <command>, a <call> or a <check value="…">.',
         at,
       });
-    else survey.problems.push({ message: `<${name}> is no step.${suggest(name, Object.keys(STEP_KINDS))}`, at });
-    for (const variable of variablesOf(element, kind?.rule.children === 'any')) noteVariable(variable, survey, nesting);
+    else findings.problems.push({ message: `<${name}> is no step.${suggest(name, Object.keys(STEP_KINDS))}`, at });
+    for (const variable of variablesOf(element, kind?.rule.children === 'any'))
+      noteVariable(variable, findings, nesting);
     await kind?.check(element, check);
   }
 }
@@ -154,7 +156,7 @@ export async function checkSteps(
   lab: Lab,
   props: Readonly<Record<string, string>>,
 ): Promise<CheckedSteps> {
-  const survey: Survey = {
+  const findings: Findings = {
     call,
     lab,
     props,
@@ -164,7 +166,7 @@ export async function checkSteps(
     reads: new Set(),
     awaits: [],
   };
-  await checkAll(steps, survey, { variables: new Map() });
-  const { demands, problems, reads, saves, awaits } = survey;
+  await checkAll(steps, findings, { variables: new Map() });
+  const { demands, problems, reads, saves, awaits } = findings;
   return { demands, problems, reads: [...reads], saves: [...saves], awaits };
 }

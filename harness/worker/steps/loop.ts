@@ -6,7 +6,7 @@ import { countType, durationType, listType, wordType } from '../../plan/attribut
 import { doubtOfList, withRanges } from '../../plan/lists.ts';
 import { InputError } from '../../problems.ts';
 import { addSecret, isSecretName } from '../../secrets/secrets.ts';
-import { patienceFor } from '../../testing/call-interceptor.ts';
+import { pollClock } from '../../testing/call-interceptor.ts';
 import { report } from '../../testing/report.ts';
 import { needsSteps } from './grouping.ts';
 import type { StepKind } from './step-kind.ts';
@@ -16,8 +16,8 @@ const KINDS = ['list', 'count', 'duration', 'duration+count'];
 const MOST_OBJECTS = 10_000;
 
 function* numbers(most: number, ms = Number.POSITIVE_INFINITY): Generator<string> {
-  const patience = Number.isFinite(ms) ? patienceFor('a loop', ms) : undefined;
-  for (let round = 1; round <= most && (round === 1 || !patience?.isOver()); round++) yield String(round);
+  const clock = Number.isFinite(ms) ? pollClock('a loop', ms) : undefined;
+  for (let round = 1; round <= most && (round === 1 || !clock?.isOver()); round++) yield String(round);
 }
 
 function choosesObjects({ children }: XmlElement, variable: string): boolean {

@@ -30,7 +30,7 @@ function extend(tail: Tail, event: RunEvent): void {
   if (tail.said.length > MOST_LINES) tail.said.shift();
 }
 
-export class LastWords {
+export class ConsoleTail {
   readonly #record: RunRecord;
   readonly #running = new Map<number, Tail>();
   /** By bench. A hook's or a fixture's result is made after its lines, which belong to no test. */

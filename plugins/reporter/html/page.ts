@@ -4,7 +4,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import type { PageData, ReportedRun, RunEvent, TestResult } from '../../../harness/plugin-api.ts';
 import { failureHistoryOf, failureHistoryText } from '../history.ts';
-import { LastWords } from './console-tail.ts';
+import { ConsoleTail } from './console-tail.ts';
 import { isEntry } from './entry-kinds.ts';
 import { html } from './markup.ts';
 import { dataElement, Parts } from './parts.ts';
@@ -37,21 +37,21 @@ export class Page {
   readonly parts: Parts;
   readonly #run: ReportedRun;
   readonly #spool: Spool;
-  readonly #lastWords: LastWords;
+  readonly #consoleTail: ConsoleTail;
   /** The parts of test details that are stored as they stand. */
   readonly #current = new Set<number>();
   #seriesCurrent = false;
 
   constructor(run: ReportedRun) {
     this.#run = run;
-    this.#lastWords = new LastWords(run.record);
+    this.#consoleTail = new ConsoleTail(run.record);
     this.parts = new Parts(run.folder);
     this.#spool = new Spool(run.folder, this.parts);
   }
 
   add(event: RunEvent): void {
     if (isEntry(event)) this.#spool.add(event);
-    this.#lastWords.add(event);
+    this.#consoleTail.add(event);
     if ('test' in event && event.test !== undefined) this.#current.delete(partOf(event.test));
     if (event.type === 'planned') for (const { key } of event.tests) this.#current.delete(partOf(key));
     if (event.type === 'history' || event.type === 'run-resume') this.#current.clear();
@@ -70,7 +70,7 @@ export class Page {
     const { plan, benches } = record.start;
     this.parts.put('files', JSON.stringify({ plan, benches } satisfies PageData.RunFiles));
     const whole = runViewOf(record, tests, live?.time);
-    const sections = triage(record, tests, this.#lastWords);
+    const sections = triage(record, tests, this.#consoleTail);
     const many = whole.rows.length > MOST_ROWS;
     if (many) this.parts.put('rows', JSON.stringify(columnsOf(whole.rows)));
     const view: PageData.RunView = {

@@ -3,7 +3,7 @@ import type { PageData, RunRecord, TestResult } from '../../../harness/plugin-ap
 import { failureHistoryOf, failureHistoryText } from '../history.ts';
 import { causeOf, fails, failuresOf, type Group, groupsOf, reasonOf } from '../outcome.ts';
 import { headline } from '../text.ts';
-import type { LastWords } from './console-tail.ts';
+import type { ConsoleTail } from './console-tail.ts';
 
 const MOST_CAUSES = 500;
 
@@ -67,7 +67,7 @@ function keyOf(test: TestResult): string {
   return `${test.status}\0${place}\0${message.replace(/\b\d+\b/g, '0')}`;
 }
 
-export function triage(record: RunRecord, tests: readonly TestResult[], lastWords: LastWords): PageData.Section[] {
+export function triage(record: RunRecord, tests: readonly TestResult[], consoleTail: ConsoleTail): PageData.Section[] {
   const titled = groupsOf(tests, (test) => sectionOf(test, record) ?? '');
   return TITLES.flatMap((title) => {
     const own = titled.find(([first]) => sectionOf(first, record) === title);
@@ -84,7 +84,7 @@ export function triage(record: RunRecord, tests: readonly TestResult[], lastWord
         message: messageOf(first),
         keys: group.map(({ key }) => key),
         history: past && record.history ? failureHistoryText(past, record.history) : known && headline(known),
-        said: lastWords.of(first.key),
+        said: consoleTail.of(first.key),
       };
     });
     return [{ title, causes, count: own.length }];

@@ -1,7 +1,7 @@
 // How results look on a terminal. Colour only repeats what the words say.
 import picocolors from 'picocolors';
 import { formatDuration, type RunRecord, type Status, type TestResult } from '../../../harness/plugin-api.ts';
-import type { Trail } from '../attempt-tail.ts';
+import type { AttemptTail } from '../attempt-tail.ts';
 import { explain, type Line, line } from '../explanation.ts';
 import { labelOf, tally } from '../outcome.ts';
 
@@ -53,14 +53,14 @@ export class Look {
   }
 
   /** A result with why it did not pass, and what its devices said last. */
-  explained(test: TestResult, record: RunRecord, trail: Trail | undefined): string[] {
+  explained(test: TestResult, record: RunRecord, tail: AttemptTail | undefined): string[] {
     const section = (title: string, lines: readonly Line[] = []): Line[] =>
       lines.length === 0 ? [] : [line(title, 'faint'), ...lines.map(({ text, tone }) => line(`  ${text}`, tone))];
     const reasons = explain(test);
     const lines = [
       ...reasons,
-      ...section('Last console lines:', trail?.console),
-      ...section('Last output:', untold(trail?.output, reasons)),
+      ...section('Last console lines:', tail?.console),
+      ...section('Last output:', untold(tail?.output, reasons)),
     ];
     return [this.result(test, record), ...lines.map((each) => `    ${this.line(each)}`), ''];
   }

@@ -1,7 +1,7 @@
 // The live area of a TTY: what runs now, and how far the run has come.
 import { formatDuration, type RunRecord, type Status } from '../../../harness/plugin-api.ts';
 import { formatCount } from '../../../harness/wording.ts';
-import type { Trail } from '../attempt-tail.ts';
+import type { AttemptTail } from '../attempt-tail.ts';
 import { labelOf } from '../outcome.ts';
 import { clip } from '../text.ts';
 import type { Look } from './look.ts';
@@ -33,7 +33,7 @@ export class Progress {
     this.#counted.set(key, status);
   }
 
-  rows(running: ReadonlyMap<number, Trail>, columns: number, height: number): string[] {
+  rows(running: ReadonlyMap<number, AttemptTail>, columns: number, height: number): string[] {
     const look = this.#look;
     const room = Math.max(0, Math.min(MOST_RUNNING, height - 4));
     const rows = [...running].slice(0, room).flatMap(([key, { currentStep }]) => {

@@ -1,7 +1,7 @@
 // Tells a run as it goes: a line for each result, the reasons for each failure, and a verdict.
 import type { ReportedRun, Reporter, RunEvent, RunRecord, TestResult } from '../../../harness/plugin-api.ts';
 import { plural } from '../../../harness/wording.ts';
-import { entryLine, printedLines, readTrails, Trail } from '../attempt-tail.ts';
+import { AttemptTail, entryLine, printedLines, readTails } from '../attempt-tail.ts';
 import { type Line, line } from '../explanation.ts';
 import { causeOf, fails, labelOf, reasonOf, troubleOf } from '../outcome.ts';
 import { excerpt, headline, oneLine } from '../text.ts';
@@ -10,7 +10,7 @@ import { Look, wantsColour } from './look.ts';
 import { Progress } from './progress.ts';
 import { type Output, Screen } from './screen.ts';
 
-const TRAIL_LINES = 10;
+const TAIL_LINES = 10;
 const MOST_EXPLAINED = 100;
 const MOST_EXPLAINED_AFTERWARDS = 20;
 const MOST_MESSAGE_LINES = 40;
@@ -24,7 +24,7 @@ export class TerminalReporter implements Reporter {
   readonly #look: Look;
   readonly #interactive: boolean;
   /** By key, for the tests that are running. */
-  readonly #trails = new Map<number, Trail>();
+  readonly #tails = new Map<number, AttemptTail>();
   readonly #explained = new Set<number>();
   /** The test under which each cause of blocking was explained. */
   readonly #causes = new Map<string, string>();
@@ -46,7 +46,7 @@ export class TerminalReporter implements Reporter {
     if (verbosity === 'quiet' || !this.#interactive) return;
     const progress = new Progress(record, this.#look);
     this.#progress = progress;
-    this.#screen.showLive((columns, rows) => progress.rows(this.#trails, columns, rows));
+    this.#screen.showLive((columns, rows) => progress.rows(this.#tails, columns, rows));
   }
 
   onEvent(event: RunEvent, { record, verbosity }: ReportedRun): void {
@@ -60,9 +60,9 @@ export class TerminalReporter implements Reporter {
     if (test && event.type === 'attempt-start') this.#attemptStarted(test, record, verbose);
     else if (test && event.type === 'test-end') this.#testEnded(test, record);
     else {
-      const trail = test && this.#trails.get(test.key);
-      const stepLine = trail?.add(event);
-      if (verbose) this.#showEntry(stepLine ? [stepLine] : liveLines(event, trail), test, record);
+      const tail = test && this.#tails.get(test.key);
+      const stepLine = tail?.add(event);
+      if (verbose) this.#showEntry(stepLine ? [stepLine] : liveLines(event, tail), test, record);
     }
   }
 
@@ -111,7 +111,7 @@ export class TerminalReporter implements Reporter {
 
   #attemptStarted(test: TestResult, record: RunRecord, verbose: boolean): void {
     this.#announce(record);
-    this.#trails.set(test.key, new Trail(TRAIL_LINES));
+    this.#tails.set(test.key, new AttemptTail(TAIL_LINES));
     const before = test.attempts.at(-2);
     if (before) {
       const why = `attempt ${before.attempt} ${before.status}${before.message ? `: ${headline(before.message)}` : ''}`;
@@ -132,8 +132,8 @@ export class TerminalReporter implements Reporter {
 
   #testEnded(test: TestResult, record: RunRecord): void {
     this.#announce(record);
-    const trail = this.#trails.get(test.key);
-    this.#trails.delete(test.key);
+    const tail = this.#tails.get(test.key);
+    this.#tails.delete(test.key);
     this.#progress?.count(test.key, test.status);
     this.#speaker = -1;
     // A stopped run can leave thousands, and the verdict counts them.
@@ -142,17 +142,17 @@ export class TerminalReporter implements Reporter {
     const blocked = test.status === 'blocked';
     const told = blocked && this.#causes.get(causeOf(test));
     const troubled = blocked || test.status === 'interrupted' || fails(test, record);
-    if (troubled && !told && this.#explained.size < MOST_EXPLAINED) this.#explain(test, record, trail);
+    if (troubled && !told && this.#explained.size < MOST_EXPLAINED) this.#explain(test, record, tail);
     else {
       const reason = test.status === 'passed' ? '' : headline(reasonOf(test));
       this.#printIfRead(this.#look.result(test, record, told ? `same cause as ${told}` : reason));
     }
   }
 
-  #explain(test: TestResult, record: RunRecord, trail: Trail | undefined): void {
+  #explain(test: TestResult, record: RunRecord, tail: AttemptTail | undefined): void {
     this.#explained.add(test.key);
     if (test.status === 'blocked') this.#causes.set(causeOf(test), labelOf(test, record));
-    this.#print(this.#look.explained(test, record, trail));
+    this.#print(this.#look.explained(test, record, tail));
   }
 
   /** Failures from before a resume, or of a stored run, did not come by as events. */
@@ -162,15 +162,15 @@ export class TerminalReporter implements Reporter {
       ...failing.filter(({ key }) => !this.#explained.has(key)),
       ...blocked.map(([first]) => first).filter((test) => !this.#causes.has(causeOf(test))),
     ].slice(0, Math.max(0, MOST_EXPLAINED_AFTERWARDS - this.#explained.size));
-    const trails = await readTrails(run, unseen, TRAIL_LINES);
-    for (const test of unseen) this.#explain(test, run.record, trails.get(test.key));
+    const tails = await readTails(run, unseen, TAIL_LINES);
+    for (const test of unseen) this.#explain(test, run.record, tails.get(test.key));
   }
 }
 
 /** What `--verbose` shows of an event. */
-function liveLines(event: RunEvent, trail: Trail | undefined): Line[] {
+function liveLines(event: RunEvent, tail: AttemptTail | undefined): Line[] {
   const indented = (lines: readonly Line[], step: number | undefined): Line[] =>
-    lines.map(({ text, tone }) => line((trail?.indent(step) ?? '') + text, tone));
+    lines.map(({ text, tone }) => line((tail?.indent(step) ?? '') + text, tone));
   switch (event.type) {
     case 'console':
     case 'output':

@@ -1,11 +1,11 @@
 import { expect, test } from 'vitest';
 import { Filler } from '../../../harness/replay/placeholders.ts';
-import { Hider } from '../../../harness/replay/redact.ts';
+import { Redactor } from '../../../harness/replay/redact.ts';
 
 const OLD = 'tr0ub"4dor&3';
 const named = (value) => new Map([['dut/cli/password', value]]);
 const hide = (...calls) =>
-  new Hider([OLD, 'session-key-1'], named(OLD)).hide({
+  new Redactor([OLD, 'session-key-1'], named(OLD)).hide({
     calls: calls.map((call) => ({ on: 'dut/cli', call: 'run', ...call })),
     waits: [],
   }).calls;

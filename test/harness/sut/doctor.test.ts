@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import { checkUp } from '../../../harness/sut/doctor.ts';
+import { diagnoseBench } from '../../../harness/sut/doctor.ts';
 import { benchOf } from './support.ts';
 
 const link = (name, more) => `<${name}><class>@Link</class>${more}</${name}>`;
 const diagnose = async (bench, timeoutMs = 50_000) => {
-  const diagnoses = await checkUp(bench, { timeoutMs }, (error) => expect.unreachable(error));
+  const diagnoses = await diagnoseBench(bench, { timeoutMs }, (error) => expect.unreachable(error));
   return Object.fromEntries(diagnoses.map((diagnosis) => [diagnosis.path, diagnosis]));
 };
 

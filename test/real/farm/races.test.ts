@@ -2,7 +2,7 @@
 import { expect, it, onTestFinished } from 'vitest';
 import { Claims } from '../../../harness/farm/database/assignments.ts';
 import { forgetBench, offerBench } from '../../../harness/farm/database/benches.ts';
-import { Errands } from '../../../harness/farm/database/jobs.ts';
+import { FarmJobs } from '../../../harness/farm/database/jobs.ts';
 import { putSchedule } from '../../../harness/farm/database/schedules.ts';
 import { addRun } from '../../../harness/farm/database/submit.ts';
 import { openFarm } from '../../../harness/farm/database/tables.ts';
@@ -49,7 +49,7 @@ describeWith(startPostgres, "a farm's tables", () => {
     const schedule = (cron) => db.transaction((sql) => putSchedule(sql, { ...nightly, cron }));
     await schedule('0 2 * * *');
     await db.query('update labrig.errands set due = now(); update labrig_queue._private_jobs set run_at = now()');
-    const errands = new Errands(db, await holderOf('one'));
+    const errands = new FarmJobs(db, await holderOf('one'));
     const errand = await errands.take([], []);
     expect(errand.subject).toBe('nightly');
     await schedule('0 3 * * *');

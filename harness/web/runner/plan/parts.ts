@@ -1,5 +1,5 @@
 // The elements of a plan in a tester's words: what each is called, what it holds, and its form.
-import { isDenial } from '../../../plan/is-no.ts';
+import { isNo } from '../../../plan/is-no.ts';
 import type { DraftElement, Field, NewElement } from '../../api.ts';
 import type { IconName } from '../controls/icon.tsx';
 import { attributeOf } from '../editor/elements.ts';
@@ -241,5 +241,5 @@ export function captionOf(element: DraftElement): [string, string] {
 /** As a plan reads `skip`. What a variable will hold is not known here. */
 export function isOff(element: DraftElement): boolean {
   const skip = attributeOf(element, 'skip')?.trim() ?? '';
-  return !isDenial(skip) && !/^\$\{.*$/.test(skip);
+  return !isNo(skip) && !/^\$\{.*$/.test(skip);
 }

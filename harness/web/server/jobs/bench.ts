@@ -12,7 +12,7 @@ import { problemsOf, throwIfErrors } from '../../../problems.ts';
 import { MASK, mask } from '../../../secrets/secrets.ts';
 import { driverSources } from '../../../sut/class-name.ts';
 import { type Constructor, isClass } from '../../../sut/classes.ts';
-import { checkUp } from '../../../sut/doctor.ts';
+import { diagnoseBench } from '../../../sut/doctor.ts';
 import { LiveBench } from '../../../sut/live-bench.ts';
 import { holdsSecret } from '../../../sut/secret-nodes.ts';
 import { loadSut } from '../../../sut/sut-file.ts';
@@ -113,7 +113,7 @@ export async function doctor(file: string): Promise<JobTypes['doctor']['output']
   });
   if (refusal !== undefined) return { objects: [], refusal };
   try {
-    return { objects: await checkUp(bench, { timeoutMs: DOCTOR_TIMEOUT_MS }, () => {}) };
+    return { objects: await diagnoseBench(bench, { timeoutMs: DOCTOR_TIMEOUT_MS }, () => {}) };
   } finally {
     await release();
   }

@@ -3,7 +3,7 @@
 import type { RunRequest } from '../../../model/request.ts';
 import type { RunSummary } from '../../../model/run-summary.ts';
 import type { Position, Problem } from '../../../problems.ts';
-import type { Attendance } from '../../../run/run-output.ts';
+import type { RunEnvironment } from '../../../run/run-output.ts';
 import type { Control } from '../../../scheduler/control/control.ts';
 import type { Diagnosis } from '../../../sut/doctor.ts';
 import type { BenchNode, Catalog, DriverClass, Field, ListedTest, Routes, Values } from '../../api.ts';
@@ -19,10 +19,10 @@ export interface FarmAccess extends Pick<FarmInfo, 'declared'> {
 export type FarmPlugins = (
   farm: FarmAccess,
   choice?: FarmChoice,
-) => Promise<Pick<Attendance, 'execUnits' | 'storages'>>;
+) => Promise<Pick<RunEnvironment, 'execUnits' | 'storages'>>;
 
 /** What the command line lends to a job. */
-export interface Lent {
+export interface JobServices {
   /** Gives a run its control, which signals to this process reach. */
   steer(): Control;
   readonly pluginsOfFarm: FarmPlugins;

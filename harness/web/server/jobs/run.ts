@@ -3,20 +3,20 @@
 import type { Reporter } from '../../../model/slots.ts';
 import { InputError } from '../../../problems.ts';
 import { occupy } from '../../../results/folder-owner.ts';
-import { readEarlier } from '../../../results/resume-state.ts';
+import { readResumeState } from '../../../results/resume-state.ts';
 import { rerunFailed } from '../../../run/resume/resume-and-rerun.ts';
 import { runPlan } from '../../../run/run.ts';
-import type { Attendance } from '../../../run/run-output.ts';
+import type { RunEnvironment } from '../../../run/run-output.ts';
 import { Control } from '../../../scheduler/control/control.ts';
 import { STOP_SIGNALS } from '../../../stop-signals.ts';
-import type { JobTypes, Lent } from './protocol.ts';
+import type { JobServices, JobTypes } from './protocol.ts';
 
 /** Unlike `--resume` it stays in the server's project, wherever the run was sent from. */
-async function lookOn({ id, folder }: { id: string; folder?: string }, attendance: Attendance): Promise<string> {
+async function lookOn({ id, folder }: { id: string; folder?: string }, environment: RunEnvironment): Promise<string> {
   const { attach } = await import('../../../farm/client/attach.ts');
   const leave = folder === undefined ? undefined : occupy(folder);
   try {
-    return (await attach(id, {}, attendance, folder === undefined ? undefined : await readEarlier(folder))).folder;
+    return (await attach(id, {}, environment, folder === undefined ? undefined : await readResumeState(folder))).folder;
   } finally {
     leave?.();
   }
@@ -24,7 +24,7 @@ async function lookOn({ id, folder }: { id: string; folder?: string }, attendanc
 
 export async function run(
   { request, rerun, attach, farm, choice }: JobTypes['run']['input'],
-  { steer, pluginsOfFarm }: Lent,
+  { steer, pluginsOfFarm }: JobServices,
   onBegun: (folder: string) => Promise<void>,
 ): Promise<string> {
   const begun: Reporter = {
@@ -37,8 +37,8 @@ export async function run(
   const common = { watched: true, reporters: [begun], ...(farm && (await pluginsOfFarm(farm, choice))) };
   // Its mail is for its sender to send, or for the worker that it was left to.
   if (attach) return lookOn(attach, { ...common, control: new Control(), publish: false });
-  const attendance: Attendance = { ...common, control: steer() };
-  const result = await (rerun === undefined ? runPlan(request, attendance) : rerunFailed(rerun, request, attendance));
+  const environment: RunEnvironment = { ...common, control: steer() };
+  const result = await (rerun === undefined ? runPlan(request, environment) : rerunFailed(rerun, request, environment));
   if (typeof result === 'string') throw new InputError(result);
   return result.folder;
 }

@@ -5,8 +5,8 @@ import { readProject } from '../../../plan/defaults.ts';
 import { closePlugins, historyOf, loadPlugins, withMore } from '../../../plugin-loader/plugins.ts';
 import { InputError, messageOf, type Problem, throwIfErrors } from '../../../problems.ts';
 import { annotate } from '../../../results/annotate.ts';
-import { reportAgain } from '../../../results/regenerate-reports.ts';
-import type { JobTypes, Lent } from './protocol.ts';
+import { regenerateReports } from '../../../results/regenerate-reports.ts';
+import type { JobServices, JobTypes } from './protocol.ts';
 
 /** How far back the names of plans are looked for. */
 const MOST_READ = 500;
@@ -48,7 +48,7 @@ async function readAll(histories: readonly RunHistory[], plan: string | undefine
 /** With `--farm`, the farm keeps the history of its runs, and the project that of the runs on this host. */
 export async function history(
   { plan, last, farm }: JobTypes['history']['input'],
-  { pluginsOfFarm }: Lent,
+  { pluginsOfFarm }: JobServices,
 ): Promise<Found> {
   const project = readProject({});
   const problems: Problem[] = [];
@@ -75,6 +75,6 @@ export async function history(
 }
 
 export async function addAnnotation({ folder, ...request }: JobTypes['annotate']['input']): Promise<null> {
-  await annotate(folder, request, (run) => reportAgain(run));
+  await annotate(folder, request, (run) => regenerateReports(run));
   return null;
 }

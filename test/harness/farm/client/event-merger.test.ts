@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { Collector } from '../../../../harness/farm/client/event-merger.ts';
+import { EventMerger } from '../../../../harness/farm/client/event-merger.ts';
 
 const TEST = { order: 0, id: 'a', name: 'a', suites: [] };
 const CHECK = { type: 'check', test: 1, status: 'failed', title: 'link is up' };
@@ -8,7 +8,7 @@ const LOST = { type: 'left', visit: 1, cause: 'The bench was lost.', time: 0 };
 
 /** The result of a test whose first attempt goes as `news` says, and whose second passes on another bench. */
 function resultAfter(...news) {
-  const collector = new Collector({ start: { time: 0 }, events: [], lists: [[TEST]], shares: [{ list: 0 }] });
+  const collector = new EventMerger({ start: { time: 0 }, events: [], lists: [[TEST]], shares: [{ list: 0 }] });
   collector.begin();
   return [
     told(1, { type: 'planned', tests: [{ ...TEST, key: 1 }] }, { type: 'attempt-start', test: 1, attempt: 1 }),
@@ -35,7 +35,7 @@ test('a pass is a warning where a check had failed before the bench was lost or 
 test("a hook's failed check outlives its bench, unless the hook has had its result", () => {
   const check = { ...CHECK, test: undefined, bench: 'b' };
   const endsOf = (...news) => {
-    const collector = new Collector({ start: { time: 0 }, events: [], lists: [[]], shares: [{ list: 0 }] });
+    const collector = new EventMerger({ start: { time: 0 }, events: [], lists: [[]], shares: [{ list: 0 }] });
     collector.begin();
     const events = [...news, { type: 'over', time: 0 }].flatMap((each) => collector.take(each));
     return events.filter(({ type }) => type === 'test-end').map(({ status, message }) => [status, message]);
@@ -53,7 +53,7 @@ test("a hook's failed check outlives its bench, unless the hook has had its resu
 
 test('a suite that no bench will end is blocked, though each of its tests has passed', () => {
   const unserved = { type: 'unserved', share: 0, status: 'blocked', message: 'No bench is left.', time: 0 };
-  const collector = new Collector({ start: { time: 0 }, events: [], lists: [[TEST]], shares: [{ list: 0 }] });
+  const collector = new EventMerger({ start: { time: 0 }, events: [], lists: [[TEST]], shares: [{ list: 0 }] });
   collector.begin();
   collector.take(
     told(1, { type: 'planned', tests: [{ ...TEST, key: 1 }] }, { type: 'test-end', test: 1, status: 'passed' }),

@@ -1,12 +1,12 @@
 import { expect, it } from 'vitest';
-import { nextDue, readTimetable, timeIn } from '../../../../harness/farm/database/cron.ts';
+import { nextDue, readCronSchedule, timeIn } from '../../../../harness/farm/database/cron.ts';
 
 it.each([
   ['Europe/Berlin', '02:30'],
   ['America/New_York', '01:30'],
   ['America/Santiago', '00:00'],
 ])('is due once on each day of a year with daylight saving in %s at %s', (timeZone, at) => {
-  const timetable = readTimetable({ at, timeZone });
+  const timetable = readCronSchedule({ at, timeZone });
   const days = [];
   for (let after = new Date('2027-01-01T12:00Z'); days.length < 365; ) {
     const due = nextDue(timetable, after);
@@ -24,4 +24,4 @@ it.each([
   [{ cron: '61 2 * * *' }, 'cannot be read'],
   [{ cron: '0 2 30 2 *' }, 'never comes'],
   [{ at: '02:00', timeZone: 'Berlin' }, 'no time zone'],
-])('refuses %j', (given, message) => expect(() => readTimetable(given)).toThrow(message));
+])('refuses %j', (given, message) => expect(() => readCronSchedule(given)).toThrow(message));
