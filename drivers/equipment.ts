@@ -36,7 +36,7 @@ export abstract class Equipment {
   protected abstract address(): string;
 
   /** `timeout`, scaled for a slow bench. */
-  protected clock(): number {
+  protected waitMs(): number {
     return Math.min(Math.ceil(scaled(this.timeout)), LONGEST_TIMER_MS);
   }
 
@@ -77,13 +77,13 @@ export abstract class Equipment {
     signal.throwIfAborted();
     const limit = new AbortController();
     const stop = (): void => limit.abort();
-    const timer = setTimeout(stop, this.clock());
+    const timer = setTimeout(stop, this.waitMs());
     signal.addEventListener('abort', stop);
     try {
       return await send(limit.signal);
     } catch (error) {
       if (!limit.signal.aborted || error instanceof Fault) throw error;
-      const waited = formatDuration(this.clock());
+      const waited = formatDuration(this.waitMs());
       throw new Fault('CONNECT', `no answer in ${waited}. Check that it is reachable, or raise <timeout>.`, error);
     } finally {
       clearTimeout(timer);

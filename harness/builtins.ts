@@ -101,7 +101,7 @@ export const builtinPlugins: Readonly<Record<string, Lazy>> = Object.fromEntries
 /** Undefined for a user's plugin, even where its class has the name of a built-in one. */
 export const builtinNameOf = (plugin: object): string | undefined => pluginNames.get(plugin.constructor);
 
-/** A file that each reporter writes. Where a stored run has it, that reporter is among those that write it anew. */
+/** A file that each reporter writes. Where a stored run has it, that reporter is among those that write it again. */
 export const reportFiles: Readonly<Record<string, string>> = {
   JsonReporter: 'results.json',
   JUnitReporter: 'junit.xml',

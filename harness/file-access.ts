@@ -1,10 +1,10 @@
-// The web runner's view of the disk: only the project's folders, with a draft in the place of its file.
-// The fence is in the environment, so that it holds in the workers too. No other command has one.
+// The web runner's view of the disk: only the project's folders, with a draft instead of its file. The limit is set in the
+// environment, so that it applies in the workers too. No other command has one.
 import { resolve } from 'node:path';
 import { isInside, realPath } from './paths.ts';
 import { InputError, type Position } from './problems.ts';
 
-export const FENCE = 'LABRIG_FENCE';
+export const ALLOWED_FOLDERS = 'LABRIG_FENCE';
 export const OUTSIDE = 'is outside the project, where the web runner does not reach.';
 
 /** Unsaved texts, by file. */
@@ -19,12 +19,12 @@ export function isWithin(folders: readonly string[], path: string): boolean {
 }
 
 export function isReachable(path: string): boolean {
-  const fence = process.env[FENCE];
+  const fence = process.env[ALLOWED_FOLDERS];
   return !fence || isWithin(JSON.parse(fence), path);
 }
 
 export function refuseIfOutside(what: string, at?: Position): void {
-  if (process.env[FENCE])
+  if (process.env[ALLOWED_FOLDERS])
     throw new InputError(`${what} ${OUTSIDE} Move it in, or give "labrig serve" its folder with --allow.`, at);
 }
 

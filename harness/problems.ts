@@ -34,7 +34,7 @@ export function distinct(problems: readonly Problem[]): Problem[] {
   return [...new Map(problems.map((problem) => [formatProblem(problem), problem])).values()];
 }
 
-/** File by file and from the top down, as a person would mend them. */
+/** File by file and from the top down, as a person would correct them. */
 export function inReadingOrder(problems: readonly Problem[]): Problem[] {
   const files = [...new Set(problems.map(({ at }) => at?.file))];
   return problems.toSorted(
@@ -81,7 +81,7 @@ export function formatProblem({ at, message, warning }: Problem): string {
   return `${at ? `${formatPosition(at)}: ` : ''}${warning ? 'warning: ' : ''}${message}`;
 }
 
-/** The candidate that `word` is most likely a slip for. */
+/** The candidate that `word` is most likely a mistake for. */
 export function nearest(word: string, candidates: Iterable<string>): string | undefined {
   let best: string | undefined;
   // One letter is near every other, so only its other case counts.

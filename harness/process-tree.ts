@@ -87,7 +87,7 @@ export function killSession(leader: number): void {
 const running = new Set<number>();
 const killRunning = (): void => running.forEach(killSession);
 
-/** Has the session killed if this process exits first. Gives the way to call that off. */
+/** Kills the session if this process exits first. Returns the function that cancels that. */
 export function killAtExit(leader: number): () => void {
   if (running.size === 0) process.on('exit', killRunning);
   running.add(leader);

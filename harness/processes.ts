@@ -20,7 +20,7 @@ export interface ProcessStat {
   readonly birth: string;
 }
 
-/** Undefined where it is gone, and on any system but Linux. */
+/** Undefined if it is gone, and on any system but Linux. */
 export function processStat(pid: number | string): ProcessStat | undefined {
   try {
     if (!/^\d+$/.test(String(pid))) return undefined;

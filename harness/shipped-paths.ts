@@ -1,15 +1,15 @@
-// On a farm's worker, a run's code comes from the copy of the project that travelled with it. This finds the place in
-// that copy of a path that the worker's own files give. Without $LABRIG_SHIPPED every path stays as it is.
+// On a farm's worker, a run's code comes from the copy of the project that was sent with it. This finds the place in that
+// copy of a path that the worker's own files give. Without $LABRIG_SHIPPED every path stays as it is.
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { findUpward } from './locations.ts';
 import { isInside, realPath } from './paths.ts';
 import { InputError } from './problems.ts';
 
-/** At the top of a parcel that is more than plain files below the project's root. */
+/** At the top of a package that is more than plain files below the project's root. */
 export const LAYOUT_FILE = '.labrig-parcel.json';
 
-/** Every path is from the top of the parcel, with `/`. */
+/** Every path is from the top of the package, with `/`. */
 export interface Layout {
   readonly version: 1;
   readonly root: string;
@@ -102,7 +102,7 @@ function moved(path: string, checkout: string, copy: Copy, exists: Exists): stri
   if (isInside(checkout, path)) return join(copy.root, relative(checkout, path));
   const [realCheckout, real] = [realPath(checkout), realPath(path)];
   if (isInside(realCheckout, real)) return join(copy.root, relative(realCheckout, real));
-  // What lies beside the project here may have travelled beside it, as a repository does.
+  // What lies beside the project here may have been sent beside it, as a repository does.
   const beside = resolve(copy.root, relative(checkout, path));
   if (!isInside(copy.top, beside) || isInside(copy.root, beside)) return undefined;
   const inRepository = [...copy.repositories.values()].some((folder) => isInside(folder, realPath(beside)));
@@ -132,7 +132,7 @@ export function shippedImport(path: string, importer: string): string {
   return path;
 }
 
-/** The file as which to import a package: one of the copy where the package travelled, else `from`. */
+/** The file as which to import a package: one of the copy where the package was sent, else `from`. */
 export function shippedImporter(specifier: string, from: string): string {
   const copy = shippedCopy();
   if (!copy || isInside(copy.top, from)) return from;

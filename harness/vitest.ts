@@ -14,7 +14,7 @@ import { checkOptions } from './values/options.ts';
 import { demandsOf, type Lab, objectsOf } from './worker/objects.ts';
 
 export interface BenchTestOptions {
-  /** The SUT file, relative to the working folder, for when the variable `LABRIG_SUT` names none. Else labrig.xml's. */
+  /** The SUT file, relative to the working folder, for when the variable `LABRIG_SUT` names none. Otherwise labrig.xml's. */
   readonly sut?: string;
   /** The values of `${prop:name}`, for those that a labrig run around vitest does not give. */
   readonly props?: Readonly<Record<string, string>>;
@@ -33,7 +33,7 @@ function openLab(options: BenchTestOptions): NonNullable<Lab> {
   return { sut, bench: new LiveBench(sut, { hosted: true }) };
 }
 
-/** Gives the way to free it. It does not wait, since vitest would time the test out with no word of the cause. */
+/** Returns the way to free it. It does not wait, since vitest would time the test out without naming the cause. */
 async function lock(bench: LiveBench): Promise<() => unknown> {
   // The labrig run that started vitest holds the bench.
   if (process.env.LABRIG_TEST && process.env.LABRIG_SUT) return () => {};
@@ -44,7 +44,7 @@ async function lock(bench: LiveBench): Promise<() => unknown> {
   return release;
 }
 
-/** Gives a role's object, and the paths of all that it is made of. */
+/** Returns a role's object, and the paths of all that it is made of. */
 async function obtain(
   bench: LiveBench,
   role: string,

@@ -50,7 +50,7 @@ export async function replaceWhole(file: string, fill: (draft: string) => Promis
   }
 }
 
-/** `fill` makes the draft, and says whether it is still wanted. Gives whether the file was replaced. */
+/** `fill` makes the draft, and says whether it is still wanted. Returns whether the file was replaced. */
 export function replaceWholeSync(file: string, fill: (draft: string) => boolean): boolean {
   const draft = draftBeside(file);
   let replaced = false;

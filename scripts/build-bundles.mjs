@@ -1,12 +1,12 @@
-// Bundles the source into the few files of dist/parts/, which harness/loading/bundles.ts loads. Each module is in one part,
+// Bundles the source into the few files of dist/bundles/, which harness/loading/bundles.ts loads. Each module is in one bundle,
 // so it exists once in a process, and it is evaluated only when it is first imported.
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { posix } from 'node:path';
 import { build } from 'esbuild';
 
-/** What a plain run does not need. The rest of the source is the part "core". */
-const APART = {
+/** What a plain run does not need. The rest of the source is the bundle "core". */
+const SEPARATE = {
   replay: /^harness\/replay\//,
   web: /^harness\/web\/server\//,
   farm: /^harness\/farm\/|^harness\/cli\/farm\/(?!options)|^plugins\/storage\/postgres\//,
@@ -15,9 +15,9 @@ const APART = {
 };
 
 /**
- * The packages that are bundled, with the part of each: those that most runs load, and those that are only an ES module,
+ * The packages that are bundled, with the bundle of each: those that most runs load, and those that are only an ES module,
  * which early versions of Node 20 cannot require. All others are required from node_modules.
- * An ES module's default export does not cross from one part to another, so such a package goes with its importer.
+ * An ES module's default export does not cross from one bundle to another, so such a package goes with its importer.
  */
 const LIBRARIES = {
   '@vitest/expect': 'matchers',
@@ -44,42 +44,60 @@ const OPTIONS = {
 };
 
 const isPath = (specifier) => specifier.startsWith('.');
-const partOf = (id) => LIBRARIES[id] ?? Object.keys(APART).find((name) => APART[name].test(id)) ?? 'core';
+const bundleOf = (id) => LIBRARIES[id] ?? Object.keys(SEPARATE).find((name) => SEPARATE[name].test(id)) ?? 'core';
 
-/** Two things that the source says in Node's terms, and that a part must say in its own. */
-const inPartTerms = {
-  name: 'in-part-terms',
-  setup({ onLoad }) {
-    onLoad({ filter: /\.ts$/, namespace: 'file' }, ({ path }) => ({
-      loader: 'ts',
-      contents: readFileSync(path, 'utf8')
-        .replaceAll("createRequire(import.meta.url)('", "require('")
-        .replaceAll('await import(pathToFileURL(', 'await importNatively(pathToFileURL('),
-    }));
+/** Two calls of Node's that do not work in a cached script. */
+const REWRITES = [
+  { from: "createRequire(import.meta.url)('", to: "require('", missed: /createRequire\(import\.meta\.url\)\(\s*['"`]/ },
+  {
+    from: 'await import(pathToFileURL(',
+    to: 'await importNatively(pathToFileURL(',
+    missed: /\bimport\(\s*pathToFileURL/,
   },
+];
+const applied = new Set();
+
+function rewrite(path) {
+  let text = readFileSync(path, 'utf8');
+  for (const each of REWRITES) {
+    if (text.includes(each.from)) applied.add(each);
+    text = text.replaceAll(each.from, each.to);
+    if (each.missed.test(text)) throw new Error(`${path}: the build only handles this call written as ${each.from}…`);
+  }
+  return text;
+}
+
+const forBundles = {
+  name: 'for-bundles',
+  setup: ({ onLoad }) =>
+    onLoad({ filter: /\.ts$/, namespace: 'file' }, ({ path }) => ({ loader: 'ts', contents: rewrite(path) })),
 };
 
-/** For each part, the modules in it that are imported from outside it: source files by path, and packages by name. */
+/** For each bundle, the modules in it that are imported from outside it: source files by path, and packages by name. */
 async function findEntryModules(entries) {
   const { metafile } = await build({
-    ...{ ...OPTIONS, entryPoints: entries, outdir: 'dist', format: 'esm', packages: 'external' },
-    plugins: [inPartTerms],
+    ...OPTIONS,
+    entryPoints: entries,
+    outdir: 'dist',
+    format: 'esm',
+    packages: 'external',
+    plugins: [forBundles],
   });
   const crossings = Object.entries(metafile.inputs).flatMap(([importer, { imports }]) =>
     imports
-      .filter(({ path, external }) => (!external || path in LIBRARIES) && partOf(path) !== partOf(importer))
+      .filter(({ path, external }) => (!external || path in LIBRARIES) && bundleOf(path) !== bundleOf(importer))
       .map(({ path }) => path),
   );
   const entryModules = {};
   for (const id of new Set([...entries, ...crossings].sort()))
-    entryModules[partOf(id)] = [...(entryModules[partOf(id)] ?? []), id];
+    entryModules[bundleOf(id)] = [...(entryModules[bundleOf(id)] ?? []), id];
   return entryModules;
 }
 
-/** Turns each import of what is in another part into a call of `moduleOf`. */
-function border(part) {
+/** Turns each import of what is in another bundle into a call of `moduleOf`. */
+function crossBundleImports(bundle) {
   return {
-    name: 'border',
+    name: 'cross-bundle-imports',
     setup({ onResolve, onLoad }) {
       onResolve({ filter: /./ }, ({ path, resolveDir, kind }) => {
         const folder = resolveDir.slice(process.cwd().length + 1).replaceAll('\\', '/');
@@ -87,11 +105,11 @@ function border(part) {
         if (kind === 'entry-point' || resolveDir.includes('node_modules') || isBuiltin(path)) return undefined;
         if (!isPath(path) && !(path in LIBRARIES)) return { path, external: true };
         const id = isPath(path) ? posix.join(folder, path) : path;
-        if (id === LOADER) return { path: '../parts.cjs', external: true };
-        return partOf(id) === part ? undefined : { path: id, namespace: 'elsewhere' };
+        if (id === LOADER) return { path: '../loader.cjs', external: true };
+        return bundleOf(id) === bundle ? undefined : { path: id, namespace: 'other-bundle' };
       });
-      onLoad({ filter: /./, namespace: 'elsewhere' }, ({ path }) => ({
-        contents: `module.exports = moduleOf('${partOf(path)}', '${path}');`,
+      onLoad({ filter: /./, namespace: 'other-bundle' }, ({ path }) => ({
+        contents: `module.exports = moduleOf('${bundleOf(path)}', '${path}');`,
       }));
     },
   };
@@ -99,14 +117,18 @@ function border(part) {
 
 // keepNames is for classes, whose names reach users. Naming every closure as it is made would cost each test
 // more than the rest of its bookkeeping, so the function that does it is told to leave arrow functions alone.
-const nameClassesOnly = (code) =>
-  code.replace('var __name = (target, value) => ', '$&target.prototype === undefined ? target : ');
+function nameClassesOnly(code) {
+  const changed = code.replace('var __name = (target, value) => ', '$&target.prototype === undefined ? target : ');
+  if (changed === code && code.includes('__name('))
+    throw new Error("esbuild's __name helper has changed. Adapt nameClassesOnly.");
+  return changed;
+}
 
 /** Such text is read with no decoding, and takes half the memory. esbuild escapes strings, but no regular expression. */
 const ascii = (code) => code.replace(/[^\0-\x7f]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 
 /** Gives the files that went into it. */
-async function buildPart(name, entryModules) {
+async function buildBundle(name, entryModules) {
   const table = entryModules.map((id) => `'${id}': () => require('${id in LIBRARIES ? id : `./${id}`}')`);
   // @vitest/expect keeps its state on the global object. With one of its own, it leaves a real Vitest's alone.
   const ownGlobal = name === 'matchers';
@@ -116,22 +138,25 @@ async function buildPart(name, entryModules) {
     format: 'cjs',
     keepNames: true,
     supported: { 'dynamic-import': false },
-    define: { 'import.meta.url': 'partUrl', ...(ownGlobal && { globalThis: 'privateGlobal' }) },
-    plugins: [inPartTerms, border(name)],
+    define: { 'import.meta.url': 'bundleUrl', ...(ownGlobal && { globalThis: 'privateGlobal' }) },
+    plugins: [forBundles, crossBundleImports(name)],
   });
   const lines = [
-    "(function (module, require, partUrl, moduleOf, importNatively) { 'use strict';",
+    "(function (module, require, bundleUrl, moduleOf, importNatively) { 'use strict';",
     ...(ownGlobal ? ['const privateGlobal = Object.create(globalThis);'] : []),
     `${ascii(nameClassesOnly(outputFiles[0].text))}})\n`,
   ];
-  writeFileSync(`dist/parts/${name}.js`, lines.join('\n'));
+  writeFileSync(`dist/bundles/${name}.js`, lines.join('\n'));
   return Object.keys(metafile.inputs);
 }
 
 /** `labrig/vitest` imports vitest, so it stays an ES module. */
 async function buildVitestEntry() {
   const { outputFiles } = await build({
-    ...{ ...OPTIONS, entryPoints: ['harness/vitest.ts'], format: 'esm', plugins: [border('vitest')] },
+    ...OPTIONS,
+    entryPoints: ['harness/vitest.ts'],
+    format: 'esm',
+    plugins: [crossBundleImports('vitest')],
     banner: { js: IMPORT_LOADER },
   });
   writeFileSync('dist/vitest.js', outputFiles[0].text);
@@ -150,13 +175,18 @@ function noticesOf(files) {
 
 /** How an ES module in dist/ gets `moduleOf`. By `require`, so that no tool that rewrites imports makes a second one. */
 export const IMPORT_LOADER = `import { createRequire } from 'node:module';
-const { moduleOf } = createRequire(import.meta.url)('./parts.cjs');`;
+const { moduleOf } = createRequire(import.meta.url)('./loader.cjs');`;
 
 /** `entries` are the source files that dist/'s entry points ask for. */
-export async function buildParts(entries) {
-  mkdirSync('dist/parts', { recursive: true });
+export async function buildBundles(entries) {
+  mkdirSync('dist/bundles', { recursive: true });
   const { vitest: _, ...entryModules } = await findEntryModules([...entries, 'harness/vitest.ts']);
-  const files = await Promise.all(Object.entries(entryModules).map(([name, ids]) => buildPart(name, ids)));
-  writeFileSync('dist/parts/LICENSES.txt', noticesOf(files.flat()));
+  const files = await Promise.all(Object.entries(entryModules).map(([name, ids]) => buildBundle(name, ids)));
+  writeFileSync('dist/bundles/LICENSES.txt', noticesOf(files.flat()));
+  for (const each of REWRITES)
+    if (!applied.has(each)) throw new Error(`No source file has ${each.from}…. Remove that rewrite.`);
+  for (const name of Object.keys(SEPARATE))
+    if (name !== 'vitest' && !entryModules[name])
+      throw new Error(`No file matches the bundle "${name}". Correct SEPARATE.`);
   await buildVitestEntry();
 }

@@ -18,7 +18,11 @@ function openProgram() {
   const { config } = ts.readConfigFile('tsconfig.json', ts.sys.readFile);
   const options = {
     ...ts.convertCompilerOptionsFromJson({ ...config.compilerOptions, lib: ['es2023'] }, process.cwd()).options,
-    ...{ noEmit: false, noCheck: true, declaration: true, emitDeclarationOnly: true, stripInternal: true },
+    noEmit: false,
+    noCheck: true,
+    declaration: true,
+    emitDeclarationOnly: true,
+    stripInternal: true,
   };
   const host = ts.createCompilerHost(options);
   host.jsDocParsingMode = ts.JSDocParsingMode.ParseNone;

@@ -1,8 +1,8 @@
-// Builds dist/: labrig's code in a few parts, the small entry points that load them, and the web pages.
+// Builds dist/: labrig's code in a few bundles, the small entry points that load them, and the web pages.
 import { chmodSync, existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
-import { buildParts, IMPORT_LOADER } from './build-bundles.mjs';
+import { buildBundles, IMPORT_LOADER } from './build-bundles.mjs';
 import { buildPage } from './build-page.mjs';
 import { buildRunner } from './build-runner.mjs';
 
@@ -18,7 +18,7 @@ function buildPrograms() {
   return build({
     ...NODE,
     entryPoints: {
-      parts: 'harness/loading/bundles.ts',
+      loader: 'harness/loading/bundles.ts',
       labrig: 'harness/cli/entry/main.ts',
       worker: 'harness/cli/entry/test-worker.ts',
       agent: 'harness/cli/entry/agent.ts',
@@ -33,7 +33,7 @@ function buildPrograms() {
       {
         name: 'one-loader',
         setup: ({ onResolve }) =>
-          onResolve({ filter: /^\.\.\/.*loading\/bundles\.ts$/ }, () => ({ path: './parts.cjs', external: true })),
+          onResolve({ filter: /^\.\.\/.*loading\/bundles\.ts$/ }, () => ({ path: './loader.cjs', external: true })),
       },
     ],
   });
@@ -42,15 +42,19 @@ function buildPrograms() {
 /** What `import … from 'labrig'` finds: an ES module with the names of harness/index.ts. */
 async function buildIndex() {
   const { metafile } = await build({
-    ...{ ...NODE, entryPoints: ['harness/index.ts'], format: 'esm', packages: 'external' },
-    ...{ write: false, metafile: true },
+    ...NODE,
+    entryPoints: ['harness/index.ts'],
+    format: 'esm',
+    packages: 'external',
+    write: false,
+    metafile: true,
   });
   const [{ exports }] = Object.values(metafile.outputs);
   const names = `export const { ${exports.join(', ')} } = moduleOf('core', 'harness/index.ts');`;
   writeFileSync('dist/index.js', `${IMPORT_LOADER}\n${names}\n`);
 }
 
-await buildParts([
+await buildBundles([
   'harness/index.ts',
   'harness/cli/main.ts',
   'harness/cli/test-worker.ts',

@@ -13,7 +13,7 @@ export function checkPattern(what: string, pattern: unknown): void {
   throw new TypeError(`${what} needs a text or a RegExp, not ${show(pattern, BRIEF)}.`);
 }
 
-/** An answer that is never asked for is a secret all the same. */
+/** An answer that is never asked for is a secret anyway. */
 function admitAnswers(what: string, answers: readonly Answer[] = []): void {
   if (!Array.isArray(answers)) throw new TypeError(`${what} takes its answers as a list: [{ on, send }].`);
   for (const answer of answers as readonly Answer[]) {

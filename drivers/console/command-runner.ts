@@ -1,4 +1,5 @@
-// `Cli.run`: a command once or until its output is right, live or by a recording, and held against what is required.
+// `Cli.run`: runs a command once or until its output is right, live or from a recording, and checks what the caller
+// requires.
 
 import { mask } from '../../harness/secrets/secrets.ts';
 import { interceptor, pollClock } from '../../harness/testing/call-interceptor.ts';
@@ -44,7 +45,7 @@ export class CommandRunner {
     return result;
   }
 
-  /** The words show the screen, which a replay does not have. */
+  /** The message shows the screen, which a replay does not have. */
   #explainAsRecorded(error: unknown, options: CommandOptions): unknown {
     if (!(error instanceof DeviceError) || error.object !== undefined) return error;
     const explained = this.#calls.explain(error, options);

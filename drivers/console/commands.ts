@@ -70,7 +70,7 @@ export async function runCommand(
   } finally {
     connection.log.deaf = false;
     if (secret) live.view.screen.forget();
-    // What a secret command says late stays hidden, until the console is back in step.
+    // Late output of a secret command stays hidden, until the console is back at its prompt.
     connection.log.hidden = secret && live.state === 'busy' && live === connection.open;
   }
   const output = outputs.join('\n');
@@ -88,7 +88,7 @@ function rejectErrors({ settings }: Call, { view }: Live, output: string, title:
   }
 }
 
-/** Throws where the result is not what the caller required. */
+/** Throws if the result is not what the caller required. */
 export function checkRequired({ output, exitCode }: CommandResult, command: string, options: CommandOptions): void {
   if (options.requireSuccess && exitCode === undefined)
     throw new Error(`${titleOf(command, options)} gave no exit code, so requireSuccess cannot be checked.`);

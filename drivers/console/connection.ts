@@ -1,4 +1,4 @@
-// Keeps a console at a prompt: connects, logs in, and gets back in step after whatever went wrong.
+// Keeps a console at a prompt: connects, logs in, and returns to the prompt after a failure.
 
 import type { DeviceTap } from '../../harness/testing/device-tap.ts';
 import { DeviceError } from '../../harness/testing/errors.ts';
@@ -61,7 +61,7 @@ export class Connection {
   readonly log: ConsoleLog;
   /** The last session, which may be lost. */
   live: Live | undefined;
-  /** Aborted once the console has been closed for good. */
+  /** Aborted once the console has been closed permanently. */
   closed: AbortSignal | undefined;
   /** A device that is restarting may hang up at any point of a login. */
   rebooting = false;
@@ -105,7 +105,7 @@ export class Connection {
     await this.live?.session.close();
   }
 
-  /** Does whatever it takes to come to a prompt. */
+  /** Connects, logs in or recovers as needed to reach a prompt. */
   async ready(signal: AbortSignal | undefined): Promise<Live> {
     const timeout = scaled(this.#settings.timeout);
     const live = this.open;
@@ -124,7 +124,7 @@ export class Connection {
         login = this.#newLogin(live, options);
         return await this.#logIn(live, login, limit);
       } catch (error) {
-        // A login that was cut short goes on where it stands, and its password is not typed into a new one.
+        // A login that was interrupted goes on where it stands, and its password is not typed into a new one.
         if (!limit.signal?.aborted) await this.close();
         const gap = Math.min(RETRY_PAUSE * tried, 2000);
         const again = error instanceof DeviceError && error.code === 'CONNECT' && !login?.sentPassword;
@@ -263,11 +263,11 @@ export class Connection {
     if (mode?.foreign) live.setUpDue = true;
     if (!live.setUpDue || mode?.configures || mode?.foreign) return;
     live.setUpDue = false;
-    // A device that lacks one of these works without it, so what it says is of no account.
+    // A device that lacks one of these works without it, so its output is ignored.
     for (const command of dialect.setup) await this.exchange(live, command, { limit: 2 ** 20 }, limit);
   }
 
-  /** False where only a new connection can help. */
+  /** False if only a new connection can help. */
   async #recover(live: Live, limit: Limit): Promise<boolean> {
     const { session, view, state } = live;
     if (state === 'new') return false;

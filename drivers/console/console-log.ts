@@ -132,7 +132,7 @@ export class ConsoleLog {
       appendFileSync(this.#file, lines);
     } catch (error) {
       this.#file = undefined;
-      this.note(`cliLogFile cannot be written, and is given up: ${messageOf(error)}`);
+      this.note(`cliLogFile cannot be written, and is no longer used: ${messageOf(error)}`);
     }
   }
 }

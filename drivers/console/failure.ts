@@ -1,4 +1,4 @@
-// The words of a console's errors: which object, what went wrong, and the last lines seen.
+// The messages of a console's errors: which object, what went wrong, and the last lines seen.
 
 import { mask } from '../../harness/secrets/secrets.ts';
 import { DeviceError } from '../../harness/testing/errors.ts';
@@ -35,7 +35,7 @@ function describeScreen({ screen, dialect, prompts }: ConsoleView, error: Device
   return ` The last lines were:${shown}${unknown ? `\nIf the last is a prompt, ${remedy}.` : ''}`;
 }
 
-/** `error` as the caller gets it. With no `stage`, nothing of the screen is shown. */
+/** `error` as the caller gets it. With no `view`, nothing of the screen is shown. */
 export function explain(error: DeviceError, object: string, link: string, view: ConsoleView | undefined): DeviceError {
   if (error.object !== undefined) return error;
   const message = `${object} (${link}): ${error.message}`;

@@ -37,7 +37,7 @@ export interface CommandOptions {
   readonly every?: Duration;
   /** With `until`: how long to keep trying, the timeout unless set. */
   readonly within?: Duration;
-  /** Gives the command up. The next one interrupts it. */
+  /** Returns the command up. The next one interrupts it. */
   readonly signal?: AbortSignal;
 }
 
@@ -63,6 +63,6 @@ export interface ExecOptions {
 export interface ExecResult {
   readonly stdout: string;
   readonly stderr: string;
-  /** Undefined where a signal ended the command. */
+  /** Undefined if a signal ended the command. */
   readonly exitCode: number | undefined;
 }

@@ -33,7 +33,7 @@ export class PauseClock {
 
   heard(): void {
     this.#heard = true;
-    // A timer is not set anew for each packet, which would cost more than reading it.
+    // A timer is not set again for each packet, which would cost more than reading it.
     if (this.#tick > TICK_WHILE_HEARING) this.#schedule(TICK_WHILE_HEARING);
   }
 

@@ -25,7 +25,7 @@ export async function sendKeys({ connection, signal }: Call, typing: Typing): Pr
 
 export async function waitForText(call: Call, pattern: Pattern): Promise<Found> {
   const { live } = call.connection;
-  // A device's last words are still to be had after it has hung up.
+  // A device's last output can still be read after it has hung up.
   const said = live?.session.unread.take(pattern, live.view.screen.terminal.line);
   if (said) return said;
   const { session, view } = await listening(call);

@@ -6,7 +6,7 @@ export type Refusals = Map<string, DeviceError>;
 
 const byBench = new WeakMap<object, Refusals>();
 
-/** They belong to the bench, since a console whose `init` has failed is built anew for the next that asks. */
+/** They belong to the bench, since a console whose `init` has failed is built again for the next that asks. */
 export function refusalsOn(bench: object): Refusals {
   const refusals = byBench.get(bench) ?? new Map();
   byBench.set(bench, refusals);

@@ -4,7 +4,7 @@ import type { DeviceTap } from '../../harness/testing/device-tap.ts';
 import type { CommandOptions, RebootOptions } from './options.ts';
 import { showPattern } from './text.ts';
 
-/** In a run that records or replays, each call that a user can make goes by the deck. */
+/** In a run that records or replays, each call that a user can make goes through the interceptor. */
 export function intercepted<T>(
   { object }: DeviceTap,
   asked: Omit<InterceptedCall, 'on'>,

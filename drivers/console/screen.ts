@@ -82,7 +82,7 @@ export class Screen {
     return lines.with(0, squash(first) === squash(this.#typed) ? '' : first);
   }
 
-  /** Undefined where nothing but log messages and blank lines has come since the last typing. */
+  /** Undefined if nothing but log messages and blank lines has come since the last typing. */
   lastSaid(): Said | undefined {
     let buried = false;
     let place = this.#total;

@@ -18,7 +18,7 @@ export interface Mode {
   readonly configures: boolean;
   /** `leave` would end a session that began in this mode. */
   readonly nested: boolean;
-  /** Another program, whose `leave` starts the CLI anew, so that the set-up commands are sent after it. */
+  /** Another program, whose `leave` starts the CLI again, so that the set-up commands are sent after it. */
   readonly foreign: boolean;
 }
 

@@ -22,7 +22,7 @@ export function modeNamed(dialect: Dialect, name: string): Mode {
   throw new Error(`Dialect ${dialect.name} has no mode "${name}".${suggest(name, names) || ' Set <dialect>.'}`);
 }
 
-/** The first step from one mode towards another; undefined where no way leads there. */
+/** The first step from one mode towards another; undefined if no way leads there. */
 export function stepTowards(dialect: Dialect, from: Mode, to: Mode): ModeStep | undefined {
   const parentOf = (mode: Mode): Mode | undefined => dialect.modes.find(({ name }) => name === mode.parent);
   for (let mode: Mode | undefined = to; mode; mode = parentOf(mode)) {

@@ -20,7 +20,7 @@ type FindLoader = (name: string, at: Position) => () => Dialect;
 
 interface Rule {
   readonly attributes: readonly string[];
-  /** Set where the element may repeat: the list that it adds to. */
+  /** Set if the element may repeat: the list that it adds to. */
   readonly list?: keyof Dialect;
   read(element: XmlElement, dialect: Dialect, findLoader: FindLoader): Partial<Dialect>;
 }

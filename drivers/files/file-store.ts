@@ -13,7 +13,7 @@ export abstract class FileStore extends Equipment implements Files {
 
   async upload(localPath: string, remotePath: string): Promise<void> {
     await this.call(`upload ${shown(remotePath)}`, async (signal) => {
-      // Found out first, so that a slip in the test neither empties the remote file nor is blamed on the device.
+      // Found out first, so that a mistake in the test neither empties the remote file nor is blamed on the device.
       await access(localPath, constants.R_OK);
       if (!(await stat(localPath)).isFile()) throw new TypeError(`${localPath} is not a file, and cannot be uploaded.`);
       await this.put(localPath, remotePath, signal);
@@ -49,7 +49,7 @@ export abstract class FileStore extends Equipment implements Files {
   }
 }
 
-/** The path on one line, for the log. Throws where no file can have it. */
+/** The path on one line, for the log. Throws if no file can have it. */
 function shown(remotePath: string): string {
   const text = JSON.stringify(remotePath);
   if (typeof remotePath !== 'string' || !/^[^\0]+$/.test(remotePath)) throw new TypeError(`${text} is not a path.`);

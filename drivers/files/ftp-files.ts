@@ -46,7 +46,7 @@ export class FtpFiles extends FileStore {
   async #session(remotePath: string, signal: AbortSignal, use: Use): Promise<void> {
     if (/[\r\n]/.test(remotePath)) throw new TypeError('FTP cannot name a file that has a line break in its path.');
     signal.throwIfAborted();
-    const client = new Client(this.clock());
+    const client = new Client(this.waitMs());
     const stop = (): void => client.close();
     signal.addEventListener('abort', stop);
     try {

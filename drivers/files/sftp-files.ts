@@ -55,7 +55,7 @@ export class SftpFiles extends FileStore {
 
   #link(): LinkSettings {
     const given = Object.entries(this).filter(([name]) => SSH_SETTING.test(name));
-    return Object.assign(new LinkSettings(), Object.fromEntries(given), { timeout: this.clock() });
+    return Object.assign(new LinkSettings(), Object.fromEntries(given), { timeout: this.waitMs() });
   }
 
   /** A connection for each call, since devices reboot between calls. */
@@ -70,8 +70,8 @@ export class SftpFiles extends FileStore {
       stop = reject;
     });
     const abort = (): void => stop(signal.reason);
-    const silence = new Fault('TIMEOUT', `nothing moved for ${formatDuration(this.clock())}.`);
-    const watchdog = setTimeout(() => stop(silence), this.clock());
+    const silence = new Fault('TIMEOUT', `nothing moved for ${formatDuration(this.waitMs())}.`);
+    const watchdog = setTimeout(() => stop(silence), this.waitMs());
     signal.addEventListener('abort', abort);
     session.client.once('close', () => stop(new Error('the connection closed')));
 

@@ -20,7 +20,7 @@ export abstract class Outlet extends Equipment implements Power {
   offTime = OFF_TIME_MS;
 
   protected abstract turn(on: boolean, signal: AbortSignal): Promise<void>;
-  /** Undefined where no setting says how to read the state. */
+  /** Undefined if no setting says how to read the state. */
   protected abstract read(signal: AbortSignal): Promise<boolean> | undefined;
   /** The settings in which `${outlet}` may stand. */
   protected abstract templates(): readonly (string | undefined)[];
@@ -40,7 +40,7 @@ export abstract class Outlet extends Equipment implements Power {
         await this.#reach(false, signal);
         await pause(this.offTime, undefined, { signal });
       } catch (error) {
-        // A cycle that is stopped or fails halfway must not leave the bench dark for the rest of the night.
+        // A cycle that is stopped or fails halfway must not leave the power off.
         const reached = error instanceof Fault && error.code !== 'CONNECT' && error.code !== 'LOGIN';
         if (signal.aborted || reached) await this.turn(true, regardless).catch(() => {});
         throw error;
@@ -100,10 +100,10 @@ export abstract class Outlet extends Equipment implements Power {
   /** A relay takes a moment, and many PDUs delay power-on, so the state is polled. */
   async #reach(on: boolean, signal: AbortSignal): Promise<void> {
     await this.turn(on, signal);
-    const deadline = performance.now() + this.clock();
+    const deadline = performance.now() + this.waitMs();
     while ((await this.read(signal)) === !on) {
       if (performance.now() >= deadline) {
-        const waited = formatDuration(this.clock());
+        const waited = formatDuration(this.waitMs());
         throw new Fault('REJECTED', `it took the command, but is still ${word(!on)} after ${waited}.`);
       }
       await pause(POLL_MS, undefined, { signal });

@@ -109,7 +109,7 @@ export class SnmpPower extends Outlet {
   #open(): Session {
     const version = { 1: snmp.Version1, '2c': snmp.Version2c, 3: snmp.Version3 }[this.version];
     const transport = isIPv6(this.host) ? 'udp6' : 'udp4';
-    const options = { port: this.port, version, transport, retries: TRIES - 1, timeout: this.clock() / TRIES };
+    const options = { port: this.port, version, transport, retries: TRIES - 1, timeout: this.waitMs() / TRIES };
     if (this.version !== '3') return snmp.createSession(this.host, this.community ?? '', options);
     const user = {
       name: this.user,

@@ -1,4 +1,4 @@
-// The usual health check and ladder: reconnect, clear the line, cycle the power. docs/recovery.md is its manual.
+// The usual health check and recovery steps: reconnect, clear the line, cycle the power. docs/recovery.md is its manual.
 
 import type { GuardedDevice, RecoveryDriver, Remedy } from '../../harness/sut/recovery.ts';
 import type { Kind } from '../../harness/values/capability.ts';
@@ -21,7 +21,9 @@ export class Recovery implements RecoveryDriver {
     power: pathOf('the outlet'),
     command: param.string({ trim: true, description: 'Typed as the health check. Unless set, Enter alone.' }),
     expect: param.list({ description: 'Texts that its output must hold.' }),
-    steps: param.list(param.enum(STEPS), { description: 'The ladder. Unless set, all that the device allows.' }),
+    steps: param.list(param.enum(STEPS), {
+      description: 'The recovery steps. Unless set, all that the device allows.',
+    }),
     bootTime: param.duration({ max: '1d', description: 'The most time from power-on to health.' }),
     checkEachTest: param.boolean({ description: 'Check before each test too, and not only after trouble.' }),
   };

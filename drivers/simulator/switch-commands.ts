@@ -27,7 +27,7 @@ export interface Outcome {
   readonly ask?: 'enable password' | { readonly confirm: string } | { readonly fileName: string };
 }
 
-/** Gives undefined where the argument is not valid. */
+/** Returns undefined if the argument is not valid. */
 export type Command = (state: SwitchState, argument: string) => Outcome | undefined;
 export type Commands = Readonly<Record<Syntax, Command>>;
 

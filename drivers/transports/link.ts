@@ -24,7 +24,7 @@ export interface ModemLines {
 
 export interface ExecOptions {
   readonly input?: Uint8Array | string;
-  /** Gives the command up. `exec` then rejects with the signal's reason. */
+  /** Returns the command up. `exec` then rejects with the signal's reason. */
   readonly signal?: AbortSignal;
   /** More output than this ends the command with a RangeError. */
   readonly maxBytes?: number;
@@ -33,7 +33,7 @@ export interface ExecOptions {
 export interface ExecResult {
   readonly stdout: Buffer;
   readonly stderr: Buffer;
-  /** Undefined where a signal ended the command, or the server did not say. */
+  /** Undefined if a signal ended the command, or the server did not say. */
   readonly exitCode: number | undefined;
   readonly signal?: string;
 }

@@ -27,7 +27,7 @@ const PAINT: Readonly<Record<Diagnosis['state'], (text: string) => string>> = {
   template: colors.dim,
 };
 
-/** A device's words must not steer the terminal. */
+/** A device's text must not control the terminal. */
 const printable = (text: string): string => mask(text).replace(/[^\P{Cc}\n\t]/gu, '');
 
 function formatDiagnoses(diagnoses: readonly Diagnosis[]): string[] {
@@ -50,7 +50,7 @@ function formatDiagnoses(diagnoses: readonly Diagnosis[]): string[] {
   ];
 }
 
-/** A slip that is only a warning may well be why an object is down. */
+/** A mistake that is only a warning may be why an object is down. */
 function warnOf(problems: readonly Problem[]): void {
   for (const problem of distinct(problems)) if (problem.warning) printError(formatProblem(problem));
 }

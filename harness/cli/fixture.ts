@@ -17,7 +17,11 @@ async function go(to: string, options: FixtureOptions): Promise<void> {
   const control = new Control();
   stopOnSignals(control);
   const request: RunRequest = {
-    ...{ sut, out, lockTimeout, props: propsOf(options), verbosity: verbose ? 'verbose' : 'normal' },
+    sut,
+    out,
+    lockTimeout,
+    props: propsOf(options),
+    verbosity: verbose ? 'verbose' : 'normal',
     fixtures: { from, to, stay: true },
   };
   try {

@@ -29,7 +29,7 @@ interface HistoryOptions extends PropOptions {
 }
 
 /** Runs in the results folder that were killed, copied there, or made before their summaries were removed. */
-async function adoptStrays({ results }: Project, history: RunHistory, reader: Storage): Promise<void> {
+async function addMissingRuns({ results }: Project, history: RunHistory, reader: Storage): Promise<void> {
   const folders = existsSync(results) ? readdirSync(results).map((name) => join(results, name)) : [];
   const lateFailures = new Set(
     folders.filter((folder) => existsSync(join(folder, 'journal.ndjson')) && !isGoing(folder)),
@@ -45,7 +45,7 @@ async function adoptStrays({ results }: Project, history: RunHistory, reader: St
   for (const folder of lateFailures) {
     try {
       const run = await rebuildSummary(folder, reader);
-      // Somebody's copy of a run must not take its place, and be pruned for it.
+      // A copy of a run must not replace it in history, or the copy would be pruned instead.
       if (!housed.has(run.id) && !run.merged && !run.replay) await history.add(run);
       housed.add(run.id);
     } catch (error) {
@@ -103,7 +103,7 @@ async function openAndShow(plan: string | undefined, options: HistoryOptions): P
       if (run.replay) throw new InputError(`${folder} is a replay, and history holds only runs on a bench.`);
       await history.add(run);
     }
-    await adoptStrays(project, history, reader);
+    await addMissingRuns(project, history, reader);
     const named = element?.attributes.find(({ name }) => name === 'name')?.value;
     await show(history, named ?? (element ? plan?.replace(/^.*[\\/]|\.xml$/gi, '') : plan), options);
   } finally {
@@ -149,7 +149,7 @@ export const command = withPropOptions(new Command('history'))
   .argument('[plan]', "a plan's name or file (default: all plans)")
   .option('--last <count>', 'how many runs to list', typed(param.int({ min: 1 })), 10)
   .option('--test <name>', "one test's results and measurements, by its name or id")
-  .option('--add <folder>', "summarise this run's journal anew; may be given several times", collect)
+  .option('--add <folder>', "summarise this run's journal again; may be given several times", collect)
   .option('--json', 'as JSON')
   .addHelpText('after', '\nExample:\n  labrig history nightly --test createsVlan')
   .action(openAndShow);

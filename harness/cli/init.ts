@@ -35,7 +35,7 @@ function manifest(folder: string): string {
   return `${JSON.stringify(project, null, 2)}\n`;
 }
 
-/** False where something of that name is there already. */
+/** False if something of that name is there already. */
 function create(file: string, content: string | Buffer): boolean {
   try {
     mkdirSync(dirname(file), { recursive: true });

@@ -18,7 +18,7 @@ export function inForeground(): boolean {
   }
 }
 
-/** Listens for keys, but while `operator` asks a question. Gives the operator to use in its place. */
+/** Listens for keys, but while `operator` asks a question. Returns the operator to use in its place. */
 export function steerByKeys(control: Control, operator: Operator | undefined, hint: boolean): Operator | undefined {
   const { stdin, stderr } = process;
   if (!stdin.isTTY || !stderr.isTTY || !inForeground()) return operator;

@@ -23,7 +23,9 @@ export function lockTimeoutOption(unlessGiven: string): Option {
   return new Option('--lock-timeout <duration>', description).argParser(typed(waitType));
 }
 
-/** Does `work` with the objects at `paths` locked, or with all. Else it says who holds them, and sets the exit status. */
+/**
+ * Does `work` with the objects at `paths` locked, or with all. Otherwise it says who holds them, and sets the exit status.
+ */
 export async function holding(
   bench: LiveBench,
   paths: readonly string[],

@@ -79,7 +79,7 @@ function list(options: Options & { readonly json?: boolean }): Promise<void> {
   });
 }
 
-/** Writes first and looks then, so that of two who reserve at once at least one sees the other. Gives why it failed. */
+/** Writes first and looks then, so that of two who reserve at once at least one sees the other. Returns why it failed. */
 async function enter(
   entries: ReadonlyMap<LockStore, LockRecord>,
   ms: number,
@@ -125,7 +125,7 @@ async function reserve(options: Options & { readonly for: number; readonly note?
     print(`Reserved ${benches.map(describeLock).join(' and ')} until ${formatTime(entered.until)}.`);
     for (const holder of entered.holders) print(`It is still ${describeLockState(holder)}.`);
     if (shared)
-      print("The farm's workers keep off it, and so do the commands of hosts whose LABRIG_LOCKS names the farm.");
+      print("The farm's workers will not use it, nor will the commands of hosts whose LABRIG_LOCKS names the farm.");
     print(`Your commands at a terminal get through. For a script, set LABRIG_RESERVATION=${record.id}`);
   });
 }
@@ -167,7 +167,7 @@ const subcommand = (name: string, example: string): Command =>
 const onBenches = (name: string, example: string): Command =>
   withBenchOptions(subcommand(name, example)).option(
     '--bench <name>',
-    'a bench of the farm, in the place of --sut',
+    'a bench of the farm, instead of --sut',
     collect,
   );
 
@@ -182,7 +182,7 @@ export const command = new Command('locks')
   )
   .addCommand(
     onBenches('reserve', '--sut sut/bench-a.xml --for 2h --note "new optics"')
-      .description('Keep all runs off a bench for a time, but for your own at a terminal.')
+      .description('Block all runs on a bench for a time, except your own at a terminal.')
       .addOption(
         new Option('--for <duration>', 'for how long, as in 2h').argParser(typed(waitType)).default(3_600_000, '1h'),
       )
@@ -192,7 +192,7 @@ export const command = new Command('locks')
   .addCommand(
     onBenches('release', '--sut sut/bench-a.xml')
       .description('End a reservation.')
-      .argument('[id]', 'the reservation, in the place of --sut')
+      .argument('[id]', 'the reservation, instead of --sut')
       .option('--force', "also another user's")
       .action(release),
   )

@@ -12,7 +12,7 @@ function promptOf({ kind, text, default: fallback, secret }: Question): string {
   return `${text}${fallback === undefined || secret ? '' : ` [${fallback}]`} `;
 }
 
-/** Undefined where it is no answer to this question. */
+/** Undefined if it is no answer to this question. */
 function answerOf({ kind, default: fallback }: Question, typed: string): string | undefined {
   if (kind === 'hold') return '';
   if (typed.trim() === '') return fallback;
@@ -50,7 +50,7 @@ async function converse(question: Question, signal: AbortSignal): Promise<string
   }
 }
 
-/** Undefined where the run has no terminal, and so nobody to ask. */
+/** Undefined if the run has no terminal, and so nobody to ask. */
 export function terminalOperator(): Operator | undefined {
   // Some CI servers give a job a TTY that nobody sits at.
   const inCi = !['', '0', 'false'].includes(process.env.CI ?? '');

@@ -41,7 +41,10 @@ async function report(folders: [string, ...string[]], options: ReportOptions): P
   const props = propsOf(options);
   const run = out === undefined ? await readStored(folders[0]) : await mergeRuns(folders, out);
   const whole = await regenerateReports(run, {
-    ...{ publish, props, verbosity: quiet ? 'quiet' : 'normal', onNotice: printNotice },
+    publish,
+    props,
+    verbosity: quiet ? 'quiet' : 'normal',
+    onNotice: printNotice,
     terminal: !nagios,
     formats: [...formatsOf(options), ...(nagios ? [] : ['TerminalReporter'])],
   });
@@ -51,7 +54,7 @@ async function report(folders: [string, ...string[]], options: ReportOptions): P
 }
 
 export const command = withFormatOptions(withPropOptions(new Command('report')))
-  .description("Write a stored run's reports anew from its journal; merge several runs; compare two.")
+  .description("Write a stored run's reports again from its journal; merge several runs; compare two.")
   .argument('<folders...>', "a run's folder, or several to merge")
   .option('--out <folder>', 'merge the runs into this new folder')
   .addOption(

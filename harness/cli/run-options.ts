@@ -1,4 +1,4 @@
-// The options that say how a run is conducted, whether it starts now or by a schedule.
+// The options that control a run, whether it starts now or by a schedule.
 import { type Command, Option } from 'commander';
 import type { RunRequest } from '../model/request.ts';
 import { ISOLATIONS } from '../model/request.ts';

@@ -91,7 +91,11 @@ async function run(plan: string | undefined, options: RunOptions): Promise<void>
   stopOnSignals(control);
   const request: RunRequest = {
     ...requestOf(plan, options),
-    ...{ ...runControlsOf(options), out, logLevel, record, replay },
+    ...runControlsOf(options),
+    out,
+    logLevel,
+    record,
+    replay,
     spread: options.spread,
     eachBench: options.eachBench,
     verbosity: options.nagios ? undefined : options.quiet ? 'quiet' : options.verbose ? 'verbose' : 'normal',
@@ -124,7 +128,7 @@ async function run(plan: string | undefined, options: RunOptions): Promise<void>
 export const command = withQueueOptions(withFormatOptions(withRunControlOptions(withPlanOptions(new Command('run')))))
   .description('Run a plan, a test file or a folder of tests.')
   .option('--out <folder>', "the run's folder (default: a new one under results/)")
-  .addOption(new Option('--resume <folder>', 'finish a run that was cut, in its own folder').conflicts('rerunFailed'))
+  .addOption(new Option('--resume <folder>', 'finish an interrupted run, in its own folder').conflicts('rerunFailed'))
   .option('--rerun-failed <folder>', 'run what went wrong in an earlier run, as a new run')
   .addOption(
     new Option('--detach', "on a farm: print the run's id, and leave it to the workers").conflicts([

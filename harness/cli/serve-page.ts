@@ -1,4 +1,4 @@
-// The script that `labrig serve` sends to the browser. It lends the pages the HTML report's way of reading a run.
+// The script that `labrig serve` sends to the browser. The pages read a run as the HTML report does.
 
 import { ConsoleTail } from '../../plugins/reporter/html/console-tail.ts';
 import { isEntry, KINDS } from '../../plugins/reporter/html/entry-kinds.ts';

@@ -53,7 +53,7 @@ async function schema(options: BenchOptions & { readonly out?: string }): Promis
 
 function writeSchema(file: string, xsd: string): void {
   try {
-    // A slip such as `--out sut/lab.xml` must not cost a bench.
+    // A mistake such as `--out sut/lab.xml` must not cost a bench.
     if (existsSync(file) && !/^\s*$|<xs:schema\b/.test(readFileSync(file, 'utf8')))
       throw new Error('it holds something else');
     mkdirSync(dirname(file), { recursive: true });

@@ -1,4 +1,4 @@
-// The entry point of a test worker: the process in which a host runs test code. `labrig worker` is farm-worker.ts.
+// The entry point of a test worker's process. `labrig worker` is another thing: see farm/worker.ts.
 import { writeSync } from 'node:fs';
 import { endWithLease } from '../locks/lease-guard.ts';
 import { fromWire } from '../model/worker-encoding.ts';
@@ -9,8 +9,8 @@ import { TestWorker } from '../worker/test-worker.ts';
 const EVENTS_FD = 3;
 const exit = process.exit.bind(process);
 
-// Written synchronously: what a test reported before it spun or crashed is not lost in a buffer,
-// and a console that floods is held back to the pace of the journal.
+// Written synchronously: what a test reported before it hung or crashed is not lost in a buffer, and a console that floods
+// is slowed to the pace of the journal.
 function send(message: FromWorker): void {
   const line = `${JSON.stringify(message)}\n`;
   const size = Buffer.byteLength(line);

@@ -43,7 +43,7 @@ export class FarmDispatcher implements Dispatcher {
   readonly #terms: Terms;
   readonly #follower: string;
 
-  /** Followers of one name stand in for each other: the right to publish that one has claimed passes to the next. */
+  /** Followers with one name replace each other: the right to publish that one has claimed passes to the next. */
   constructor(db: Database, terms: Terms, follower: string = randomUUID()) {
     this.#follower = follower;
     this.place = db.name;
@@ -61,7 +61,7 @@ export class FarmDispatcher implements Dispatcher {
     );
     return [
       ...meant.map((bench) => ({ name: bench.name, lacks: objects.filter((each) => !bench.objects.includes(each)) })),
-      // One that was asked for by name is owed its results, even if those say that it never came.
+      // A bench that was asked for by name gets results, even if they say that it never came.
       ...absent.map((name) => ({ name, lacks: [] })),
     ];
   }

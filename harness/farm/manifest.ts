@@ -1,4 +1,4 @@
-// What is written down of a run that goes elsewhere. Both are stored formats: a run may wait out an upgrade in a queue.
+// What is stored of a farm's run. Both are stored formats: labrig may be upgraded while a run is in the queue.
 
 import type { EventBody, PlannedTest, RunStart } from '../model/events.ts';
 import type { RunRequest } from '../model/request.ts';
@@ -6,7 +6,7 @@ import { InputError } from '../problems.ts';
 
 export const MANIFEST_FORMAT = 1;
 
-/** Keys and steps are numbered from the visit's number times this, so that no two visits use the same. */
+/** Keys and steps are numbered from the assignment's number times this, so that no two assignments use the same. */
 export const ASSIGNMENT_SPAN = 2 ** 26;
 
 /** For the labrig at each bench. */
@@ -47,9 +47,9 @@ export interface Outline {
   readonly start: RunStart & { readonly time: number };
   /** `--stop-after`, and the ids of the tests that do not count towards it. */
   readonly limit?: { readonly most: number; readonly probation: readonly string[] };
-  /** More built-in reporters, for whoever follows it in the place of its sender. */
+  /** More built-in reporters, for whoever follows it instead of its sender. */
   readonly formats?: readonly string[];
-  /** False where its sender wants it sent nowhere. */
+  /** False if its sender wants it sent nowhere. */
   readonly publish?: boolean;
   /** They come first: warnings, and the labels of suites. */
   readonly events: readonly EventBody[];

@@ -1,5 +1,5 @@
-// Loads labrig's own code. scripts/build-bundles.mjs bundles it into a few parts, and this file alone into dist/parts.cjs.
-// Node would compile each part anew in every process. Here V8's compiled code is kept, which Node 20 cannot do itself.
+// Loads labrig's own code. scripts/build-bundles.mjs builds it into a few bundles, and this file alone into dist/loader.cjs.
+// Node would compile each bundle again in every process. Here V8's compiled code is kept, which Node 20 cannot do itself.
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
@@ -8,7 +8,7 @@ import { Script } from 'node:vm';
 import { packageFile } from '../locations.ts';
 import { cacheEntry } from './cache.ts';
 
-/** The modules of a part that others import, by path. Each is evaluated when it is first asked for. */
+/** The modules of a bundle that others import, by path. Each is evaluated when it is first asked for. */
 type EntryModules = Readonly<Record<string, () => unknown>>;
 
 /**
@@ -16,10 +16,10 @@ type EntryModules = Readonly<Record<string, () => unknown>>;
  * That takes too long to do it every time.
  */
 const REFRESH_S = 30;
-/** The share of processes that do it at most, since all the hosts of a wide run end at once. */
+/** The share of processes that do it at most, since all the workers of a large run end at once. */
 const MOST_OFTEN = 0.1;
 
-const parts = new Map<string, EntryModules>();
+const bundles = new Map<string, EntryModules>();
 const savers: ((refresh: boolean) => void)[] = [];
 let purpose: string | undefined;
 
@@ -41,7 +41,7 @@ export function cachedScript(file: string, source: string | Buffer, lineOffset =
   const tag = cachedDataVersionTag();
   const entry = purpose === undefined ? undefined : cacheEntry(`${file}\0${purpose}\0${tag}`, source);
   const cachedData = entry?.read();
-  // The parts are ASCII.
+  // The bundles are ASCII.
   const text = typeof source === 'string' ? source : source.toString('latin1');
   const script = new Script(text, { filename: file, lineOffset, cachedData });
   const known = cachedData && !script.cachedDataRejected ? cachedData.length : 0;
@@ -53,18 +53,18 @@ export function cachedScript(file: string, source: string | Buffer, lineOffset =
   return script;
 }
 
-/** The exports of the source file `path`, which is in the part `name`. */
+/** The exports of the source file `path`, which is in the bundle `name`. */
 export function moduleOf(name: string, path: string): unknown {
-  let entryModules = parts.get(name);
+  let entryModules = bundles.get(name);
   if (!entryModules) {
-    const file = packageFile('dist', 'parts', `${name}.js`);
+    const file = packageFile('dist', 'bundles', `${name}.js`);
     const module = { exports: {} };
     // Code that comes from V8's cache has no `import()` of its own.
     const importNatively = (url: string): Promise<unknown> => import(url);
     const evaluate = cachedScript(file, readFileSync(file)).runInThisContext();
     evaluate(module, createRequire(file), pathToFileURL(file).href, moduleOf, importNatively);
     entryModules = module.exports;
-    parts.set(name, entryModules);
+    bundles.set(name, entryModules);
   }
   return entryModules[path]?.();
 }

@@ -5,7 +5,7 @@ const TABLE = /^__export\(stdin_exports, \{\n([\s\S]*?)\n\}\);$/m;
 const ROW = /^ {2}([\w$]+): \(\) => ([\w$.]+),?$/;
 const MANY = 200;
 
-/** One function serves all the getters, where V8 would else compile one for each. */
+/** One function serves all the getters, where V8 would otherwise compile one for each. */
 function withOneGetter(table: string, rows: string): string {
   const exports = rows.split('\n').map((row) => ROW.exec(row));
   if (exports.length < MANY || exports.includes(null)) return table;

@@ -11,7 +11,7 @@ export function isSourceFile(file: string): boolean {
   return /\.[cm]?[jt]s$/.test(file) && !/\.d\.[cm]?ts$/.test(file);
 }
 
-/** The absolute path that `specifier` spells, or undefined where it names a package. */
+/** The absolute path that `specifier` spells, or undefined if it names a package. */
 export function pathOf(specifier: string, importer: string): string | undefined {
   if (specifier.startsWith('file:')) return fileURLToPath(specifier);
   return /^\.\.?([/\\]|$)/.test(specifier) || isAbsolute(specifier)

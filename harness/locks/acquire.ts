@@ -20,7 +20,7 @@ const POLL_MS = 200;
 
 export interface LockRequest {
   readonly locks: readonly string[];
-  /** The SUT file. A reservation of it holds also where there is nothing to lock. */
+  /** The SUT file. A reservation of it also applies if there is nothing to lock. */
   readonly file?: string;
   readonly purpose: string;
   /** Requests with the same owner do not wait for each other. */
@@ -29,18 +29,18 @@ export interface LockRequest {
   readonly timeoutMs?: number;
   /** Ends the wait. */
   givenUp?(): boolean;
-  /** Told who is in the way, each time that this changes. */
+  /** Called with who blocks the locks, each time that this changes. */
   onWait(message: string): void;
-  /** The lease is lost, and all that this process started is killed. With none, the process says so and ends. */
+  /** The lease is lost, and all that this process started is killed. The default prints the message and exits. */
   onLost?(message: string): void;
 }
 
 export interface Hold {
-  /** Why the locks were not got. */
+  /** Why the locks were not acquired. */
   readonly refusal?: string;
-  /** Set with a refusal where nobody could have got them, so that waiting would not help. */
+  /** Set with a refusal if nobody could acquire them, so that waiting would not help. */
   readonly faulty?: boolean;
-  /** Set where the locks are leases: the file that a host must be told of before it drives a device. */
+  /** Set if the locks are leases: the file that a host must be told of before it drives a device. */
   readonly leaseFile?: string;
   release(): void | Promise<void>;
 }
@@ -58,10 +58,10 @@ export function newLockRecord(locks: readonly string[], purpose: string): LockRe
   };
 }
 
-/** Gives who is in the way. */
+/** Returns who blocks the locks. */
 type TryLock = () => Promise<string | undefined>;
 
-/** It keeps nothing in one place while it waits in the other, so it can stand in nobody's way whom it waits for. */
+/** Never holds one lock while waiting for the other, to avoid deadlock. */
 function inBoth(folder: LockFolder, database: LockStore, record: LockRecord): TryLock {
   let waitsHere = false;
   return async () => {
@@ -76,7 +76,7 @@ function inBoth(folder: LockFolder, database: LockStore, record: LockRecord): Tr
   };
 }
 
-/** Gives why it gave up. */
+/** Returns why it gave up. */
 async function awaitTurn(request: LockRequest, attempt: TryLock): Promise<string | undefined> {
   const { timeoutMs = Number.POSITIVE_INFINITY } = request;
   const deadline = performance.now() + timeoutMs;
@@ -84,17 +84,17 @@ async function awaitTurn(request: LockRequest, attempt: TryLock): Promise<string
   for (let looks = 1; ; looks++) {
     const reason = await attempt();
     if (reason === undefined) return undefined;
-    // The first look may have met one who was only stepping back.
+    // The first attempt may have met a process that was about to withdraw.
     if (looks > 1 && performance.now() >= deadline)
       return timeoutMs > 0 ? `After a wait of ${formatDuration(timeoutMs)}, ${reason}` : `Not free: ${reason}`;
     if (timeoutMs > 0 && told !== reason) request.onWait(`Waiting: ${reason}`);
     told = reason;
     await sleep(POLL_MS * (0.5 + Math.random()));
-    if (request.givenUp?.()) return `The wait was given up: ${reason}`;
+    if (request.givenUp?.()) return `The wait was cancelled: ${reason}`;
   }
 }
 
-/** Writes nothing, so that a simulated bench runs also where the folder or the database is out of reach. */
+/** Writes nothing, so that a simulated bench runs even if the folder or the database is unavailable. */
 function awaitUnreserved(request: LockRequest, file: string): Promise<string | undefined> {
   const lock = benchLock(file);
   const isInTheWay = (other: LockState): boolean =>
@@ -122,7 +122,7 @@ export async function acquire(request: LockRequest): Promise<Hold> {
     try {
       folder.release(fresh);
     } catch {
-      // With its beacon out, the ticket counts for nothing.
+      // With its socket closed, the record is ignored.
     }
     closeSocket?.();
     const released = leased?.close();

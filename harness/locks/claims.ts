@@ -27,7 +27,7 @@ export function acrossHosts(locks: readonly string[]): string[] {
   return locks.map((lock) => (needsHost(lock) ? lock + here : lock));
 }
 
-/** As against what a bench claims, which another may claim too. */
+/** In contrast to a bench's claims, which another bench may share. */
 export function isBenchLock(lock: string): boolean {
   return lock.startsWith(BENCH) || lock.startsWith(FARM_BENCH);
 }
@@ -37,7 +37,7 @@ export function describeLock(lock: string): string {
   return lock.startsWith(BENCH) ? `the bench ${displayPath(lock.slice(BENCH.length))}` : lock;
 }
 
-/** The bench, and each physical thing that these objects claim. None where the run has a simulator of its own. */
+/** The bench, and each physical thing that these objects claim. None if the run has a simulator of its own. */
 export async function locksOf(bench: LiveBench, paths: readonly string[]): Promise<string[]> {
   const claims = new Set<string>();
   const usedObjects = new Set<string>();

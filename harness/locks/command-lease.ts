@@ -1,4 +1,4 @@
-// The one lease of a command outside the farm, which all its benches share, and the guard over what drives them.
+// The one lease of a command outside the farm, shared by all its benches, and the guard of the processes that drive them.
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -28,7 +28,7 @@ export class CommandLease {
 
   static async begin(locks: SharedLocks, db: LockDatabase, purpose: string): Promise<CommandLease> {
     const ms = leaseMs(locks.DEFAULT_LEASE_MS);
-    // With no worker about, nobody else tidies.
+    // With no farm worker, nothing else removes expired leases.
     await locks.expireHolders(db);
     const folder = mkdtempSync(join(tmpdir(), 'labrig-lease-'));
     const file = join(folder, 'lease');
@@ -86,7 +86,7 @@ export class CommandLease {
     try {
       rmSync(join(this.file, '..'), { recursive: true, force: true, maxRetries: 5 });
     } catch {
-      // The time in it passes all the same.
+      // The time in it expires anyway.
     }
   }
 }

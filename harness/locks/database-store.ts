@@ -12,7 +12,7 @@ import type { LockState } from './lock-record.ts';
 import { type LockRecord, reservationPasses } from './lock-record.ts';
 import type { LockStore } from './lock-store.ts';
 
-/** How long a command that is done waits for a database that is away. Its locks then run out by themselves. */
+/** How long a finished command waits for an unavailable database. Its locks then expire by themselves. */
 const RELEASE_MS = 2000;
 
 export type SharedLocks = Awaited<ReturnType<typeof sharedLocks>>;
@@ -42,7 +42,7 @@ export class DatabaseStore implements LockStore {
   #commandLease: CommandLease | undefined;
   #stopDriving: (() => void) | undefined;
   #asked = false;
-  /** Another after each step back, which may still be under way when it asks again. */
+  /** Changed after each release, which may still be in progress when it asks again. */
   #group = randomUUID();
 
   private constructor(url: string) {
@@ -75,7 +75,7 @@ export class DatabaseStore implements LockStore {
     return this.#query(({ knownBenches }, db) => knownBenches(db));
   }
 
-  /** Gives who is in the way, and then keeps its place in the line. Only the first try throws: a wait outlasts an outage. */
+  /** Only the first try throws: a wait continues through an outage. */
   async take({ locks, purpose, owner }: LockRecord): Promise<string | undefined> {
     const { db } = await this.#shared.opened;
     try {
@@ -90,13 +90,13 @@ export class DatabaseStore implements LockStore {
     }
   }
 
-  /** Gives the lease file. */
+  /** Returns the lease file. */
   drive(onLost: (message: string) => void): string | undefined {
     this.#stopDriving = this.#commandLease?.drive(onLost);
     return this.#commandLease?.file;
   }
 
-  /** Gives up its locks or its place. Where the database is away, this goes on behind the caller's back. */
+  /** If the database is unavailable, this continues in the background. */
   async release(): Promise<void> {
     const [commandLease, group] = [this.#commandLease, this.#group];
     this.#group = randomUUID();
@@ -121,7 +121,7 @@ export class DatabaseStore implements LockStore {
     return work(locks, db).catch((error: unknown) => Promise.reject(db.explain(error)));
   }
 
-  /** A lease that was lost during the wait has cost only the place in the line. */
+  /** A lease that was lost during the wait costs only the place in the queue. */
   #liveLease(purpose: string): Promise<CommandLease> {
     const shared = this.#shared;
     const next = Promise.all([shared.opened, shared.commandLease]).then(async ([{ locks, db }, last]) => {

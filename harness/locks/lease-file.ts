@@ -6,7 +6,7 @@ import { writeWholeSync } from '../whole-file.ts';
 const wallNow = Date.now;
 const { hrtime } = process;
 
-/** The system's, and so the same in every process. */
+/** The system's monotonic clock, which is the same in every process. */
 function steadyNow(): number {
   const time = hrtime();
   return time[0] * 1000 + time[1] / 1e6;
@@ -19,7 +19,7 @@ export interface Deadline {
 }
 
 const PAST: Deadline = { wall: 0, steady: 0 };
-/** How soon a file that was removed or cut short is noticed. */
+/** How soon a file that was removed or truncated is noticed. */
 export const CHECK_MS = 250;
 
 export function msLeft({ wall, steady }: Deadline): number {
@@ -31,7 +31,7 @@ export function extendLease(file: string, ms: number): void {
   writeWholeSync(file, JSON.stringify(deadline));
 }
 
-/** A file that is gone or makes no sense means lost. Where it only cannot be read just now, `known` stands. */
+/** A missing or invalid file means that the lease is lost. If it only cannot be read just now, `known` is used. */
 export function readDeadline(file: string, known: Deadline = PAST): Deadline {
   try {
     const { wall, steady } = JSON.parse(readFileSync(file, 'utf8'));

@@ -17,7 +17,7 @@ const [later, cancel] = [setTimeout, clearTimeout];
 
 let inherited: string | undefined;
 
-/** The lease file that this process ends with. Its hosts are told of it. */
+/** The lease file that this process ends with. Its test workers get it too. */
 export function inheritedLease(): string | undefined {
   return inherited;
 }
@@ -30,7 +30,7 @@ export interface Watch {
 
 const checks = new Set<() => unknown>();
 
-/** For whoever sees a host die. It may have read the file first, and its test must not get the blame. */
+/** Called when a worker dies. It may have ended because its lease ran out, which is not its test's fault. */
 export function checkLeases(): void {
   for (const check of checks) check();
 }
@@ -58,25 +58,28 @@ function watchFile(file: string, onLost: () => void): Watch {
     check();
     if (checks.has(check)) timer = later(keepChecking, Math.max(1, Math.min(CHECK_MS, msLeft(deadline)))).unref();
   };
-  // After a freeze, sockets and other timers may have their turn before this timer has.
+  // After a freeze, sockets and other timers may run before this timer does.
   const hook = createHook({ before: () => void (msLeft(deadline) > 0 || check()) }).enable();
   checks.add(check);
   keepChecking();
   return { trip, stop };
 }
 
-/** The name of a variable by which all that this process starts from now on is known. */
+/** Sets an environment variable that identifies all that this process starts from now on. Returns its name. */
 function markDescendants(): string {
   const mark = newMark();
   process.env[mark] = '1';
   return mark;
 }
 
-/** It acts where this process cannot: frozen alone, or in code that never yields. It ends when its input does. */
+/** It acts when this process cannot: frozen alone, or in code that never yields. It ends when its input closes. */
 function startWatchdog(file: string, mark: string, fate: 'end' | 'spare'): () => void {
   const { NODE_OPTIONS: _, ...env } = process.env;
   const child = spawn(process.execPath, [packageFile('dist', 'watchdog.cjs'), file, String(process.pid), mark, fate], {
-    ...{ env, cwd: packageFile(), detached: true, windowsHide: true },
+    env,
+    cwd: packageFile(),
+    detached: true,
+    windowsHide: true,
     stdio: ['pipe', 'ignore', 'ignore'],
   });
   child.on('error', () => {}).unref();
@@ -87,11 +90,11 @@ function writeError(message: string): void {
   try {
     writeSync(2, `${message}\n`);
   } catch {
-    // Nobody listens.
+    // The stream is closed.
   }
 }
 
-/** For a command that drives devices itself. No exit handler may run: a driver's could say goodbye to the device. */
+/** For a command that drives devices itself. No exit handler may run, because a driver's could write to the device. */
 export function quitForLostLease(message: string): void {
   // A console's terminal is raw.
   writeError(`\r\n${mask(message)}\r`);
@@ -99,7 +102,7 @@ export function quitForLostLease(message: string): void {
   kill(process.pid);
 }
 
-/** For a host. Whoever started it has the watchdog. Gives the mark of its offspring. */
+/** For a test worker, whose parent has the watchdog. Returns the mark of its descendants. */
 export function endWithLease(file: string): string {
   const mark = markDescendants();
   inherited = file;
@@ -120,7 +123,7 @@ export function guardLease(): void {
   startWatchdog(file, endWithLease(file), 'end');
 }
 
-/** For the holder itself, which lives on to say what happened. */
+/** For the lease's holder, which stays alive to report what happened. */
 export function guardDescendants(file: string, onLost: () => void): Watch {
   const mark = markDescendants();
   const dismiss = startWatchdog(file, mark, 'spare');

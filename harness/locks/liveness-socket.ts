@@ -1,11 +1,11 @@
-// Whether the process behind a ticket lives. The kernel answers, so a frozen or busy holder counts as alive,
-// a killed one as dead at once, and a process id that was used again fools nobody.
+// Whether the process of a lock record is alive. The kernel answers, so a frozen or busy holder counts as alive, a killed
+// one as dead at once, and a reused process id does no harm.
 import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { processExists } from '../processes.ts';
 import type { LockRecord } from './lock-record.ts';
 
-/** A socket's address has room for 104 bytes on macOS, and a longer one is cut without a word. */
+/** A socket's address has room for 104 bytes on macOS, and a longer one is truncated silently. */
 const LONGEST_ADDRESS = 100;
 
 function addressOf(folder: string, id: string): string | undefined {
@@ -14,7 +14,7 @@ function addressOf(folder: string, id: string): string | undefined {
   return Buffer.byteLength(path) <= LONGEST_ADDRESS ? path : undefined;
 }
 
-/** Gives the function that puts it out; undefined where the folder can hold no socket. */
+/** Returns the function that closes it; undefined if the folder cannot hold a socket. */
 export function openLivenessSocket(folder: string, id: string): Promise<(() => void) | undefined> {
   const path = addressOf(folder, id);
   return new Promise((resolve) => {
@@ -37,7 +37,7 @@ export async function isAlive(folder: string, { id, pid = 0, beacon }: LockRecor
     socket.setTimeout(1000, end);
     socket.on('connect', end).on('error', (error: NodeJS.ErrnoException) => end(error.code));
   });
-  // macOS also refuses once a frozen process has a full backlog, and somebody may have tidied the socket away.
+  // macOS also refuses once a frozen process has a full backlog, and somebody may have removed the socket.
   if (code === 'ECONNREFUSED') return process.platform === 'darwin' && processExists(pid);
   return code === 'ENOENT' ? process.platform !== 'win32' && processExists(pid) : true;
 }

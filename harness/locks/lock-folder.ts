@@ -1,4 +1,4 @@
-// The tickets of one host: a file each, ID.STATE.json, in a folder that all users share.
+// The lock records of one host: a file each, ID.STATE.json, in a folder that all users share.
 
 import {
   chmodSync,
@@ -28,9 +28,9 @@ import {
 } from './lock-record.ts';
 import type { LockStore } from './lock-store.ts';
 
-/** A waiter that has not looked for this long is frozen, and the others go past it. */
+/** A waiter that has not checked for this long is frozen, and is ignored. */
 const FROZEN_MS = 10_000;
-/** The workers of a killed run take a moment to notice, and are at the bench until then. */
+/** The workers of a killed run take a moment to notice, and use the bench until then. */
 const ORPHANS_MS = 750;
 const FILE_NAME = new RegExp(`^([\\w-]+)\\.(${LOCK_STATES.join('|')})\\.json$`);
 
@@ -53,7 +53,7 @@ function chosenFolder(): string {
 export class LockFolder implements LockStore {
   readonly path = resolve(chosenFolder());
 
-  /** Any user may add to it, and may remove the ticket of another's dead process. */
+  /** Any user may add to it, and may remove the record of another's dead process. */
   make(): void {
     if (mkdirSync(this.path, { recursive: true }) !== undefined) chmodSync(this.path, 0o777);
   }
@@ -104,7 +104,7 @@ export class LockFolder implements LockStore {
     this.#remove(id, 'reserved');
   }
 
-  /** Nobody ever sees half a ticket. */
+  /** Atomic, so that no reader sees half a record. */
   #put(record: LockRecord, state: LockState['state']): void {
     replaceWholeSync(this.#file(record.id, state), (draft) => {
       writeFileSync(draft, `${JSON.stringify(record)}\n`, { flag: 'wx' });
@@ -113,7 +113,7 @@ export class LockFolder implements LockStore {
     });
   }
 
-  /** Shows that a waiter is awake. */
+  /** Shows that a waiter is not frozen. */
   #touch(record: LockRecord): void {
     const file = this.#file(record.id, 'waiting');
     if (existsSync(file)) utimesSync(file, new Date(), new Date());
@@ -124,7 +124,7 @@ export class LockFolder implements LockStore {
     rmSync(this.#file(id, state), { force: true, maxRetries: 5 });
   }
 
-  /** The tickets that count, the oldest first. Those of dead processes, and reservations that are over, are removed. */
+  /** The valid records, the oldest first. Those of dead processes, and expired reservations, are removed. */
   async read(): Promise<LockState[]> {
     const names = existsSync(this.path) ? readdirSync(this.path) : [];
     const records = await Promise.all(names.map((name) => this.#readOne(name)));
@@ -144,7 +144,7 @@ export class LockFolder implements LockStore {
       if ((error as NodeJS.ErrnoException).code === 'ENOENT') return undefined;
       throw error;
     }
-    // One that cannot be parsed was torn by a power cut, which its holder did not outlive.
+    // One that cannot be parsed was damaged by a power failure, which also ended its holder.
     const stored = record && { ...record, id, state: state as LockState['state'] };
     if (stored && (state === 'reserved' ? (stored.until ?? 0) > Date.now() : await isAlive(this.path, stored)))
       return state === 'waiting' && Date.now() - seen > FROZEN_MS ? undefined : stored;
@@ -154,7 +154,7 @@ export class LockFolder implements LockStore {
       // `rmSync` would stat it, and right after the stat of a socket Node 20's `require` follows no links.
       unlinkSync(join(this.path, `${id}.sock`));
     } catch {
-      // It has no socket, or is another user's, in a folder with the sticky bit. It counts for nothing all the same.
+      // It has no socket, or is another user's, in a folder with the sticky bit. It is ignored in any case.
     }
     return undefined;
   }

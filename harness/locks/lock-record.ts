@@ -19,10 +19,10 @@ export interface LockRecord {
   readonly purpose: string;
   /** When it was written, in milliseconds since 1970. */
   readonly since: number;
-  /** Tickets of one owner, such as the benches of one run, do not keep each other out. */
+  /** Records of one owner, such as the benches of one run, do not block each other. */
   readonly owner?: string;
   readonly pid?: number;
-  /** Its process listens on a socket of the ticket's name for as long as it lives. */
+  /** Its process listens on a socket of the record's name for as long as it lives. */
   readonly beacon?: boolean;
   /** When a reservation ends. */
   readonly until?: number;
@@ -32,7 +32,7 @@ export interface LockState extends LockRecord {
   readonly state: (typeof LOCK_STATES)[number];
 }
 
-/** Undefined for what is no ticket. */
+/** Undefined for what is no record. */
 export function parseLockRecord(text: string): LockRecord | undefined {
   try {
     const record = JSON.parse(text);
@@ -47,13 +47,13 @@ export function sharedLock(one: Pick<LockRecord, 'locks'>, other: Pick<LockRecor
   return one.locks.find((lock) => other.locks.includes(lock));
 }
 
-/** The reservations that let this process through. People often share an account with the nightly job, which must wait. */
+/** The reservations that do not block this process. People often share an account with the nightly job, which must wait. */
 export function reservationPasses(): { readonly ids: readonly string[]; readonly user?: string } {
   const ids = process.env.LABRIG_RESERVATION?.split(/[\s,;]+/) ?? [];
   return { ids, user: process.stdin.isTTY === true && !process.env.CI ? userName() : undefined };
 }
 
-/** Who keeps `own` waiting: a holder, a reservation that is not its own, or one who asked first and could go now. */
+/** Who blocks `own`: a holder, a reservation that is not its own, or an earlier waiter that could go now. */
 export function blockerOf(
   own: LockRecord,
   all: readonly LockState[],
@@ -62,7 +62,7 @@ export function blockerOf(
   const rivals = all.filter((other) => other.owner !== own.owner && sharedLock(own, other));
   const isAhead = (other: LockState): boolean =>
     (other.since === own.since ? other.id < own.id : other.since < own.since) &&
-    // Else one who waits for another bench, or for the end of this user's reservation, would idle this bench too.
+    // Otherwise a waiter for another bench, or for the end of this user's reservation, would keep this bench idle too.
     !all.some((third) => third.state !== 'waiting' && third.owner !== other.owner && sharedLock(other, third));
   return (
     rivals.find(({ state }) => state === 'held') ??

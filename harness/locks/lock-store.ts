@@ -19,7 +19,7 @@ export interface LockStore {
   dropReservation(id: string): Promise<void>;
 }
 
-/** Where this host's commands take leases. What runs for a farm's worker would wait there for that very worker. */
+/** The database in which this host's commands take leases. None under a farm's worker, which already holds the lease. */
 export function locksUrl(): string | undefined {
   const url = process.env.LABRIG_LOCKS;
   return isUrl(url) && inheritedLease() === undefined ? url : undefined;
@@ -29,7 +29,7 @@ export async function openDatabaseStore(url: string): Promise<DatabaseStore> {
   return (await import('./database-store.ts')).DatabaseStore.open(url);
 }
 
-/** What stands in several books is given once, as the first has it. */
+/** A record that is in several stores is returned once, as the first has it. */
 export function distinct(records: readonly LockState[]): LockState[] {
   const seen = new Set<string>();
   return records.filter(({ state, id, host, pid, locks }) => {
@@ -38,7 +38,7 @@ export function distinct(records: readonly LockState[]): LockState[] {
   });
 }
 
-/** Gives `work` all that this host's commands heed. A book that is out of reach is left out. */
+/** Calls `work` with a reader of all locks that apply on this host. A store that is unavailable is left out. */
 export async function withLockStates<T>(work: (read: () => Promise<LockState[]>) => Promise<T>): Promise<T> {
   const url = locksUrl();
   const shared = url === undefined ? undefined : await openDatabaseStore(url).catch(() => undefined);
@@ -52,7 +52,7 @@ export async function withLockStates<T>(work: (read: () => Promise<LockState[]>)
   }
 }
 
-/** Whether a ticket of either book has this lock of this host. */
+/** Whether a record of either store has this lock of this host. */
 export function covers({ locks }: LockRecord, lock: string): boolean {
   return [lock, ...acrossHosts([lock])].some((name) => locks.includes(name));
 }

@@ -11,7 +11,7 @@ export interface RecoverableDevice {
 }
 
 export interface BenchRequirements {
-  /** What no other run may hold meanwhile. */
+  /** What no other run may hold at the same time. */
   readonly locks: readonly string[];
   readonly devices: readonly RecoverableDevice[];
 }

@@ -1,6 +1,6 @@
-// Events are the only record of a run: every report, resume and history is computed from them.
-// They are a stored format. Add fields and types freely; a change of meaning needs a new JOURNAL_FORMAT.
-// Readers pass over types and fields that they do not know. Secrets are masked before an event is published.
+// Events are the only record of a run: every report, resume and history is computed from them. They are a stored format. Add
+// fields and types freely; a change of meaning needs a new JOURNAL_FORMAT. Readers ignore types and fields that they do not
+// know. Secrets are masked before an event is published.
 import type { Position } from '../problems.ts';
 import type { Status } from './status.ts';
 
@@ -18,7 +18,7 @@ export interface Failure {
   /** Whose fault it is: the device's, the test code's or the lab's. */
   readonly status: 'failed' | 'error' | 'blocked' | 'interrupted';
   readonly message: string;
-  /** What was going on, where it was not the test's body: `set-up of configured`, `defer`. */
+  /** The phase, if it was not the test's body: `set-up of configured`, `defer`. */
   readonly phase?: string;
   /** A device error's code: `CONNECT`, `TIMEOUT` and so on. */
   readonly code?: string;
@@ -59,7 +59,7 @@ export type Entry = { readonly step?: number } & (
       readonly type: 'console';
       /** The path of the console in the SUT file. */
       readonly object: string;
-      /** Said by the device, typed by labrig, or a remark such as "connected". */
+      /** Output of the device, input from labrig, or a note such as "connected". */
       readonly direction: 'heard' | 'sent' | 'note';
       /** Whole lines, joined by `\n`. */
       readonly text: string;
@@ -79,7 +79,7 @@ export interface Check {
 
 export interface Measurement {
   readonly name: string;
-  /** Null where the value was not a finite number. */
+  /** Null if the value was not a finite number. */
   readonly value: number | null;
   readonly unit?: string;
   readonly min?: number;
@@ -87,7 +87,7 @@ export interface Measurement {
   readonly status: 'passed' | 'failed';
 }
 
-/** What people say about a test or suite. */
+/** The descriptive fields of a test or suite. */
 export interface Labels {
   readonly title?: string;
   readonly description?: string;
@@ -97,7 +97,7 @@ export interface Labels {
   readonly ids?: readonly string[];
 }
 
-/** One result that the run owes: a test on a bench, in one repetition. */
+/** One planned result: a test on a bench, in one repetition. */
 export interface PlannedTest extends Labels {
   /** Names this result in the other events of this journal. */
   readonly key: number;
@@ -113,9 +113,9 @@ export interface PlannedTest extends Labels {
   readonly bench?: string;
   /** From 1, where the test is repeated. */
   readonly repetition?: number;
-  /** Set where this is the result of a fixture, hook or monitor that went wrong, and not of a test. */
+  /** Set if this is the result of a fixture, hook or monitor that went wrong, and not of a test. */
   readonly role?: 'fixture' | 'hook' | 'monitor';
-  /** Set where this is a case that a test reported, and no test of the plan: the key of that test. */
+  /** Set if this is a case that a test reported, and no test of the plan: the key of that test. */
   readonly caseOf?: number;
   readonly params?: Readonly<Record<string, string>>;
   /** The paths of the system objects that it uses. */
@@ -131,13 +131,13 @@ export interface SourceFile {
   readonly text: string;
 }
 
-/** @internal One of the runs that were really made, and that a merged run holds. */
+/** @internal One of the original runs in a merged run. */
 export interface MergedPart {
   /** Its own, then those of the earlier merges that it went through. */
   readonly ids: readonly string[];
   readonly plan: string;
   readonly shard?: readonly [part: number, parts: number];
-  /** It did not reach its end. */
+  /** It was interrupted. */
   readonly cut?: boolean;
   readonly rerunOf?: string;
 }
@@ -159,15 +159,15 @@ export interface RunStart {
   readonly benches: readonly (SourceFile & { readonly name: string })[];
   /** More statuses that count as failures. */
   readonly failOn?: readonly Status[];
-  /** Set where it was made by merging runs: their ids, the earliest first. */
+  /** Set if it was made by merging runs: their ids, the earliest first. */
   readonly mergedFrom?: readonly string[];
   /** @internal */
   readonly parts?: readonly MergedPart[];
-  /** @internal What its folder held before it. */
+  /** @internal The files that were in its folder before the run. */
   readonly strangers?: readonly string[];
-  /** Set where its benches are elsewhere: the place, such as a farm's URL less its password. */
+  /** Set if its benches are elsewhere: the place, such as a farm's URL less its password. */
   readonly remote?: string;
-  /** Set where it is a replay, which touched no device: the recording's folder. */
+  /** Set if it is a replay, which touched no device: the recording's folder. */
   readonly replay?: string;
   /** What it takes to run this again. For labrig's own use. */
   readonly request?: Json;
@@ -181,7 +181,7 @@ export interface RecoveryReport {
   /** The path of the object that holds the `<recovery>`. */
   readonly object: string;
   readonly bench?: string;
-  /** The result in whose attempt the loss came to light. */
+  /** The result whose attempt found the device lost. */
   readonly after?: number;
   readonly cause: string;
   /** The remedies that were tried, in order. `message` says what was still wrong after one. */
@@ -204,7 +204,7 @@ export interface FailureHistory {
   readonly id: string;
   readonly bench?: string;
   readonly mark: 'new' | 'persistent' | 'flaky';
-  /** Set where it fails on this bench only: the benches on which it passes. */
+  /** Set if it fails on this bench only: the benches on which it passes. */
   readonly passesOn?: readonly string[];
   /** In how many runs in a row it has failed, this one included. */
   readonly streak: number;
@@ -223,7 +223,7 @@ export interface MeasurementHistory {
   readonly values: readonly { readonly run: number; readonly value: number }[];
 }
 
-/** Results of this run whose tests fared alike in earlier runs, each on its own bench. */
+/** Results of this run whose tests had the same statuses in earlier runs, each on its own bench. */
 export interface RecentResults {
   /** One for each of the event's `runs`: the first letter of the status there, or `-`. It may end early. */
   readonly letters: string;
@@ -231,7 +231,7 @@ export interface RecentResults {
   readonly keys: readonly (readonly [first: number, last: number])[];
 }
 
-/** A run held against the earlier runs of its plan. */
+/** A run compared with the earlier runs of its plan. */
 export interface HistoryReport {
   readonly runs: readonly PastRun[];
   /** The last run in which all went well, where this one has failures. */
@@ -242,16 +242,16 @@ export interface HistoryReport {
   readonly recent?: readonly RecentResults[];
 }
 
-/** What a person said of a result afterwards. */
+/** A note that a person added to a result. */
 export interface Annotation {
   /** The note, or the reason for the new status. */
   readonly text: string;
   readonly by: string;
-  /** Set where it reclassifies the result. The last one holds, until the test runs again. */
+  /** Set if it reclassifies the result. The last one holds, until the test runs again. */
   readonly status?: Status;
 }
 
-/** @internal The test that a skipped one depends on, and what had come of that. */
+/** @internal The test that a skipped test depends on, and its status. */
 export interface UnmetNeed {
   readonly name: string;
   readonly status: Status;
@@ -259,14 +259,13 @@ export interface UnmetNeed {
 
 export type EventBody =
   | RunStart
-  /** The run goes on after a cut. Until the next `run-end` it counts as unfinished. */
+  /** An interrupted run continues. Until the next `run-end` it counts as unfinished. */
   | { readonly type: 'run-resume' }
   /** The run was paused, or goes on. */
   | { readonly type: 'pause'; readonly paused: boolean }
   /** What the scheduler decided about a group, so that a resume decides the same. For labrig's own use. */
   | { readonly type: 'mark'; readonly mark: string; readonly value: string }
-  /** Results that the run now owes. One whose key is known replaces that description, and keeps its attempts.
-   * More may follow later, as loops go round. */
+  /** Planned results. One with a known key replaces that description, and keeps its attempts. Loops may add more later. */
   | { readonly type: 'planned'; readonly tests: readonly PlannedTest[] }
   | { readonly type: 'suite'; readonly id: string; readonly labels: Labels }
   | {
@@ -278,7 +277,10 @@ export type EventBody =
       readonly params?: Readonly<Record<string, string>>;
     }
   | EntryEvent
-  /** The attempt's first failure by the device, said at once, since a kill may prevent its end. For labrig's own use. */
+  /**
+   * The attempt's first device failure, stored at once in case the run is killed before the attempt ends. For labrig's own
+   * use.
+   */
   | { readonly type: 'failing'; readonly test: number; readonly attempt: number; readonly message: string }
   | {
       readonly type: 'attempt-end';
@@ -291,8 +293,8 @@ export type EventBody =
       readonly failures?: readonly Failure[];
     }
   /**
-   * A test's result. A skipped or blocked test may have had no attempt.
-   * The last one holds: a later one, with the `attempt-end` before it, comes of a resume, a pass rate or a late failure.
+   * A test's result. A skipped or blocked test may have had no attempt. The last one counts: a resume, a pass rate or a late
+   * failure can add another, with an `attempt-end` before it.
    */
   | {
       readonly type: 'test-end';
@@ -302,7 +304,9 @@ export type EventBody =
       /** @internal */
       readonly unmet?: UnmetNeed;
     }
-  /** A run property. A `summary` one, such as the firmware version, heads the report and is kept in history. */
+  /**
+   * A run property. A `summary` one, such as the firmware version, is shown at the top of the report and kept in history.
+   */
   | {
       readonly type: 'property';
       readonly name: string;

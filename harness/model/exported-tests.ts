@@ -1,5 +1,5 @@
-// What a file exports, as a host tells it and as the scheduler holds it. A file may have 10,000 tests, so the host
-// leaves out all that is usual or the same for each.
+// What a file exports, as the worker sends it and as the scheduler keeps it. A file may have 10,000 tests, so the worker
+// leaves out default and repeated values.
 import type { FoundTest } from './slots.ts';
 
 export interface Described extends FoundTest {

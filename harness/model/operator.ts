@@ -19,7 +19,7 @@ export interface Operator {
   ask(question: Question, signal: AbortSignal): Promise<string | undefined>;
 }
 
-/** What to tell a run that was asked to wait for a person, and has none. */
+/** The notice for a run that was asked to wait for a person, and has none. */
 export function unattendedNotice({ stepByStep, hold }: RunRequest): string | undefined {
   const flags = [stepByStep && '--step', hold && (hold === 'always' ? '--hold' : '--pause-on-failure')].filter(Boolean);
   if (flags.length === 0) return undefined;

@@ -1,4 +1,4 @@
-// What came of running something, and how several such parts add up.
+// The outcome of running something, and how the outcomes of several parts are combined into a status.
 import type { Failure, UnmetNeed } from './events.ts';
 import type { Status } from './status.ts';
 
@@ -22,7 +22,10 @@ export function heldText(name: string, { status, message }: Outcome): string {
   return `The bench is held as "${name}" left it (${status}${message ? `: ${message.split('\n')[0]}` : ''}).`;
 }
 
-/** The first failure decides, so that a later one never hides it. A run that was cut must try the test again. */
+/**
+ * The first failure decides, so that a later one never hides it. An interruption comes first, because the test must run
+ * again.
+ */
 export function outcomeOfFailures(failures: readonly Failure[]): Outcome {
   const decisive = failures.find((failure) => failure.status === 'interrupted') ?? failures[0];
   return decisive ? { status: decisive.status, message: describeFailure(decisive), failures } : PASSED;
@@ -45,7 +48,7 @@ export function combine(first: Outcome, second: Outcome): Outcome {
 /** A symbol, so that it survives a copy of the failure and is never stored. */
 const CUT_OFF = Symbol('cut off');
 
-/** What work gets that may not touch the bench any more. It is the lab's fault in every phase. */
+/** The failure of work that may not touch the bench any more. It is the lab's fault in every phase. */
 export function cutOffFailure(message: string): Failure {
   return Object.assign({ status: 'interrupted', message } as const, { [CUT_OFF]: true });
 }
@@ -59,16 +62,16 @@ export function asCleanUp(outcome: Outcome): Outcome {
   return outcome.status === 'warning' ? outcome : PASSED;
 }
 
-/** What the device had done wrong in an attempt that was then cut. */
+/** The device's failure in an attempt that was then interrupted. */
 export function failureBeforeInterruption({ status, failures }: Outcome): string | undefined {
   return status === 'interrupted' ? failures?.find((failure) => failure.status === 'failed')?.message : undefined;
 }
 
-/** The device may have failed, or the bench may have been on its way out: so it is neither a failure nor a clean pass. */
+/** The cause may have been the device or the loss of the bench, so it is neither a failure nor a clean pass. */
 export function passedAfterInterruption(doubt: string): Pick<Outcome, 'status' | 'message'> {
   return {
     status: 'warning',
-    message: `It passed when run again, but had failed in an attempt that was cut: ${doubt}`,
+    message: `It passed when run again, but had failed in an attempt that was interrupted: ${doubt}`,
   };
 }
 
@@ -76,7 +79,7 @@ export function skippedFor(unmet: UnmetNeed): Outcome {
   return { status: 'skipped', message: `It depends on "${unmet.name}", which did not pass: ${unmet.status}.`, unmet };
 }
 
-/** What a plan may expect or excuse is the device's fault, and no broken clean-up behind it. */
+/** A plan can expect or excuse only failures of the device, and no failed clean-up after them. */
 export function isExcusable(outcome: Outcome): boolean {
   return outcome.status === 'failed' && failuresOf(outcome).every(({ status }) => status === 'failed');
 }

@@ -16,9 +16,9 @@ export interface AttemptResult {
 
 export interface TestResult extends PlannedTest {
   params?: Readonly<Record<string, string>>;
-  /** `not-run` until it starts and `interrupted` until it ends, so that a cut journal reads true. */
+  /** `not-run` until it starts and `interrupted` until it ends, so that the journal of an interrupted run is correct. */
   status: Status;
-  /** Whether its result is in. */
+  /** Whether it has its result. */
   ended: boolean;
   message?: string;
   /** @internal */
@@ -29,7 +29,7 @@ export interface TestResult extends PlannedTest {
   /** Those of its last attempt. */
   measurements?: (Measurement & { readonly time: number })[];
   annotations?: (Annotation & { readonly time: number })[];
-  /** What the run itself found, where `status` and `message` come of a reclassification. */
+  /** The run's own result, if `status` and `message` come from a reclassification. */
   original?: { readonly status: Status; readonly message?: string };
 }
 
@@ -39,7 +39,7 @@ export class RunRecord {
   readonly start: RunStart & { readonly time: number };
   /** Absent while the run goes on, and after a kill. */
   end: EventOf<'run-end'> | undefined;
-  /** When the run was last heard of. What is added after its end does not count. */
+  /** The time of the run's last event. What is added after its end does not count. */
   lastTime: number;
   readonly notices: EventOf<'notice'>[] = [];
   readonly recoveries: EventOf<'recovery'>[] = [];
@@ -63,7 +63,7 @@ export class RunRecord {
     return this.#tests.get(key);
   }
 
-  /** How many results the run owes. */
+  /** How many results are planned. */
   get size(): number {
     return this.#tests.size;
   }
@@ -101,7 +101,7 @@ export class RunRecord {
 
   exitStatus(): number {
     const ended = this.end?.exitStatus;
-    // No reclassification takes back a signal or labrig's own failure.
+    // A reclassification does not override a signal or labrig's own failure.
     if (ended !== undefined && (!this.#reclassified || ended > EXIT.incomplete)) return ended;
     return exitStatusOf(this.counts(), this.start.failOn) || (this.end?.partial ? EXIT.incomplete : EXIT.passed);
   }

@@ -1,4 +1,4 @@
-// What a recording holds. A stored format: docs/replay.md describes it, and files.ts gives it its look on disk.
+// What a recording holds. A stored format: docs/replay.md describes it, and replay/files.ts writes it.
 
 import type { Position } from '../problems.ts';
 import type { Failure, Json } from './events.ts';
@@ -30,7 +30,7 @@ export interface RecordedCall extends Asked {
   error?: RecordedError;
   /** What its `onLine` got, where that is not the output. */
   lines?: string[];
-  /** What the console showed, where no result tells of it. */
+  /** What the console showed, where no result describes it. */
   console?: string[];
   alarms?: Failure[];
   /** Its text is withheld, but for the secrets that have a name. */
@@ -57,18 +57,18 @@ export interface RecordedWait {
   /** How often it looked at the clock. */
   tries: number;
   ranOut?: boolean;
-  /** What cut its last pause short. */
+  /** The error that ended its last pause. */
   error?: RecordedError;
 }
 
-/** One stretch of code: a task's own, its defers, a driver's `init`. */
+/** One section of code: a task's body, its defers, a driver's `init`. */
 export interface Part {
   readonly part?: string;
   readonly calls: RecordedCall[];
   readonly waits: RecordedWait[];
   /** The values that were read with no traffic, such as a console's prompt, by what was read. */
   readings?: Record<string, Json[]>;
-  /** Its calls overlapped, so their order is chance. */
+  /** Its calls overlapped, so their order is not fixed. */
   anyOrder?: boolean;
   /** Alarms that came before any call. */
   alarms?: Failure[];
@@ -98,7 +98,7 @@ export interface RecordingFile {
   readonly takes: RecordedTask[];
 }
 
-/** What a host is given to replay one task. */
+/** What a worker is given to replay one task. */
 export interface Script {
   readonly parts: readonly Part[];
   /** For objects that were built or closed under another test. */
@@ -107,7 +107,7 @@ export interface Script {
   readonly file: string;
 }
 
-/** A host tells of each change at once, so that a crash loses nothing. `part` counts the task's parts from 0. */
+/** A worker sends each change at once, so that a crash loses nothing. `part` counts the task's parts from 0. */
 export type RecordingUpdate = { readonly part: number } & (
   | { readonly facts: Omit<Part, 'calls' | 'waits'> }
   | { readonly reading: string; readonly value: Json }

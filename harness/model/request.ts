@@ -12,20 +12,20 @@ export type LogLevel = (typeof LOG_LEVELS)[number];
 
 /** Paths are relative to the working folder. */
 export interface StartOptions {
-  /** A plan, a test file (`vlan.ts`, `vlan.ts#createsVlan`) or a folder. Else the plan that labrig.xml names. */
+  /** A plan, a test file (`vlan.ts`, `vlan.ts#createsVlan`) or a folder. Otherwise the plan that labrig.xml names. */
   readonly plan?: string;
   /** SUT files. With several, the plan runs on each at the same time. */
   readonly sut?: readonly string[];
-  /** Each top-level suite runs on one of the benches, in the place of on each. */
+  /** Each top-level suite runs on one of the benches, instead of on each. */
   readonly spread?: boolean;
   /** When to stop: a time of day (`06:00`), a date and time, or a duration (`8h`). */
   readonly until?: string;
-  /** The run's folder. Else a new one under `results/`. */
+  /** The run's folder. Otherwise a new one under `results/`. */
   readonly out?: string;
   /** Run properties. They override the plan's parameters too. */
   readonly props?: Readonly<Record<string, string>>;
   readonly selection?: Selection;
-  /** For generators and shuffling. Else a new one. */
+  /** For generators and shuffling. Otherwise a new one. */
   readonly seed?: number;
   /** Scales every timeout, for a slow bench. */
   readonly timeoutFactor?: number;
@@ -41,11 +41,11 @@ export interface StartOptions {
   readonly lockTimeout?: number;
   /** The folder in which to keep each test's calls on devices. */
   readonly record?: string;
-  /** The folder of a recording, which answers in the place of the devices. */
+  /** The folder of a recording, which answers instead of the devices. */
   readonly replay?: string;
   /** How much the terminal shows. With none, nothing is printed. */
   readonly verbosity?: 'quiet' | 'normal' | 'verbose';
-  /** Hears each event as it happens. Like any reporter, it is dropped if it throws or hangs. */
+  /** Gets each event as it happens. Like any reporter, it is dropped if it throws or hangs. */
   onEvent?(event: RunEvent): void | Promise<void>;
 }
 
@@ -69,7 +69,7 @@ export interface RunRequest extends Omit<StartOptions, 'onEvent'> {
   readonly fixtures?: {
     /** The bench is in this fixture already. */
     readonly from?: string;
-    /** In the place of a plan: only take the bench to this fixture, or with `none` out of all. */
+    /** Instead of a plan: only take the bench to this fixture, or with `none` out of all. */
     readonly to?: string;
     /** Leave the bench in its last fixture. */
     readonly stay?: boolean;
@@ -80,7 +80,7 @@ export interface RunRequest extends Omit<StartOptions, 'onEvent'> {
   readonly hold?: 'always' | 'on-failure';
   /** Wait for the operator before each step. */
   readonly stepByStep?: boolean;
-  /** Summary properties, which head the report and are kept in history. */
+  /** Summary properties, which are shown at the top of the report and kept in history. */
   readonly summary?: Readonly<Record<string, string>>;
   /** Of labrig.log: `info` unless given. */
   readonly logLevel?: LogLevel;

@@ -32,7 +32,7 @@ export interface RunSummary extends PastRun {
   readonly replay?: boolean;
   readonly benches: readonly string[];
   readonly durationMs: number;
-  /** Absent where the run never ended. */
+  /** Absent if the run never ended. */
   readonly exitStatus?: number;
   readonly counts: StatusCounts;
   readonly tests: readonly TestSummary[];
@@ -42,7 +42,7 @@ export interface RunSummary extends PastRun {
 export interface RunHistory {
   /** The latest first: of the plan of this name, or of all. They are read only as far as they are asked for. */
   runs(name?: string): AsyncIterable<RunSummary>;
-  /** Takes the place of an earlier summary of the same run. */
+  /** Replaces an earlier summary of the same run. */
   add(run: RunSummary): void | Promise<void>;
   /** Removes all that the storage holds of a run outside its folder. */
   remove(run: RunSummary): void | Promise<void>;
@@ -81,7 +81,14 @@ export function summarize(record: RunRecord, folder: string): RunSummary {
   const { id, name, time, host, user, cwd } = record.start;
   const groups = groupBy(record.tests(), testKey);
   return {
-    ...{ format: SUMMARY_FORMAT, id, name, time, folder, host, user, cwd },
+    format: SUMMARY_FORMAT,
+    id,
+    name,
+    time,
+    folder,
+    host,
+    user,
+    cwd,
     benches: record.benches,
     merged: record.start.mergedFrom && true,
     replay: record.start.replay === undefined ? undefined : true,

@@ -1,6 +1,4 @@
 // The five slots of the core. A plugin is a class that fills one; it is declared like a system object.
-//
-//   plan + SUT file -> finder -> selector -> scheduler -> exec-unit -> events -> storage -> reporters
 
 import type { Position } from '../problems.ts';
 import type { Entry, Json, Labels, RunEvent } from './events.ts';
@@ -37,7 +35,7 @@ export interface FoundTest extends Labels {
 
 export interface FindContext {
   readonly isFolder: boolean;
-  /** True where the plan or the command line names this very path, and false where it was met in a folder. */
+  /** True if the plan or the command line names this very path, and false if it was met in a folder. */
   readonly named: boolean;
   /** From `-D`, `--props` and labrig.xml. */
   readonly props: Readonly<Record<string, string>>;
@@ -72,7 +70,7 @@ export interface Finder {
   ): readonly FoundTest[] | undefined | Promise<readonly FoundTest[] | undefined>;
   /** The elements that it reads, by name. One of them is the whole body of a `<test>`. */
   readonly elements?: Readonly<Record<string, ElementRule>>;
-  /** The test that such an element describes. It has been held against its rule, and its `<test>` names it. */
+  /** The test that such an element describes. It has been checked against its rule, and its `<test>` names it. */
   read?(element: XmlElement, context: ReadContext): Omit<FoundTest, 'name'> | Promise<Omit<FoundTest, 'name'>>;
 }
 
@@ -115,7 +113,7 @@ export interface SelectContext {
   readonly seed: number;
   /** Says why a test is in or out, for `labrig list`. */
   explain(test: Candidate, reason: string): void;
-  /** Tells the user of something that stops nothing, such as a pattern that matches no test. */
+  /** Tells the user about something that stops nothing, such as a pattern that matches no test. */
   warn(message: string, at?: Position): void;
 }
 
@@ -152,7 +150,7 @@ export interface ExecContext {
   /** The run's folder. */
   readonly folder: string;
   readonly props: Props;
-  /** Adds to the attempt's record. Steps are numbered from 1. */
+  /** Adds an entry to the attempt. Steps are numbered from 1. */
   emit(entry: Entry): void;
   /** The bench's SUT file, absolute. */
   readonly sutFile?: string;
@@ -174,7 +172,7 @@ export interface ExecContext {
 
 /** Runs a test. The core does all around it: fixtures, hooks, timeouts, retries and taking turns. */
 export interface ExecUnit {
-  /** @internal It does nothing but `runOnBench`, so the scheduler may pass it by. */
+  /** @internal It only calls `runOnBench`, so the scheduler may skip the call. */
   readonly direct?: boolean;
   accepts(test: FoundTest): boolean;
   run(job: Job, context: ExecContext): Promise<Outcome>;
@@ -184,7 +182,7 @@ export interface ExecUnit {
 
 /** Keeps the events. Every storage gets all of them. An error of one stops the run, since results would be lost. */
 export interface Storage {
-  /** It writes `journal.ndjson` in the run's folder, in the place of `JournalStorage`. */
+  /** It writes `journal.ndjson` in the run's folder, instead of `JournalStorage`. */
   readonly journal?: boolean;
   /** Before the first event. After a resume, the run is one that it already holds a part of. */
   open?(run: {
@@ -195,7 +193,7 @@ export interface Storage {
     readonly journaled?: boolean;
     /** Aborted when somebody is waiting for the process to end, as after Ctrl-C. */
     readonly signal?: AbortSignal;
-    /** Tells the user of a fault that costs no result. Absent where no run is going, as for an annotation. */
+    /** Tells the user about a fault that costs no result. Absent if no run is going, as for an annotation. */
     notice?(level: 'info' | 'warn', message: string): void;
   }): void | Promise<void>;
   /** May buffer. */
@@ -219,9 +217,9 @@ export interface ReportedRun {
   readonly verbosity: 'quiet' | 'normal' | 'verbose';
   /** Aborted when somebody is waiting for the process to end, as after Ctrl-C. */
   readonly signal?: AbortSignal;
-  /** True where `labrig report` asks for this report, and no run. */
+  /** True if `labrig report` asks for this report, and no run. */
   readonly stored?: boolean;
-  /** Tells the user of something that changes no result. */
+  /** Tells the user about something that changes no result. */
   notice?(level: 'info' | 'warn', message: string): void;
   /** All events so far, read back from storage. */
   events(): AsyncIterable<RunEvent>;
@@ -235,7 +233,7 @@ export interface Reporter {
   readonly publishes?: boolean;
   /** It prints to the terminal. It finishes last, and `annotate` and `report --nagios` leave it out. */
   readonly terminal?: boolean;
-  /** Before it hears the first live event. After a resume, `run.record` already holds the earlier part. */
+  /** Before the first live event. After a resume, `run.record` already holds the earlier part. */
   start?(run: ReportedRun): void | Promise<void>;
   /** Each event, as it happens. */
   onEvent?(event: RunEvent, run: ReportedRun): void | Promise<void>;

@@ -1,4 +1,4 @@
-// What became of a test, and what that makes of the run.
+// The statuses of tests, and the exit status that follows from them.
 
 export const STATUSES = [
   'passed',
@@ -32,7 +32,7 @@ export function countStatuses(results: Iterable<{ readonly status: Status }>): S
   return counts;
 }
 
-/** The exit status that these results call for. `failOn` names more statuses that count as failures. */
+/** The exit status for these results. `failOn` names more statuses that count as failures. */
 export function exitStatusOf(counts: StatusCounts, failOn: readonly Status[] = []): number {
   if (counts.failed + counts.error > 0 || failOn.some((status) => counts[status] > 0)) return EXIT.failed;
   return counts.blocked + counts.interrupted + counts['not-run'] > 0 ? EXIT.incomplete : EXIT.passed;

@@ -37,7 +37,7 @@ export function attribute(node: XmlElement, name: string): XmlAttribute | undefi
   return undefined;
 }
 
-/** Undefined where the attribute is absent. Its spelling was checked when the file was read. */
+/** Undefined if the attribute is absent. Its spelling was checked when the file was read. */
 export function flag(node: SutNode, name: string): boolean | undefined {
   const value = attribute(node, name)?.value;
   return value === undefined ? undefined : /^\s*(true|yes|on|1)\s*$/i.test(value);

@@ -16,7 +16,7 @@ export interface Props {
 
 /** Reads plain values of the SUT file. */
 export interface SutValues {
-  /** The text at `path`. Throws where there is none. */
+  /** The text at `path`. Throws if there is none. */
   value(path: string): string;
   has(path: string): boolean;
 }

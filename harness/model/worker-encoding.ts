@@ -1,5 +1,5 @@
-// How a message travels to a worker. JSON is several times quicker for the one that is sent for every test;
-// the others hold shared objects and values that JSON would lose.
+// How a message is encoded for a worker. JSON is several times quicker for the one that is sent for every test; the others
+// hold shared objects and values that JSON would lose.
 import { deserialize, serialize } from 'node:v8';
 import type { ToWorker } from './worker-protocol.ts';
 

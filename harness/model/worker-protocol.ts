@@ -1,5 +1,5 @@
-// What the scheduler and a host say to each other. A host holds one bench's system objects and runs users' code:
-// in a worker process, or in the scheduler's own where isolation is `none`.
+// The messages between the scheduler and a test worker. A worker holds one bench's system objects and runs users' code: in a
+// process of its own, or in the scheduler's if isolation is `none`.
 
 import type { Position, Problem } from '../problems.ts';
 import type { BenchRequirements } from './bench-requirements.ts';
@@ -25,7 +25,7 @@ export interface CodeRef {
 export type Code =
   | { readonly kind: 'module'; readonly ref: CodeRef }
   | { readonly kind: 'steps'; readonly steps: readonly XmlElement[] }
-  /** Run by an exec-unit of its own. The host only checks and lends the objects at these paths. */
+  /** Run by another exec-unit. The worker only checks and provides the objects at these paths. */
   | {
       readonly kind: 'foreign';
       readonly objects: readonly string[];
@@ -34,7 +34,7 @@ export type Code =
     };
 
 export interface GivenValue {
-  /** Absent where it depends on a run property, and so cannot be known yet. */
+  /** Absent if it depends on a run property, and so cannot be known yet. */
   readonly text?: string;
   readonly at?: Position;
 }
@@ -58,7 +58,7 @@ export interface Checked {
   readonly objects: readonly string[];
   /** Where there is no SUT file: the paths that any bench must have for it. */
   readonly wants?: readonly string[];
-  /** Those, with all the objects inside them. */
+  /** The paths of those objects, and of all objects inside them. */
   readonly usedObjects: readonly string[];
   readonly claims: readonly string[];
   /** Its parameters as a report shows them. */
@@ -72,7 +72,7 @@ export interface Checked {
   readonly roles: readonly string[];
   /** The parameters that are secret. */
   readonly secrets?: readonly string[];
-  /** A mistake kept it from being looked at, so its `reads` and `roles` are not known. */
+  /** A mistake prevented the check, so its `reads` and `roles` are not known. */
   readonly unread?: boolean;
   /** A monitor's own pause between turns. */
   readonly everyMs?: number;
@@ -94,7 +94,7 @@ export interface CheckedMonitor extends Checked {
 }
 
 export interface CheckRequest extends Call {
-  /** A plan's choice in the place of the code's own; null for none. */
+  /** A plan's choice instead of the code's own; null for none. */
   readonly fixture?: CodeRef | null;
   readonly fallback?: CodeRef | null;
 }
@@ -136,7 +136,7 @@ export type Action =
   | { readonly do: 'invoke'; readonly path: string; readonly method: string; readonly args: readonly Json[] }
   /** The attempt is over: tells the drivers, and closes the objects that live for one test. */
   | { readonly do: 'finish'; readonly outcome: Outcome; readonly closing: readonly string[] }
-  /** A health check; with `rung`, that remedy first. `path` is the device's `<recovery>`. */
+  /** A health check; with `step`, that recovery step first. `path` is the device's `<recovery>`. */
   | { readonly do: 'recover'; readonly path: string; readonly device: string; readonly step?: number }
   | { readonly do: 'close' };
 
@@ -193,7 +193,7 @@ export interface TaskResult {
   readonly value?: Json;
   /** It failed while its objects were being built. */
   readonly atInit?: boolean;
-  /** Some of its code never came back, so the host is no longer to be trusted. */
+  /** Some of its code never returned, so the worker must be replaced. */
   readonly stuck?: boolean;
   /** It switched power, so what was down may be up. */
   readonly powered?: boolean;
@@ -224,7 +224,7 @@ export type Query =
   | { readonly ask: 'check'; readonly calls: readonly CheckRequest[] }
   /** With no `paths`, for all objects. */
   | { readonly ask: 'survey'; readonly paths?: readonly string[] }
-  /** Touches the devices. With `mend`, one that fails gets the remedies of its `<recovery>`. */
+  /** Touches the devices. With `repair`, one that fails gets the steps of its `<recovery>`. */
   | { readonly ask: 'health'; readonly repair: boolean }
   /** Loads what the built-in drivers will need. `words` are the classes, protocols and dialects that a SUT file names. */
   | { readonly ask: 'preload'; readonly words: readonly string[] }
@@ -236,9 +236,11 @@ export interface Health {
   readonly fault?: string;
   /** That is a refused login, which must not be tried again soon: it could lock the account. */
   readonly refused?: boolean;
-  /** Some objects could not be built, as where their drivers only come with a run. So a pass says nothing of them. */
+  /**
+   * Some objects could not be built, for example because their drivers only come with a run. A pass says nothing about them.
+   */
   readonly partial?: boolean;
-  /** What was done to bring devices back. */
+  /** What was done to recover devices. */
   readonly repairs: readonly string[];
 }
 
@@ -257,7 +259,7 @@ export type Abort =
 
 export type ToWorker =
   | { readonly type: 'setup'; readonly setup: WorkerSetup }
-  /** For a host that was started before its run was known. */
+  /** For a worker that was started before its run was known. */
   | { readonly type: 'move'; readonly cwd: string; readonly env: Readonly<Record<string, string>> }
   | { readonly type: 'folder'; readonly folder: string }
   | { readonly type: 'query'; readonly id: number; readonly query: Query }
@@ -290,11 +292,11 @@ export type FromWorker =
   | { readonly type: 'defers'; readonly task: number; readonly count: number }
   /** It waits for a person, so its clock stops. */
   | { readonly type: 'held'; readonly task: number; readonly held: boolean }
-  /** It has begun, so a crash from now on may be its doing. */
+  /** It has started, so it may be the cause of any crash from now on. */
   | { readonly type: 'started'; readonly task: number }
-  /** The abort was seen: the process is not spinning. */
+  /** The abort was received, so the process is not in an endless loop. */
   | { readonly type: 'aborted'; readonly task: number }
-  /** In a batch: it has passed with nothing to remark, and the next one has begun. */
+  /** In a batch: it has passed with no warning, and the next one has started. */
   | { readonly type: 'passed'; readonly task: number; readonly ms: number }
   | { readonly type: 'done'; readonly task: number; readonly result: TaskResult }
   | { readonly type: 'ask'; readonly task: number; readonly id: number; readonly question: Question }
@@ -311,8 +313,15 @@ export type FromWorker =
   | { readonly type: 'broken'; readonly stack: string };
 
 export const NEEDS_NOTHING: CheckedCall = {
-  ...{ problems: [], objects: [], usedObjects: [], claims: [], params: {}, reads: [], roles: [] },
-  ...{ fixtures: [], monitors: [] },
+  problems: [],
+  objects: [],
+  usedObjects: [],
+  claims: [],
+  params: {},
+  reads: [],
+  roles: [],
+  fixtures: [],
+  monitors: [],
 };
 
 /** How a problem says that its only cause is the lack of a SUT file. */

@@ -71,7 +71,7 @@ export class Attributes {
     this.#problems.push({ message, at: this.at(name) });
   }
 
-  /** What `read` gives; undefined where it throws an `InputError`, whose problems are kept. */
+  /** What `read` gives; undefined if it throws an `InputError`, whose problems are kept. */
   attempt<T>(read: () => T, name = ''): T | undefined {
     try {
       return read();

@@ -24,7 +24,7 @@ function writtenAs({ name, attributes }: XmlElement): string {
   return `<${[name, ...attributes.map((each) => `${each.name}="${each.value}"`)].join(' ')}>`;
 }
 
-/** The condition of an `<if>`; undefined where it has a mistake. */
+/** The condition of an `<if>`; undefined if it has a mistake. */
 function conditionOf(attributes: Attributes): Condition | undefined {
   const value = attributes.value('value');
   const comparisons = COMPARISON_NAMES.flatMap((name) => {

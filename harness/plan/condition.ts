@@ -58,7 +58,7 @@ export function conditionHolds(
   }
 }
 
-/** Throws where a comparison could never be made, whatever the value. */
+/** Throws if a comparison could never be made, whatever the value. */
 export function checkComparison(name: Comparison, other: string, at: Position | undefined): void {
   try {
     COMPARISONS[name]('0', other);

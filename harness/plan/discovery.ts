@@ -63,7 +63,7 @@ export class Discovery {
     return known;
   }
 
-  /** The tests at a path that the user named; undefined where no finder takes it. */
+  /** The tests at a path that the user named; undefined if no finder takes it. */
   named(path: string): Promise<readonly FoundTest[] | undefined> {
     return this.#offer(path, true);
   }

@@ -8,7 +8,7 @@ import { HOOKS } from './tree.ts';
 export interface Rule {
   readonly attributes: readonly string[];
   readonly required?: readonly string[];
-  /** Absent where it has none; `any` where others judge them. */
+  /** Absent if it has none; `any` where others judge them. */
   readonly children?: readonly string[] | 'any';
   /** Its text means something. */
   readonly text?: boolean;

@@ -24,7 +24,7 @@ function mistakesIn(element: XmlElement, rule: ElementRule): Problem[] {
   );
 }
 
-/** The run properties that it reads with no default. Throws where another variable in it is unset. */
+/** The run properties that it reads with no default. Throws if another variable in it is unset. */
 function awaitedIn(element: XmlElement, scope: Scope): Late[] {
   return [{ value: element.text, at: element.at }, ...element.attributes]
     .flatMap(({ value, at }) => lateParts(readValue(value, at, scope)))
@@ -43,7 +43,7 @@ function registerSecrets(element: XmlElement, scope: Scope): void {
   for (const child of element.children) registerSecrets(child, scope);
 }
 
-/** Undefined where no finder knows any of these elements. Else it gives the test, or nothing after a mistake. */
+/** Undefined if no finder knows any of these elements. Otherwise it gives the test, or nothing after a mistake. */
 export function readByFinder(
   body: readonly XmlElement[],
   finders: readonly Finder[],

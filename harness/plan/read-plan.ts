@@ -30,7 +30,7 @@ import { respelt } from './spellings.ts';
 import { type Given, type Group, HOOKS, type HookKind, type Inherited, type PlanNode, type Runnable } from './tree.ts';
 import { NamedValues, type Value } from './value.ts';
 
-/** Far above real use: it stops a slip such as repeat="1000000000" before memory runs out. */
+/** Far above real use: it stops a mistake such as repeat="1000000000" before memory runs out. */
 const MOST_NODES = 2_000_000;
 
 /** What the command line names: a plan, or a test file or folder and perhaps one test in it. */
@@ -75,7 +75,9 @@ async function readGroup(
     const hooks = {} as Record<HookKind, Runnable[]>;
     for (const hook of HOOKS) hooks[hook] = await readHooksAndMonitors(element, hook, inner);
     const [group, scope] = groupIn(around, element.at, {
-      ...{ name, settings, hooks },
+      name,
+      settings,
+      hooks,
       labels: labelsOf(attributes, settings),
       monitors: await readHooksAndMonitors(element, 'monitor', inner),
       parallel: attributes.get('parallel', widthType) ?? 1,
@@ -187,7 +189,14 @@ export async function readPlan(
   const at = plan?.at ?? { file: path, line: 1, column: 1 };
   const [root, scope] = groupIn(
     {
-      ...{ props, sut, seed, trail: '', values: new NamedValues(initial), parent: undefined, suites: [], round: '' },
+      props,
+      sut,
+      seed,
+      trail: '',
+      values: new NamedValues(initial),
+      parent: undefined,
+      suites: [],
+      round: '',
       reading: { ...options, members: readMembers, foresee, count, spoilt: [], earlier: new EarlierCode() },
       settings: { ...DEFAULT_SETTINGS, ...options.settings },
       includes: plan ? [realpathSync(path)] : [],

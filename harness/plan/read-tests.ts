@@ -142,7 +142,11 @@ async function readOneTest(written: XmlElement, outer: Scope): Promise<PlanNode[
   if (!subject || !name) return [];
   return [
     testNode(scope, {
-      ...{ ...subject, name, at: element.at, settings, given },
+      ...subject,
+      name,
+      at: element.at,
+      settings,
+      given,
       labels: labelsOf(attributes, settings, subject.found),
       manual: attributes.get('manual', flagType) ?? false,
       expectError: attributes.get('expectError', wordType) || undefined,

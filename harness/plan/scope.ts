@@ -17,7 +17,7 @@ import { asSecret, knownText, literal, type NamedValues, type Value, type ValueS
 export interface Reading {
   readonly discovery: Discovery;
   readonly sut: SutFile | undefined;
-  /** From the command line: they stand in the place of any `<param>` of their name. */
+  /** From the command line: they stand instead of any `<param>` of their name. */
   readonly overrides: Readonly<Record<string, string>>;
   readonly repositories: ReadonlyMap<string, string>;
   readonly seed: number;
@@ -48,7 +48,7 @@ export interface Scope extends ValueScope {
   readonly pinned?: readonly string[];
 }
 
-/** The attributes of `element`, once it has been held against the grammar. */
+/** The attributes of `element`, once it has been checked against the grammar. */
 export function open(element: XmlElement, kind: string, scope: Scope): Attributes {
   scope.reading.problems.push(...mistakesOf(element, RULES[kind] as Rule));
   return attributesOf(element, scope);
@@ -58,7 +58,7 @@ export function attributesOf(element: XmlElement, scope: Scope): Attributes {
   return new Attributes(element, scope, scope.reading.problems);
 }
 
-/** What `read` gives; undefined where it throws an `InputError`, whose problems are kept. */
+/** What `read` gives; undefined if it throws an `InputError`, whose problems are kept. */
 export async function collect<T>(scope: Scope, at: Position, read: () => Promise<T>): Promise<T | undefined> {
   try {
     return await read();

@@ -10,7 +10,7 @@ export interface Choice {
   readonly reason: string | undefined;
 }
 
-/** Drops what has no rank, and sorts siblings by the best rank in each. Gives the group's own. */
+/** Drops what has no rank, and sorts siblings by the best rank in each. Returns the group's own. */
 function prune(node: PlanNode, ranks: ReadonlyMap<TestNode, number>): number | undefined {
   if (node.type === 'test') return ranks.get(node);
   const kept: { child: PlanNode; rank: number }[] = [];

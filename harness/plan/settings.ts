@@ -1,4 +1,4 @@
-// The attributes that suites hand down to their tests, and the labels of both.
+// The attributes that tests inherit from their suites, and the labels of both.
 
 import type { Labels } from '../model/events.ts';
 import { ISOLATIONS } from '../model/request.ts';
@@ -50,7 +50,7 @@ function reason(attributes: Attributes, attribute: string, plain: string): strin
   return !text || isNo(text) ? undefined : /^(true|yes)$/i.test(text) ? plain : text;
 }
 
-/** What the code says of itself beats what its suites say. Its own element, read after this, beats both. */
+/** The code's own options override its suites'. Its own element, read after this, overrides both. */
 export function withCode(settings: Inherited, found: FoundTest): Inherited {
   const { timeoutMs, retries, alone, resources, tags, owner, skip, knownIssue } = found;
   if ((timeoutMs ?? retries ?? alone ?? resources ?? tags ?? owner ?? skip ?? knownIssue) === undefined)

@@ -26,7 +26,7 @@ export interface Inherited {
   readonly cleanUpMs: number;
   readonly retries: number;
   readonly isolation: Isolation;
-  /** In the place of the code's own; null for none. */
+  /** Instead of the code's own; null for none. */
   readonly fixture?: CodeRef | null;
   readonly fallback?: CodeRef | null;
   readonly tolerance?: BodyOptions['tolerance'];

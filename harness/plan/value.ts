@@ -153,7 +153,7 @@ export function settledText(value: Value, { values }: ValueScope, keepLoopVariab
   return text ?? '';
 }
 
-/** The text at run time; undefined where a run property in it has not been set. */
+/** The text at run time; undefined if a run property in it has not been set. */
 export function presentText(value: Value, lookUp: Lookup): string | undefined {
   const text = join(value, (part) => lookUp(part.name) ?? part.initial ?? part.fallback);
   if (text !== undefined && lateParts(value).some(({ secret }) => secret)) addSecret(text);

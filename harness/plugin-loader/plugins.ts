@@ -57,7 +57,7 @@ export function markClosed(plugins: readonly object[]): void {
   for (const plugin of plugins) closed.add(plugin);
 }
 
-/** Closes each plugin once, or each of `only`. Gives a sentence for each that did not close. */
+/** Closes each plugin once, or each of `only`. Returns a sentence for each that did not close. */
 export async function closePlugins(plugins: Plugins, only?: readonly object[]): Promise<string[]> {
   const messages: string[] = [];
   for (const plugin of (only ?? SLOTS.flatMap((slot): readonly object[] => plugins[slot])) as Living[]) {
@@ -99,7 +99,7 @@ function replaces(element: XmlElement): boolean {
   }
 }
 
-/** The built-in reporters whose file is in a run's folder, and would go stale without them. */
+/** The built-in reporters whose file is in a run's folder, and would be out of date without them. */
 export function reportersOfFilesIn(folder: string): string[] {
   return Object.entries(reportFiles).flatMap(([name, file]) => (existsSync(join(folder, file)) ? name : []));
 }
@@ -132,7 +132,7 @@ export async function loadPlugins(
       }
       declared = slot === 'finder' || slot === 'exec-unit' ? [...added, ...declared] : [...declared, ...added];
     }
-    // A built-in that is declared, to give it settings, stands in the place of its default.
+    // A built-in that is declared, to give it settings, replaces its default.
     const others = builtins.filter((name) => !declared.some((plugin) => builtinNameOf(plugin) === name));
     const defaults = await Promise.all(
       others.map(async (name) => new (await (builtinPlugins[name] as () => Promise<new () => object>)())()),

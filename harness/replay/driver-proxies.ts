@@ -1,4 +1,4 @@
-// Puts the deck between tests and the drivers that reach hardware by other means than a `Cli`.
+// Puts the interceptor between tests and the drivers that reach hardware by other means than a `Cli`.
 import type { CallInterceptor, DeviceCapability } from '../testing/call-interceptor.ts';
 import { hasMethods } from '../values/capability.ts';
 import { recordedValue } from './values.ts';
@@ -11,7 +11,7 @@ const DEEPEST_CONSOLE = 3;
 const HARMLESS = ['constructor', 'claims', 'validate', 'isPrivate'];
 /** A replay is paused at other moments than its recording was. */
 const PAUSES = ['onPause', 'onResume'];
-/** Their argument tells of the run, and not of the device. */
+/** Their argument describes the run, and not the device. */
 const NOTICES = ['init', 'onTestStart', 'onTestEnd'];
 
 function holdsAny(objects: readonly unknown[], kinds: readonly DeviceCapability[], depth = 0): boolean {
@@ -39,8 +39,8 @@ const argumentText = (value: unknown): string =>
   typeof value === 'string' ? value : (JSON.stringify(recordedValue(value)) ?? 'undefined');
 
 /**
- * Gives whether the object is replayed whole, so that none of its code runs. An outlet or a file store of the user's
- * that holds a console may be a device's driver too, so there only the capability's own methods are taken.
+ * Returns whether the object is replayed whole, so that none of its code runs. An outlet or a file store of the user's that
+ * holds a console may be a device's driver too, so there only the capability's own methods are taken.
  */
 export function interceptDriver(
   interceptor: CallInterceptor,

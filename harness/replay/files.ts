@@ -1,4 +1,4 @@
-// A recording's look on disk: JSON in which each line of a device's output is a line of the file.
+// A recording's format on disk: JSON in which each line of a device's output is a line of the file.
 
 import { createHash } from 'node:crypto';
 import { mkdirSync } from 'node:fs';
@@ -8,7 +8,7 @@ import { type Part, RECORDING_FORMAT, type RecordedCall, type RecordingFile } fr
 import { writeWholeSync } from '../whole-file.ts';
 import { isFields } from './values.ts';
 
-/** In the recording's folder. Beside it stands a folder for each bench. */
+/** In the recording's folder, beside a folder for each bench. */
 export const HEAD_FILE = 'recording.json';
 
 const slug = (text: string): string => text.replace(/[^\p{L}\p{N}_]+/gu, '-').replace(/^-|-$/g, '');
@@ -46,7 +46,10 @@ function writtenCall({ on, call, send, with: options, result, error, at: _, ...r
   const { output, exitCode, ...more } = isFields(result) ? result : {};
   const isOutput = call === 'run' && typeof output === 'string' && Object.keys(more).length === 0;
   return {
-    ...{ on, call, send: linesOf(send), with: options },
+    on,
+    call,
+    send: linesOf(send),
+    with: options,
     ...(isOutput ? { output: linesOf(output), exitCode } : { result: writtenValue(result) }),
     error: error && { ...error, message: linesOf(error.message) },
     ...rest,

@@ -1,4 +1,4 @@
-// A recording's folder: checked before a run touches anything, and then the source of each bench's tape.
+// A recording's folder: it is checked before a run touches anything, and then opened for each bench.
 
 import { existsSync, readdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
@@ -60,7 +60,7 @@ function openForReplay(root: string, { benches, props }: PreparedRun): RunContex
   const problems: Problem[] = [];
   const readers = new Map<string | undefined, Recording>();
   for (const { name, sut } of benches) {
-    // At a desk the SUT file is often a copy under another name.
+    // For a replay, the SUT file is often a copy under another name.
     const own = benches.length === 1 && there.length === 1 ? (there[0] ?? '') : benchFolder(name);
     const folder = join(root, own);
     if (benches.length === 1 && there.length > 1 && !there.includes(own))

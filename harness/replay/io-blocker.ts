@@ -1,4 +1,4 @@
-// In a replay, keeps users' code from reaching hardware behind labrig's back.
+// In a replay, stops users' code from reaching hardware directly.
 import childProcess from 'node:child_process';
 import dgram from 'node:dgram';
 import dns from 'node:dns';
@@ -8,7 +8,7 @@ import threads from 'node:worker_threads';
 
 type Method = (...args: unknown[]) => unknown;
 
-/** A thread has modules of its own, with no fence around them. The compiler starts one too. */
+/** A thread has modules of its own, which are not blocked. The compiler starts one too. */
 function guardThreads(refuse: (what: string) => void): () => void {
   const { Worker } = threads;
   threads.Worker = new Proxy(Worker, {
@@ -20,7 +20,7 @@ function guardThreads(refuse: (what: string) => void): () => void {
   return () => Object.assign(threads, { Worker });
 }
 
-/** `refuse` throws, unless the caller is labrig itself. Gives the function that takes the fence down. */
+/** `refuse` throws, unless the caller is labrig itself. Returns the function that removes the block. */
 export function blockIo(refuse: (what: string) => void): () => void {
   const guard = (owner: object, name: string, what: (first: unknown) => string | undefined): (() => void) => {
     const original = Reflect.get(owner, name) as Method;

@@ -114,7 +114,7 @@ export class Filler {
       const learned = candidates.length === 0 && !piece.spelling ? text : value;
       if (learned === undefined || piece.names.length === 0 || piece.from !== undefined) continue;
       this.#seen.set(piece.names.join(), learned);
-      // The device's question may have shown it to be one, and a replay never hears that.
+      // The device's question may have shown that it is a secret, and a replay does not see that question.
       addSecret(learned);
     }
     return true;

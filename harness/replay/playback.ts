@@ -1,4 +1,4 @@
-// Holds the calls that code makes against one part of a recording.
+// Compares the calls that code makes with one part of a recording.
 
 import type { Failure, Json } from '../model/events.ts';
 import { type Asked, BACKGROUND, type Part, type RecordedCall, type RecordedWait } from '../model/recording-format.ts';

@@ -1,4 +1,4 @@
-// Answers a host's calls from a recording.
+// Answers a worker's calls from a recording.
 
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import { sourceOf } from '../loading/stack.ts';
@@ -81,7 +81,7 @@ export class Player extends BaseInterceptor<PartState> {
   }
 
   override async end(task: Task): Promise<void> {
-    // Node tells of a late handler only between two turns.
+    // Node reports a late handler only between two turns of the event loop.
     if (this.#unhandled.size > 0) await nextTurn();
     for (const [promise, each] of this.#unhandled)
       if (each.task === task && this.#unhandled.delete(promise)) task.fail(each.failure);
@@ -173,7 +173,7 @@ export class Player extends BaseInterceptor<PartState> {
     const wait = { object: call.on, what: [asked.call, asked.secret ? '' : asked.send].join(' ').trim() };
     scope?.recorder.waits.add(wait);
     try {
-      // A timeout must get a word in, even where nothing waits for anything.
+      // Lets a timeout fire, even if nothing else awaits anything.
       await nextTurn();
       this.#show(call, asked);
       const { output } = isFields(call.result) ? call.result : {};

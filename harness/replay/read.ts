@@ -12,7 +12,7 @@ import { isFields, mapTexts } from './values.ts';
 const jsonc: typeof import('jsonc-parser') = createRequire(import.meta.url)('jsonc-parser');
 const { z }: typeof Zod = createRequire(import.meta.url)('zod');
 
-const REMEDY = 'Mend it, or record again.';
+const REMEDY = 'Correct it, or record again.';
 const CODES = ['CONNECT', 'LOGIN', 'DISCONNECTED', 'TIMEOUT', 'REJECTED', 'OVERFLOW'];
 
 const text = z
@@ -24,7 +24,10 @@ const status = z.enum(['failed', 'error', 'blocked', 'interrupted']);
 const named = { code: z.string().optional(), object: z.string().optional() };
 const FAILURE = z.looseObject({ status, message: text, ...named });
 const ERROR_FIELDS = {
-  ...{ name: z.string().default('DeviceError'), message: text, status: status.optional(), ...named },
+  name: z.string().default('DeviceError'),
+  message: text,
+  status: status.optional(),
+  ...named,
   cause: z.looseObject({ name: z.string(), message: z.string() }).optional(),
 };
 const ERROR = z
@@ -33,16 +36,32 @@ const ERROR = z
     error: `a DeviceError needs a "code", one of ${CODES.join(', ')}`,
   });
 const CALL = z.strictObject({
-  ...{ on: z.string(), call: z.string(), send: text.optional(), with: z.string().optional() },
-  ...{ output: text.optional(), exitCode: z.int().optional(), result: z.unknown().optional(), error: ERROR.optional() },
-  ...{ lines: z.array(z.string()).optional(), console: z.array(z.string()).optional() },
-  ...{ alarms: z.array(FAILURE).optional(), outlasts: count.optional() },
-  ...{ secret: flag, calledBack: flag, givenUp: flag, atOnce: flag, unfinished: flag, unreached: flag },
+  on: z.string(),
+  call: z.string(),
+  send: text.optional(),
+  with: z.string().optional(),
+  output: text.optional(),
+  exitCode: z.int().optional(),
+  result: z.unknown().optional(),
+  error: ERROR.optional(),
+  lines: z.array(z.string()).optional(),
+  console: z.array(z.string()).optional(),
+  alarms: z.array(FAILURE).optional(),
+  outlasts: count.optional(),
+  secret: flag,
+  calledBack: flag,
+  givenUp: flag,
+  atOnce: flag,
+  unfinished: flag,
+  unreached: flag,
 });
 const WAIT = z.strictObject({ for: z.string(), tries: count, ranOut: flag, error: ERROR.optional() });
 const PART_FIELDS = {
-  ...{ calls: z.array(CALL).default([]), waits: z.array(WAIT).default([]), anyOrder: flag },
-  ...{ alarms: z.array(FAILURE).optional(), cut: FAILURE.optional() },
+  calls: z.array(CALL).default([]),
+  waits: z.array(WAIT).default([]),
+  anyOrder: flag,
+  alarms: z.array(FAILURE).optional(),
+  cut: FAILURE.optional(),
   readings: z.record(z.string(), z.array(z.json())).optional(),
 };
 const PART = z.strictObject({ part: z.string(), ...PART_FIELDS });
@@ -52,8 +71,13 @@ const TIME = z
   .default('')
   .transform((time) => new Date(time).toJSON() ?? '');
 const TAKE = z.strictObject({
-  ...{ task: z.string(), of: z.string().optional(), repetition: count.optional(), attempt: count.default(1) },
-  ...{ time: TIME, parts: z.array(PART).default([]), ...PART_FIELDS },
+  task: z.string(),
+  of: z.string().optional(),
+  repetition: count.optional(),
+  attempt: count.default(1),
+  time: TIME,
+  parts: z.array(PART).default([]),
+  ...PART_FIELDS,
 });
 const FILE = z.strictObject({ format: count, test: z.string(), blocked: z.string().optional(), takes: z.array(TAKE) });
 const HEAD = z.strictObject({ format: count, seed: z.number() });
@@ -148,7 +172,11 @@ export function readRecording(file: string, values?: ReadonlyMap<string, string>
     at: at(path),
   });
   const takes = data.takes.map(({ task, of, repetition, attempt, time, parts, ...own }, index) => ({
-    ...{ task, of, repetition, attempt, time },
+    task,
+    of,
+    repetition,
+    attempt,
+    time,
     parts: [partOf(own, ['takes', index]), ...parts.map((part, n) => partOf(part, ['takes', index, 'parts', n]))],
   }));
   return { test: data.test, blocked: data.blocked, takes };

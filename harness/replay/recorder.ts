@@ -1,4 +1,4 @@
-// Records in a host, and hands all to the scheduler, which alone knows every secret and writes the files.
+// Records in a worker, and sends all to the scheduler, which alone knows every secret and writes the files.
 
 import { AsyncLocalStorage, AsyncResource } from 'node:async_hooks';
 import type { Entry, Failure, Json } from '../model/events.ts';

@@ -42,9 +42,9 @@ function nearest<T>(all: readonly Timed<T>[] | undefined, time: string, after: b
 export class RecordingReader implements Recording {
   readonly #folder: string;
   readonly #files: ReadonlyMap<string, LoadedRecording>;
-  /** The takes that have not been played, by test and label. */
+  /** The recorded tasks that have not been played, by test and label. */
   readonly #queues = new Map<string, RecordedTask[]>();
-  /** The last take of each task, whatever its attempt. It serves an attempt that the recording did not have. */
+  /** The last recording of each task, whatever its attempt. It serves an attempt that the recording did not have. */
   readonly #last = new Map<string, RecordedTask>();
   readonly #fixtures = new Map<string, Timed<RecordedTask>[]>();
   readonly #lives = new Map<string, Timed<Part>[]>();
@@ -114,7 +114,7 @@ export class RecordingReader implements Recording {
     const recording = this.#files.get(id);
     const queue = this.#queues.get(`${id}\0${keyOf(label)}`);
     const own = queue?.shift();
-    // A device that was not looked at then has nothing to recover from now.
+    // A device that was not checked during the recording needs no recovery now.
     if (!own && action.do === 'recover') return { outcome: PASSED, exchanged: [] };
     const series = `${id}\0${keyOf({ ...label, attempt: 0 })}`;
     const ofTest = recording?.takes.filter(({ repetition }) => repetition === label.repetition) ?? [];

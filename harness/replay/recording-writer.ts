@@ -1,4 +1,4 @@
-// Collects what a bench's hosts record, and keeps each test's file up to date.
+// Collects what a bench's workers record, and keeps each test's file up to date.
 
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
@@ -23,11 +23,11 @@ const WRITING_SHARE = 0.1;
 
 interface FileState {
   readonly test: string;
-  /** From before the run was cut. They hold no secret. */
+  /** From before the run was interrupted. They hold no secret. */
   readonly kept: readonly RecordedTask[];
   readonly takes: RecordedTask[];
   blocked?: string;
-  /** How many secrets were known when it was written. Undefined while it has news. */
+  /** How many secrets were known when it was written. Undefined while it has unwritten changes. */
   secrets?: number;
   dueAt: number;
 }
@@ -89,14 +89,14 @@ export class RecordingWriter implements Recording {
   }
 
   close(): void {
-    // A bench that could not be had must not cost the recordings that are there.
+    // A bench that could not be locked must not replace the existing recordings.
     if (this.#fileStates.size === 0) return;
     for (const { id, bench, status, message = '', role, caseOf } of this.#run.bus.record.tests()) {
       if (bench !== this.#bench || status !== 'blocked' || role || caseOf !== undefined) continue;
       if (!this.#fileStates.has(id) && this.#fileStateOf(id).kept.length === 0)
         this.#fileStateOf(id).blocked = mask(message);
     }
-    // A secret that came to light late may stand in a file that was written before.
+    // A secret that was learned late may be in a file that was written before.
     for (const fileState of this.#fileStates.values())
       if (fileState.secrets !== knownSecrets().length) this.#write(fileState);
   }
@@ -122,12 +122,17 @@ export class RecordingWriter implements Recording {
     if (!earlier || !existsSync(file)) return [];
     try {
       const began = new Date(bus.record.start.time).toISOString();
-      // What the cut interrupted is run again, and a replay goes straight to that.
+      // What was interrupted runs again, and a replay uses only that run.
       return readRecording(file).takes.filter(
         ({ time, parts }) => time >= began && parts.every(({ cut }) => cut?.status !== 'interrupted'),
       );
     } catch (error) {
-      noticeOn(this.#run, this.#bench, 'warn', `What was recorded before the cut is left out: ${messageOf(error)}`);
+      noticeOn(
+        this.#run,
+        this.#bench,
+        'warn',
+        `What was recorded before the interruption is left out: ${messageOf(error)}`,
+      );
       return [];
     }
   }
@@ -146,7 +151,7 @@ export class RecordingWriter implements Recording {
       writeInFolder(file, formatRecording({ test: fileState.test, blocked: fileState.blocked, takes }));
       fileState.secrets = secrets.length;
     } catch (error) {
-      // The night's results are worth more than its recording.
+      // A recording that cannot be written must not stop the run.
       if (!this.#faulty)
         noticeOn(
           this.#run,

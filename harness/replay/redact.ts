@@ -1,4 +1,4 @@
-// Takes the secrets out of what is about to be stored, and leaves placeholders.
+// Replaces the secrets in a recording with placeholders, before it is stored.
 
 import type { Part, RecordedCall } from '../model/recording-format.ts';
 import { formsOf, MASK, mask, SHORTEST_IN_WORD, spellingsOf } from '../secrets/secrets.ts';
@@ -18,7 +18,7 @@ const PLAIN = new Set(['on', 'call', 'name', 'code', 'object', 'status', 'part']
 interface Form {
   readonly text: string;
   readonly names: readonly string[];
-  /** Absent where it cannot be made again from the value: Base64 of more than the secret. */
+  /** Absent if it cannot be made again from the value: Base64 of more than the secret. */
   readonly spelling?: string;
   readonly from?: number;
   readonly to?: number;

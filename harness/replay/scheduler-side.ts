@@ -12,7 +12,7 @@ export function labelOf({ action, phase, test }: TaskRequest): Omit<RecordedTask
   if (action.do !== 'call' || !action.method) return label;
   const { values, bind = {} } = action.call;
   const given = [...Object.entries(values).map(([name, { text }]) => [name, text]), ...Object.entries(bind)];
-  // A fixture's route leads through the test that needs it, so only its values can tell it from a namesake.
+  // A fixture's route leads through the test that needs it, so only its values distinguish it from another of the same name.
   return { ...label, of: mask(given.map((pair) => pair.join('=')).join(' ')) || undefined };
 }
 

@@ -78,7 +78,7 @@ export function recordedError(error: unknown, depth = 0): RecordedError {
   }
   const { name = 'Error', code, object, cause } = error instanceof Error ? (error as Partial<DeviceError>) : {};
   return {
-    // Whose fault it is goes by the class, whatever a subclass calls itself.
+    // The class decides whose fault it is, whatever name a subclass has.
     name: error instanceof DeviceError ? 'DeviceError' : name,
     code: typeof code === 'string' ? code : undefined,
     object: typeof object === 'string' ? object : undefined,

@@ -1,4 +1,4 @@
-// What recording and replaying share in a host: which task and which of its parts a call belongs to.
+// What recording and replaying share in a worker: which task, and which of its parts, a call belongs to.
 
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Json } from '../model/events.ts';
@@ -10,12 +10,12 @@ import { type Task, taskOf } from '../worker/task.ts';
 import { interceptDriver } from './driver-proxies.ts';
 
 interface Running<PartState> {
-  /** One for each name of a stretch: all defers share one. */
+  /** One for each name of a section: all defers share one. */
   readonly partStates: Map<string | undefined, PartState>;
   current: PartState;
 }
 
-/** `Reel` is one part of a task, as it is being recorded or played. */
+/** `PartState` is one part of a task, as it is being recorded or played. */
 export abstract class BaseInterceptor<PartState> implements TaskInterceptor {
   abstract readonly replaying: boolean;
   readonly #running = new Map<Task, Running<PartState>>();

@@ -1,4 +1,4 @@
-// Adds a person's word on a result to a stored run. Nothing that the journal holds is changed.
+// Adds a person's note on a result to a stored run. Nothing that the journal holds is changed.
 
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
@@ -28,7 +28,7 @@ export interface AnnotationRequest {
   readonly all?: boolean;
   readonly text: string;
   readonly status?: Status;
-  /** Else the account of this process. */
+  /** Otherwise the account of this process. */
   readonly by?: string;
   /** For `${prop:…}` in the storages' settings. */
   readonly props?: Readonly<Record<string, string>>;
@@ -74,11 +74,11 @@ async function append(storage: Storage, { folder, record }: StoredRun, events: r
   await storage.flush?.();
 }
 
-/** Gives the marks as they now stand. A run that history does not hold, such as another lab's, stays out of it. */
+/** Returns the updated marks. A run that is not in history, such as another lab's, is not added. */
 async function updateHistory(history: RunHistory, { folder, record }: StoredRun): Promise<EventBody | undefined> {
   for await (const { id, folder: known } of history.runs(record.start.name)) {
     if (id !== record.start.id) continue;
-    // A copy must not take the run's place, and be pruned for it.
+    // A copy must not replace the run in history, or it would be pruned instead.
     const summary = summarize(record, existsSync(known) ? known : folder);
     await history.add(summary);
     const report = await compare(summary, history.runs(summary.name), record.tests());
@@ -107,7 +107,7 @@ async function store(
     return event;
   };
   try {
-    if (!main) throw new InputError(`No storage holds the run in ${displayPath(run.folder)}. Mend labrig.xml.`);
+    if (!main) throw new InputError(`No storage holds the run in ${displayPath(run.folder)}. Correct labrig.xml.`);
     await append(main, run, bodies.map(add));
     try {
       const history = project && run.record.tests().some(({ original }) => original) && historyOf(others, project);
@@ -128,7 +128,7 @@ async function store(
   return warnings;
 }
 
-/** `after` runs while nobody else can add to the run: the place to write its reports anew. */
+/** `after` runs while nobody else can add to the run: the place to write its reports again. */
 export async function annotate(
   path: string,
   request: AnnotationRequest,
@@ -138,7 +138,9 @@ export async function annotate(
   const text = request.text.trim();
   if (text === '') throw new InputError('The reason is empty. Say what the next reader should know.');
   if (status === 'interrupted' || status === 'not-run')
-    throw new InputError(`Only a cut makes a result "${status}". Use "skipped" for one that should not count.`);
+    throw new InputError(
+      `Only an interruption makes a result "${status}". Use "skipped" for one that should not count.`,
+    );
   const folder = folderAt(path);
   const leave = occupy(folder);
   try {

@@ -63,14 +63,19 @@ export function differencesBetween(earlier: RunRecord, later: RunRecord): Differ
   const tests = paired(before.tests, after.tests, keyOf);
   const results = tests.map(
     ({ either, was, is }): ResultChange => ({
-      ...{ id: either.id, bench: benchOf(either), before: was?.status, after: is?.status },
+      id: either.id,
+      bench: benchOf(either),
+      before: was?.status,
+      after: is?.status,
       message: messages.get(keyOf(either)),
     }),
   );
   const isFixed = ({ before, after }: ResultChange): boolean =>
     (fails(before) || before === 'known-issue') && after !== undefined && isPass(after);
   return {
-    ...{ format: 1, before: before.id, after: after.id },
+    format: 1,
+    before: before.id,
+    after: after.id,
     replays: [earlier, later].flatMap(({ start }) => (start.replay === undefined ? [] : [start.id])),
     newFailures: results.filter((each) => fails(each.after) && !fails(each.before)),
     stillFailing: results.filter((each) => fails(each.after) && fails(each.before)),
@@ -85,8 +90,12 @@ export function differencesBetween(earlier: RunRecord, later: RunRecord): Differ
         was && is
           ? paired(was.measurements ?? [], is.measurements ?? [], ({ name, unit }) => `${name}\0${unit}`).map(
               (pair) => ({
-                ...{ id: test.id, bench: benchOf(test), name: pair.either.name, unit: pair.either.unit },
-                ...{ before: pair.was?.value, after: pair.is?.value },
+                id: test.id,
+                bench: benchOf(test),
+                name: pair.either.name,
+                unit: pair.either.unit,
+                before: pair.was?.value,
+                after: pair.is?.value,
               }),
             )
           : [],

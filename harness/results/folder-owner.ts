@@ -1,5 +1,5 @@
-// Which process is at work in a run's folder. It says so by the name of an empty file, which a full disk still
-// takes and which no reader can find half written.
+// Which process owns a run's folder. It is recorded as the name of an empty file, which works on a full disk and is never
+// half written.
 
 import { mkdirSync, readdirSync, readFileSync, rmdirSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
@@ -18,7 +18,7 @@ const SILENCE_MS = 30_000;
 export interface Owner {
   readonly host: string;
   readonly pid: number;
-  /** Tells it from a later process of the same id. Empty where the system does not say. */
+  /** Distinguishes it from a later process with the same id. Empty if the system does not provide it. */
   readonly birth: string;
   readonly file: string;
 }
@@ -74,7 +74,7 @@ export function stillGoing(folder: string, { pid, host }: Owner): InputError {
   );
 }
 
-/** Makes this process the only one at work in `folder`. Gives the function that ends that. */
+/** Makes this process the only owner of `folder`. Returns the function that releases it. */
 export function occupy(folder: string): () => void {
   const live = join(folder, LIVE);
   const file = join(live, `owner-${process.pid}-${birthOf(process.pid)}-${encodeURIComponent(hostname())}`);
@@ -86,7 +86,7 @@ export function occupy(folder: string): () => void {
     if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
     if (owner) throw stillGoing(folder, owner);
   }
-  // Each says that it is here before it looks for others, so two that come at once cannot both stay.
+  // Each process writes its file before it looks for others, so two that start at once cannot both stay.
   const rival = ownersOf(folder).find((owner) => owner.file !== file && isAlive(owner));
   if (rival) {
     rmSync(file, { force: true });
@@ -97,7 +97,7 @@ export function occupy(folder: string): () => void {
     try {
       work();
     } catch {
-      // The folder was removed under the run, or somebody has just left a request in it.
+      // The folder was removed during the run, or an order has just been written to it.
     }
   };
   const beat = setInterval(() => quietly(() => utimesSync(file, new Date(), new Date())), HEARTBEAT_MS).unref();

@@ -1,4 +1,4 @@
-// What a merged run lacks. It remembers the runs that it came of, so that a later merge neither forgets a gap nor keeps one.
+// What a merged run lacks. It records its source runs, so that a later merge can tell which gaps remain.
 import { groupBy } from '../group-by.ts';
 import type { MergedPart } from '../model/events.ts';
 import type { RunRecord } from '../model/record.ts';
@@ -31,7 +31,7 @@ function missingShards(plan: string, parts: readonly MergedPart[]): string[] {
 /** A sentence for each. */
 export function gapsIn(parts: readonly MergedPart[]): string[] {
   const shards = [...groupBy(parts, ({ plan }) => plan)].flatMap(([plan, own]) => missingShards(plan, own));
-  // A run that was cut may have owed more than its journal knows of, unless a rerun has made up for it.
+  // An interrupted run may have had more results than its journal lists, unless a rerun has completed it.
   const redone = new Set(parts.map(({ rerunOf }) => rerunOf));
   const cut = parts.filter(({ cut, ids }) => cut && !ids.some((id) => redone.has(id)));
   return [...shards, ...cut.map(({ ids }) => `The run ${ids[0]} did not reach its end.`)];

@@ -1,4 +1,4 @@
-// A hook or a fixture gets its result only as it ends, so what it had found would be lost where it is cut.
+// A hook or a fixture gets its result only when it ends. This keeps a failure that it found before it was interrupted.
 import type { PlannedTest, RunEvent } from '../model/events.ts';
 import type { Outcome } from '../model/outcome.ts';
 import { failureIn } from './failure-in.ts';
@@ -10,9 +10,9 @@ export interface InterruptedHook {
   readonly found: string;
 }
 
-/** Follows events by where they come from: a bench, or a visit of one. */
+/** Tracks events by their source: a bench, or an assignment of one. */
 export class HookTracker<Place> {
-  /** The result that each is owed if its events end here. */
+  /** The result that each source gets if its events end here. */
   readonly owed = new Map<Place, InterruptedHook>();
 
   see(place: Place, event: RunEvent): void {
@@ -25,7 +25,7 @@ export class HookTracker<Place> {
     this.owed.set(place, {
       test: { role: 'hook', order: 0, id: name, name, suites: [], bench: 'bench' in event ? event.bench : undefined },
       found: failure.message,
-      // As for a test: the device may have failed, or the bench may have been on its way out.
+      // As for a test: the cause may have been the device, or the loss of the bench.
       outcome: { status: 'warning', message: `It had failed a check by then: ${failure.message}` },
     });
   }

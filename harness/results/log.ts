@@ -45,7 +45,7 @@ export class Log {
       maxLength: 1 << 20,
       retryEAGAIN: () => false,
     });
-    // A full disk is the journal's to report.
+    // The journal reports a full disk.
     destination.on('error', () => {});
     this.#close = () => destination.destroy();
     this.#logger = pino({ level: this.#level, base: undefined, timestamp: pino.stdTimeFunctions.isoTime }, destination);

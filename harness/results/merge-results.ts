@@ -1,4 +1,4 @@
-// Which results of several runs are one, and which of them holds.
+// Which results of several runs are the same test, and which of them counts.
 
 import { groupBy } from '../group-by.ts';
 import type { PlannedTest } from '../model/events.ts';
@@ -9,8 +9,15 @@ import { requestIn } from './stored-run.ts';
 
 /** How much a status says of the product. A later result replaces one that says no more than it does. */
 const WEIGHT: Readonly<Record<Status, number>> = {
-  ...{ passed: 3, warning: 3, failed: 3, error: 3, 'known-issue': 3 },
-  ...{ blocked: 2, interrupted: 2, skipped: 1, 'not-run': 0 },
+  passed: 3,
+  warning: 3,
+  failed: 3,
+  error: 3,
+  'known-issue': 3,
+  blocked: 2,
+  interrupted: 2,
+  skipped: 1,
+  'not-run': 0,
 };
 
 export interface MergedResult {
@@ -19,7 +26,7 @@ export interface MergedResult {
   attempts: number;
   /** Of a fixture, hook or monitor that failed: the ids of the tests that have yet to run again without that. */
   pending?: Set<string>;
-  /** The result that holds, and the run that it is from. */
+  /** The result that counts, and the run that it is from. */
   from: { readonly result: TestResult; readonly record: RunRecord };
 }
 
@@ -35,7 +42,7 @@ function plannedOf(result: TestResult): PlannedTest {
   return planned;
 }
 
-/** A fixture, hook or monitor runs in several shards. That is no retry, so its failure in one stands. */
+/** A fixture, hook or monitor runs in several shards. That is no retry, so its failure in one is kept. */
 function replaces({ status }: TestResult, { holds, pending }: MergedResult): boolean {
   return WEIGHT[status] >= WEIGHT[holds.status] && (!pending?.size || isFailure(status));
 }
@@ -63,7 +70,7 @@ export class MergedResults {
     return this.#plans.length > 1 ? [record.start.name, id].filter(Boolean).join('/') : id;
   }
 
-  /** Takes in the next run. Gives the place of each of its results, by its key there. */
+  /** Takes in the next run. Returns the place of each of its results, by its key there. */
   add(record: RunRecord): Map<number, Place> {
     const places = new Map<number, Place>();
     const taken = new Set<MergedResult>();
@@ -101,7 +108,7 @@ export class MergedResults {
     return places;
   }
 
-  /** After the last run. A test that was skipped for another, which has passed since, never had its turn. */
+  /** After the last run. A test that was skipped for another, which has passed since, has not run. */
   settle(): void {
     const byName = groupBy(this.all, ({ planned }) => planned.name);
     for (const each of this.all) {

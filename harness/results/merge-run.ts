@@ -1,4 +1,4 @@
-// What a merged run says of itself: its start, its history marks, what it lacks, and its end.
+// The events of a merged run itself: its start, its history marks, its gaps, and its end.
 
 import { randomBytes } from 'node:crypto';
 import { version } from '../locations.ts';
@@ -27,11 +27,14 @@ export function mergedStart(records: readonly [RunRecord, ...RunRecord[]]): RunE
   };
   return {
     ...first,
-    ...{ format: JOURNAL_FORMAT, version: version(), name: names.join(' + '), mergedFrom: starts.map(({ id }) => id) },
+    format: JOURNAL_FORMAT,
+    version: version(),
+    name: names.join(' + '),
+    mergedFrom: starts.map(({ id }) => id),
     id: `${stampOf(new Date(first.time))}-${randomBytes(3).toString('hex')}`,
     parts: records.flatMap(partsOf),
     benches: [...new Map(starts.flatMap(({ benches }) => benches).map((bench) => [bench.name, bench])).values()],
-    // A result that no device gave must not pass for a night's by the company that it keeps.
+    // A merge that includes a replay counts as a replay, so that it is not mistaken for a run on devices.
     replay: starts.find(({ replay }) => replay !== undefined)?.replay,
     failOn: failOn.length > 0 ? failOn : undefined,
     plan: names.length === 1 ? first.plan : undefined,
@@ -39,7 +42,7 @@ export function mergedStart(records: readonly [RunRecord, ...RunRecord[]]): RunE
   };
 }
 
-/** The earliest word on a test holds: to a rerun, last night's new failure is already an old one. */
+/** The earliest mark of a test counts: in a rerun, last night's new failure is already an old one. */
 export function mergedHistory(
   records: readonly RunRecord[],
   merged: RunRecord,

@@ -70,11 +70,11 @@ async function readAll(paths: readonly string[]): Promise<StoredRun[]> {
     runs.push(run);
   }
   refuseNameCollisions(runs);
-  // Of two runs the later one holds, in whatever order a shell lists them.
+  // Of two runs the later one counts, in whatever order a shell lists them.
   return runs.sort((a, b) => a.record.start.time - b.record.start.time);
 }
 
-/** Gives its path in the new folder, or undefined where the run's folder lacks it. */
+/** Returns its path in the new folder, or undefined if the run's folder lacks it. */
 async function carry(file: string, from: string, to: string): Promise<string | undefined> {
   const source = await realpath(join(from, file)).catch(() => undefined);
   // A journal from elsewhere must not bring this host's files into a report.

@@ -19,7 +19,7 @@ function isCopy(start: RunStart, here: string): boolean {
   return !own || (existsSync(own) && nameIn(readText(own)) === nameIn(start.plan?.text ?? ''));
 }
 
-/** The working folder for a new run of the same tests. Whoever stands in a copy of them means the copy. */
+/** The working folder for a new run of the same tests. If the command is started in a copy of them, the copy is used. */
 export function folderToRerunIn(start: RunStart, here: string): string {
   return !existsSync(start.cwd) || isCopy(start, here) ? here : start.cwd;
 }

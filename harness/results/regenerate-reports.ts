@@ -1,4 +1,4 @@
-// Writes a stored run's reports anew, and sends them where that is asked for.
+// Writes a stored run's reports again, and sends them where that is asked for.
 import { quietPlugins } from '../builtins.ts';
 import type { ReportedRun } from '../model/slots.ts';
 import { sameName, type XmlElement } from '../model/xml-element.ts';
@@ -21,11 +21,11 @@ export interface ReportRequest {
   readonly props?: Readonly<Record<string, string>>;
   readonly verbosity?: ReportedRun['verbosity'];
   readonly signal?: AbortSignal;
-  /** Hears what there is to tell, with secrets masked. */
+  /** Gets each notice, with secrets masked. */
   onNotice?(level: 'info' | 'warn', message: string): void;
 }
 
-/** Whether every report was written, and sent if so asked. A mistake in today's project costs only its own plugin. */
+/** Whether every report was written, and sent if so asked. A mistake in the project affects only its own plugin. */
 export async function regenerateReports({ folder, record }: StoredRun, request: ReportRequest = {}): Promise<boolean> {
   const { publish = false, formats = [], verbosity = 'quiet', signal } = request;
   const owner = publish && ownerOf(folder);

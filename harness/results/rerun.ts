@@ -8,12 +8,12 @@ import { requestIn } from './stored-run.ts';
 
 function wentWrong({ status, unmet, attempts }: TestResult, { start }: RunRecord): boolean {
   if (start.failOn?.includes(status)) return true;
-  // What was left out for another's failure still owes a verdict.
+  // A test that was skipped for another's failure has no verdict yet.
   if (status === 'skipped') return attempts.length === 0 && unmet !== undefined && unmet.status !== 'known-issue';
   return !isPass(status) && status !== 'known-issue';
 }
 
-/** The tests that bring a fixture, a hook or a monitor to run. */
+/** The tests for which a fixture, a hook or a monitor runs. */
 export function testsBehind(nonTest: TestResult, tests: readonly TestResult[]): TestResult[] {
   const near = tests.filter(
     ({ bench, suites }) => bench === nonTest.bench && nonTest.suites.every((s, i) => s === suites[i]),
@@ -21,7 +21,7 @@ export function testsBehind(nonTest: TestResult, tests: readonly TestResult[]): 
   return nonTest.role === 'fixture' ? near.filter(({ order }) => order === nonTest.order) : near;
 }
 
-/** Undefined where nothing went wrong. `anyBench` where the tests need not meet the bench that they failed on. */
+/** Undefined if nothing went wrong. `anyBench` where the tests need not meet the bench that they failed on. */
 export function rerunOf({ record, properties }: ResumeState, anyBench: boolean): Rerun | undefined {
   const results = record.tests().filter(({ caseOf }) => caseOf === undefined);
   const tests = results.filter(({ role }) => !role);

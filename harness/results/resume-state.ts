@@ -1,4 +1,4 @@
-// What the stored part of a run means for going on with it.
+// Reads from a stored run the state that a resume needs.
 
 import type { Failure, RunEvent } from '../model/events.ts';
 import { RunRecord, type TestResult } from '../model/record.ts';
@@ -11,19 +11,19 @@ export type Property = Extract<RunEvent, { type: 'property' }>;
 export interface ResumeState {
   readonly folder: string;
   readonly record: RunRecord;
-  /** The last value of each run property, but for what an attempt set that was then cut: that runs again. */
+  /** The last value of each run property, except those set by an interrupted attempt, which runs again. */
   readonly properties: readonly Property[];
   /** What was decided about groups, by mark. */
   readonly marks: ReadonlyMap<string, string>;
-  /** The attempts that a kill has left open, by key: when each was last heard of, and what had gone wrong in it. */
+  /** The attempts that a kill has left open, by key: the time of each one's last event, and its failures. */
   readonly open: ReadonlyMap<number, { lastTime: number; readonly failures: Failure[] }>;
-  /** Of all its kills. */
+  /** From all its interruptions. */
   readonly interruptedHooks: readonly InterruptedHook[];
   /** The last step that belongs to no test. */
   readonly lastStep: number;
 }
 
-/** Whether a result stands, or is one that a resume has yet to get. */
+/** Whether a result is final. A resume runs the others. */
 export function isSettled(result: TestResult | undefined): boolean {
   if (!result?.ended || result.status === 'interrupted' || result.status === 'not-run') return false;
   // What it depends on may pass this time, or be skipped no longer.

@@ -9,7 +9,7 @@ const OF_A_RUN = ['journal.ndjson', 'results.json', 'junit.xml', 'index.html'];
 /** The files that labrig may write at the top of a run's folder. */
 export const RUN_FILES = ['journal.ndjson', 'labrig.log', 'measurements.csv', ...Object.values(reportFiles)];
 
-/** What a new run's folder holds that is somebody else's. With `--out .` that is the project, and its passwords. */
+/** The files in a new run's folder that are not labrig's. With `--out .` that is the project, and its passwords. */
 export function foreignFilesIn(folder: string): string[] | undefined {
   const names = readdirSync(folder).filter((name) => ![...RUN_FILES, LIVE, 'attachments'].includes(name));
   return names.length > 0 ? names : undefined;

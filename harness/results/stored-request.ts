@@ -20,7 +20,7 @@ interface StoredRequest {
   readonly digests: Readonly<Record<string, string>>;
 }
 
-/** They are about one sitting, and not about the run. */
+/** They apply to one process, and are not stored. */
 const PASSING: readonly string[] = ['out', 'summary', 'until', 'verbosity', 'logLevel', 'hold', 'stepByStep'];
 
 interface Requested {
@@ -68,7 +68,7 @@ export function storedRequestOf(prepared: Requested): Json {
       Object.fromEntries(
         Object.entries(request.summary).map(([name, value]) => [name, isSecretName(name) ? MASK : mask(value)]),
       ),
-    // The bench will have moved on from the fixture that it began in.
+    // The bench will no longer be in the fixture that it began in.
     fixtures: request.fixtures && { ...request.fixtures, from: undefined },
   };
   return JSON.parse(JSON.stringify({ options, secrets, digests: digestsOf(prepared) } satisfies StoredRequest));

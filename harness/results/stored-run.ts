@@ -45,7 +45,7 @@ export function requestIn({ request }: RunStart): RunRequest {
 }
 
 export interface Declared {
-  /** Absent where labrig.xml cannot be read. */
+  /** Absent if labrig.xml cannot be read. */
   readonly project: Project | undefined;
   readonly plugins: Plugins;
   /** Why some of what is declared is missing. */

@@ -1,4 +1,4 @@
-// History at the end of a run. Its failure is told, and never costs a result or changes the verdict.
+// Updates history at the end of a run. A failure here is reported, and changes no result.
 
 import { summarize } from '../model/run-summary.ts';
 import { historyOf } from '../plugin-loader/plugins.ts';
@@ -10,7 +10,7 @@ import { within } from '../values/time-limits.ts';
 import { plural } from '../wording.ts';
 import type { RunSetup } from './run-output.ts';
 
-/** The reports wait for history, so a database that hangs must not hold them for good. */
+/** The reports wait for history, so a database that hangs must not block them for ever. */
 const TIMEOUT_MS = 120_000;
 
 async function conclude(setup: RunSetup, bus: EventBus, folder: string, exitStatus: number): Promise<undefined> {

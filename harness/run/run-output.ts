@@ -1,4 +1,4 @@
-// One sitting of a run in its folder: the storages are opened, events are published, and the reports are written.
+// The output of a run in its folder: opens the storages, publishes events, and writes the reports.
 
 import type { RunStart } from '../model/events.ts';
 import type { Operator } from '../model/operator.ts';
@@ -59,7 +59,7 @@ export interface OpenOptions {
   readonly start: RunStart;
   /** Where the run is resumed. */
   readonly earlier?: RunRecord;
-  /** It hears of each event before the reporters do. */
+  /** It gets each event before the reporters do. */
   readonly listener?: Reporter;
 }
 
@@ -77,7 +77,11 @@ export async function openRunOutput(
   for (const storage of plugins.storage) {
     try {
       await storage.open?.({
-        ...{ id, folder, resumed: earlier !== undefined, journaled, signal: control.hurry },
+        id,
+        folder,
+        resumed: earlier !== undefined,
+        journaled,
+        signal: control.hurry,
         notice: (level, message) => notice(level, message),
       });
     } catch (error) {
@@ -96,7 +100,10 @@ export async function openRunOutput(
   const declared = plugins.reporter.filter(({ publishes }) => (publish && start.replay === undefined) || !publishes);
   const asked = await builtinReporters([...formats, ...(earlier ? reportersOfFilesIn(folder) : [])], declared);
   const bus = new EventBus(beginning, {
-    ...{ folder, storages: plugins.storage, verbosity: request.verbosity ?? 'quiet', onFault: fault },
+    folder,
+    storages: plugins.storage,
+    verbosity: request.verbosity ?? 'quiet',
+    onFault: fault,
     signal: control.hurry,
     reporters: [...(listener ? [listener] : []), ...reporters, ...asked, ...declared],
     foreign: new Set([...reporters, ...plugins.declared]),
@@ -104,7 +111,10 @@ export async function openRunOutput(
   notice = bus.notice.bind(bus);
   for (const said of early) notice(...said);
   return {
-    ...{ folder, control, log, bus },
+    folder,
+    control,
+    log,
+    bus,
     broken(error) {
       log.write('error', 'labrig failed', { stack: error instanceof Error ? error.stack : String(error) });
       fault(`labrig itself failed: ${messageOf(error)}. This is a bug; labrig.log has the stack.`);
@@ -114,7 +124,7 @@ export async function openRunOutput(
 
 export interface CloseOptions {
   readonly stopped: string | undefined;
-  /** Where the run ended before this process heard of it. */
+  /** Set if the run ended before this process learned of it. */
   readonly time?: number;
   /** False leaves out the reporters that send the run elsewhere. */
   readonly publish?: boolean;

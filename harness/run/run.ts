@@ -68,9 +68,18 @@ async function begin(
   if (unattended) bus.notice('warn', unattended);
   let steps = earlier?.lastStep ?? 0;
   return {
-    ...{ ...output, request, props, execUnits: plugins['exec-unit'] },
+    ...output,
+    request,
+    props,
+    execUnits: plugins['exec-unit'],
     operator: withWatchers(operator, folder, watched),
-    ...{ tracker, limit, spread, earlier, recordingFor, queue: new ResourceQueue(), nextStep: () => ++steps },
+    tracker,
+    limit,
+    spread,
+    earlier,
+    recordingFor,
+    queue: new ResourceQueue(),
+    nextStep: () => ++steps,
   };
 }
 
@@ -113,8 +122,8 @@ export async function withPrepared<T>(
 }
 
 /**
- * Throws an `InputError` for bad input, before any device is touched or any folder made.
- * With `earlier` it goes on with that run, whose folder the caller has occupied.
+ * Throws an `InputError` for bad input, before any device is touched or any folder made. With `earlier` it resumes that run,
+ * whose folder the caller owns.
  */
 export async function runPlan(
   given: RunRequest,

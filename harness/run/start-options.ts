@@ -23,12 +23,25 @@ const TEXTS = listOf('a list of texts', TEXT);
 const FLAG = oneOf([true, false]);
 
 const SELECTION: Readonly<Record<Exclude<keyof Selection, 'ids'>, Rule>> = {
-  ...{ tags: TEXT, names: TEXTS, excludes: TEXTS, includeFiles: TEXTS, excludeFiles: TEXTS },
-  ...{ from: TEXT, shuffle: FLAG, shard: TEXT },
+  tags: TEXT,
+  names: TEXTS,
+  excludes: TEXTS,
+  includeFiles: TEXTS,
+  excludeFiles: TEXTS,
+  from: TEXT,
+  shuffle: FLAG,
+  shard: TEXT,
 };
 
 const OPTIONS: Readonly<Record<keyof StartOptions, Rule>> = {
-  ...{ plan: TEXT, sut: TEXTS, out: TEXT, spread: FLAG, until: TEXT, nodeOptions: TEXT, record: TEXT, replay: TEXT },
+  plan: TEXT,
+  sut: TEXTS,
+  out: TEXT,
+  spread: FLAG,
+  until: TEXT,
+  nodeOptions: TEXT,
+  record: TEXT,
+  replay: TEXT,
   props: ['an object of texts', (value) => isRecord(value) && Object.values(value).every(isText)],
   selection: ['an object', isRecord],
   seed: whole(0),

@@ -1,4 +1,4 @@
-// The record of one attempt, or of a suite's hook, which several tasks add to.
+// The log of one attempt, or of a suite's hook. It sends tasks to a worker, and publishes their entries.
 
 import type { Entry, Failure } from '../model/events.ts';
 import type { TestIdentity } from '../model/test-context.ts';
@@ -14,13 +14,13 @@ export interface TaskPlan {
   readonly settings: Pick<Runnable['settings'], 'timeoutMs' | 'cleanUpMs'>;
   /** Names it in failures, and makes it a step. */
   readonly phase?: string;
-  /** Absent for clean-up, which a stop waits for. */
+  /** Absent for clean-up, which a stop lets finish. */
   readonly signal?: AbortSignal;
   /** A monitor's turn. It is no step, since there may be thousands. */
   readonly beside?: boolean;
 }
 
-/** Where a result stands in the plan. */
+/** The position of a result in the plan. */
 export interface Place {
   readonly order: number;
   readonly suites: readonly string[];
@@ -35,11 +35,11 @@ export interface TaskTarget {
 export class AttemptLog {
   readonly test: TestIdentity;
   readonly place: Place;
-  /** Absent where its entries belong to the run as a whole. */
+  /** Absent if its entries belong to the run as a whole. */
   readonly key: number | undefined;
-  /** The host died under one of its tasks. */
+  /** The worker died during one of its tasks. */
   crashed = false;
-  /** That may not have been its doing. */
+  /** Another task may have caused that. */
   again = false;
   readonly #benchRun: BenchContext;
   readonly #exchanged = new Set<string>();
@@ -121,7 +121,7 @@ export class AttemptLog {
     return done;
   }
 
-  /** Takes note of what the end of a task tells of the bench and of its host. */
+  /** Updates the state of the bench and of the worker from a task's result. */
   learn(slot: TaskTarget, done: Done, durationMs: number, beside = false): void {
     for (const path of done.exchanged) this.#exchanged.add(path);
     this.#benchRun.down.learn(done, durationMs);
@@ -130,7 +130,7 @@ export class AttemptLog {
     if (!beside) this.again ||= done.again === true;
   }
 
-  /** What is thrown leaves no entry, and the clean-up after it may take long. */
+  /** Stored at once: a thrown failure leaves no entry, and the clean-up after it may take long. */
   #tellOf({ status, message }: Failure): void {
     if (status !== 'failed' || this.key === undefined || this.#failing) return;
     this.#failing = true;

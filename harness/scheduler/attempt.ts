@@ -37,7 +37,7 @@ export interface Attempted {
   readonly again: boolean;
 }
 
-/** What the plan expects of a test changes what its body's outcome means. A lab's fault stays one. */
+/** Inverts the outcome of a negative test. A lab fault is not inverted. */
 function invert(outcome: Outcome): Outcome {
   if (isExcusable(outcome)) return { status: 'passed', message: `It failed, as it should: ${outcome.message}` };
   if (outcome.status === 'failed')
@@ -57,7 +57,7 @@ function withKnownIssue(outcome: Outcome, issue: string | undefined): Outcome {
   return isExcusable(outcome) ? { ...outcome, status: 'known-issue' } : outcome;
 }
 
-/** What a test found before a shared worker died stands: another go might pass, and hide it. */
+/** A failure from before a shared worker died is kept, because another attempt might pass and hide it. */
 export function withoutInterruption(outcome: Outcome): Outcome {
   const failures = failuresOf(outcome);
   const found = failures[0] !== undefined && isFailure(failures[0].status);
@@ -94,7 +94,7 @@ class Attempt {
         const body = await this.#body().catch(outcomeOfMistake);
         outcome = outcome.status === 'passed' ? body : combine(outcome, body);
       }
-      // On a bench that is out of reach, a clean-up's failure would only blame the test for it.
+      // If the bench is unreachable, a failed clean-up is not the test's fault.
       for (const hook of context.afterEach) {
         const after = await this.#hook(hook, 'afterEach');
         outcome = combine(
@@ -186,7 +186,7 @@ class Attempt {
     const others = [...this.#benchRun.running].flatMap(([key, usedObjects]) =>
       key === planned.key ? [] : usedObjects,
     );
-    // A shared object stays open for the tests that are still at it.
+    // A shared object stays open for the tests that still use it.
     const closing = others.length === 0 ? turn.usedObjects : turn.usedObjects.filter((path) => !others.includes(path));
     const action = { do: 'finish', outcome: withKnownIssue(outcome, test.settings.knownIssue), closing } as const;
     return asCleanUp(
@@ -207,15 +207,15 @@ async function attemptOnce(
   const own = {};
   const attempted = await benchRun.slots.during(slotKeyOf(test, context, own), turn.claims, async (slot) => {
     const number = tracker.begin(key, params);
-    // Each finished result is on disk before the next test touches a device. A run that is directed from elsewhere
-    // must also know of the attempt there, or it could be lost without a trace.
+    // Each finished result is on disk before the next test touches a device. A farm must also have stored the attempt's
+    // start, or the attempt could be lost.
     if (turn.usedObjects.length > 0 || test.code.kind === 'foreign' || suiteSource) await bus.flush();
     log.write('debug', 'attempt started', { id, attempt: number, bench: benchRun.name });
     const started = performance.now();
     const attemptLog = new AttemptLog(benchRun, { id, name, repetition, attempt: number }, planned, key);
     benchRun.running.set(key, turn.usedObjects);
     let ran = benchRun.setters.excuse(await new Attempt(benchRun, queued, attemptLog, slot).run());
-    // With a worker to itself, its fixtures go with it.
+    // A test with its own worker tears down its fixtures at its end.
     if (slot.key === own) ran = combine(ran, await slot.fixtures.unwind(attemptLog));
     benchRun.running.delete(key);
     if (attemptLog.again) ran = withoutInterruption(ran);
@@ -227,7 +227,7 @@ async function attemptOnce(
   return attempted;
 }
 
-/** The caller has the turn. */
+/** The caller holds the test's resources. */
 export async function attempt(
   benchRun: BenchRun,
   queued: QueuedTest,

@@ -1,4 +1,4 @@
-// Hands a worker many tests at once, where they are so quick that a round trip for each would be most of the run.
+// Sends a worker many tests at once, if they are so quick that a round trip for each would be most of the run.
 
 import type { PlannedTest } from '../model/events.ts';
 import { combine, PASSED } from '../model/outcome.ts';
@@ -18,7 +18,9 @@ import type { TaskOptions } from './worker-link/pending-task.ts';
 import type { WorkerSlot } from './worker-slot.ts';
 
 const QUICK_MS = 20;
-/** So many quick passes in a row come before the first batch. A batch is as long as that row, so little is sent in vain. */
+/**
+ * This many quick passes in a row come before the first batch. A batch is as long as that row, so little is sent needlessly.
+ */
 const SHORTEST = 16;
 /** The worker idles between two batches, so there should be few. */
 const LONGEST = 3000;
@@ -58,7 +60,7 @@ function isPlain(benchRun: BenchRun, test: TestNode): boolean {
   );
 }
 
-/** The worker goes from a plain pass straight to the next test. Anything else ends the batch, and is the scheduler's. */
+/** After a plain pass the worker starts the next test. Any other result ends the batch, and the scheduler handles it. */
 class Batch {
   /** The place of the test that is running, or of the last that ran. */
   index = 0;
@@ -76,7 +78,7 @@ class Batch {
     return this.#members[this.index] as Member;
   }
 
-  /** Gives the attempt of the last test that ran. Those before it have their results. */
+  /** Returns the attempt of the last test that ran. Those before it have their results. */
   async run(slot: WorkerSlot): Promise<Attempted> {
     const benchRun = this.#benchRun;
     const { tracker } = benchRun.run;
@@ -85,8 +87,12 @@ class Batch {
     let { attemptLog, entrySink, options } = this.#begin();
     let started = performance.now();
     const request = {
-      ...{ action: this.#actionOf(first.test), owner: first.planned.key, test: identityOf(first.planned) },
-      ...{ usedObjects: [], exchanged: [], down: benchRun.down.current() },
+      action: this.#actionOf(first.test),
+      owner: first.planned.key,
+      test: identityOf(first.planned),
+      usedObjects: [],
+      exchanged: [],
+      down: benchRun.down.current(),
     };
     const done = await slot.link().run(request, options, {
       followers,

@@ -1,4 +1,4 @@
-// What the parts of the scheduler share while a plan runs on one bench.
+// The state and services that the parts of the scheduler share while a plan runs on one bench.
 
 import type { BenchRequirements } from '../model/bench-requirements.ts';
 import type { Failure, PlannedTest } from '../model/events.ts';
@@ -42,7 +42,7 @@ export class BenchContext {
   readonly running = new Map<number, readonly string[]>();
   /** Every test of the plan, selected or not. */
   readonly choices: PreparedBench['choices'];
-  /** The fixtures that are up on the bench and in no host's care. */
+  /** The fixtures that are up on the bench, and that no worker has taken over. */
   readonly activeFixtures: FixtureLevel[];
   readonly setters = new BlockedSetters((runnable) => this.checked(runnable));
   readonly restored: RestoredProperties;
@@ -80,7 +80,7 @@ export class BenchContext {
     this.recording = run.recordingFor?.(run, bench);
   }
 
-  /** Where the run is paused: resolves when it goes on. For whoever is about to start something. */
+  /** If the run is paused: resolves when it continues. Called before anything starts. */
   gate(): Promise<void> | undefined {
     const { paused } = this.run.control;
     if (paused && this.running.size === 0) this.workers.announce({ type: 'pause', paused: true, idle: true });
@@ -91,7 +91,7 @@ export class BenchContext {
     return this.#checked.get(runnable) ?? NEEDS_NOTHING;
   }
 
-  /** The variables of the loops that are going round, then the run properties. */
+  /** The variables of the running loops, then the run properties. */
   lookUp(variables: ReadonlyMap<string, string>): Lookup {
     return (name) => variables.get(name) ?? this.workers.property(name);
   }
@@ -137,7 +137,7 @@ export class BenchContext {
     let count = 0;
     while (!this.#nonTests.has(mask(id)) && known(count + 1)) count++;
     const last = known(count);
-    // What was tried again for a resume has gone wrong as it did before the cut.
+    // After a resume it has failed in the same way as before the interruption.
     if (last && tracker.isKept(last.key) && last.message === mask(outcome.message ?? '')) {
       this.#nonTests.set(mask(id), count);
       return;
@@ -145,7 +145,7 @@ export class BenchContext {
     tracker.nonTestResult(this.nonTestResultOf(own, place), outcome, startTime);
   }
 
-  /** Waits for the person at the bench, after what no host holds it for. */
+  /** Waits for the person at the bench, in the cases where no worker does. */
   async hold(name: string, outcome: Outcome): Promise<void> {
     await this.#ask({ kind: 'hold', text: heldText(name, outcome) }, this.run.control.signal);
   }
@@ -173,7 +173,7 @@ export class BenchContext {
     }
   }
 
-  /** A failure that came when no task was there to take it. */
+  /** A failure that came when no task was running to take it. */
   #lateFailure(failure: Failure, owner: number | undefined): void {
     const { tracker } = this.run;
     if (owner !== undefined)
@@ -183,7 +183,7 @@ export class BenchContext {
     for (const [key] of users) tracker.amend(key, failure);
     if (users.length > 0 || this.#lateFailures.has(message) || this.#lateFailures.size >= 100) return;
     this.#lateFailures.add(message);
-    // Nobody can be blamed, and yet the night was not clean.
+    // No test caused it, but the run must not pass.
     const status = failure.status === 'interrupted' ? 'failed' : failure.status;
     const place = { order: Number.MAX_SAFE_INTEGER, suites: [] };
     this.nonTestResult(

@@ -1,4 +1,4 @@
-// A run property that is missing since the lab blocked its setter is the lab's fault, not the reader's.
+// A run property that is missing because its setter was blocked is the lab's fault, not the reading test's.
 
 import type { Failure } from '../model/events.ts';
 import { failuresOf, type Outcome, outcomeOfFailures } from '../model/outcome.ts';

@@ -1,4 +1,4 @@
-// What the plan gives a piece of code, made ready for a host at the moment when it runs.
+// What the plan gives a piece of code, made ready for a worker at the moment when it runs.
 
 import { withLineText } from '../loading/stack.ts';
 import { type Outcome, outcomeOfFailures } from '../model/outcome.ts';
@@ -7,7 +7,7 @@ import type { Runnable } from '../plan/tree.ts';
 import { currentText, type Lookup, presentText } from '../plan/value.ts';
 import { InputError } from '../problems.ts';
 
-/** `code` is the runnable's own, or a fixture or monitor of it. Throws where a run property has not been set. */
+/** `code` is the runnable's own, or a fixture or monitor of it. Throws if a run property has not been set. */
 export function callOf({ values, settings, at }: Runnable, code: Code, { reads }: Checked, lookUp: Lookup): Call {
   const given: Record<string, GivenValue> = {};
   for (const name of reads) {
@@ -17,7 +17,7 @@ export function callOf({ values, settings, at }: Runnable, code: Code, { reads }
   return { code, values: given, bind: settings.bind, at };
 }
 
-/** All the values that can be told now. */
+/** All the values that are known now. */
 export function valuesOf({ values }: Runnable, lookUp: Lookup): Record<string, string> {
   const texts = [...values].map(([name, value]) => [name, presentText(value, lookUp)]);
   return Object.fromEntries(texts.filter(([, text]) => text !== undefined));

@@ -54,7 +54,7 @@ export class ExecServices {
     else this.reportCase({ ...result, name: `${result.name} (${uses})` });
   }
 
-  /** Gives the attempt's outcome, with its cases counted in. */
+  /** Returns the attempt's outcome, with its cases counted in. */
   conclude(own: Outcome): Outcome {
     const outcome = failuresOf(own).length > 0 ? own : combine(own, this.#ofCases());
     this.#publishCases();
@@ -87,7 +87,15 @@ export class ExecServices {
     const added = [...cases]
       .filter(([id]) => !keys.has(id))
       .map(([id, { name, suites = [] }]) => ({
-        ...{ id, name, order, bench, repetition, tags, owner, knownIssue, caseOf: parent.key },
+        id,
+        name,
+        order,
+        bench,
+        repetition,
+        tags,
+        owner,
+        knownIssue,
+        caseOf: parent.key,
         suites: [...parent.suites, this.#test.name, ...suites],
       }));
     for (const { id, key } of tracker.plan(added)) keys.set(id, key);

@@ -1,4 +1,4 @@
-// Hands a test's body to the exec-units, and holds them to its timeout.
+// Runs a test's body through the exec-units, and enforces its timeout.
 
 import type { Failure } from '../model/events.ts';
 import { failuresOf, type Outcome, outcomeOfFailures } from '../model/outcome.ts';
@@ -30,7 +30,7 @@ export interface Execution {
   readonly signal: AbortSignal;
 }
 
-/** A test that is not code throws nothing: its error is a failure that tells of `expected`. */
+/** A test that is not code throws nothing: its expected error is a failure whose text contains `expected`. */
 function expecting(expected: string, outcome: Outcome): Outcome {
   if (isPass(outcome.status))
     return outcomeOfFailures([
@@ -82,7 +82,7 @@ async function runExecUnits(execution: Execution): Promise<Outcome> {
   const abort = (failure: Failure): void => {
     cut ??= failure;
     aborter?.abort(cut);
-    // On the bench the host keeps the clock, for the clean-up too.
+    // While the body runs in the worker, the worker's link times it and its clean-up.
     if (onBench === 0) windDown ??= setTimeout(giveUp, WIND_DOWN_MS);
   };
   const limitMs = settings.timeoutMs * factor * (job.test.timeoutFactor ?? 1);
@@ -125,7 +125,7 @@ async function runExecUnits(execution: Execution): Promise<Outcome> {
     },
     async call(path, method, args = []) {
       const action = { do: 'invoke', path: settings.bind[path] ?? path, method, args } as const;
-      // The test's own clock cuts a call short. After that the exec-unit may still clean up on the device.
+      // The test's own clock aborts a call. After that the exec-unit may still clean up on the device.
       const timeoutMs = cut ? WIND_DOWN_MS : Number.POSITIVE_INFINITY;
       const plan = { settings: { ...settings, timeoutMs }, signal: cut ? undefined : this.signal };
       const { outcome, value } = await attemptLog.perform(slot, { action, usedObjects, ...plan });

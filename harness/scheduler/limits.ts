@@ -15,7 +15,7 @@ import type { BenchContext } from './bench-context.ts';
 import type { Context } from './group-context.ts';
 import { resultsOf, timeSpent } from './saved-decisions.ts';
 
-/** Adds what the group's run-time loops came to before a resume. */
+/** Adds the results of the later rounds that the group's run-time loops had before a resume. */
 function withLaterRounds({ run }: BenchContext, first: readonly TestResult[], group: Group): TestResult[] {
   const results = new Set(first);
   const looped = new Set(

@@ -1,11 +1,11 @@
-// A run's hold on one of its benches.
+// Locks one bench for a run.
 
 import { acquire } from '../locks/acquire.ts';
 import { type Outcome, outcomeOfFailures } from '../model/outcome.ts';
 import type { BenchContext } from './bench-context.ts';
 
 export interface BenchLock {
-  /** What its tests get in the place of running. */
+  /** The outcome of its tests if the bench could not be locked. */
   readonly refusal: Outcome | undefined;
   release(): void | Promise<void>;
 }
@@ -16,13 +16,11 @@ export async function lockBench(benchRun: BenchContext): Promise<BenchLock> {
   const { id, name } = bus.record.start;
   control.cutOff.addEventListener('abort', () => benchRun.workers.block(control.cutOff.reason));
   const { refusal, release, leaseFile } = await acquire({
-    ...{
-      locks: benchRun.survey.locks,
-      file: benchRun.sut?.file,
-      purpose: `run ${name}`,
-      owner: `${id}/${process.pid}`,
-      timeoutMs: request.lockTimeout,
-    },
+    locks: benchRun.survey.locks,
+    file: benchRun.sut?.file,
+    purpose: `run ${name}`,
+    owner: `${id}/${process.pid}`,
+    timeoutMs: request.lockTimeout,
     givenUp: () => control.stopReason !== undefined || spread?.leavesNothingFor(benchRun.name) === true,
     onWait: (message) => benchRun.notice('info', message),
     onLost(message) {

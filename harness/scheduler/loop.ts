@@ -56,7 +56,7 @@ export async function runLoop(
       if (count > 0 && String(count) === rounds.earlier) break;
       const over = leftMs <= 0 || idle || outer.halted();
       if (count > 0 && over && (control.stopReason !== undefined || !plannedResults.hadNextRound(group))) {
-        // A loop that is cut between two rounds has not passed, so the round that was due goes on record.
+        // A loop that is interrupted between two rounds has not passed, so the next round is recorded as not run.
         const halt = leftMs > 0 && !idle ? outer.halted() : undefined;
         if (halt?.status === 'not-run' && !plannedResults.hadNextRound(group))
           for (const { key } of plannedResults.nextRound(group).values()) tracker.end(key, halt);
@@ -68,11 +68,11 @@ export async function runLoop(
       leftMs -= timeSpent(resultsOf(benchRun, group, planned));
       const began = control.workedMs();
       await runRound({ ...outer, planned, variables });
-      // Signals and timers must get a word in, even where no test waits for anything.
+      // Lets signals and timers run, even if no test awaits anything.
       await nextTurn();
       leftMs -= control.workedMs() - began;
       if (recorded?.rounds !== undefined) leftMs = count < recorded.rounds ? Number.POSITIVE_INFINITY : 0;
-      // A round in which nothing could run would spin until the time is up, and fill the disk.
+      // A round in which nothing could run would repeat until the time is up, and fill the disk.
       idle =
         'durationMs' in loop &&
         resultsOf(benchRun, group, planned).every(({ status }) => status === 'skipped' || status === 'blocked');

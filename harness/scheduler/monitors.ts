@@ -34,8 +34,8 @@ export function watchOf(monitor: Runnable, checked: Checked): Watch {
 }
 
 /**
- * Takes a first turn at once. The function that it gives has it take a last one, so that
- * nothing that happened since the one before goes unseen, and says what all came to.
+ * Runs the monitor once at the start. The returned function runs it a last time, so that nothing is missed, and returns the
+ * combined outcome.
  */
 export function startMonitor(
   watch: Watch,
@@ -65,7 +65,7 @@ export function startMonitor(
         beside: true,
       });
       const counts = !crashed && outcome.status !== 'interrupted' && outcome.status !== 'skipped';
-      // What it saw before the worker died is as true as the rest.
+      // Failures from before the worker died still count.
       const seen = counts
         ? outcome
         : outcomeOfFailures(failuresOf(outcome).filter(({ status }) => status === 'failed'));
@@ -76,7 +76,7 @@ export function startMonitor(
         return combine(total, outcomeOfFailures([{ status: 'error', phase, message }]));
       }
       if (crashed) last = false;
-      // Its own code is broken, or its object is out of reach: more turns would say the same.
+      // Its own code is broken, or its object is unreachable: more turns would give the same result.
       if (counts && (outcome.status === 'error' || outcome.status === 'blocked')) break;
       if (turnsLeft === undefined) await pause(everyMs, over.signal).catch(() => {});
       else last = turnsLeft === 0;

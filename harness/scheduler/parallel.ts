@@ -6,7 +6,7 @@ const LOOK_AHEAD = 1000;
 
 export interface ParallelOptions {
   readonly width: number;
-  /** Whether a child would get its turn at once. One that would not leaves its lane to a later one. */
+  /** Whether a child would get its resources at once. One that would not lets a later one start. */
   isFree(child: PlanNode): boolean;
   /** Calls `watcher` once, when that may have changed. */
   onChange(watcher: () => void): void;
@@ -29,7 +29,7 @@ export async function runInParallel(
     while (window.length < LOOK_AHEAD && next < children.length) window.push(children[next++] as PlanNode);
     const hasRoom = running < width && errors.length === 0;
     const index = hasRoom ? window.findIndex((child) => isDue(child) && isFree(child)) : -1;
-    // With nothing of its own running, the first in line queues for its turn, so that it cannot starve.
+    // With nothing of its own running, the first child joins the queue, so that it cannot starve.
     const [child] = index >= 0 || running === 0 ? window.splice(Math.max(index, 0), 1) : [];
     if (!child) {
       await new Promise<void>((resolve) => {

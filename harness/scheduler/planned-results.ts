@@ -1,4 +1,4 @@
-// The results that a plan's tests owe on one bench.
+// The planned results of a plan's tests on one bench.
 
 import type { EventBody, PlannedTest } from '../model/events.ts';
 import { isPass } from '../model/status.ts';
@@ -53,7 +53,7 @@ export class PlannedResults {
   /** The last repetition that each id, as it is stored, has been given. */
   readonly #repetitions: Map<string, number>;
 
-  /** Announces them, but for those that are yet to be dealt. */
+  /** Publishes them, except those that a `SuiteSource` will supply. */
   constructor(benchRun: BenchContext, root: Group) {
     const { spread, suiteSource, request, bus } = benchRun.run;
     this.#benchRun = benchRun;
@@ -69,7 +69,7 @@ export class PlannedResults {
     this.first = this.#plan(suiteSource ? [] : tests, spread ? undefined : benchRun.name, (test) => test.repetition);
   }
 
-  /** Announces the tests of what has been dealt to this bench. */
+  /** Publishes the tests of the suites that this bench was given. */
   admit(nodes: readonly PlanNode[]): void {
     for (const event of nodes.flatMap(suiteEvents)) this.#benchRun.bus.publish(event);
     const planned = this.#plan(nodes.flatMap(testsOf), this.#benchRun.name, (test) => test.repetition);
@@ -88,7 +88,7 @@ export class PlannedResults {
     });
   }
 
-  /** Whether the loop's next round was announced before the run was cut. */
+  /** Whether the loop's next round was announced before the run was interrupted. */
   hadNextRound(group: Group): boolean {
     const { name: bench, run } = this.#benchRun;
     return testsOf(group).some(({ id }) => run.tracker.known({ id, bench, repetition: this.#lastOf(id) + 1 }));

@@ -1,4 +1,4 @@
-// Holds the selected tests against a bench before anything runs.
+// Checks the selected tests against a bench before anything runs.
 
 import type { ExecUnit } from '../model/slots.ts';
 import {
@@ -32,7 +32,7 @@ export function hooksAndMonitorsOfGroup({ hooks, monitors = [] }: Group): Runnab
   return [...HOOKS.flatMap((kind) => hooks?.[kind] ?? []), ...monitors];
 }
 
-/** The hooks and monitors that run for a test's sake. */
+/** The hooks and monitors that run for a test. */
 export function hooksAndMonitorsOf(test: TestNode): Runnable[] {
   return [...test.monitors, ...ancestorsOf(test).flatMap(hooksAndMonitorsOfGroup)];
 }
@@ -81,7 +81,7 @@ async function checkAll(
   }
 }
 
-/** A `<param>` or `<bind>` that its test has no use for is a slip that would else pass unseen. */
+/** A `<param>` or `<bind>` that its test does not use is a mistake that would otherwise go unnoticed. */
 function unusedGivens({ given, name, code, values }: Runnable, parts: readonly Checked[]): Problem[] {
   const [reads, roles] = [parts.flatMap((part) => part.reads), parts.flatMap((part) => part.roles)];
   return given.flatMap(({ kind, name: own, at }) => {
@@ -194,7 +194,7 @@ function nearMisses(checked: ReadonlyMap<Runnable, CheckedCall>): Problem[] {
   );
 }
 
-/** A skipped test is not held against the bench, but a slip in its steps must not wait for the night it runs. */
+/** A skipped test is not checked against the bench, but a mistake in its steps is reported now. */
 async function mistakesOfSkipped(root: Group): Promise<Problem[]> {
   const skipped = testsOf(root).filter(({ settings }) => settings.skip !== undefined);
   const steps = skipped.flatMap(({ code }) => (code.kind === 'steps' ? code.steps : []));

@@ -12,7 +12,7 @@ import type { WorkerLink } from './worker-link/worker-link.ts';
 import type { WorkerPool } from './worker-link/worker-pool.ts';
 
 export interface PreparedBench {
-  /** Absent where the run has no SUT file. */
+  /** Absent if the run has no SUT file. */
   readonly name: string | undefined;
   readonly sut: SutFile | undefined;
   readonly workers: WorkerPool;

@@ -9,7 +9,7 @@ import type { Done } from './worker-link/pending-task.ts';
 export type Dispatch = (request: TaskRequest, onRecorded?: (update: RecordingUpdate) => void) => Promise<Done>;
 
 export interface Recording {
-  /** What a test gets in the place of an attempt. */
+  /** The outcome that a test gets instead of an attempt. */
   begin(test: TestIdentity, foreign: boolean): Outcome | undefined;
   perform(request: TaskRequest, dispatch: Dispatch): Promise<Done>;
   /** Whether a replay has this test's attempts. */

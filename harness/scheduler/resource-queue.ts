@@ -1,12 +1,13 @@
-// Who may run now. Tests that share an object, a console or a resource take turns, in the order in which they asked.
+// Decides which tests may run now. Tests that share an object, a console or a resource run one at a time, in the order in
+// which they asked.
 import { clash, type FixtureNeeds, type FixtureUse, overlaps, touches } from './fixtures/navigation.ts';
 
 export interface Turn extends FixtureNeeds {
-  /** Being alone, and fixtures, are a matter of one bench. */
+  /** `alone` and fixtures apply to one bench. */
   readonly bench: object;
   readonly claims: readonly string[];
   readonly alone: boolean;
-  /** The fixtures off its own chain that a failure would have it set up. */
+  /** The fixtures outside its own chain that it would set up after a failure. */
   readonly detour?: readonly Pick<FixtureUse, 'usedObjects'>[];
 }
 

@@ -1,4 +1,4 @@
-// The results that a run owes, and the events that settle them.
+// Tracks a run's planned results, and publishes their attempts and final statuses.
 
 import type { Failure, PlannedTest } from '../model/events.ts';
 import {
@@ -23,18 +23,18 @@ export class ResultTracker {
   readonly #waiting = new Map<number, Failure[]>();
   /** Keys by identity, where a result may be planned again: after a resume, or by another bench of a spread run. */
   readonly #keys: Map<string, number> | undefined;
-  /** The results from before a resume that stand. */
+  /** The results from before a resume that are kept. */
   readonly #kept = new Set<number>();
   /** The others, until they are planned again. */
   readonly #unclaimed = new Set<number>();
   readonly #spread: boolean;
-  /** Results that had passed, and must run again all the same. */
+  /** Results that had passed, and must run again anyway. */
   readonly #reopened = new Set<number>();
   #lastKey: number;
 
   /**
-   * Takes over the results that the publisher's record holds. In a `spread` run a test has one result for all benches.
-   * New keys come after `lastKey`.
+   * Takes over the results that the event bus's record holds. In a `spread` run a test has one result for all benches. New
+   * keys come after `lastKey`.
    */
   constructor(bus: EventBus, spread: boolean, lastKey = 0) {
     this.#bus = bus;
@@ -45,7 +45,7 @@ export class ResultTracker {
     this.adopt(earlier);
   }
 
-  /** Takes over results from another sitting, which the publisher's record holds. */
+  /** Takes over results of an earlier process, which the record already holds. */
   adopt(results: readonly TestResult[]): void {
     for (const result of results) {
       if (result.caseOf !== undefined) continue;
@@ -55,7 +55,7 @@ export class ResultTracker {
     }
   }
 
-  /** Has a result that was taken over run again, since what it did to its bench is needed on another. */
+  /** Makes a kept result run again, because what it did to its bench is needed on another. */
   reopen(key: number): void {
     this.#kept.delete(key);
     this.#reopened.add(key);
@@ -69,7 +69,7 @@ export class ResultTracker {
     return this.#bus.record.test(key);
   }
 
-  /** Whether it is a result from before a resume that stands. */
+  /** Whether it is a kept result from before a resume. */
   isKept(key: number): boolean {
     return this.#kept.has(key);
   }
@@ -102,7 +102,7 @@ export class ResultTracker {
     for (const event of plannedEvents(tests)) this.#bus.publish(event);
   }
 
-  /** Settles what was owed before a resume, and has not come up again. */
+  /** Ends the results that were planned before a resume, and have not been planned again. */
   endUnplanned(): void {
     for (const key of this.#unclaimed) {
       const lateFailures = this.takeLateFailures(key);
@@ -116,7 +116,7 @@ export class ResultTracker {
     return [this.#spread && !role ? '' : bench, role, mask(id), repetition ?? 1].join('\0');
   }
 
-  /** Gives the attempt's number. */
+  /** Returns the attempt's number. */
   begin(key: number, params?: Readonly<Record<string, string>>, time?: number): number {
     const attempt = (this.result(key)?.attempts.length ?? 0) + 1;
     this.#bus.publish({ type: 'attempt-start', test: key, attempt, params }, time);
@@ -150,12 +150,14 @@ export class ResultTracker {
         : undefined;
     const outcome = doubt === undefined ? given : passedAfterInterruption(doubt);
     const { message } = outcome;
-    // What has had an attempt did run, even if it gets no other.
+    // A test that had an attempt did run, even if it gets no other.
     const status = outcome.status === 'not-run' && attempts.length > 0 ? 'interrupted' : outcome.status;
     this.#bus.publish({ type: 'test-end', test: key, status, message, unmet: given.unmet });
   }
 
-  /** Adds a failure that came to light outside a test's own code. It turns a pass into a failure, and hides none. */
+  /**
+   * Adds a failure that was found outside a test's own code. It turns a pass into a failure, and hides no earlier failure.
+   */
   amend(key: number, failure: Failure): void {
     const result = this.result(key);
     const last = result?.attempts.at(-1);
@@ -164,7 +166,7 @@ export class ResultTracker {
       this.#waiting.set(key, [...(this.#waiting.get(key) ?? []), failure].slice(0, 10));
       return;
     }
-    // A timer that throws again and again says nothing new.
+    // Ignores repeats, as from a timer that keeps throwing.
     if (last.failures?.some((each) => each.message === failure.message) || (last.failures?.length ?? 0) >= 100) return;
     // A known issue excuses the device alone.
     const unexcused = result.status === 'known-issue' && failure.status !== 'failed';

@@ -31,7 +31,7 @@ export class RestoredProperties {
     }
   }
 
-  /** Whether a new value that `test`, or else a hook, gives is there to stay. One that is not must not be stored. */
+  /** Whether a new value from `test`, or else from a hook, is permanent. One that is not must not be stored. */
   accepts(name: string, test: number | undefined): boolean {
     if (test === undefined && [...this.#protectedProperties].flat().some((each) => each.name === name)) return false;
     this.#unchanged.delete(name);

@@ -25,10 +25,10 @@ export interface RunOutput {
   broken(error: unknown): void;
 }
 
-/** Gives a bench the children of one group, some at a time. Whoever deals has locked the bench. */
+/** Supplies a bench with the children of one group, some at a time. The supplier has locked the bench. */
 export interface SuiteSource {
   readonly group: Group;
-  /** Undefined when there are no more. `halt` is what a test would get now in the place of running. */
+  /** Undefined when there are no more. `halt` is the outcome that a test would get now without running. */
   next(halt: Outcome | undefined): Promise<readonly PlanNode[] | undefined>;
 }
 
@@ -40,13 +40,13 @@ export interface RunContext extends RunOutput {
   readonly execUnits: readonly ExecUnit[];
   readonly operator: Operator | undefined;
   readonly limit: FailureLimit | undefined;
-  /** Set where the suites are spread over the benches. */
+  /** Set if the suites are spread over the benches. */
   readonly spread: Spread | undefined;
-  /** Set where this is one bench's part in a run that is directed from elsewhere. */
+  /** Set if this is one bench's part of a farm's run. */
   readonly suiteSource?: SuiteSource;
-  /** Set where the run is resumed. */
+  /** Set if the run is resumed. */
   readonly earlier: ResumeState | undefined;
-  /** Set where the run records or replays. */
+  /** Set if the run records or replays. */
   readonly recordingFor?: (run: RunContext, bench: PreparedBench) => Recording;
   /** Numbers the steps that belong to no test. */
   nextStep(): number;

@@ -1,4 +1,4 @@
-// One test from its turn to its result: what keeps it from starting, and its retries.
+// One test from its place in the queue to its result: what keeps it from starting, and its retries.
 
 import type { PlannedTest } from '../model/events.ts';
 import { combine, type Outcome, skippedFor } from '../model/outcome.ts';
@@ -14,7 +14,7 @@ import type { Context } from './group-context.ts';
 import type { PlannedResults } from './planned-results.ts';
 import { claimOfResource } from './resource-queue.ts';
 
-/** How often a test is run again for the death of a worker that it shared, alone from the first time on. */
+/** How often a test is run again after the death of a worker that it shared. It runs alone from the first rerun on. */
 const MOST_RERUNS = 2;
 
 /** Paths are a bench's own; consoles and resources are the same thing from any bench. */
@@ -25,7 +25,7 @@ export function claimsOf(benchRun: BenchRun, parts: readonly Checked[], resource
   return [...new Set([...own, ...resources.map(claimOfResource)])];
 }
 
-/** Throws where a fixture's value is a run property that has not been set. */
+/** Throws if a fixture's value is a run property that has not been set. */
 export function turnOf(benchRun: BenchRun, test: TestNode, context: Context): QueuedTest['turn'] {
   const checked = benchRun.checked(test);
   const hooks = [...context.beforeEach, ...context.afterEach].map((hook) => benchRun.checked(hook));
@@ -69,7 +69,7 @@ export function verdictBefore(
   return undefined;
 }
 
-/** Its parameters, where a run property or a loop has a say in them. */
+/** Its parameters, if a run property or a loop affects them. */
 function lateParams(benchRun: BenchRun, { test, planned, context }: QueuedTest): PlannedTest['params'] {
   const { reads, secrets } = benchRun.checked(test);
   const late = reads.flatMap((name) => {
@@ -81,7 +81,7 @@ function lateParams(benchRun: BenchRun, { test, planned, context }: QueuedTest):
   return late.length === 0 ? undefined : { ...planned.params, ...Object.fromEntries(late) };
 }
 
-/** Asks for its turn before the first await, so that the next test to start sees it. `made` is its attempt in a batch. */
+/** Joins the queue before the first await, so that the next test to start sees it. `made` is its attempt in a batch. */
 export async function runTest(
   benchRun: BenchRun,
   test: TestNode,
@@ -102,10 +102,13 @@ export async function runTest(
   let retries = before.filter(({ status }) => isFailure(status)).length;
   const last = before.at(-1);
   if (last && last.status !== 'interrupted' && last.status !== 'blocked' && !tracker.isReopened(planned.key)) {
-    // The cut came between its last attempt and its result.
+    // The run was interrupted between its last attempt and its result.
     if (!isFailure(last.status) || retries > test.settings.retries) return tracker.end(planned.key, last);
   }
-  /** Whether it must be run again, alone. The result is given within the turn, so that the next test finds it stored. */
+  /**
+   * Whether it must be run again, alone. The result is published before its resources are released, so that it is stored
+   * before the next test.
+   */
   const inTurn = async (queued: QueuedTest, final: boolean): Promise<boolean> => {
     if (control.paused && !unjudged) await benchRun.gate();
     const halted = unjudged ? undefined : context.halted();

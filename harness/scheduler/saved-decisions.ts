@@ -1,4 +1,5 @@
-// What is decided about a group as it runs. A resumed run must decide the same, though the run properties have moved on.
+// Stores what is decided about a group as it runs. A resumed run must decide the same, though the run properties have
+// changed.
 import { createHash } from 'node:crypto';
 import type { TestResult } from '../model/record.ts';
 import { ancestorsOf, type Group, type PlanNode, type TestNode, testsOf } from '../plan/tree.ts';
@@ -10,7 +11,7 @@ import type { Context } from './group-context.ts';
 export type MarkKind = 'branch' | 'rounds-of' | 'rounds' | 'closed';
 
 export interface Mark {
-  /** What it was set to before the run was cut. */
+  /** Its value before the run was interrupted. */
   readonly earlier: string | undefined;
   set(value: string): void;
 }
@@ -24,7 +25,7 @@ function firstTest(node: PlanNode): TestNode | undefined {
   return undefined;
 }
 
-/** A group in one round is known by its depth and its first result, which outlast most edits of the plan. */
+/** A group in one round is identified by its depth and its first result, which most edits of the plan do not change. */
 export function markOf(benchRun: BenchContext, kind: MarkKind, group: Group, { planned }: Context): Mark {
   const first = firstTest(group);
   if (!first) return { earlier: undefined, set() {} };
@@ -38,7 +39,7 @@ export function markOf(benchRun: BenchContext, kind: MarkKind, group: Group, { p
   };
 }
 
-/** Is set to the id of a test that stands on the fixture while that is up, and to nothing once it is down. */
+/** Is set to the id of a test that uses the fixture while that is up, and to nothing once it is down. */
 export function fixtureMark({ name = '' }: BenchContext, { key }: { readonly key: string }): string {
   return `fixture:${name}:${createHash('sha256').update(mask(key)).digest('hex').slice(0, 16)}`;
 }

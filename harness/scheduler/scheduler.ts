@@ -1,4 +1,4 @@
-// Walks a plan's tree on one bench. A resumed run walks all of it again, and passes over the results that it has.
+// Walks a plan's tree on one bench. A resumed run walks all of it again, and skips the tests whose results are kept.
 
 import type { Outcome } from '../model/outcome.ts';
 import { conditionHolds, whyNotTaken } from '../plan/condition.ts';
@@ -26,7 +26,7 @@ export class Scheduler {
   readonly #plannedResults: PlannedResults;
   readonly #batches: Batches;
 
-  /** Announces the results that the run owes on this bench. */
+  /** Publishes the planned results of this bench. */
   constructor(benchRun: BenchRun, root: Group) {
     this.#benchRun = benchRun;
     this.#root = root;
@@ -54,12 +54,19 @@ export class Scheduler {
     try {
       if (!halted()) await tearDownLeftUpFixtures(this.#benchRun, this.#root);
       await this.#node(this.#root, {
-        ...{ planned: this.#plannedResults.first, variables: new Map(), signal: control.signal, halted, onResult() {} },
-        ...{ beforeEach: [], afterEach: [], suite: this.#root, amongOthers: false },
+        planned: this.#plannedResults.first,
+        variables: new Map(),
+        signal: control.signal,
+        halted,
+        onResult() {},
+        beforeEach: [],
+        afterEach: [],
+        suite: this.#root,
+        amongOthers: false,
       });
       await this.#benchRun.recoveries.settle();
     } finally {
-      // The disk works while the worker ends.
+      // The flush runs while the worker ends.
       void this.#benchRun.bus.flush();
       await this.#benchRun.slots.close().finally(hold.release);
       this.#benchRun.recording?.close();
@@ -116,7 +123,7 @@ export class Scheduler {
   /** A suite, or any other group, with its limits. */
   async #suite(group: Group, outer: Context): Promise<void> {
     const { hooks, monitors = [] } = group;
-    // A failure that the pass rate may yet let off must not count towards `stopAfter`.
+    // A failure that the pass rate may still excuse must not count towards `stopAfter`.
     const around = group.passRate === undefined ? outer : { ...outer, onResult() {} };
     const { context, end } = enterGroup(this.#benchRun, group, around);
     try {
@@ -172,7 +179,7 @@ export class Scheduler {
     const { spread, tracker, control } = benchRun.run;
     const leave = (): void => {
       if (spread?.withdraw(benchRun.name))
-        benchRun.notice('warn', 'This bench is out of order, so the others take the suites that are left.');
+        benchRun.notice('warn', 'This bench is not working, so the others take the suites that are left.');
     };
     if (control.paused) await benchRun.gate();
     if (context.halted() && context.halted()?.status !== 'not-run') leave();
@@ -215,7 +222,7 @@ export class Scheduler {
         known.set(child, turn);
         return queue.isFree(turn);
       } catch {
-        // It is its own run that reports the mistake.
+        // The mistake is reported when the test runs.
         return true;
       }
     };

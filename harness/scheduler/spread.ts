@@ -1,4 +1,4 @@
-// Spreads a plan's top-level suites over like benches. Each bench walks the whole plan, and takes what is still free.
+// Spreads a plan's top-level suites over equivalent benches. Each bench walks the whole plan, and takes what is still free.
 import { type Group, type PlanNode, testsOf } from '../plan/tree.ts';
 import { InputError } from '../problems.ts';
 import type { PreparedBench } from './prepared-bench.ts';
@@ -24,7 +24,7 @@ export class Spread {
     for (const bench of benches) {
       if (idsOf(bench) !== idsOf(first)) {
         throw new InputError(
-          `--spread needs like benches, but the plan gives other tests on ${bench.name} than on ${first.name}. Leave out --spread, or one of them.`,
+          `--spread needs equivalent benches, but the plan gives other tests on ${bench.name} than on ${first.name}. Leave out --spread, or one of them.`,
         );
       }
       const top = topOf(bench.root);
@@ -37,7 +37,7 @@ export class Spread {
     return this.#tops.has(group);
   }
 
-  /** What a bench had begun before the run was cut stays its own. */
+  /** A suite that a bench had started before the run was interrupted stays on that bench. */
   reserve(unit: PlanNode, bench: BenchName): void {
     this.#owners.set(this.#bundles.get(unit) ?? -1, bench);
   }

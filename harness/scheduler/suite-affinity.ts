@@ -1,4 +1,4 @@
-// Which top-level suites of a plan must run on one bench: those that a dependency or a run property ties together.
+// Which top-level suites of a plan must run on one bench: those connected by a dependency or a run property.
 
 import type { CheckedCall } from '../model/worker-protocol.ts';
 import { operandsOf } from '../plan/condition.ts';
@@ -7,7 +7,7 @@ import { type Group, HOOKS, nodesOf, type PlanNode, type Runnable } from '../pla
 import { lateParts, type Value } from '../plan/value.ts';
 import { partsOf } from './preflight.ts';
 
-/** The group whose children are handed out: the plan itself, or the one folder or repetition that it consists of. */
+/** The group whose children are distributed: the plan itself, or the one folder or repetition that it consists of. */
 export function topOf(root: Group): Group {
   const [only, other] = root.children;
   const wraps = only?.type === 'group' && !other && !only.choice && !only.loop && only.passRate === undefined;
@@ -70,7 +70,7 @@ export function affinityGroupsOf({ children }: Group, checked: ReadonlyMap<Runna
     for (const [name, earlier] of setters) {
       if (!(gets.has(name) || gets.has(ANY) || (name === ANY && gets.size > 0))) continue;
       for (const setter of earlier) tie(index, setter);
-      // They are one bundle now.
+      // They are one group now.
       earlier.length = 1;
     }
     for (const name of sets)

@@ -11,7 +11,9 @@ import { startMonitor, watchOf } from './monitors.ts';
 import { deviceUseOf } from './recovery/recoveries.ts';
 import { claimsOf } from './run-test.ts';
 
-/** Runs a `<before>` or an `<after>`. One that goes wrong gets a result of its own. Gives what the suite's tests then get. */
+/**
+ * Runs a `<before>` or an `<after>`. One that goes wrong gets a result of its own. Returns what the suite's tests then get.
+ */
 export async function runSuiteHook(
   benchRun: BenchRun,
   hook: Runnable,
@@ -59,7 +61,7 @@ export async function runSuiteHook(
   return status === 'blocked' || status === 'skipped' ? outcome : undefined;
 }
 
-/** A suite's monitor has a result of its own, which holds its measurements. Gives the function that ends it. */
+/** A suite's monitor has a result of its own, which holds its measurements. Returns the function that ends it. */
 export function startSuiteMonitor(
   benchRun: BenchRun,
   monitor: Runnable,

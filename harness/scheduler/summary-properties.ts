@@ -17,7 +17,7 @@ export function announceSummary(benchRun: BenchContext): void {
       );
   }
   for (const [name, value] of Object.entries(summary)) properties.set(name, value);
-  // After a resume, what a test has found out since stands.
+  // After a resume, a value that a test has set stays.
   const known = benchRun.bus.record.properties().filter(({ bench }) => bench === benchRun.name);
   for (const [name, value] of properties)
     if (!known.some((each) => each.name === name)) benchRun.setProperty(name, value, { summary: true });

@@ -1,4 +1,4 @@
-// Where tests run: a host that is replaced when it dies, with the fixtures that are up in it.
+// Worker slots. A slot is a test worker that is replaced when it dies, with the fixtures that are up in it.
 
 import { describeFailure } from '../model/outcome.ts';
 import { AttemptLog } from './attempt-log.ts';
@@ -6,7 +6,7 @@ import type { BenchContext } from './bench-context.ts';
 import { Fixtures } from './fixtures/fixtures.ts';
 import type { WorkerLink } from './worker-link/worker-link.ts';
 
-/** Tests with one key share a station. `none` is the scheduler's own process; an object is one suite or attempt. */
+/** Tests with one key share a slot. `none` is the scheduler's own process; an object is one suite or attempt. */
 export type SlotKey = 'run' | 'none' | object;
 
 export class WorkerSlot {
@@ -14,7 +14,7 @@ export class WorkerSlot {
   readonly fixtures: Fixtures;
   /** What its objects may hold open. */
   readonly claimed = new Set<string>();
-  /** Code that was given up on is still alive in it, so it is replaced once it is idle. */
+  /** Abandoned code is still running in it, so it is replaced once it is idle. */
   tainted = false;
   leases = 0;
   onIdle: (() => void) | undefined;
@@ -30,7 +30,7 @@ export class WorkerSlot {
   }
 
   link(): WorkerLink {
-    // Where suites are dealt, this process serves several benches, and has no room for the objects of one.
+    // On a farm this process serves several benches, so it cannot hold the objects of one.
     const inProcess = this.key === 'none' && !this.#benchRun.run.suiteSource;
     return this.#link && this.#link.cause === undefined
       ? this.#link
@@ -46,7 +46,7 @@ export class WorkerSlot {
     return link;
   }
 
-  /** Tears down its fixtures, closes its objects, and ends its host. */
+  /** Tears down its fixtures, closes its objects, and ends its worker. */
   async close(): Promise<void> {
     await this.fixtures.unwind();
     const link = this.#link;
@@ -73,7 +73,7 @@ export class WorkerSlots {
     this.#spare = spare;
   }
 
-  /** A station that has any of `claims` open is closed first, since a console takes one connection. */
+  /** A slot that has any of `claims` open is closed first, since a console takes one connection. */
   async during<T>(key: SlotKey, claims: readonly string[], work: (slot: WorkerSlot) => Promise<T>): Promise<T> {
     for (let blocker = this.#blocker(key, claims); blocker; blocker = this.#blocker(key, claims))
       await this.retire(blocker.key);
@@ -87,7 +87,7 @@ export class WorkerSlots {
     }
   }
 
-  /** Closes a station as soon as it is idle. */
+  /** Closes a slot as soon as it is idle. */
   async retire(key: SlotKey): Promise<void> {
     const slot = this.#slots.get(key);
     if (!slot) return;

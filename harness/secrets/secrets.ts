@@ -14,7 +14,7 @@ const forms = new Map<string, Set<string>>();
 
 /** Whether a setting, parameter or property holds a secret by its name alone. */
 export function isSecretName(name: string): boolean {
-  // A misspelt <pasword> holds the password all the same.
+  // A misspelt <pasword> holds the password anyway.
   return /pas+w[or]{0,2}d|pass[_-]?phrase|secret|token|communit(y|ies)|(api|auth|priv|access|shared)[_-]?key|^(pass|pwd|psk)$/i.test(
     name,
   );

@@ -19,7 +19,7 @@ export interface LoadedClass {
 
 export interface ClassOptions {
   readonly builtins: Builtins;
-  /** Absent where Java names mean nothing. */
+  /** Absent if Java names mean nothing. */
   readonly projectRoot?: string;
   /** Prefer the host program's own `import()`, so that its classes and the bench's are the same objects. */
   readonly native?: boolean;

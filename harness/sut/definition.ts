@@ -14,7 +14,7 @@ import { normalizeWhitespace } from './whitespace.ts';
 
 const FLAGS = ['new', 'shared', 'replace'];
 const KNOWN = ['ref', 'index', 'lifetime', ...FLAGS];
-/** Other attributes are accepted in silence, as JSystem's editor adds its own. */
+/** Other attributes are accepted silently, as JSystem's editor adds its own. */
 const OFTEN_MISSPELT = ['ref', 'index', 'lifetime', 'shared', 'extends', 'replace'];
 const NO_PROBLEMS: readonly Problem[] = [];
 

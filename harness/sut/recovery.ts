@@ -1,4 +1,4 @@
-// What labrig looks for in the class of a <recovery>: a health check, and a ladder of remedies.
+// What labrig looks for in the class of a <recovery>: a health check, and recovery steps.
 
 import type { Kind } from '../values/capability.ts';
 import type { Duration } from '../values/duration.ts';
@@ -10,7 +10,7 @@ export interface GuardedDevice {
   get<T>(path: string, kind: Kind<T>): Promise<T>;
 }
 
-/** One rung of the ladder. */
+/** One recovery step. */
 export interface Remedy {
   readonly name: string;
   /** The device forgets what was set up on it, so its fixtures are set up again. */
@@ -24,7 +24,7 @@ export interface Remedy {
 export interface RecoveryDriver {
   /** The objects that it gets, by path. They are checked and locked before the run. Without it, the whole device is. */
   uses?(device: Pick<GuardedDevice, 'has'>): Readonly<Record<string, Kind>>;
-  /** Throws where the device is not fit for a test. */
+  /** Throws if the device is not fit for a test. */
   checkHealth(device: GuardedDevice): unknown;
   /** The mildest first. Also called before `init`, so it reads settings alone. */
   ladder?(device: Pick<GuardedDevice, 'has'>): readonly Remedy[];

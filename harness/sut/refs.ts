@@ -26,7 +26,7 @@ interface Layers {
 
 /** What a copy does not take from its target. */
 const NOT_INHERITED = /^(ref|new|index|replace)$/i;
-/** A near match costs a pass over all the names, so a file with thousands of mistakes gets only some. */
+/** A near match costs a skip all the names, so a file with thousands of mistakes gets only some. */
 const MOST_SUGGESTIONS = 100;
 
 /** Spoils the whole file, so no `catch` for one element's mistakes may take it. */
@@ -45,7 +45,7 @@ class Resolver {
   readonly #targets = new Map<SutNode, Layers>();
   readonly #sizes = new WeakMap<readonly SutNode[], { count: number; height: number }>();
   /** The refs being followed now. The same one may be met again for another purpose, which is no cycle. */
-  readonly #attemptLog: { node: SutNode; purpose: string }[] = [];
+  readonly #following: { node: SutNode; purpose: string }[] = [];
   #suggestions = 0;
   #depth = 0;
   #work = 0;
@@ -104,14 +104,14 @@ class Resolver {
   }
 
   #follow<T>(node: SutNode, purpose: string, work: () => T): T {
-    const start = this.#attemptLog.findIndex((entry) => entry.node === node && entry.purpose === purpose);
-    if (start >= 0) throw this.#cycle(this.#attemptLog.slice(start).map((entry) => entry.node));
-    if (this.#attemptLog.length > LIMITS.chain) throw this.#tooDeep(node);
-    this.#attemptLog.push({ node, purpose });
+    const start = this.#following.findIndex((entry) => entry.node === node && entry.purpose === purpose);
+    if (start >= 0) throw this.#cycle(this.#following.slice(start).map((entry) => entry.node));
+    if (this.#following.length > LIMITS.chain) throw this.#tooDeep(node);
+    this.#following.push({ node, purpose });
     try {
       return work();
     } finally {
-      this.#attemptLog.pop();
+      this.#following.pop();
     }
   }
 

@@ -1,4 +1,4 @@
-// The secrets that a SUT file gives away by itself, with no class loaded.
+// The secrets that a SUT file reveals by itself, with no class loaded.
 
 import { classNodeOf, isLeaf, type SutNode } from '../model/sut-node.ts';
 import { isSlipOf } from '../problems.ts';
@@ -8,7 +8,7 @@ import { addSecret, addSecretsWithin, isSecretName } from '../secrets/secrets.ts
 export const ASKS_FOR_SECRET = /assw(or)?d|ass ?(phrase|code)|secret|token|community|\bPIN\b/i;
 const UNFILLED = /^\s*\$\{(env|prop|file|sut|live):[^{}]*\}\s*$/;
 
-/** A mark with a slip in its name or its value hides too. */
+/** A mark with a mistake in its name or its value hides too. */
 function hasMark({ attributes }: SutNode): boolean {
   return attributes.some(({ name, value }) => isSlipOf('secret', name) && !/^\s*(false|no|off|0)\s*$/i.test(value));
 }

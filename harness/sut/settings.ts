@@ -1,4 +1,4 @@
-// Gives an object what its element says: children as fields, and settings converted to their types.
+// Returns an object what its element says: children as fields, and settings converted to their types.
 
 import { groupBy } from '../group-by.ts';
 import { classNodeOf, errorsOf, isLeaf, type SutNode } from '../model/sut-node.ts';
@@ -29,9 +29,9 @@ export interface Supply {
   readonly label: string;
   /** JSystem ignored settings that were unknown or empty. */
   readonly java: boolean;
-  /** The object for a child element; undefined where it could not be made. */
+  /** The object for a child element; undefined if it could not be made. */
   child(node: SutNode): object | undefined;
-  /** A setting's text; undefined where it is not known yet. */
+  /** A setting's text; undefined if it is not known yet. */
   text(node: SutNode): string | undefined;
 }
 

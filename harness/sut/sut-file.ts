@@ -87,7 +87,7 @@ export class SutFile implements SutValues {
     return findPlace(this.root, path);
   }
 
-  /** The canonical paths of an array's items, in index order. Throws where there are none. */
+  /** The canonical paths of an array's items, in index order. Throws if there are none. */
   items(path: string): string[] {
     const { matches, explain } = search(this.root, path);
     if (matches.length === 0) throw new InputError(explain());

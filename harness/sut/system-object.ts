@@ -31,7 +31,7 @@ export interface SystemObject {
   isPrivate?(): boolean;
   /** Says what is wrong with its settings taken together, a sentence for each mistake. Touches no device. */
   validate?(): readonly string[];
-  /** For `labrig doctor`, after `init`: a harmless look at the device. Throws where it is down; any text is shown. */
+  /** For `labrig doctor`, after `init`: a harmless look at the device. Throws if it is down; any text is shown. */
   probe?(): unknown;
   /** A test that uses it is about to begin. */
   onTestStart?(test: TestIdentity): unknown;

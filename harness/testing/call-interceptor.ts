@@ -1,4 +1,4 @@
-// Where drivers and waits meet a recording. In a plain run there is no deck, and nothing else of this folder is loaded.
+// How drivers and waits are recorded and replayed. In a plain run there is no interceptor, and harness/replay is not loaded.
 
 import type { Json } from '../model/events.ts';
 import type { Asked } from '../model/recording-format.ts';
@@ -10,11 +10,11 @@ export interface InterceptedCall extends Asked {
   /** The caller's own. */
   readonly signal?: AbortSignal;
   readonly onLine?: (line: string) => void;
-  /** A function of the caller's that the call may run. Its calls are recorded in their own right. */
+  /** A function of the caller's that the call may run. Its calls are recorded separately. */
   readonly callBack?: () => unknown;
 }
 
-/** The functions to use in the place of the caller's. */
+/** The functions to use instead of the caller's. */
 export type Callbacks = Pick<InterceptedCall, 'onLine' | 'callBack'>;
 
 /** The clock of one poll or loop. */
@@ -27,14 +27,14 @@ export interface PollClock {
 
 export interface CallInterceptor {
   readonly replaying: boolean;
-  /** Records `live`, or answers in its place. What `live` does inside is not recorded. */
+  /** Records `live`, or answers instead of it. What `live` does inside is not recorded. */
   call<T>(asked: InterceptedCall, live: (callbacks: Callbacks) => Promise<T>): Promise<T>;
   /** The same for a method that may or may not give a promise. A replay gives one where `live` did. */
   invoke(asked: InterceptedCall, live: () => unknown): unknown;
   /** A value that costs no traffic, and that a replay may read more or less often. */
   read<T extends Json | undefined>(what: string, live: () => T): T;
   wait(what: string, live: PollClock): PollClock;
-  /** Runs an object's `init` or `close`, which a replay may come to under another test. */
+  /** Runs an object's `init` or `close`, which a replay may reach under another test. */
   during<T>(part: string, work: () => Promise<T>): Promise<T>;
   /** Takes over the methods of a new object that reaches hardware by other means than a `Cli`. */
   adopt(path: string, object: object, children: readonly object[]): void;
@@ -58,7 +58,7 @@ export function setInterceptor(value: CallInterceptor | undefined): void {
   interceptor = value;
 }
 
-/** A replay runs out of it after as many tries as the recording did, and in no time. */
+/** In a replay it expires after as many tries as in the recording, without waiting. */
 export function pollClock(what: string, ms: number): PollClock {
   const deadline = performance.now() + ms;
   const live: PollClock = {
@@ -68,7 +68,7 @@ export function pollClock(what: string, ms: number): PollClock {
   return interceptor?.wait(what, live) ?? live;
 }
 
-/** A pause for a device's sake, which a replay skips. */
+/** A pause for a device, which a replay skips. */
 export function pauseForDevice(ms: number, signal: AbortSignal | undefined): Promise<void> {
   return pollClock(PAUSE, Number.POSITIVE_INFINITY).pause(ms, signal);
 }

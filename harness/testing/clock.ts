@@ -1,6 +1,6 @@
 import { LONGEST_TIMER_MS } from '../values/duration.ts';
 
-/** A countdown that can be held, as it is while a test waits for a person. */
+/** A countdown that can be paused, for example while a test waits for a person. */
 export class Clock {
   readonly #ring: () => void;
   #leftMs = Number.POSITIVE_INFINITY;

@@ -54,7 +54,7 @@ export interface FixtureOptions<U extends Uses = Uses, P extends Params = Params
   setUp?(objects: Objects<U>, context: FixtureContext<P>): unknown;
   /** Also runs after a `setUp` that failed half-way. */
   tearDown?(objects: Objects<U>, context: FixtureContext<P>): unknown;
-  /** Runs in the place of `tearDown` after a failure. */
+  /** Runs instead of `tearDown` after a failure. */
   failTearDown?(objects: Objects<U>, context: FixtureContext<P>): unknown;
 }
 

@@ -25,7 +25,7 @@ function shown(line: string, from: number): string {
   return `${line[0]} ${line[0] === ' ' ? marked : kept + '·'.repeat(marked.length - kept.length)}`;
 }
 
-/** Undefined where the texts are the same once secrets are masked. */
+/** Undefined if the texts are the same once secrets are masked. */
 export function textDifference(expected: string, actual: string): string | undefined {
   const [want, got] = [mask(expected).split('\n'), mask(actual).split('\n')];
   let same = 0;
@@ -37,7 +37,7 @@ export function textDifference(expected: string, actual: string): string | undef
   const { structuredPatch } = createRequire(import.meta.url)('diff') as typeof Diff;
   const { hunks } = structuredPatch('', '', part(want), part(got), '', '', { context: CONTEXT });
   const partial = Math.max(want.length, got.length) > start + MOST_COMPARED;
-  // The last hunk of a partial comparison may only show where the two parts were cut.
+  // The last hunk of a partial comparison may only show where the two parts were interrupted.
   const sure = partial && hunks.length > 1 ? hunks.slice(0, -1) : hunks;
   const from = firstColumn(want[same], got[same]);
   const lines = sure.flatMap((hunk) => [
@@ -65,7 +65,7 @@ function settled(expected: unknown, actual: unknown, parents: readonly unknown[]
 
 const SHORT = 60;
 
-/** Undefined where a diff would tell no more than the two values side by side. */
+/** Undefined if a diff would tell no more than the two values side by side. */
 export function difference(expected: unknown, actual: unknown): string | undefined {
   if (typeof expected === 'string' && typeof actual === 'string') {
     const short = [expected, actual].every((text) => text.length <= SHORT && !text.includes('\n'));

@@ -26,7 +26,7 @@ interface Look<T> {
   readonly value?: T;
   /** Why the condition does not hold. */
   readonly miss?: string;
-  /** Set where that is since the device has never been reached. */
+  /** Set if that is since the device has never been reached. */
   readonly blocked?: Failure;
   /** Its checks, steps and warnings, held back so that only the last try's are reported. */
   readonly entries: readonly Entry[];

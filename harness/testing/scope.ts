@@ -18,9 +18,9 @@ export interface Recorder {
   readonly openSteps?: Map<number, string>;
   /** Resolves when a step may begin: at once, unless the run is paused or goes step by step. */
   beforeStep?(title: string): Promise<void> | undefined;
-  /** Puts a question to the person at the bench. Undefined where nobody answers. */
+  /** Puts a question to the person at the bench. Undefined if nobody answers. */
   ask?(question: Question): Promise<string | undefined>;
-  /** Throws where the run already knows that `object` cannot be reached. */
+  /** Throws if the run already knows that `object` cannot be reached. */
   admit?(object: string): void;
 }
 
@@ -79,7 +79,7 @@ export interface Surroundings {
 
 let around: Surroundings | undefined;
 
-/** Undefined where no runner is at work. */
+/** Undefined if no runner is at work. */
 export function surroundings(): Surroundings | undefined {
   return around;
 }

@@ -67,7 +67,7 @@ interface Try<T> {
   readonly failures: readonly Failure[];
 }
 
-/** One try. Unless it is the last, what it records as failed is held back, since a later try may mend it. */
+/** One try. Unless it is the last, what it records as failed is held back, since a later try may pass. */
 async function tryOnce<T>(
   outer: Scope,
   title: string,
@@ -151,7 +151,7 @@ export async function step<T>(title: string, body: StepBody<T>, options: StepOpt
       if (last || failures.length === 0) return outcome.value;
     } else if (last) throw outcome.error;
     else if (outcome.error instanceof SkipSignal) {
-      // No later try will mend them.
+      // No later try replaces them.
       for (const failure of failures) scope.recorder.fail(failure);
       throw outcome.error;
     }

@@ -31,12 +31,12 @@ export function all<T>(path: string, kind: Kind<T>): Wanted<T[]> {
   return { wanted: true, path, kind, all: true };
 }
 
-/** Gives undefined on a bench that lacks the object. */
+/** Returns undefined on a bench that lacks the object. */
 export function optional<U extends Use>(use: U): Wanted<Given<U> | undefined> {
   return { ...(wantedOf(use) as Wanted<Given<U>>), wanted: true, optional: true };
 }
 
-/** Its `kind` is undefined where the user's value is none, as after a wrong import. */
+/** Its `kind` is undefined if the user's value is none, as after a wrong import. */
 export function wantedOf(use: Use): Wanted<unknown> {
   if (isKind(use)) return { wanted: true, kind: use };
   return { ...use, wanted: true, kind: isKind(use?.kind) ? use.kind : undefined };

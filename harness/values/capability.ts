@@ -44,7 +44,7 @@ export function isKind(value: unknown): value is Kind {
   return typeof value === 'function' || Array.isArray((value as Partial<Capability<unknown>> | undefined)?.methods);
 }
 
-/** Why `object` is not of this kind, as the rest of a sentence that begins with its path; undefined where it is. */
+/** Why `object` is not of this kind, as the rest of a sentence that begins with its path; undefined if it is. */
 export function kindMismatch(object: object, kind: Kind): string | undefined {
   const actual = object.constructor?.name ?? 'plain container';
   if (typeof kind === 'function') return object instanceof kind ? undefined : `is a ${actual}, not a ${kind.name}`;

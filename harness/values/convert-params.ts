@@ -43,7 +43,7 @@ function fresh(value: unknown): unknown {
   return Array.isArray(value) ? value.map(fresh) : value instanceof Date ? new Date(value) : value;
 }
 
-/** Why `value` is not among the choices that the other parameters leave; undefined where it is. */
+/** Why `value` is not among the choices that the other parameters leave; undefined if it is. */
 function outsideChoices(
   value: unknown,
   declared: Param,

@@ -104,7 +104,7 @@ function lookUp({ source, name, fallback }: Variable, context: ExpandContext): s
   }
 }
 
-/** The value of an `env`, `file`, `prop` or `sut` variable; undefined for any other. Throws where it is unset. */
+/** The value of an `env`, `file`, `prop` or `sut` variable; undefined for any other. Throws if it is unset. */
 export function resolveVariable(variable: Variable, context: ExpandContext): string | undefined {
   const value = lookUp(variable, context);
   if (value === undefined) return undefined;

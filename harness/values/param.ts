@@ -57,8 +57,14 @@ type Declared<T, Options> = Param<
 const COMMON = ['default', 'description', 'optional', 'secret', 'section', 'required', 'when', 'choicesFrom'];
 const LIMITED = ['min', 'max'];
 const MORE: Readonly<Record<string, readonly string[]>> = {
-  ...{ int: LIMITED, number: LIMITED, date: LIMITED, duration: LIMITED },
-  ...{ string: ['trim', 'pattern'], enum: ['choices'], list: ['split', 'item'], file: ['mustExist'] },
+  int: LIMITED,
+  number: LIMITED,
+  date: LIMITED,
+  duration: LIMITED,
+  string: ['trim', 'pattern'],
+  enum: ['choices'],
+  list: ['split', 'item'],
+  file: ['mustExist'],
 };
 
 function declare<T, Options>(

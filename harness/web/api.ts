@@ -153,7 +153,7 @@ export interface RunChoice {
   readonly tags?: string;
   /** As with `-D`: send only those that the person changed. */
   readonly values?: Values;
-  /** Sends it to the server's farm, in the place of `benches`. */
+  /** Sends it to the server's farm, instead of `benches`. */
   readonly farm?: FarmChoice;
 }
 
@@ -210,7 +210,7 @@ export interface Routes {
   'POST /api/runs/:id/annotations': Route<Omit<Annotation, 'by'> & { test: number; by?: string }, Nothing>;
   'GET /api/history': Route<{ plan?: string; last?: string }, Trends>;
 
-  /** 503 while its database is away. */
+  /** 503 while its database is unavailable. */
   'GET /api/farm': Route<Nothing, FarmState>;
   /** Follows it into a folder of this project, unless it has one, and gives its id under `/api/runs`. */
   'POST /api/farm/runs/:id/attach': Route<Nothing, Started>;

@@ -74,7 +74,7 @@ export interface Draft {
   /** Of the file on disk. */
   readonly version: string;
   readonly text: string;
-  /** Absent where the text is not well-formed; `problems` then says why. */
+  /** Absent if the text is not well-formed; `problems` then says why. */
   readonly root?: DraftElement;
   readonly problems: readonly Mistake[];
 }

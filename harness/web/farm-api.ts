@@ -16,7 +16,7 @@ export interface FarmChoice {
 export interface FarmInfo {
   /** Its URL, less the password. */
   readonly name: string;
-  /** Set where labrig.xml declares it: what holds for a run that says nothing else. */
+  /** Set if labrig.xml declares it: what holds for a run that says nothing else. */
   readonly declared?: FarmChoice;
 }
 
@@ -46,7 +46,7 @@ export interface FarmRun {
   readonly submitted: number;
   readonly ended?: number;
   readonly suites: { readonly all: number; readonly done: number; readonly running: number };
-  /** Those that are at it now. */
+  /** The benches that run it now. */
   readonly benches: readonly string[];
   /** Once somebody has followed it to its end. */
   readonly result?: { readonly exitStatus: number; readonly counts: StatusCounts };
@@ -77,7 +77,7 @@ export interface FarmSchedule {
   readonly user: string;
   readonly cron: string;
   readonly timeZone: string;
-  /** In the past where it waits for a worker. Absent where it never comes again. */
+  /** In the past where it waits for a worker. Absent if it never comes again. */
   readonly due?: number;
   readonly last?: { readonly id?: string; readonly due: number };
   /** Why it did not start when it was last due. */

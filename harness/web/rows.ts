@@ -93,8 +93,13 @@ export interface Suite {
 
 export function treeOf(rows: readonly Row[]): Suite {
   const suiteOf = (id: string, name: string): Suite => ({
-    ...{ id, name, children: [], suites: new Map() },
-    ...{ status: 'skipped', total: 0, trouble: 0 },
+    id,
+    name,
+    children: [],
+    suites: new Map(),
+    status: 'skipped',
+    total: 0,
+    trouble: 0,
   });
   const root = suiteOf('', '');
   for (const row of rows) {

@@ -1,4 +1,4 @@
-// The part of the HTTP API that tells of runs, going and past. api.ts has the routes.
+// The part of the HTTP API that describes runs, going and past. api.ts has the routes.
 import type { HistoryReport, RunEvent } from '../model/events.ts';
 import type { RunSummary, TestSummary } from '../model/run-summary.ts';
 import type { Status, StatusCounts } from '../model/status.ts';
@@ -9,7 +9,7 @@ export interface RunRow {
   readonly id: string;
   readonly folder: string;
   readonly name: string;
-  /** Set where it is a replay, which touched no device. */
+  /** Set if it is a replay, which touched no device. */
   readonly replay?: boolean;
   readonly time: number;
   readonly durationMs: number;

@@ -6,13 +6,13 @@ export type EntryOf<Type extends Numbered['type']> = Extract<Numbered, { type: T
 export interface StepNode {
   readonly entry: Numbered;
   readonly children: StepNode[];
-  /** Absent for what is no step, and for a step that was cut. */
+  /** Absent for what is no step, and for a step that was interrupted. */
   end?: EntryOf<'step-end'>;
 }
 
 export function stepTreeOf(entries: readonly Numbered[]): StepNode[] {
   const top: StepNode[] = [];
-  // Outside tests, each hook on each bench numbers its steps anew: the latest of a number is meant.
+  // Outside tests, each hook on each bench numbers its steps again: the latest of a number is meant.
   const steps = new Map<string, StepNode>();
   for (const entry of entries) {
     const step = (number: number | undefined): StepNode | undefined => steps.get(`${number} ${entry.bench}`);

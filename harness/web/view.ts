@@ -89,7 +89,7 @@ export interface RunView {
   readonly ended: boolean;
   /** Why it did not reach the end of its plan. */
   readonly cut?: string;
-  /** Set where it was written during the run: when, and the longest time until it is written again. */
+  /** Set if it was written during the run: when, and the longest time until it is written again. */
   readonly live?: { readonly time: number; readonly withinMs: number };
   readonly startTime: number;
   readonly lastTime: number;
@@ -107,7 +107,7 @@ export interface RunView {
   readonly suites: readonly (readonly [string, Labels])[];
   readonly traits: readonly Traits[];
   readonly rows: readonly PackedRow[];
-  /** Set where `rows` has only those of the first screen. All are in the part `rows`. */
+  /** Set if `rows` has only those of the first screen. All are in the part `rows`. */
   readonly moreRows?: boolean;
   /** The entries that belong to no test. */
   readonly outside: Pieces;

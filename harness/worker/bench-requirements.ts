@@ -1,4 +1,4 @@
-// Finds the recoveries that guard the objects of a run, and what the run must lock. No device is touched.
+// Finds the recoverable devices of a run, and what the run must lock. No device is touched.
 
 import { allObjectsOf, locksOf } from '../locks/claims.ts';
 import type { RecoverableDevice } from '../model/bench-requirements.ts';
@@ -21,7 +21,7 @@ function* recoveriesIn(place: Place): Generator<Place> {
   }
 }
 
-/** Undefined where it cannot be made, or is a driver's own child that merely has the name. */
+/** Undefined if it cannot be made, or is a driver's own child that merely has the name. */
 async function describe(
   bench: LiveBench,
   { path, node, parent }: Place,
@@ -43,11 +43,14 @@ async function describe(
       parts.push(used);
     }
     return {
-      ...{ device, path, checkEachTest: driver.checkEachTest === true },
+      device,
+      path,
+      checkEachTest: driver.checkEachTest === true,
       usedObjects: [...new Set(parts.flatMap(({ usedObjects }) => usedObjects))],
       claims: [...new Set(parts.flatMap(({ claims }) => claims))],
       recoverySteps: (driver.ladder?.(probe) ?? []).map(({ name, restarts = false, wait = 0 }) => ({
-        ...{ name: String(name), restarts },
+        name: String(name),
+        restarts,
         waitMs: toMilliseconds(wait),
       })),
     };

@@ -25,7 +25,7 @@ const isText = (value: unknown): boolean => typeof value === 'string';
 const isFunction = (value: unknown): boolean => typeof value === 'function';
 const isTable = (value: unknown): boolean => typeof value === 'object' && value !== null && !Array.isArray(value);
 
-/** What the options must be, where a wrong value would else be misread at run time. */
+/** The types of the options whose wrong value would be misread at run time. */
 const SHAPES: readonly (readonly [names: readonly string[], wanted: string, fits: (value: unknown) => boolean])[] = [
   [['tags', 'ids', 'resources', 'monitors'], 'an array', Array.isArray],
   [['use', 'params'], 'an object of names', isTable],
@@ -63,7 +63,7 @@ function hasNoOptions({ options }: Definition): boolean {
   return Object.keys(options).length === 0 && Object.getPrototypeOf(options) === Object.prototype;
 }
 
-/** Users run TypeScript with no type check, so a misspelt option would else be dropped in silence. */
+/** Users run TypeScript with no type check, so a misspelt option would be ignored silently. */
 export function optionMistakes(definition: Definition): string[] {
   if (hasNoOptions(definition)) return [];
   const { role, options } = definition;
@@ -89,7 +89,7 @@ export function timeoutOf({ options }: Definition): number | undefined {
   return options.timeout === 'none' ? Number.MAX_SAFE_INTEGER : toMilliseconds(options.timeout);
 }
 
-/** The place of each `const NAME`, from one pass over the file. */
+/** The place of each `const NAME`, from one skip the file. */
 function declarationsIn(source: string): Map<string, Omit<Position, 'file'>> {
   const found = new Map<string, Omit<Position, 'file'>>();
   let line = 0;

@@ -1,4 +1,4 @@
-// What a test may get wrong and still pass: an error that it expects, and a share of failed checks.
+// The failures that a test may have and still pass: an expected error, and a tolerated share of failed checks.
 
 import type { BodyOptions } from '../model/worker-protocol.ts';
 import { recordCheck } from '../testing/checks.ts';
@@ -13,7 +13,7 @@ type Expected = NonNullable<TestOptions['expectError']>;
 function matches(error: unknown, expected: Expected): boolean {
   if (!(error instanceof Error) || error instanceof SkipSignal) return false;
   if ((error as NodeJS.ErrnoException).code === expected) return true;
-  // A bench that cannot be reached is not the error that a test was waiting for, whatever words it is told in.
+  // An unreachable bench is never the expected error, whatever its message says.
   if (failureOf(error, currentScope()?.recorder.exchanged ?? new Set()).status === 'blocked') return false;
   if (typeof expected === 'function') return error instanceof expected;
   if (error.name === expected) return true;

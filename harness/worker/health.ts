@@ -1,4 +1,4 @@
-// Whether a bench is fit for work: each device passes the check of its <recovery>, and each object answers.
+// Checks a bench's health: each device passes the check of its <recovery>, and each object answers.
 
 import type { RecoverableDevice } from '../model/bench-requirements.ts';
 import type { Health } from '../model/worker-protocol.ts';
@@ -14,7 +14,7 @@ const OBJECT_MS = 120_000;
 const isRefusal = (error: unknown): boolean => error instanceof DeviceError && error.code === 'LOGIN';
 const headline = (text: string): string => text.split('\n')[0] ?? '';
 
-/** Gives what the first check threw, unless a remedy has helped. */
+/** Returns what the first check threw, unless a remedy has helped. */
 async function examine(
   lab: Lab,
   { path, device, recoverySteps }: RecoverableDevice,
@@ -34,7 +34,7 @@ async function examine(
   return found;
 }
 
-/** An object that cannot be built is no fault: it only keeps off the tests that use it. */
+/** An object that cannot be built is no fault of the bench: it only affects the tests that use it. */
 export async function healthOf(lab: Lab, repair: boolean): Promise<Health> {
   const repairs: string[] = [];
   if (!lab) return { repairs };

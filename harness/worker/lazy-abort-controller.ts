@@ -1,4 +1,4 @@
-/** An `AbortController` that makes its signal only when that is asked for. Making one costs more than a quick test. */
+/** An `AbortController` that creates its signal on first use. Creating one costs more than a quick test. */
 export class LazyAbortController {
   aborted = false;
   #reason: unknown;

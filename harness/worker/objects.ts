@@ -21,7 +21,7 @@ export function noBench(path: string): InputError {
   return new InputError(`It uses "${path}", but ${NO_BENCH}. Pass --sut FILE, or name one in labrig.xml.`);
 }
 
-/** The paths that fill one role; undefined where it is optional and the bench lacks it. */
+/** The paths that fill one role; undefined if it is optional and the bench lacks it. */
 function pathsOf(lab: Lab, role: string, wanted: Wanted<unknown>, bind: Bindings): string[] | undefined {
   const bound = bind && Object.hasOwn(bind, role) ? bind[role] : undefined;
   const path = bound ?? wanted.path ?? role;
@@ -35,7 +35,7 @@ function pathsOf(lab: Lab, role: string, wanted: Wanted<unknown>, bind: Bindings
   return items.length > 0 ? items : [path];
 }
 
-/** What a bench must have, for where there is none to look at. */
+/** The paths that a bench must have, for a run with no SUT file. */
 export function requiredPaths(use: Uses, bind: Bindings): string[] {
   return Object.entries(use).flatMap(([role, each]) => {
     const { path = role, optional } = wantedOf(each);

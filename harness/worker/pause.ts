@@ -1,8 +1,8 @@
-// A pause as a host lives it: who waits, and which drivers have been told.
+// A pause inside a worker: what waits for its end, and which drivers have been notified.
 import type { SystemObject } from '../sut/system-object.ts';
 
 export class Pause {
-  /** Resolves when the pause has ended, and every driver that was told of it has heard that too. */
+  /** Resolves when the pause has ended, and every notified driver has been resumed. */
   readonly over: Promise<void>;
   readonly #onError: (error: unknown) => void;
   readonly #told = new Set<SystemObject>();

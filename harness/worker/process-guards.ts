@@ -1,4 +1,4 @@
-// Keeps users' code from taking its process down, and sends what it prints to its test.
+// Stops users' code from ending the worker process, and sends what it prints to its test.
 import { StringDecoder } from 'node:string_decoder';
 import { sourceOf } from '../loading/stack.ts';
 import type { Entry, Failure } from '../model/events.ts';
@@ -9,7 +9,7 @@ import { currentScope } from '../testing/scope.ts';
 import { ENDED, type Task, taskOf } from './task.ts';
 
 export interface GuardedWorker {
-  /** Takes what code that belongs to no task has done. */
+  /** Takes a failure of code that belongs to no task. */
   lateFailure(failure: Failure): void;
   emit(entry: Entry): void;
   /** Whether a promise that has been rejected may yet be awaited. */
@@ -27,7 +27,7 @@ export interface Guards {
 const LONGEST_LINE = 64 * 1024;
 const STREAMS = ['stdout', 'stderr'] as const;
 
-/** An abort that labrig caused, seen again by code that nobody waits for. */
+/** An abort that labrig caused, thrown again by code that nobody awaits. */
 function isEcho(error: unknown): boolean {
   const signal = currentScope()?.signal;
   const reason = error instanceof Error && error.name === 'AbortError' ? error.cause : error;
@@ -39,7 +39,7 @@ function isEcho(error: unknown): boolean {
 function containErrors(worker: GuardedWorker): () => void {
   const onError = (error: unknown, origin?: unknown): void => {
     if (isEcho(error)) return;
-    // A rejection that is heard here reaches no other listener.
+    // A rejection that is handled here reaches no other listener.
     const handler = currentErrorHandler();
     if (handler) return handler(error);
     const task = taskOf(currentScope()?.recorder);

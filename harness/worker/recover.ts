@@ -1,4 +1,4 @@
-// One health check, or one rung of a ladder with the checks after it.
+// One health check, or one recovery step with the checks after it.
 
 import type { Action } from '../model/worker-protocol.ts';
 import { type GuardedDevice, pathFrom, type RecoveryDriver } from '../sut/recovery.ts';
@@ -10,7 +10,7 @@ import { type Lab, noBench } from './objects.ts';
 
 const PAUSE_MS = 500;
 
-/** Throws where the device is not healthy at the end. */
+/** Throws if the device is not healthy at the end. */
 export async function recover(
   lab: Lab,
   action: Extract<Action, { do: 'recover' }>,

@@ -1,4 +1,4 @@
-// Carries out a task's action: builds its objects, calls the user's code, and cleans up after it.
+// Runs a task's action: builds its objects, calls the user's code, and cleans up.
 
 import { rmSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
@@ -24,7 +24,7 @@ import { recover } from './recover.ts';
 import type { Task } from './task.ts';
 import { makeWorkFolder } from './work-folder.ts';
 
-/** What a host lends to the code that it runs. */
+/** What a worker provides to the code that it runs. */
 export interface WorkerServices {
   readonly lab: Lab;
   readonly sut: SutValues;
@@ -99,7 +99,7 @@ class CallRunner {
     else await (expected === undefined ? start() : expectingError(expected, stop.signal, start));
   }
 
-  /** Builds the objects, and gives the function that starts the code. */
+  /** Builds the objects, and returns the function that starts the code. */
   async #prepare(call: Call, definition: Definition | undefined, stop: LazyAbortController): Promise<() => unknown> {
     const { code } = call;
     const { lab, given } = this.#services;
@@ -217,7 +217,7 @@ async function finish(
   await task.run(() => services.lab?.bench.closeTestObjects(closing), 'the closing of its objects');
 }
 
-/** Gives what an `invoke` returned. */
+/** Returns what an `invoke` returned. */
 export async function perform(task: Task, services: WorkerServices): Promise<Json | undefined> {
   const { action } = task.request;
   switch (action.do) {

@@ -1,4 +1,4 @@
-// One piece of users' code at work in a host: its record, its phases, its clean-up, and stopping it.
+// One piece of users' code running in a worker: its entries, phases, clean-up and abort.
 
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type { Entry, Failure } from '../model/events.ts';
@@ -29,13 +29,13 @@ export interface TaskInterceptor extends CallInterceptor {
   dispose?(): void;
 }
 
-/** What a task needs of its host. */
+/** What a task needs of its worker. */
 export interface TaskOwner {
   /** Set in a run that records or replays. */
   readonly interceptor?: TaskInterceptor;
   send(message: FromWorker): void;
   ask(task: Task, question: Question): Promise<string | undefined>;
-  /** Resolves when the run is no longer paused; undefined where it is not. */
+  /** Resolves when the pause ends; undefined if the run is not paused. */
   gate(task: Task, title: string): Promise<void> | undefined;
   /** Whether the task's attempt has talked to an object that switches power. */
   powered(task: Task): boolean;
@@ -46,7 +46,7 @@ export const ENDED = new Error('The test that started this has ended.');
 
 /** How long aborted code gets to unwind before clean-up begins without it. */
 const UNWIND_MS = 1000;
-/** Code that took less has not outlasted any timeout that is worth setting. */
+/** Code that took less time cannot have exceeded a realistic timeout. */
 const LONG_MS = 20;
 const MOST_FAILURES = 100;
 
@@ -145,7 +145,7 @@ export class Task {
 
   abort(abort: Abort): void {
     if (abort.why === 'stop') {
-      // Clean-up is what a stop is waiting for.
+      // A stop lets clean-up finish.
       this.#stopped = !this.#section?.cleanUp;
       // A test that has ended, and only holds the bench, keeps its result.
       if (this.#stopped && !this.#section?.over) this.#cut(abort.failure);
@@ -161,8 +161,7 @@ export class Task {
   }
 
   /**
-   * Runs one stretch of code in a scope of its own, and records what it throws.
-   * A clean-up has a name and a time budget of its own.
+   * Runs one section of code in a scope of its own, and records what it throws. A clean-up has its own name and time limit.
    */
   async run(work: (stop: LazyAbortController) => unknown, cleanUp?: string): Promise<void> {
     if (cleanUp !== undefined) {
@@ -191,7 +190,7 @@ export class Task {
     });
     if (this.#section) this.#section.over = true;
     if (settled) {
-      // Code that never yielded has not heard of its timeout. Two turns span one look at the messages.
+      // Code that never yielded has not received its timeout. Two turns of the event loop include one read of the messages.
       if (performance.now() - started >= LONG_MS) await nextTurn().then(() => nextTurn());
       return;
     }
@@ -211,7 +210,7 @@ export class Task {
     }
   }
 
-  /** What the code started and did not wait for would else be cut off unseen. */
+  /** Reports what the code started and did not await, which would otherwise be aborted silently. */
   noteUnfinishedWork(): void {
     if (this.failures.length > 0 || this.#skipped !== undefined) return;
     const [step] = this.recorder.openSteps?.values() ?? [];
@@ -248,7 +247,7 @@ export class Task {
     return this.#warning === undefined ? PASSED : { status: 'warning', message: this.#warning };
   }
 
-  /** Lets rejections that nobody handled surface, then fences off whatever the code left running. */
+  /** Lets unhandled rejections surface, then aborts whatever the code left running. */
   async end(): Promise<void> {
     this.#section = undefined;
     await nextTurn();

@@ -1,4 +1,4 @@
-// Holds one bench's system objects, and answers the scheduler's messages.
+// A test worker: holds one bench's system objects, and answers the scheduler's messages.
 
 import { builtinCapabilities, preloadDrivers } from '../builtins.ts';
 import type { Entry, Failure } from '../model/events.ts';
@@ -37,7 +37,7 @@ import { perform } from './run-action.ts';
 import type { TaskInterceptor } from './task.ts';
 import { Task, type TaskOwner, taskOf } from './task.ts';
 
-/** No test of a batch starts later than this after the first, so an order to start no more is not overrun for long. */
+/** No test of a batch starts later than this after the first, so that an order to stop takes effect soon. */
 const BATCH_MS = 200;
 
 const NO_SUT: SutValues = {
@@ -79,10 +79,10 @@ export class TestWorker implements TaskOwner {
   #folder = '';
   #secretsSent = 0;
   #lastQuestion = 0;
-  /** Counts what the scheduler must think over before another test starts. */
+  /** Counts the events that the scheduler must handle before another test starts. */
   #interruptions = 0;
   #pause: Pause | undefined;
-  /** Drivers may still be hearing of the end of a pause. */
+  /** Drivers may still be running `onResume`. */
   #waking: Promise<void> | undefined;
   /** The paths of all the objects that tasks have used. */
   readonly #reached = new Set<string>();
@@ -102,7 +102,7 @@ export class TestWorker implements TaskOwner {
 
   send(message: FromWorker): void {
     if (message.type === 'late-failure') this.#interruptions++;
-    // Ahead of any text that could hold them: the scheduler masks all that it publishes.
+    // Sent before any text that could contain them, because the scheduler masks all that it publishes.
     const secrets = knownSecrets();
     if (secrets.length !== this.#secretsSent) {
       this.#secretsSent = secrets.length;
@@ -117,7 +117,7 @@ export class TestWorker implements TaskOwner {
     );
   }
 
-  /** Gives the process back as it was. */
+  /** Removes all that it installed in the process. */
   dispose(): void {
     this.#guards.remove();
     this.interceptor?.dispose?.();
@@ -195,7 +195,7 @@ export class TestWorker implements TaskOwner {
   }
 
   async #answer(query: Query): Promise<unknown> {
-    // A replay's fence must stand before any file of the user's is loaded.
+    // A replay must block I/O before any user's file is loaded.
     if (this.#loading) await this.#loading;
     if (query.ask === 'describe') return describe(query.file);
     if (query.ask === 'rows') return (await import('./rows.ts')).rowsOf(query);
@@ -203,7 +203,7 @@ export class TestWorker implements TaskOwner {
     if (query.ask === 'health') return (await import('./health.ts')).healthOf(this.#lab, query.repair);
     if (query.ask === 'preload') return preloadDrivers(query.words);
     if (query.ask === 'settable') return settable(query.names);
-    if (!this.#checker) throw new InputError('The host has not been set up.');
+    if (!this.#checker) throw new InputError('The worker has not been set up.');
     const checked: CheckedCall[] = [];
     for (const call of query.calls) checked.push(await this.#checker.check(call));
     return checked;
@@ -221,7 +221,7 @@ export class TestWorker implements TaskOwner {
       const undisturbed = interruptions === this.#interruptions && !this.#pause && now - began < BATCH_MS;
       const next = followers[n];
       if (!plain || !undisturbed || !next) return this.send({ type: 'done', task: id + n, result });
-      // Written before any of the next test's code runs, so a crash is always laid at the right door.
+      // Written before any of the next test's code runs, so that a crash is assigned to the right test.
       this.send({ type: 'passed', task: id + n, ms: Math.round(now - started) });
       started = now;
       current = requestAfter(current, next);
@@ -266,7 +266,7 @@ export class TestWorker implements TaskOwner {
     }
   }
 
-  /** The tasks that use `object` now. A monitor gives way to the test that it runs beside. */
+  /** The tasks that use `object` now. A monitor is left out if a test uses it too. */
   #users(object: string | undefined): Task[] {
     if (object === undefined) return [];
     const users = [...this.#tasks.values()].filter((task) => task.request.usedObjects.includes(object));

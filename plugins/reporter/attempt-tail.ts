@@ -82,7 +82,7 @@ export class AttemptTail {
     return '  '.repeat(this.#depthIn(step));
   }
 
-  /** Takes in an event. Gives the line that tells of it, where it is a step's start or end. */
+  /** Takes in an event. Returns the line that describes it, where it is a step's start or end. */
   add(event: RunEvent): Line | undefined {
     switch (event.type) {
       case 'console':
@@ -135,7 +135,7 @@ function detached({ text, tone }: Line): Line {
   return line(Buffer.from(text).toString(), tone);
 }
 
-/** The trail of each of these tests' last attempt, by key. With no test to explain, the journal is not read. */
+/** The tail of each of these tests' last attempt, by key. With no test to explain, the journal is not read. */
 export async function readTails(
   run: ReportedRun,
   tests: readonly { readonly key: number }[],
@@ -150,7 +150,7 @@ export async function readTails(
       else tails.get(event.test)?.add(event);
     }
   } catch (error) {
-    // The results are in hand, and a report without its console lines is better than none.
+    // The results are known, and a report without its console lines is better than none.
     const remark = `The journal could not be read to its end: ${headline(String(error))}`;
     for (const tail of tails.values()) tail.remark(remark);
   }

@@ -130,7 +130,7 @@ function plainCase(element: XmlElement): string | undefined {
   return `${tag}/>\n`;
 }
 
-/** A CI server shows a skip as green, so a result that the run owes and lacks is an error. */
+/** A CI server shows a skip as green, so a planned result that is missing is an error. */
 function markOf(test: TestResult, record: RunRecord): Mark | undefined {
   switch (test.status) {
     case 'passed':

@@ -7,7 +7,7 @@ import { headline, oneLine } from './text.ts';
 
 export function verdictOf(record: RunRecord): Verdict {
   const verdict = verdictOfExit(record.exitStatus());
-  // A run that never ended may have owed more than its journal knows of.
+  // A run that never ended may have had more results than its journal lists.
   return verdict === 'passed' && !record.end ? 'incomplete' : verdict;
 }
 
@@ -74,7 +74,7 @@ export function groupsOf(tests: Iterable<TestResult>, keyOf: (test: TestResult) 
   return [...groupBy(tests, keyOf).values()];
 }
 
-/** What a reader has to look into: results that fail the run or were cut, and blocked tests by cause. */
+/** What a reader has to look into: results that fail the run or were interrupted, and blocked tests by cause. */
 export function troubleOf(record: RunRecord): { failing: TestResult[]; blocked: Group[] } {
   const tests = record.tests();
   const blocked = tests.filter((test) => test.status === 'blocked');

@@ -28,7 +28,7 @@ function expressionOf({ text, at }: Pattern): RegExp | undefined {
   try {
     if (source !== undefined) return new RegExp(source, 'i');
   } catch {
-    throw new InputError(`${text} is not a regular expression. Mend it, or use * for any letters.`, at);
+    throw new InputError(`${text} is not a regular expression. Correct it, or use * for any letters.`, at);
   }
   const parts = keyOf(text).split(/\*+/);
   return parts.length > 1

@@ -28,7 +28,7 @@ function noMatch({ text }: Pattern, tests: readonly Candidate[]): string {
   return `No test or suite matches "${text}".${text.includes('*') ? ' "labrig list" shows their names.' : remedy}`;
 }
 
-/** With a slip in `not slwo`, the slow tests would run and nobody would be told. */
+/** With a mistake in `not slwo`, the slow tests would run and nobody would be told. */
 function unknownTags(expression: string, tests: readonly Candidate[]): string[] {
   const known = new Set(tests.flatMap(({ tags }) => tags.map((tag) => tag.toLowerCase())));
   const words = new Set(expression.toLowerCase().split(/[\s(),;!&|]+/));

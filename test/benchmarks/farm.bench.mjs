@@ -80,12 +80,10 @@ export default async function farm() {
     );
     return [
       {
-        ...{
-          name: `${benches} benches, ${tests.length} tests of 1 s`,
-          value: seconds / ideal,
-          unit: 'x ideal',
-          goal: 1.15,
-        },
+        name: `${benches} benches, ${tests.length} tests of 1 s`,
+        value: seconds / ideal,
+        unit: 'x ideal',
+        goal: 1.15,
         detail: `${seconds.toFixed(1)} s from start to exit, against ${ideal} s`,
       },
       { name: 'until all benches are at work', value: all, unit: 's', detail: `the first after ${first.toFixed(1)} s` },

@@ -51,8 +51,16 @@ for (const [name, start] of Object.entries({ OpenSSH: startOpenSsh, telnet: star
       const run = await files.run('plan.xml');
       expect(removeKept(run)).toHaveLength(1);
       expect(run.statuses).toEqual({
-        ...{ values: 'passed', copied: 'passed', fails: 'failed', skips: 'skipped', junit: 'passed' },
-        ...{ 'remote case': 'passed', stale: 'error', nowhere: 'error', absent: 'error', dummy: 'error' },
+        values: 'passed',
+        copied: 'passed',
+        fails: 'failed',
+        skips: 'skipped',
+        junit: 'passed',
+        'remote case': 'passed',
+        stale: 'error',
+        nowhere: 'error',
+        absent: 'error',
+        dummy: 'error',
       });
       expect(heard(run)).toContain(`<a "b" \`c\` *><it's $(x)><***><${server.settings.user}>`);
       expect(files.read(`${run.out}/journal.ndjson`)).not.toMatch(/hunter2x|umask/);

@@ -62,9 +62,17 @@ describeWith(startOpenSsh, 'a recording of OpenSSH', () => {
     const told = ({ tests }) => tests.map(({ name, status, message }) => ({ name, status, message }));
     const night = await p.run('tests.ts', '--sut', 'bench.xml', '--record', 'tape');
     expect(night.statuses, night.output).toEqual({
-      ...{ talks: 'passed', echoes: 'passed', downloads: 'passed', missesFile: 'failed', rejected: 'failed' },
-      ...{ repeats: 'failed', polls: 'failed', stalls: 'failed', drops: 'failed' },
-      ...{ refused: 'blocked', refusedAgain: 'blocked' },
+      talks: 'passed',
+      echoes: 'passed',
+      downloads: 'passed',
+      missesFile: 'failed',
+      rejected: 'failed',
+      repeats: 'failed',
+      polls: 'failed',
+      stalls: 'failed',
+      drops: 'failed',
+      refused: 'blocked',
+      refusedAgain: 'blocked',
     });
     const stored = readdirSync(p.path('tape/bench')).map((name) => readFileSync(p.path('tape/bench', name), 'utf8'));
     expect(stored.join()).toContain('${secret:dut/cli/password');

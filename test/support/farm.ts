@@ -35,6 +35,7 @@ export class Box {
 
 export const TESTS = `
 import { param, test } from 'labrig';
+import { Box } from './drivers/box.ts';
 export const work = test({ use: { dut: Box }, params: { as: param.string() } }, ({ dut }, { params, signal }) =>
   dut.work(params.as, signal));`;
 

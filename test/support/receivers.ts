@@ -26,7 +26,10 @@ export async function webServer(answers = {}) {
 export async function mailServer() {
   const [mails, logins, recipients] = [[], [], []];
   const server = new SMTPServer({
-    ...{ disabledCommands: ['STARTTLS'], allowInsecureAuth: true, authOptional: true, disableReverseLookup: true },
+    disabledCommands: ['STARTTLS'],
+    allowInsecureAuth: true,
+    authOptional: true,
+    disableReverseLookup: true,
     closeTimeout: 1,
     onAuth({ username, password }, _, done) {
       logins.push(`${username}:${password}`);

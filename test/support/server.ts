@@ -70,7 +70,15 @@ export async function startServer(cwd, args = [], env = {}) {
   };
 
   return {
-    ...{ child, link, readOnlyLink, origin, port, token, send, follow, output: () => output },
+    child,
+    link,
+    readOnlyLink,
+    origin,
+    port,
+    token,
+    send,
+    follow,
+    output: () => output,
     readOnlyToken: new URL(readOnlyLink).searchParams.get('token'),
     get: (path) => granted('GET', path),
     post: (path, body = {}) => granted('POST', path, { body }),

@@ -3,7 +3,7 @@ import { holds, holdsAny } from '../text.ts';
 import { type ConsoleView, type Pause, SETTLE, type Typing } from './dialogue.ts';
 
 /** A boot loader that has been silent for this long is not about to count down. */
-const LOADER_PATIENCE = 20_000;
+const LOADER_SILENCE_MS = 20_000;
 
 export class BootWatch {
   readonly #view: ConsoleView;
@@ -29,8 +29,8 @@ export class BootWatch {
   }
 
   /** How long the console must have been silent before it may be woken. */
-  get clock(): number {
-    return !this.#stopped && (this.#inLoader || this.#booting) ? LOADER_PATIENCE : 0;
+  get silenceNeeded(): number {
+    return !this.#stopped && (this.#inLoader || this.#booting) ? LOADER_SILENCE_MS : 0;
   }
 
   hear(text: string): void {

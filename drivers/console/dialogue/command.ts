@@ -157,7 +157,7 @@ export class Command implements Dialogue<Ending> {
     return emptyLine(this.#view.dialect);
   }
 
-  /** A prompt that log messages have come behind, so that the cursor no longer stands at it. */
+  /** A prompt that log messages have followed, so that the cursor is no longer at it. */
   #findBuried({ quiet, calm }: Pause): Move<Ending> {
     const { screen, prompts } = this.#view;
     if (!screen.open) {
@@ -180,7 +180,7 @@ export class Command implements Dialogue<Ending> {
     const lines = [...screen.lines(), screen.tail].filter((line) => line.trim());
     if (/:$/.test(screen.tail.trim()) || holdsAny(lines.at(-1)?.trim() ?? '', dialect.questions)) return undefined;
     const echo = this.#command === '' ? -1 : lines.findLastIndex((line) => line.endsWith(this.#command));
-    // Of a prompt with no name, a comment or a quotation may have the look.
+    // A comment or a quotation may look like a prompt with no name.
     const standsIn = (line: string): boolean =>
       /\w/.test(prompts.current)
         ? line.startsWith(prompts.current.trimEnd())

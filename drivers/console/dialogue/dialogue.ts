@@ -45,7 +45,7 @@ export interface ConsoleView {
   readonly replies: readonly Reply[];
 }
 
-/** How long text must stand still before it is believed, in milliseconds. A known prompt needs no time. */
+/** How long text must stay unchanged before it is accepted, in milliseconds. A known prompt needs no time. */
 export const SETTLE = {
   /** A pager's mark that has been one before. */
   familiar: 5,

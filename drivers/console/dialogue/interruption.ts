@@ -1,4 +1,4 @@
-// Ends whatever a command that was given up has left running. It never presses Enter, which could be a yes.
+// Ends whatever an abandoned command has left running. It never presses Enter, which could confirm a question.
 import { holds, holdsAny } from '../text.ts';
 import { type ConsoleView, type Dialogue, type Move, type Pause, SETTLE } from './dialogue.ts';
 import { pagerAt, waitingAt } from './responder.ts';

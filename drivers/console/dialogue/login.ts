@@ -1,4 +1,4 @@
-// From whatever a console shows to a prompt that has proved itself, by coming again after an Enter.
+// From whatever a console shows to a confirmed prompt: one that comes again after an Enter.
 
 import { MASK } from '../../../harness/secrets/secrets.ts';
 import { DeviceError } from '../../../harness/testing/errors.ts';
@@ -79,7 +79,7 @@ export class Login implements Dialogue<undefined> {
     return this.#boot.stopped;
   }
 
-  /** The words with which the device turned the password down, where it did. */
+  /** The device's message when it refused the password, if it did. */
   get refusal(): string | undefined {
     return this.#refusal;
   }
@@ -142,7 +142,7 @@ export class Login implements Dialogue<undefined> {
   #finish(prompt: string): Move<undefined> {
     const { prompts, screen } = this.#view;
     const { text = prompt, above = [] } = this.#candidate ?? {};
-    // Learning both sightings shows a clock or a counter for what it is.
+    // Learning both versions reveals a clock or a counter in the prompt.
     prompts.learn(text);
     prompts.learn(prompt);
     const leads = screen.lines().filter((line) => line.trim() && above.some((seen) => resemblesLead(seen, line)));
@@ -183,14 +183,14 @@ export class Login implements Dialogue<undefined> {
     if (greeting && since >= SETTLE.unsure) return this.#type({ keys: greeting.keys });
     if (/[\])]/.test(last) && holdsAny(last, dialect.questions)) return undefined;
 
-    if (since < Math.max(this.#clock(last), this.#boot.clock)) return undefined;
+    if (since < Math.max(this.#silenceNeeded(last), this.#boot.silenceNeeded)) return undefined;
     this.#sparePrompts = true;
     if (this.#wakes++ === 0 && this.#options.interruptFirst) return { keys: dialect.interrupts[0] ?? '' };
     this.#candidate = text === undefined ? undefined : { text, above: screen.lines().slice(-3) };
     return { keys: (this.#sentPassword ? '' : KILL_LINE) + dialect.emptyLine, enter: true, shown: '' };
   }
 
-  #clock(lastSaid: string): number {
+  #silenceNeeded(lastSaid: string): number {
     if (this.#awaitsPassword) return AFTER_USER;
     if (this.#answered.password !== undefined && this.#wakes === 0 && /^\**$/.test(lastSaid)) return AFTER_PASSWORD;
     return SETTLE.silent * Math.min(Math.max(1, this.#wakes - 1), 8);
@@ -252,7 +252,7 @@ export class Login implements Dialogue<undefined> {
     this.#sparePrompts = false;
   }
 
-  /** With no word of refusal, the text may yet turn out to be part of a banner. */
+  /** With no message of refusal, the text may still be part of a banner. */
   #refuse(since: number): undefined {
     if (this.#refusal === undefined && since < SETTLE.silent) return undefined;
     throw new DeviceError('LOGIN', 'the device refused the login. Check <user> and <password>.');

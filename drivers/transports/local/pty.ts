@@ -20,7 +20,7 @@ function readLeftOver(fd: number): Buffer {
   return buffer.subarray(0, length);
 }
 
-/** Starts reading `pty` into `onData`, and gives the way to write to it. */
+/** Starts reading `pty` into `onData`, and returns the way to write to it. */
 export function pump(pty: IPty, onData: (bytes: Buffer) => void): (bytes: Uint8Array) => void {
   pty.onData((data: string | Buffer) => onData(typeof data === 'string' ? Buffer.from(data) : data));
   if (process.platform === 'win32') return (bytes) => pty.write(Buffer.from(bytes).toString());

@@ -26,7 +26,7 @@ function flockHolder(device: string): number {
   }
 }
 
-/** `process 4711 (minicom)`, or undefined where nobody is known to hold the port. */
+/** `process 4711 (minicom)`, or undefined if nobody is known to hold the port. */
 export function holderOf(device: string, lockFolder = '/var/lock'): string | undefined {
   if (process.platform === 'win32') return undefined;
   // minicom and ser2net leave a UUCP lock file with their process id.

@@ -52,7 +52,7 @@ function pumpWindows(port: Port, listener: LinkListener): Write {
   };
 }
 
-/** Starts reading `port` into `listener`, and gives the way to write to it. */
+/** Starts reading `port` into `listener`, and returns the way to write to it. */
 export function pump(port: Port, listener: LinkListener): Write {
   return 'poller' in port ? pumpPosix(port, listener) : pumpWindows(port, listener);
 }

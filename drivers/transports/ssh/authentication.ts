@@ -36,7 +36,7 @@ export class Authentication {
     return this.#passwordSent || this.#partlyAccepted || last === 'key' || last === 'agent';
   }
 
-  /** The error for a connection that ended during the login; undefined where that had not begun. */
+  /** The error for a connection that ended during the login; undefined if that had not begun. */
   cutShort(reason: string, refused: boolean): DeviceError | undefined {
     if (this.#tried.length === 0) return undefined;
     // Some devices refuse a password by hanging up, and it must not be tried again.

@@ -13,7 +13,7 @@ import type { HostKeyCheck } from './host-key.ts';
 
 export interface SshSession {
   readonly client: Client;
-  /** False where the server let us in with no credentials. */
+  /** False if the server let us in with no credentials. */
   readonly authenticated: boolean;
   /** Why the connection ended, as a clause; undefined while it holds. It is set before any channel closes. */
   dropReason(): string | undefined;

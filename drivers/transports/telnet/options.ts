@@ -39,7 +39,7 @@ class Side {
     this.#send(Buffer.of(IAC, this.#yes, option));
   }
 
-  /** The peer wants `option` on or off. True where that has turned it on. */
+  /** The peer wants `option` on or off. True if that has turned it on. */
   receive(option: number, wanted: boolean): boolean {
     const state = this.#states.get(option);
     const on = wanted && this.#accepted.has(option);

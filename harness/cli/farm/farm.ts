@@ -40,7 +40,7 @@ const ORDERS = {
   continue: { order: 'continue', done: 'continued', help: 'Go on with a run that is paused.', taken: 'goes on.' },
 } as const;
 
-/** Gives the run as it was before `change`. */
+/** Returns the run as it was before `change`. */
 function changeRun(
   options: FarmOptions,
   id: string,
@@ -96,7 +96,7 @@ const forget = farmCommand('forget', 'Take a bench whose worker is lost off the 
     }),
   );
 
-const errand = new Command('errand').action(async () =>
+const job = new Command('errand').action(async () =>
   (await import('../../farm/worker/job-main.ts')).runJob(guardPassword(farmUrl({}))),
 );
 
@@ -109,4 +109,4 @@ export const command: Command = new Command('farm')
   .addHelpText('after', '\nExample:\n  labrig farm --farm postgres://labrig@db/farm');
 for (const name of Object.keys(ORDERS) as (keyof typeof ORDERS)[]) command.addCommand(orderCommand(name));
 for (const each of [priority, forget, scheduleCommand, unscheduleCommand]) command.addCommand(each);
-command.addCommand(errand, { hidden: true });
+command.addCommand(job, { hidden: true });

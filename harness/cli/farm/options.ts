@@ -7,7 +7,7 @@ import { waitType } from '../lock-bench.ts';
 import { collect, typed } from '../options.ts';
 
 export interface FarmOptions {
-  /** True where it is given with no URL. */
+  /** True if it is given with no URL. */
   readonly farm?: string | true;
 }
 

@@ -31,8 +31,7 @@ function refuseUnfit(name: string, { sut, nagios, until = '' }: Options): void {
     throw new InputError(
       `"${name}" is no name for a schedule. Put a word such as nightly before the plan: up to 64 letters, digits, - and _.`,
     );
-  if (sut)
-    throw new InputError("A schedule runs on the farm's benches. In the place of --sut, pass --bench or --label.");
+  if (sut) throw new InputError("A schedule runs on the farm's benches. Instead of --sut, pass --bench or --label.");
   if (nagios) throw new InputError('Nobody reads what a scheduled run prints. Leave --nagios out.');
   if (/^\s*\d{4}-/.test(until))
     throw new InputError(`--until "${until}" comes only once. Give a time of day (06:00) or a duration (8h).`);
@@ -42,7 +41,8 @@ function tellOf({ manifest, outline }: SubmittedRun): void {
   for (const event of (JSON.parse(outline) as Outline).events)
     if (event.type === 'notice') printNotice(event.level === 'info' ? 'info' : 'warn', event.message);
   const secrets = (JSON.parse(manifest) as Manifest).secrets.map((name) => `-D ${name}=…`);
-  if (secrets.length > 0) printNotice('warn', `Secrets do not travel. Start the workers with ${secrets.join(' ')}.`);
+  if (secrets.length > 0)
+    printNotice('warn', `Secrets are not sent to the farm. Start the workers with ${secrets.join(' ')}.`);
 }
 
 async function schedule(given: string, plan: string | undefined, options: Options): Promise<void> {

@@ -19,7 +19,7 @@ export async function farmAccess(options: FarmOptions): Promise<FarmAccess | und
   if (!element) return undefined;
   const problems: Problem[] = [];
   const loaded = await (await import('../../plugin-loader/plugins.ts')).loadPlugins([[element]], props, problems);
-  // Plans can be built all the same, and each run says it again.
+  // Plans can be built anyway, and each run says it again.
   for (const problem of problems) printError(`warning: There is no Farm page. ${formatProblem(problem)}`);
   if (problems.length > 0) return undefined;
   const { url, labels, benches, priority, wait } = loaded['exec-unit'][0] as FarmExecUnit;

@@ -26,16 +26,38 @@ function stateOf({ now, benches, locks, queue, runs, schedules }: Overview): Far
   return {
     now,
     benches: benches.map(({ name, host, labels, state, since, detail }) => ({
-      ...{ name, host, labels, since, detail },
+      name,
+      host,
+      labels,
+      since,
+      detail,
       // Its worker notices a reservation a moment later.
       state: state === 'free' && reserved.has(farmBenchLock(name)) ? 'held' : state,
       reservations: reserved.get(farmBenchLock(name)) ?? [],
     })),
     queue: queue.map(({ run, name, user, priority, submitted, paused, waiting, suites, unserved }) => ({
-      ...{ id: run, name, user, priority, submitted, paused, waiting, suites, unserved },
+      id: run,
+      name,
+      user,
+      priority,
+      submitted,
+      paused,
+      waiting,
+      suites,
+      unserved,
     })),
     runs: runs.map(({ id, name, user, host, priority, labels, state, reason, submitted, ended, benches, ...run }) => ({
-      ...{ id, name, user, host, priority, labels, state, reason, submitted, ended, benches },
+      id,
+      name,
+      user,
+      host,
+      priority,
+      labels,
+      state,
+      reason,
+      submitted,
+      ended,
+      benches,
       suites: { all: run.suites.all, done: run.suites.done, running: run.suites.running },
       result: run.result && {
         exitStatus: run.result.exitStatus,
@@ -44,13 +66,19 @@ function stateOf({ now, benches, locks, queue, runs, schedules }: Overview): Far
       fault: run.errand?.fault,
     })),
     schedules: schedules.map(({ name, plan, user, cron, timeZone, due, lastDue, lastRun, fault }) => ({
-      ...{ name, plan, user, cron, timeZone, due, fault },
+      name,
+      plan,
+      user,
+      cron,
+      timeZone,
+      due,
+      fault,
       last: lastDue === undefined ? undefined : { id: lastRun, due: lastDue },
     })),
   };
 }
 
-/** Checks the URL only: the other pages must work while the database is away. */
+/** Checks the URL only: the other pages must work while the database is unavailable. */
 export async function reachFarm(access: FarmAccess): Promise<Farm> {
   const db = await Database.at(access.url, { connections: 2 });
   let migrated: Promise<void> | undefined;
@@ -83,7 +111,10 @@ export async function reachFarm(access: FarmAccess): Promise<Farm> {
   }
 
   return {
-    ...{ info: { name: db.name, declared: access.declared }, access, choiceOf, close: () => db.close() },
+    info: { name: db.name, declared: access.declared },
+    access,
+    choiceOf,
+    close: () => db.close(),
     state() {
       const forget = (): void => {
         look = undefined;

@@ -63,7 +63,11 @@ async function work(options: Options): Promise<void> {
   if (checkEvery < 1000) throw new InputError('--check-every must be 1s or more. For no checks, pass --no-check.');
   const say = (message: string): void => print(`${formatTime(Date.now())}  ${message}`);
   await runWorker(farmUrl(options), {
-    ...{ benches: benchesOf(options), props: propsOf(options), leaseMs, say, stop: stopSignal(say) },
+    benches: benchesOf(options),
+    props: propsOf(options),
+    leaseMs,
+    say,
+    stop: stopSignal(say),
     checkEveryMs: check ? checkEvery : undefined,
     folder: homeFile('farm'),
     project: project === undefined ? undefined : resolve(project),

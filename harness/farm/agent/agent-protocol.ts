@@ -1,5 +1,5 @@
-// What a worker and its agent ask of each other. An agent is a process in the shipped copy of one run, which runs that
-// run's shares on the worker's benches. It knows no database.
+// The calls between a farm's worker and its agent. An agent is a process in the copy of one run's project, which runs that
+// run's shares on the worker's benches. It does not use the database.
 import { type BirpcReturn, createBirpc } from 'birpc';
 import type { Health } from '../../model/worker-protocol.ts';
 import { messageOf } from '../../problems.ts';
@@ -43,21 +43,21 @@ export interface ShareEnd {
 }
 
 export interface AgentCalls {
-  /** Before `setUp`: starts the bench's host, so that its next run need not wait for that. */
+  /** Before `setUp`: starts the bench's test worker, so that its next run need not wait for that. */
   prestart(bench: BenchFile, props: AgentSetup['props']): Promise<void>;
   setUp(setup: AgentSetup): void;
-  /** Reads the bench's SUT file, and the plan. Touches no device. Gives the names that the bench is locked by. */
+  /** Reads the bench's SUT file, and the plan. Touches no device. Returns the names that the bench is locked by. */
   open(assignment: number, bench: BenchFile): Promise<{ readonly locks: readonly string[] } | Refusal>;
-  /** Holds a share against the bench. Touches no device. Gives the locks that it needs beside the bench's. */
+  /** Checks a share against the bench. Touches no device. Returns the locks that it needs besides the bench's. */
   check(assignment: number, share: number): Promise<{ readonly locks: readonly string[] } | Refusal>;
   /** Takes the bench's locks on this host. */
   hold(assignment: number): Promise<Holding>;
   health(assignment: number, repair: boolean): Promise<Health>;
-  /** `earlier` holds the events of the share's earlier visits. */
+  /** `earlier` holds the events of the share's earlier assignments. */
   run(assignment: number, share: number, earlier: readonly string[]): Promise<ShareEnd | Refusal>;
   /** Tears down, and frees the bench. */
   close(assignment: number): Promise<void>;
-  /** Ends a visit's tests as a stop does, but leaves them for another bench. */
+  /** Ends an assignment's tests as a stop does, but leaves them for another bench. */
   evict(assignment: number, reason: string): void;
   order(order: Order, reason: string): void;
   /** Closes the plugins, before the process is ended. */

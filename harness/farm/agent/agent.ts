@@ -120,13 +120,13 @@ export class Agent implements AgentCalls {
 
   #bench(number: number): WorkerBench {
     const bench = this.#benches.get(number);
-    if (!bench) throw new Error(`Visit ${number} has no bench.`);
+    if (!bench) throw new Error(`Assignment ${number} has no bench.`);
     return bench;
   }
 
   #assignment(number: number): Assignment {
     const assignment = this.#assignments.get(number);
-    if (!assignment) throw new Error(`Visit ${number} is not open.`);
+    if (!assignment) throw new Error(`Assignment ${number} is not open.`);
     return assignment;
   }
 }

@@ -1,5 +1,5 @@
-// One bench's stay with a run that is directed from elsewhere. The ordinary scheduler walks the plan, and is dealt its
-// top-level suites a share at a time. So fixtures and connections last from one share to the next.
+// One bench's part in a farm's run. The ordinary scheduler walks the plan, and gets its top-level suites a share at a time.
+// So fixtures and connections last from one share to the next.
 import { mkdirSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { version as ownVersion } from '../../locations.ts';
@@ -37,7 +37,7 @@ export interface AssignmentSetup {
   readonly worker: WorkerCalls;
 }
 
-/** The scheduler is waiting to be dealt something. */
+/** The scheduler is waiting for its next suites. */
 interface SuiteRequest {
   readonly halt: Outcome | undefined;
   give(nodes: readonly PlanNode[] | undefined): void;
@@ -69,7 +69,7 @@ export class Assignment {
       bench.workers.setProperty(name, value);
   }
 
-  /** Throws an `InputError` where the bench cannot run it. Gives the locks on the resources that its tests name. */
+  /** Throws an `InputError` where the bench cannot run it. Returns the locks on the resources that its tests name. */
   async check(share: number): Promise<string[]> {
     const { run, bench, plan } = this.#setup;
     const { top } = plan;
@@ -157,13 +157,21 @@ export class Assignment {
     let steps = number * ASSIGNMENT_SPAN;
     const benchRun = new BenchRun(
       {
-        ...{ request, folder, props, bus, control, log, broken, suiteSource, execUnits: run.plugins['exec-unit'] },
-        ...{
-          tracker: new ResultTracker(bus, true, number * ASSIGNMENT_SPAN),
-          queue: new ResourceQueue(),
-          nextStep: () => ++steps,
-        },
-        ...{ operator: undefined, limit, spread: undefined },
+        request,
+        folder,
+        props,
+        bus,
+        control,
+        log,
+        broken,
+        suiteSource,
+        execUnits: run.plugins['exec-unit'],
+        tracker: new ResultTracker(bus, true, number * ASSIGNMENT_SPAN),
+        queue: new ResourceQueue(),
+        nextStep: () => ++steps,
+        operator: undefined,
+        limit,
+        spread: undefined,
         earlier: {
           folder,
           record: bus.record,
@@ -175,14 +183,15 @@ export class Assignment {
         },
       },
       {
-        ...{
-          name: bench.name,
-          sut: bench.sut,
-          workers: bench.workers,
-          link: bench.link(),
-          survey: await bench.survey(),
-        },
-        ...{ root: plan.root, choices: plan.choices, checked: this.#checked, activeFixtures: [] },
+        name: bench.name,
+        sut: bench.sut,
+        workers: bench.workers,
+        link: bench.link(),
+        survey: await bench.survey(),
+        root: plan.root,
+        choices: plan.choices,
+        checked: this.#checked,
+        activeFixtures: [],
       },
     );
     this.#benchRun = benchRun;

@@ -1,4 +1,4 @@
-// The storage of a visit: it hands the events, and the files that they name, to the worker.
+// The storage of an assignment: it sends the events, and the files that they name, to the farm's worker.
 import { type Dirent, readdirSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import type { RunEvent } from '../../model/events.ts';
@@ -22,7 +22,7 @@ function entriesOf(folder: string): Dirent[] {
 }
 
 export interface Places {
-  /** The visit's own, in the place of the run's. */
+  /** The assignment's own, instead of the run's. */
   readonly folder: string;
   /** The shipped copy of the project. */
   readonly copy: string;
@@ -86,8 +86,9 @@ export class RelayStorage implements Storage {
     if (this.#lines === '' && this.#files.length === 0) return;
     const { folder, copy, root } = this.#places;
     const batch: Batch = {
-      ...{ assignment: this.#assignment, share: this.#share },
-      // Paths are told as they are where the run is read.
+      assignment: this.#assignment,
+      share: this.#share,
+      // Paths are rewritten to those of the host that reads the run.
       events: this.#lines
         .replaceAll(inJson(displayPath(join(folder, 'work'))), 'work')
         .replaceAll(inJson(copy), () => inJson(root)),

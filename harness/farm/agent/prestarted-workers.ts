@@ -1,5 +1,5 @@
-// Hosts that are started while their benches idle. Starting Node and loading an SSH library is most of the time from a
-// run's arrival to its first test. They load no code of a user's, since that comes with the run.
+// Test workers that are started while their benches are idle. Starting Node and loading an SSH library is most of the time
+// from a run's arrival to its first test. They load no user's code, since that comes with the run.
 import { builtinDrivers } from '../../builtins.ts';
 import { allNodes } from '../../model/sut-node.ts';
 import { Log } from '../../results/log.ts';
@@ -9,7 +9,7 @@ import { loadSut, type SutFile } from '../../sut/sut-file.ts';
 import type { BenchFile } from './agent-protocol.ts';
 import type { WorkerBench } from './worker-bench.ts';
 
-/** The benches that come to a run at all come at once. */
+/** The benches that join a run do so at once. */
 const KEPT_MS = 10_000;
 
 export interface Started {
@@ -34,7 +34,7 @@ export class PrestartedWorkers {
     await link.query({ ask: 'preload', words });
   }
 
-  /** Keeps the host of a check that has passed, unless the bench has classes of a user's. Says whether it did. */
+  /** Keeps the test worker of a check that has passed, unless the bench has classes of a user's. Says whether it did. */
   keep({ name, sut, workers }: WorkerBench, link: WorkerLink): boolean {
     const classes = wordsIn(sut, ['class']);
     if (this.#started.has(name) || !classes.every((each) => Object.hasOwn(builtinDrivers, each))) return false;
@@ -42,7 +42,7 @@ export class PrestartedWorkers {
     return true;
   }
 
-  /** The bench's host, with the working folder and the environment that one would get now. */
+  /** The bench's test worker, with the working folder and the environment that one would get now. */
   take(name: string): Started | undefined {
     const started = this.#started.get(name);
     this.#started.delete(name);

@@ -1,4 +1,4 @@
-// Goes on with a share that another visit began: what is finished stands, and the rest runs here.
+// Continues a share that another assignment began: finished results are kept, and the rest runs here.
 
 import type { RunEvent } from '../../model/events.ts';
 import type { TestResult } from '../../model/record.ts';
@@ -10,7 +10,7 @@ import type { BenchRun } from '../../scheduler/bench-run.ts';
 /** What the record is made of. Steps and console lines are most of a run, and play no part in it. */
 const OF_RESULTS = new Set(['planned', 'attempt-start', 'attempt-end', 'test-end', 'property', 'mark']);
 
-/** Gives the tests that had passed, and run again for the sake of those that are left. */
+/** Returns the tests that had passed, and run again because the remaining tests depend on them. */
 function reopenNeeded(benchRun: BenchRun, nodes: readonly PlanNode[], secretSetters: ReadonlySet<unknown>): TestNode[] {
   const { tracker } = benchRun.run;
   const resultOf = ({ id, repetition }: TestNode): TestResult | undefined => tracker.known({ id, repetition });
@@ -32,7 +32,7 @@ function reopenNeeded(benchRun: BenchRun, nodes: readonly PlanNode[], secretSett
   for (const { needs = [] } of due) {
     for (const needed of needs.flatMap(({ tests, always }) => (always ? [] : tests))) {
       const result = resultOf(needed);
-      // It left another bench as its dependants expect, and not this one.
+      // It prepared another bench for its dependants, and not this one.
       if (result && result.bench !== benchRun.name) reopen(needed, result);
     }
   }
@@ -54,7 +54,7 @@ export async function resumeShare(
   const earlier = await readResumeState(folder, [bus.record.start, ...events]);
   for (const event of events) if (event.type !== 'property') bus.record.add(event);
   const results = earlier.record.tests().flatMap(({ key }) => bus.record.test(key) ?? []);
-  // Those of fixtures, hooks and monitors are a bench's own, and were ended with their visit.
+  // Those of fixtures, hooks and monitors are a bench's own, and were ended with their assignment.
   tracker.adopt(results.filter(({ role }) => !role));
   for (const [mark, value] of earlier.marks) {
     const [kind, key, depth] = mark.split(':');

@@ -25,7 +25,7 @@ export interface PlanOnBench {
   readonly choices: readonly Choice[];
   /** The group whose children are handed out. */
   readonly top: Group;
-  /** Throws where the share is not here what it was where it was sent from. */
+  /** Throws if the share is not here what it was where it was sent from. */
   nodesOf(share: number): readonly PlanNode[];
 }
 
@@ -40,7 +40,7 @@ export class ShippedRun {
   readonly loadedProject: LoadedProject;
   readonly plugins: Plugins;
   readonly #discovery: Discovery;
-  /** The host of the bench that is reading. One reads at a time, so that each file is loaded for it once. */
+  /** The test worker of the bench that is reading. One reads at a time, so that each file is loaded for it once. */
   #reader: (() => WorkerLink) | undefined;
   #reading: Promise<unknown> = Promise.resolve();
   #common: PlanOnBench | undefined;
@@ -57,7 +57,9 @@ export class ShippedRun {
     const missing = manifest.secrets.filter((name) => !Object.hasOwn(own, name));
     if (missing.length > 0) {
       const given = missing.map((name) => `-D ${name}=…`).join(' ');
-      throw new InputError(`Secrets do not travel, and its worker lacks one. Start the worker with ${given}.`);
+      throw new InputError(
+        `Secrets are not sent to the farm, and its worker lacks one. Start the worker with ${given}.`,
+      );
     }
     process.env.LABRIG_SHIPPED = root;
     mkdirSync(join(root, manifest.cwd), { recursive: true });

@@ -1,4 +1,4 @@
-// One of a worker's benches with its host process: what it is locked by, and whether it is fit.
+// One of a farm worker's benches with its test worker: its locks and its health.
 
 import { acquire, type Hold } from '../../locks/acquire.ts';
 import type { BenchRequirements } from '../../model/bench-requirements.ts';
@@ -13,7 +13,7 @@ import { loadSut, type SutFile } from '../../sut/sut-file.ts';
 import type { BenchFile, Holding } from './agent-protocol.ts';
 import type { PrestartedWorkers } from './prestarted-workers.ts';
 
-/** A ladder of recovery may wait for several boots. */
+/** A recovery may wait for several boots. */
 const HEALTH_MS = 60 * 60_000;
 
 export type BenchSetup = Pick<LoadedProject, 'props' | 'seed' | 'nodeOptions' | 'request'>;
@@ -25,7 +25,7 @@ export class WorkerBench {
   #link: WorkerLink | undefined;
   #survey: Promise<BenchRequirements> | undefined;
   #hold: Hold | undefined;
-  /** Its last check left nothing behind in its host. */
+  /** Its last check passed, so its test worker can be reused. */
   #sound = false;
 
   /** Throws an `InputError` where the SUT file cannot be read. */
@@ -42,7 +42,7 @@ export class WorkerBench {
     this.workers.setUp({ sut: this.sut.snapshot(), props, seed, timeoutFactor });
   }
 
-  /** A host that answers queries. It is replaced if it has died. */
+  /** A test worker that answers queries. It is replaced if it has died. */
   link(): WorkerLink {
     if (!this.#link || this.#link.cause !== undefined) this.#link = this.workers.open();
     return this.#link;
@@ -72,7 +72,7 @@ export class WorkerBench {
     }
   }
 
-  /** Offers its host to `standby`, where that is given. */
+  /** Offers its test worker to `prestarted`, if that is given. */
   async close(prestarted?: PrestartedWorkers): Promise<void> {
     if (!(this.#sound && this.#link && prestarted?.keep(this, this.#link))) {
       await this.#link?.exit();

@@ -1,4 +1,4 @@
-// Takes up a run that goes on elsewhere, or has ended there: into a new folder, or into the one that holds a part of it.
+// Follows a farm's run, going or ended: into a new folder, or into the one that holds a part of it.
 
 import { existsSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
@@ -48,7 +48,7 @@ function refuseEnded({ folder, record: { end } }: ResumeState): void {
   throw new InputError(`The run in ${shown} has ended. To run what did not pass, use --rerun-failed ${shown}.`);
 }
 
-/** With `earlier` it goes on in that folder, which the caller has occupied. */
+/** With `earlier` it continues in that folder, which the caller owns. */
 export async function attach(
   id: string,
   request: RunRequest,
@@ -75,7 +75,8 @@ export async function attach(
     const folder = earlier?.folder ?? makeRunFolder(request.out, project.results);
     if (!earlier) leave = occupy(folder);
     return await follow({ request, project, plugins, log }, environment, dispatcher, {
-      ...{ folder, outline },
+      folder,
+      outline,
       earlier: earlier && { record: earlier.record, relayed: await relayedIn(folder) },
     });
   } finally {

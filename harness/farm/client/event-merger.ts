@@ -1,5 +1,5 @@
-// Turns the news from benches elsewhere into the events of one run. The same news always give the same events, so any
-// number may follow a run, and one who was killed can go on where the journal ends.
+// Merges the events from a farm's benches into the events of one run. The same input always gives the same events, so any
+// number of processes may follow a run, and a killed one can continue where its journal ends.
 
 import type { EventBody, Failure, PlannedTest, RunEvent } from '../../model/events.ts';
 import { failureBeforeInterruption, type Outcome, passedAfterInterruption } from '../../model/outcome.ts';
@@ -23,7 +23,7 @@ interface Result {
   ended: boolean;
   /** Its last attempt that failed. */
   failed?: Extract<RunEvent, { type: 'attempt-end' }>;
-  /** What had gone wrong in an attempt that was then cut. */
+  /** The failure in an attempt that was then interrupted. */
   doubt?: string;
 }
 
@@ -45,14 +45,14 @@ export class EventMerger {
   readonly #byShare = new Map<number | undefined, Result[]>();
   readonly #claimedUpTo = new Map<number | undefined, number>();
   readonly #open = new Map<Result, OpenAttempt>();
-  /** By visit. */
+  /** By assignment. */
   readonly #hooks = new HookTracker<number | undefined>();
 
   constructor(outline: Outline) {
     this.#outline = outline;
   }
 
-  /** The events that come before any news. */
+  /** The events that come before any from the farm. */
   begin(): RunEvent[] {
     const { events, shares, start } = this.#outline;
     const planned = shares.flatMap(({ provisional }, share) => (provisional ? [] : this.#announce(share)));
@@ -79,7 +79,7 @@ export class EventMerger {
     return bodies.map((body) => ({ ...body, time: farmEvent.time }));
   }
 
-  /** Each test of the share has its result, so what no bench will do is its last hooks and tear-downs. */
+  /** Each test of the share has its result, so only its last hooks and tear-downs will not run. */
   #unfinishedHooks({ share, status, message }: Extract<FarmEvent, { type: 'unserved' }>): EventBody[] {
     const { list = 0, bench } = this.#outline.shares[share] ?? {};
     const last = this.#outline.lists[list]?.at(-1);
@@ -110,13 +110,13 @@ export class EventMerger {
     });
   }
 
-  /** A test of the plan is the same on whichever bench it ends up, unless each bench runs it. */
+  /** A test of the plan is the same on whichever bench runs it, unless each bench does. */
   #identityOf({ id, role, bench, repetition = 1 }: Omit<PlannedTest, 'key'>, share: number | undefined): string {
     return [role ? bench : this.#outline.shares[share ?? -1]?.bench, role, id, repetition].join('\0');
   }
 
   #add(test: Omit<PlannedTest, 'key'>, share: number | undefined, claimed: boolean): Result {
-    // Two visits may each count the rounds of a loop, or the failures of a fixture, from the same number.
+    // Two assignments may each count the rounds of a loop, or the failures of a fixture, from the same number.
     let { repetition } = test;
     while (test.caseOf === undefined && this.#byIdentity.has(this.#identityOf({ ...test, repetition }, share)))
       repetition = (repetition ?? 1) + 1;
@@ -181,7 +181,7 @@ export class EventMerger {
     return { ...event, test: result.key };
   }
 
-  /** Ends the attempts that a visit has left open. */
+  /** Ends the attempts that an assignment has left open. */
   #cut(isMeant: (open: OpenAttempt) => boolean, cause = 'Its bench left the run.'): EventBody[] {
     const bodies: EventBody[] = [];
     for (const [result, open] of this.#open) {
@@ -189,7 +189,7 @@ export class EventMerger {
       this.#open.delete(result);
       const { attempt, startTime, lastTime, failure } = open;
       const [test, durationMs] = [result.key, lastTime - startTime];
-      // A test runs again from its start. What a monitor saw beside finished tests will not come again.
+      // A test runs again from its start. A monitor's failures beside finished tests will not recur, so they are kept.
       const { status, message } = (result.role && failure) || { status: 'interrupted' as const, message: cause };
       const failures = [{ status, message }, ...(failure && !result.role ? [failure] : [])];
       bodies.push({ type: 'attempt-end', test, attempt, status, durationMs, message, failures });

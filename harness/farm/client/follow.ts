@@ -1,4 +1,4 @@
-// Follows a run that goes on elsewhere, and keeps its folder as that of a run here is kept.
+// Follows a farm's run, and writes its folder as a local run does.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
 import type { RunEvent } from '../../model/events.ts';
@@ -40,7 +40,7 @@ async function keepFile(
 function passOrders({ control, bus }: RunOutput, dispatcher: Dispatcher, id: string): () => void {
   let passing = Promise.resolve();
   const pass = (order: Parameters<Dispatcher['order']>[1], reason = ''): void => {
-    // A disk that is full here is no reason to waste the night there.
+    // A full disk on this host must not stop the run on the farm.
     if (control.exitStatus === EXIT.broken) return;
     passing = passing
       .then(() => dispatcher.order(id, order, reason))
@@ -49,7 +49,7 @@ function passOrders({ control, bus }: RunOutput, dispatcher: Dispatcher, id: str
   control.onEnding = pass;
   if (control.stopReason !== undefined) pass(control.signal.aborted ? 'stop' : 'finish', control.stopReason);
   const unwatch = control.onPause((paused) => {
-    // An order to end lifts the pause by itself. Were it lifted first, the next test could start in between.
+    // An order to end lifts the pause by itself. If the pause were lifted first, the next test could start in between.
     if (control.stopReason === undefined) pass(paused ? 'pause' : 'continue');
   });
   return () => {
@@ -58,7 +58,7 @@ function passOrders({ control, bus }: RunOutput, dispatcher: Dispatcher, id: str
   };
 }
 
-/** Gives the run's last news; undefined where this process can store no more. */
+/** Returns the run's last farm event; undefined if this process can store no more. */
 async function relay(
   output: RunOutput,
   dispatcher: Dispatcher,
@@ -95,16 +95,16 @@ export async function follow(
   const stops = [watchOver(output, embedded), passOrders(output, dispatcher, start.id)];
   try {
     const over = await relay(output, dispatcher, following).catch((error: unknown) => {
-      const message = `The run can no longer be followed, and goes on. Take it up again with --resume. ${messageOf(error)}`;
+      const message = `The run can no longer be followed, and goes on. Follow it again with --resume. ${messageOf(error)}`;
       output.bus.notice('error', message);
       control.stop(message, EXIT.broken);
       return undefined;
     });
     const wanted = outline.publish !== false;
-    // What is to be sent nowhere is claimed too, or it would count as followed by nobody.
+    // A run with no publishers is claimed too, or it would count as having no follower.
     const claimed = (publish || !wanted) && over && (await dispatcher.claimPublishing(start.id).catch(() => true));
     const ending = {
-      // A bench keeps to the limit by itself, so the run may have ended before it was told to.
+      // A bench applies the limit by itself, so the run may have ended before it was told to.
       stopped: over ? (over.stopped ?? listener?.reason) : control.stopReason,
       time: over?.time,
       publish: wanted && claimed === true,

@@ -9,7 +9,7 @@ export function objectsIn({ children }: SutNode): string[] {
   return [...new Set(holders.map(({ name }) => name.toLowerCase()))];
 }
 
-/** The one of those that a path leads into; undefined where only a SUT file can tell. */
+/** The one of those that a path leads into; undefined if only a SUT file can tell. */
 export function objectOf(path: string): string | undefined {
   // An object may itself be called sut.
   if (/^\s*(\.\/)?sut\b/i.test(path)) return undefined;

@@ -1,4 +1,4 @@
-// Stands for whichever bench will run a plan, and notes whether the plan asked it anything.
+// A placeholder for the bench that will run a plan. It records whether the plan read anything from it.
 import type { SutNode } from '../../model/sut-node.ts';
 import { SutFile } from '../../sut/sut-file.ts';
 
@@ -6,7 +6,12 @@ import { SutFile } from '../../sut/sut-file.ts';
 export const UNKNOWN = '${sut:';
 
 export const NO_ELEMENTS: SutNode = {
-  ...{ name: 'sut', key: 'sut', text: '', attributes: [], children: [], problems: [] },
+  name: 'sut',
+  key: 'sut',
+  text: '',
+  attributes: [],
+  children: [],
+  problems: [],
   at: { file: '', line: 1, column: 1 },
 };
 

@@ -1,4 +1,4 @@
-// Hands a run to a dispatcher: the project, the shares, and what those who follow it must know.
+// Submits a run to a dispatcher: the project, the shares, and what its followers must know.
 import { isAbsolute, join, relative, resolve } from 'node:path';
 import type { EventBody } from '../../model/events.ts';
 import type { RunRequest } from '../../model/request.ts';
@@ -35,9 +35,7 @@ function refuseAttended({ hold, stepByStep, fixtures }: RunRequest): void {
   const given = { '--hold or --pause-on-failure': hold, '--step': stepByStep, '--in-fixture': fixtures?.from };
   const [option] = Object.entries({ ...given, '--stay-in-fixture': fixtures?.stay }).find(([, value]) => value) ?? [];
   if (option)
-    throw new InputError(
-      `${option} is for a bench at hand, which others do not queue for. Leave it out, or pass --sut.`,
-    );
+    throw new InputError(`${option} is for a local bench, which others do not queue for. Leave it out, or pass --sut.`);
 }
 
 /** The environment variables that these files read, less the secret ones. */
@@ -61,9 +59,22 @@ function manifestOf(prepared: Prepared, split: SplitPlan, shares: readonly Plann
   const sender = declarationOf.get(split.sender);
   const { id, name, version } = outline.start;
   return {
-    ...{ format: MANIFEST_FORMAT, id, name, version, secrets, alike: split.alike, depth: split.depth },
+    format: MANIFEST_FORMAT,
+    id,
+    name,
+    version,
+    secrets,
+    alike: split.alike,
+    depth: split.depth,
     request: {
-      ...{ props, seed, rerun, timeoutFactor, isolation, nodeOptions, fixtures, summary: withoutSecrets(summary)[0] },
+      props,
+      seed,
+      rerun,
+      timeoutFactor,
+      isolation,
+      nodeOptions,
+      fixtures,
+      summary: withoutSecrets(summary)[0],
       plan: plan === undefined ? undefined : portable(plan),
       selection: {
         ...selection,
@@ -96,10 +107,10 @@ async function assign(
   return { benches, events, shares: benches.map((bench) => ({ ...whole, bench, list: 0 })) };
 }
 
-/** Of a run that is made from a copy of the project which has travelled already. */
+/** For a run that is started from a copy of the project that is already in the farm. */
 export interface Origin extends Pick<SubmittedRun, 'id' | 'user' | 'files'> {
   readonly env: Manifest['env'];
-  /** They head the run. */
+  /** The run's first events. */
   readonly events: readonly EventBody[];
 }
 
@@ -120,7 +131,7 @@ function splitOf({ remote }: Prepared): SplitPlan {
 
 const lostFile = (path: string): Promise<never> => Promise.reject(new InputError(`The farm no longer has ${path}.`));
 
-/** All that is sent. Throws an `InputError` where the run cannot travel. */
+/** All that is sent. Throws an `InputError` if the run cannot be sent. */
 export async function prepareSubmission(
   prepared: Prepared,
   deadline: Date | undefined,
@@ -142,7 +153,8 @@ export async function prepareSubmission(
     format: MANIFEST_FORMAT,
     start: { ...(maskEvent(start) as typeof start), time: Date.now() },
     limit: request.stopAfter ? { most: request.stopAfter, probation: idsUnderPassRate([split.root]) } : undefined,
-    ...{ formats, publish },
+    formats,
+    publish,
     events: [
       ...(origin?.events ?? []),
       ...(request.rerun ? [notice('info', `This runs again what went wrong in the run ${request.rerun.of}.`)] : []),
@@ -154,7 +166,11 @@ export async function prepareSubmission(
     shares: shares.map(({ list, bench, digest }) => ({ list, bench, provisional: digest ? undefined : true })),
   };
   return {
-    ...{ id: start.id, name: outline.start.name, user: start.user, files: packed.files, read: packed.read },
+    id: start.id,
+    name: outline.start.name,
+    user: start.user,
+    files: packed.files,
+    read: packed.read,
     shares: shares.map(({ name, objects, bench }) => ({ name: mask(name), objects, bench })),
     manifest: JSON.stringify({ ...manifestOf(prepared, split, shares, outline), ...(origin && { env: origin.env }) }),
     outline: JSON.stringify(outline),
@@ -182,7 +198,7 @@ export async function sendAndFollow(
   }
 }
 
-/** Gives the run's id. */
+/** Returns the run's id. */
 export function sendDetached(request: RunRequest, environment: RunEnvironment, origin?: Origin): Promise<string> {
   return withPrepared(
     request,

@@ -1,4 +1,4 @@
-// Reads a plan with no bench at hand, and cuts it into the shares that benches elsewhere will run.
+// Reads a plan without a bench, and splits it into the shares that a farm's benches will run.
 
 import type { EventBody, PlannedTest } from '../../model/events.ts';
 import type { ExecUnit } from '../../model/slots.ts';
@@ -25,7 +25,7 @@ export interface PlannedShare {
   readonly objects: readonly string[];
   /** Absent for the whole plan. */
   readonly members?: readonly string[];
-  /** Absent where a bench may give it other tests. */
+  /** Absent if a bench may give it other tests. */
   readonly digest?: string;
   readonly tests: readonly Omit<PlannedTest, 'key'>[];
 }
@@ -37,7 +37,7 @@ export interface SplitPlan extends RemotePlan {
   /** The plan reads the same on every bench. */
   readonly alike: boolean;
   readonly depth: number;
-  /** None where no test is selected. */
+  /** None if no test is selected. */
   readonly shares: readonly PlannedShare[];
   readonly events: readonly EventBody[];
   /** The files that the plan and its tests are written in. */
@@ -46,11 +46,11 @@ export interface SplitPlan extends RemotePlan {
 
 type Checks = ReadonlyMap<Runnable, CheckedCall>;
 
-/** It is only for the lack of a bench, or comes of a value that the stand-in made up. */
+/** It is caused only by the lack of a bench, or by a value that the placeholder made up. */
 const isFromPlaceholder = ({ message }: Problem): boolean =>
   [NO_BENCH, UNKNOWN, 'Pass --sut FILE'].some((sign) => message.includes(sign));
 
-/** What is sure to be used. A branch may turn on the bench, so it does not count. */
+/** The objects that are certainly used. A branch may depend on the bench, so it does not count. */
 function objectsOf(nodes: readonly PlanNode[], checked: Checks): string[] {
   const sure = nodes.flatMap(testsOf).filter((test) => !ancestorsOf(test).some(({ choice }) => choice));
   const live = sure.filter((test) => test.settings.skip === undefined && checked.get(test)?.skip === undefined);
@@ -149,7 +149,13 @@ export async function splitPlan(
     node.type === 'test' && node.code.kind === 'module' ? [node.at.file, node.code.ref.file] : [node.at.file],
   );
   return {
-    ...{ name, sender, dispatcher: await sender.dispatcher(), root, choices, shares, events },
+    name,
+    sender,
+    dispatcher: await sender.dispatcher(),
+    root,
+    choices,
+    shares,
+    events,
     empty: shares.length === 0,
     alike: !placeholder.asked,
     depth: whole ? 0 : ancestorsOf(top).length,

@@ -1,4 +1,5 @@
-// Which bench has which share. A visit is one bench's stay with a run, and lasts no longer than its worker's lease.
+// Which bench has which share. An assignment is the time that one bench spends on one run, and lasts no longer than its
+// worker's lease. Its SQL name is "visit".
 import { hostname } from 'node:os';
 import type { Database, Sql } from '../../../plugins/storage/postgres/database.ts';
 import { Taker } from './queue.ts';
@@ -18,7 +19,7 @@ import {
 } from './runs.ts';
 import { storable } from './tables.ts';
 
-/** A suite that brings down whichever host runs it must not go through them all. */
+/** A suite that crashes each host that runs it must not go through them all. */
 const MOST_LOSSES = 3;
 
 export interface AssignmentId {
@@ -32,7 +33,7 @@ export interface Claim extends AssignmentId {
   readonly name: string;
 }
 
-/** What became of a share that a bench had claimed. */
+/** The outcome of a share that a bench had claimed. */
 export type ShareOutcome =
   | { readonly kind: 'done' | 'returned' }
   /** The bench proved to be held or down, so the share's wait for one that can serve it goes on counting. */
@@ -48,7 +49,7 @@ const UNSUITED = `select r.id as run, null::integer as share, case when command 
   where b.name = $1 and (command is not null or not labrig.suits(b, n, r))
   union all select run, share, null from labrig.refusals where bench = $1`;
 
-/** The flags of the jobs that this bench must pass over. */
+/** The flags of the jobs that this bench must skip. */
 async function forbiddenTo(sql: Sql, bench: string): Promise<string[]> {
   const rows = await sql.query<{ run: string; share: number | null; need: number | null }>(UNSUITED, [bench]);
   return rows.map(({ run, share, need }) => {
@@ -65,8 +66,8 @@ export class Claims {
   }
 
   /**
-   * The first share of the queue that suits the bench. It joins `current`, where that is a visit to the same run.
-   * The run `shunned` comes after all others.
+   * The first share of the queue that suits the bench. It joins `current`, if that is an assignment to the same run. The run
+   * `lastChoice` comes after all others.
    */
   async take(
     holder: string,
@@ -117,7 +118,7 @@ async function claimJob(
      select number from begun union all select number from joined`,
     [run, share, current?.run === run ? current.assignment : null, holder, bench, hostname()],
   );
-  if (!assignment) throw new Error('its visit has been given up');
+  if (!assignment) throw new Error("this bench's assignment was cancelled");
   return { run, share, name: row.name, assignment: assignment.number };
 }
 
@@ -148,7 +149,7 @@ export function releaseShare(db: Database, { run, assignment, share }: Claim, ou
   });
 }
 
-/** Ends a visit; with a `cause`, as one that was cut. Safe to repeat, and for anybody to call. */
+/** Ends an assignment; with a `cause`, as interrupted. Safe to repeat, and for any process to call. */
 export function endAssignment(db: Database, { run, assignment }: AssignmentId, cause?: string): Promise<void> {
   return db.transaction(async (sql) => {
     const row = await lockRun(sql, run);
@@ -174,7 +175,7 @@ export function endAssignment(db: Database, { run, assignment }: AssignmentId, c
   });
 }
 
-/** The events that earlier visits have stored for a share. */
+/** The events that earlier assignments have stored for a share. */
 export async function eventsOfShare(sql: Sql, { run, share }: Claim): Promise<string[]> {
   const rows = await sql.query<{ body: string }>(
     `select body from labrig.log where run = $1 and share = $2 and kind = 'events' order by entry`,

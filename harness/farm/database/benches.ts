@@ -14,7 +14,7 @@ export interface Offer {
 
 export interface FarmBench extends Offer {
   readonly host: string;
-  /** `lost` where its worker went without a word. */
+  /** `lost` if its worker disappeared. */
   readonly state: BenchState | 'lost';
   /** What it runs, who holds it, or what is wrong with it. */
   readonly detail: string | null;
@@ -27,7 +27,7 @@ export function labelsIn(texts: readonly string[]): string[] {
   return [...new Set(labels)].sort();
 }
 
-/** Gives the host of the worker that has a bench of this name already. What the bench had refused, it is asked again. */
+/** Returns the host of the worker that already has a bench of this name. The bench's earlier refusals are cleared. */
 export async function offerBench(
   sql: Sql,
   holder: string,
@@ -57,12 +57,12 @@ export async function setBenchState(
   );
 }
 
-/** For a worker that stops in good order. The benches of one that is lost stay listed, so that they are missed. */
+/** For a worker that shuts down cleanly. The benches of a lost worker stay listed, so that people notice. */
 export async function withdrawBenches(sql: Sql, holder: string): Promise<void> {
   await sql.query('delete from labrig.benches where holder = $1', [holder]);
 }
 
-/** False where it has a worker, or is not known. */
+/** False if it has a worker, or is not known. */
 export async function forgetBench(sql: Sql, name: string): Promise<boolean> {
   const forgotten = await sql.query(
     `delete from labrig.benches b where name = $1

@@ -145,7 +145,7 @@ export async function* getBlobs(db: Database, digests: readonly string[]): Async
   }
 }
 
-/** `keep` is SQL that selects the digests still in use. A day's grace covers a run that is being submitted. */
+/** `keep` is SQL that selects the digests still in use. The delay of a day covers a run that is being submitted. */
 export async function dropBlobs(sql: Sql, keep: string): Promise<void> {
   await sql.query(
     `DELETE FROM labrig.blobs WHERE digest IN (

@@ -10,7 +10,7 @@ export interface CronSchedule {
 
 const CRON_FORM = `Write minute, hour, day, month and weekday, in quotes: --cron '0 2 * * 1-5'.`;
 
-/** Undefined where it never comes again. */
+/** Undefined if it never comes again. */
 export function nextDue({ cron, timeZone }: CronSchedule, after: Date): Date | undefined {
   return new Cron(cron, { timezone: timeZone }).nextRun(after) ?? undefined;
 }
@@ -59,7 +59,9 @@ export function readCronSchedule(given: {
 /** `2030-01-31 02:00` */
 export function timeIn(timeZone: string, time: Date | number): string {
   const format = new Intl.DateTimeFormat('en', {
-    ...{ timeZone, hourCycle: 'h23', year: 'numeric' },
+    timeZone,
+    hourCycle: 'h23',
+    year: 'numeric',
     ...({ month: '2-digit', day: '2-digit', hour: '2-digit', minute: '2-digit' } as const),
   } as Intl.DateTimeFormatOptions);
   const { year, month, day, hour, minute } = Object.fromEntries(

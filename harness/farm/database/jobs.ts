@@ -1,4 +1,5 @@
-// Work that any worker can do, and that takes no bench. An errand is a worker's for no longer than its lease lasts.
+// Jobs: work that any worker can do, and that needs no bench. A worker holds a job no longer than its lease lasts. The SQL
+// name of a job is "errand".
 import { hostname } from 'node:os';
 import type { Database, Sql } from '../../../plugins/storage/postgres/database.ts';
 import { addJobs, removeJobs, Taker } from './queue.ts';
@@ -6,7 +7,7 @@ import { storable } from './tables.ts';
 
 export const JOB_CHANNEL = 'labrig_errands';
 const TASK = 'errand';
-/** One that brings down whoever takes it must not go round for ever. */
+/** A job that crashes each worker that takes it must not be retried for ever. */
 const MOST_TRIES = 8;
 /** For how long a run that has ended is left to its own follower. */
 const UNFOLLOWED = '1 minute';
@@ -21,16 +22,16 @@ export interface FarmJob {
   readonly subject: string;
   /** A worker that has not refused it is up. */
   readonly others: boolean;
-  /** It is not to be tried again: its taker gives it up. */
+  /** It must not be tried again: the worker that takes it records its failure. */
   readonly spent: boolean;
   /** Of its last try. */
   readonly fault: string | null;
 }
 
 export interface RetryReason {
-  /** Absent where it was only handed back. */
+  /** Absent if it was only handed back. */
   readonly fault?: string;
-  /** This worker would fare no better a second time. */
+  /** A second try on this worker would fail too. */
   readonly refused?: boolean;
   /** It was never begun, so it does not count as a try. */
   readonly untried?: boolean;
@@ -38,7 +39,7 @@ export interface RetryReason {
 
 const jobFlag = (id: number): string => `errand ${id}`;
 
-/** For the errand `e`, and the lease $1. */
+/** For the job `e`, and the lease $1. */
 const OTHERS = 'exists (select from labrig.benches where holder <> $1 and holder <> all(e.refused))';
 
 const TAKEN = `select id, kind, coalesce(run, schedule) as subject, ${OTHERS} as others, fault,
@@ -49,7 +50,7 @@ const WAITING = `select id, kind, extract(epoch from due - now()) * 1000 as ms,
     case when $1 = any(refused) and tries < ${MOST_TRIES} then ${OTHERS} else false end as barred
   from labrig.errands e where state = 'waiting' and due is not null`;
 
-/** `change` is SQL that makes errands wait, and that `returning` can follow. */
+/** `change` is SQL that makes jobs wait, and that `returning` can follow. */
 export async function queueJobs(sql: Sql, change: string, values: readonly unknown[] = []): Promise<void> {
   const rows = await sql.query<{ id: number; kind: JobKind; time: string; priority: number }>(
     `with changed as (${change} returning *)
@@ -59,7 +60,10 @@ export async function queueJobs(sql: Sql, change: string, values: readonly unkno
   );
   if (rows.length === 0) return;
   const jobs = rows.map(({ id, kind, time, priority }) => ({
-    ...{ key: jobFlag(id), payload: { id }, priority, time },
+    key: jobFlag(id),
+    payload: { id },
+    priority,
+    time,
     flags: [kind, jobFlag(id)],
   }));
   await addJobs(sql, TASK, jobs);
@@ -76,7 +80,7 @@ export async function dropStart(sql: Sql, schedule: string): Promise<void> {
   );
 }
 
-/** A follower is a process and its connections, so a run that needs no steering gets one only when it has ended. */
+/** A follower costs a process and its connections, so a run that needs no control gets one only when it has ended. */
 export function addFollowing(sql: Sql, run: string, steered: boolean): Promise<void> {
   const change = 'insert into labrig.errands (run, kind, due) values ($1, $2, case when $3 then now() end)';
   return queueJobs(sql, change, [run, steered ? 'steer' : 'report', steered]);
@@ -104,7 +108,7 @@ export async function sweepJobs(db: Database): Promise<void> {
   });
 }
 
-/** The errands of one lease. What changes one is safe to repeat, and does nothing once it has passed to another. */
+/** The jobs of one lease. What changes one is safe to repeat, and does nothing once it has passed to another. */
 export class FarmJobs {
   readonly #db: Database;
   readonly #holder: string;
@@ -116,7 +120,9 @@ export class FarmJobs {
     this.#taker = new Taker(db, TASK);
   }
 
-  /** The first that is due and of no kind that is `full`; else the milliseconds until one may be. `begun` are in hand. */
+  /**
+   * The first that is due and of no kind that is `full`; otherwise the milliseconds until one may be. `begun` are running.
+   */
   async take(begun: readonly number[], full: readonly JobKind[]): Promise<FarmJob | number> {
     // The answer to an earlier call may have been lost on its way.
     const [held] = await this.#db.query<FarmJob>(TAKEN, [this.#holder, begun]);
@@ -147,7 +153,7 @@ export class FarmJobs {
 
   handBack({ id }: FarmJob, { fault, refused = false, untried = false }: RetryReason): Promise<void> {
     const tries = fault === undefined || untried ? 0 : 1;
-    // The pause grows with the tries, so that they outlast a passing trouble.
+    // The delay grows with the tries, so that they outlast a temporary fault.
     const change = `update labrig.errands set state = 'waiting', holder = null, folder = null, fault = coalesce($3, fault),
         tries = tries + $4, refused = case when $5 then refused || holder else refused end,
         due = now() + case when $5 then 0 else $4 * tries * tries end * interval '1 s'

@@ -1,4 +1,4 @@
-// A run's log: all news of it, in one order. Workers write, and followers read.
+// A run's log: all its farm events, in one order. Workers write, and followers read.
 import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Database } from '../../../plugins/storage/postgres/database.ts';
@@ -14,7 +14,7 @@ const MOST_BYTES = 4 * 1024 * 1024;
 
 interface Entry {
   readonly assignment: number;
-  /** Among those of its visit, from 1. */
+  /** Among those of its assignment, from 1. */
   readonly number: number;
   readonly kind: 'events' | 'file';
   readonly share: number | undefined;
@@ -23,7 +23,7 @@ interface Entry {
   failed(error: unknown): void;
 }
 
-/** Stores what a worker's benches tell of one run. All that gathers during one statement goes into the next. */
+/** Stores the events of one run from a worker's benches. All that arrives during one statement goes into the next. */
 export class LogWriter {
   readonly #db: Database;
   readonly #run: string;
@@ -39,7 +39,7 @@ export class LogWriter {
     this.#signal = signal;
   }
 
-  /** Rejects where the visit has been given up. */
+  /** Rejects if the assignment was cancelled. */
   addEvents(assignment: AssignmentId['assignment'], share: number | undefined, lines: string): Promise<void> {
     return this.#add({ assignment, share, kind: 'events', body: lines });
   }
@@ -85,7 +85,7 @@ export class LogWriter {
         { signal: this.#signal },
       );
       for (const { assignment, stored, failed } of entries) {
-        if (row?.over.includes(assignment)) failed(new Error('the farm has given this bench up'));
+        if (row?.over.includes(assignment)) failed(new Error("this bench's assignment was cancelled"));
         else stored();
       }
     } catch (error) {

@@ -1,4 +1,4 @@
-// The whole farm at a glance, as plain JSON data. Times are the database's, in milliseconds since 1970.
+// The state of the whole farm, as plain JSON data. Times are the database's, in milliseconds since 1970.
 
 import { type Database, millis, type Sql } from '../../../plugins/storage/postgres/database.ts';
 import type { LockState } from '../../locks/lock-record.ts';
@@ -32,7 +32,7 @@ export interface RunView {
   readonly until?: number;
   readonly ended?: number;
   readonly suites: { readonly all: number; readonly done: number; readonly running: number; readonly waiting: number };
-  /** Those that are at it now. */
+  /** The benches that run it now. */
   readonly benches: readonly string[];
   /** Where somebody has followed it to its end. `counts` is by status. */
   readonly result?: {
@@ -74,7 +74,7 @@ export interface ScheduleView {
   readonly since: number;
   readonly cron: string;
   readonly timeZone: string;
-  /** In the past where it waits for a worker. Absent where it never comes again. */
+  /** In the past where it waits for a worker. Absent if it never comes again. */
   readonly due?: number;
   readonly lastDue?: number;
   readonly lastRun?: string;
@@ -158,10 +158,12 @@ export function overview(db: Database): Promise<Overview> {
     const results = await resultsOf(sql, ended);
     const shortages = await listShortages(sql);
     return {
-      ...{ farm: db.name, now },
+      farm: db.name,
+      now,
       benches: (await listBenches(sql)).map(({ since, detail, ...bench }) => ({
         ...bench,
-        ...{ since: since.getTime(), detail: detail ?? undefined },
+        since: since.getTime(),
+        detail: detail ?? undefined,
       })),
       locks: await listLocks(sql),
       queue: (await views<QueueView>(sql, QUEUE)).map((entry) => ({
@@ -174,7 +176,9 @@ export function overview(db: Database): Promise<Overview> {
   });
 }
 
-/** Stops its running tests, and gives up the rest. False where it had ended. Throws an `InputError` where there is no such run. */
+/**
+ * Stops its running tests, and gives up the rest. False if it had ended. Throws an `InputError` where there is no such run.
+ */
 export async function cancel(db: Database, id: string, by: string): Promise<boolean> {
   const run = await db.transaction((sql) => orderRun(sql, id, 'stop', `It was cancelled by ${by}.`));
   if (!run) throw await noSuchRun(db, id);

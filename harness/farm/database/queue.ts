@@ -12,14 +12,14 @@ const SCHEMA = 'labrig_queue';
 const STEPS = ['select'];
 
 export interface QueueEntry<Payload> {
-  /** A second job with the same key takes the place of the first. */
+  /** A second entry with the same key replaces the first. */
   readonly key: string;
   readonly payload: Payload;
   /** The higher goes first, then the earlier. */
   readonly priority: number;
   /** SQL's text of a time. It is not taken before then. */
   readonly time: string;
-  /** A taker can pass over the jobs that have a flag. */
+  /** A taker can skip the jobs that have a flag. */
   readonly flags: readonly string[];
 }
 
@@ -28,7 +28,7 @@ let loaded: typeof import('graphile-worker') | undefined;
 function library(): typeof import('graphile-worker') {
   if (loaded) return loaded;
   // Node 20's `require` follows no links while the last thing that was looked at is a socket or a pipe, such as a stale
-  // lock's. A library behind a link, as with pnpm, is then loaded twice over, and this one is left broken for good.
+  // lock's. A library behind a link, as with pnpm, is then loaded twice over, and this one is left broken permanently.
   statSync(process.execPath, { throwIfNoEntry: false });
   loaded = createRequire(import.meta.url)('graphile-worker') as typeof import('graphile-worker');
   return loaded;

@@ -1,4 +1,4 @@
-// A run's way through the farm's tables. Each function here is a part of its caller's transaction.
+// The changes of a run in the farm's tables. Each function here is a part of its caller's transaction.
 import type { Sql } from '../../../plugins/storage/postgres/database.ts';
 import { addJobs, removeJobs } from './queue.ts';
 import { storable, WORK_CHANNEL } from './tables.ts';
@@ -63,14 +63,17 @@ export async function enqueue(sql: Sql, run: string, shares: readonly number[]):
     [run, shares],
   );
   const jobs = rows.map(({ share, need, priority, time }) => ({
-    ...{ key: shareFlag(run, share), payload: { run, share }, priority, time },
+    key: shareFlag(run, share),
+    payload: { run, share },
+    priority,
+    time,
     flags: [runFlag(run), shareFlag(run, share), needFlag(need)],
   }));
   await addJobs<ShareJob>(sql, SHARE_TASK, jobs);
   await wakeWorkers(sql);
 }
 
-/** Gives the run as it was; undefined where there is none. The shares that benches have stay there. */
+/** Returns the run as it was; undefined if there is none. The shares that benches have stay there. */
 export async function setPriority(sql: Sql, run: string, priority: number): Promise<RunRow | undefined> {
   const row = await lockRun(sql, run);
   if (!row || row.ended) return row;
@@ -118,7 +121,7 @@ export async function endIfOver(sql: Sql, run: string): Promise<void> {
   await sql.query('delete from labrig.refusals where run = $1', [run]);
 }
 
-/** Gives the run as it was; undefined where there is none. An order to end is never taken back. */
+/** Returns the run as it was; undefined if there is none. An order to end is never taken back. */
 export async function orderRun(
   sql: Sql,
   run: string,

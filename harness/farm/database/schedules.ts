@@ -1,4 +1,4 @@
-// Runs that come again. Each schedule has one errand, which waits in the queue until it is due.
+// Runs that repeat. Each schedule has one job, which waits in the queue until it is due.
 import { hostname } from 'node:os';
 import type { Sql } from '../../../plugins/storage/postgres/database.ts';
 import { type CronSchedule, nextDue } from './cron.ts';
@@ -28,14 +28,14 @@ async function setDue(sql: Sql, name: string, due: Date | undefined): Promise<vo
   await queueJobs(sql, `insert into labrig.errands (schedule, kind, due) values ($1, 'start', $2)`, [name, due]);
 }
 
-/** By its errand, which goes when its due time changes. By its name, it could be one that is not due yet. */
+/** By its job, which goes when its due time changes. By its name, it could be one that is not due yet. */
 export async function readSchedule(sql: Sql, job: number): Promise<DueSchedule | undefined> {
   const query = `select name, plan, account as user, cron, time_zone as "timeZone", recipe, files, due, now()
     from labrig.schedules where name = (select schedule from labrig.errands where id = $1)`;
   return (await sql.query<DueSchedule>(query, [job]))[0];
 }
 
-/** Takes the place of one of the same name. If the times are the same, so is when it is due, even where that has passed. */
+/** Replaces one of the same name. If the times are the same, its due time stays, even if that has passed. */
 export async function putSchedule(sql: Sql, schedule: Schedule): Promise<{ due: Date; replaced: boolean }> {
   const { name, plan, user, cron, timeZone, recipe, files } = schedule;
   const [old] = await sql.query<CronSchedule & { due: Date }>(
@@ -56,7 +56,7 @@ export async function putSchedule(sql: Sql, schedule: Schedule): Promise<{ due: 
   return { due, replaced: old !== undefined };
 }
 
-/** False where there is none. The runs that it has started go on. */
+/** False if there is none. The runs that it has started go on. */
 export async function dropSchedule(sql: Sql, name: string): Promise<boolean> {
   await dropStart(sql, name);
   return (await sql.query('delete from labrig.schedules where name = $1 returning name', [name])).length > 0;

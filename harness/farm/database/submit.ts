@@ -21,13 +21,13 @@ export function putFiles(db: Database, { files, read }: Pick<SubmittedRun, 'file
   );
 }
 
-/** Safe to repeat: a run is known by its id. `project` is the name that its history goes by. */
+/** Safe to repeat: a run is known by its id. `project` is the project's name in history. */
 export async function submit(db: Database, run: SubmittedRun, terms: Terms, project: string): Promise<void> {
   await putFiles(db, run);
   await db.transaction((sql) => addRun(sql, run, terms, project));
 }
 
-/** Its files are there already. False where the run is too. */
+/** Its files are there already. False if the run is too. */
 export async function addRun(
   sql: Sql,
   run: Omit<SubmittedRun, 'read' | 'root'>,

@@ -1,4 +1,4 @@
-// The farm has no master. What one would do is done by whichever worker or follower comes by first.
+// The farm's maintenance. There is no master: any worker or follower does it when it is due.
 import type { Database } from '../../../plugins/storage/postgres/database.ts';
 import { expireHolders } from '../leases/leases.ts';
 import { endAssignment } from './assignments.ts';
@@ -11,7 +11,7 @@ export const SWEEP_MS = 1000;
 const TIDY_MS = 60 * 60_000;
 /** For how long a run that has ended can be attached to. */
 export const KEPT_DAYS = 30;
-/** For how long a bench whose worker was lost is still missed. */
+/** For how long a bench whose worker was lost stays listed. */
 const MISSED_DAYS = 7;
 
 const BLOBS_IN_USE = `

@@ -1,7 +1,7 @@
 // The farm's tables. A stored format: add steps, and change none.
 //
 // Whatever changes a run first locks its row in labrig.runs. So the entries of its log are numbered with no gap and become
-// visible in that order, and a visit that has been given up can add no more of them.
+// visible in that order, and an assignment that has been given up can add no more of them.
 import { Database, type DatabaseOptions } from '../../../plugins/storage/postgres/database.ts';
 import { migrateLeases } from '../leases/leases.ts';
 import { migrateBlobs } from './blobs.ts';

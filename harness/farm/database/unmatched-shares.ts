@@ -22,7 +22,7 @@ interface Unserved extends Want {
   readonly run: string;
   readonly number: number;
   readonly name: string;
-  /** Null where it has only now been found out. */
+  /** Null if it has only now been found out. */
   readonly waitedMs: number | null;
   readonly waitMs: number;
   readonly lockWaitMs: number | null;
@@ -50,7 +50,7 @@ function some(names: readonly string[]): string {
   return firstFew(names, MOST_NAMED);
 }
 
-/** What it lacks for good, where it does. */
+/** What it permanently lacks, if anything. */
 function lackOf(bench: FarmBench, { labels, objects, refusals }: Want): string | undefined {
   const lacks = [
     ...labels.filter((label) => !bench.labels.includes(label)).map((label) => `no label "${label}"`),
@@ -85,7 +85,7 @@ function whatIsMissing(want: Want, all: readonly FarmBench[]): string {
   return lines.slice(0, 2 * MOST_NAMED).join('\n');
 }
 
-/** Does to shares of one run, for which the same is missing, what is due. */
+/** Reports or blocks the shares of one run for which the same is missing. */
 function settle(db: Database, shares: readonly Unserved[], missing: string, waitMs: number): Promise<void> {
   const run = shares[0]?.run ?? '';
   return db.transaction(async (sql) => {

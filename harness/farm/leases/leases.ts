@@ -33,7 +33,7 @@ export interface LockOptions {
   readonly owner?: string;
   /** The reservations that let it through: those with these ids, and all of this user's. */
   readonly passes?: { readonly ids: readonly string[]; readonly user?: string };
-  /** Where it is refused, it keeps its place in the line until it has the locks or unlocks. */
+  /** If it is refused, it keeps its place in the queue until it has the locks or unlocks. */
   readonly queue?: boolean;
 }
 
@@ -93,13 +93,13 @@ export class Lease {
     return lease;
   }
 
-  /** Aborted for good, with an `Error` that says why. `end` does not abort it. */
+  /** Aborted permanently, with an `Error` that says why. `end` does not abort it. */
   get lost(): AbortSignal {
     this.#renewal.check();
     return this.#loss.signal;
   }
 
-  /** All or none, and safe to repeat. Gives who is in the way. */
+  /** All or none, and safe to repeat. Returns who blocks it. */
   async lock(
     group: string,
     locks: readonly string[],

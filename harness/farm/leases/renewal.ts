@@ -1,4 +1,4 @@
-// Keeps one holder's row alive, and knows for how long it can count on it.
+// Renews one holder's row, and knows for how long the lease is certain to be valid.
 import pg from 'pg';
 import type { Database } from '../../../plugins/storage/postgres/database.ts';
 
@@ -41,7 +41,7 @@ export class Renewal {
     this.#terms = terms;
     this.#elapsed = elapsed;
     this.#pool = new pg.Pool({ ...db.pool.options, max: PARTS, idleTimeoutMillis: terms.ms, allowExitOnIdle: true });
-    // The next renewal tells of a connection that broke.
+    // The next renewal describes a connection that broke.
     this.#pool.on('error', () => {});
   }
 
@@ -50,7 +50,7 @@ export class Renewal {
     this.#renewIn(this.#terms.ms / PARTS - this.#elapsed());
   }
 
-  /** Gives the lease up where its time has passed. A timer alone would be late after a freeze. */
+  /** Gives the lease up if its time has passed. A timer alone would be late after a freeze. */
   check(): void {
     if (this.#stopped || this.#left() > this.#terms.ms * TOO_LATE) return;
     const cause = this.#trouble ?? 'this process was held up, or the database did not answer';

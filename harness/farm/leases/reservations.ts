@@ -22,7 +22,7 @@ export async function listLocks(sql: Sql): Promise<LockState[]> {
   return rows.map(({ standing }) => standing);
 }
 
-/** Writes it whatever else stands: the caller looks for rivals afterwards. Gives its end. */
+/** Writes it whatever else stands: the caller looks for rivals afterwards. Returns its end. */
 export async function putReservation(sql: Sql, reservation: Reservation, ms: number): Promise<number> {
   const { id, locks, user, host, purpose } = reservation;
   const [row] = await sql.query<{ until: number }>(
@@ -38,7 +38,7 @@ export async function dropReservation(sql: Sql, id: string): Promise<void> {
   await sql.query('delete from labrig.reservations where id = $1', [id]);
 }
 
-/** What each bench of the farm took when a worker last offered it. Empty where the database serves only for locks. */
+/** What each bench of the farm took when a worker last offered it. Empty if the database serves only for locks. */
 export async function knownBenches(sql: Sql): Promise<Map<string, string[]>> {
   const [table] = await sql.query<{ there: boolean }>(`select to_regclass('labrig.benches') is not null as there`);
   const rows = table?.there

@@ -1,4 +1,4 @@
-// Finds all that is a bench's own, starting from the XML files of a project: SUT files, what they include and read,
+// Finds all files that belong to a bench, starting from the XML files of a project: SUT files, what they include and read,
 // their keys, and the secrets in them. No SUT file is loaded, so nothing here changes what this process masks.
 import { statSync } from 'node:fs';
 import { homedir } from 'node:os';
@@ -11,7 +11,7 @@ import { localFile } from '../../xml/local-file.ts';
 import { filesReadBy, isInclude, readLoosely, rootOf, type Value, valuesOf } from './xml-scan.ts';
 
 export interface BenchFiles {
-  /** By real path. `what` follows the file's name in a sentence; `plainly` is where nobody expects it to travel. */
+  /** By real path. `what` follows the file's name in a sentence; `plainly` means that nobody expects it to be sent. */
   readonly files: Map<string, { readonly what: string; readonly plainly: boolean }>;
   readonly secrets: Set<string>;
   /** What they give as `<class>` or `<dialect>`. */
@@ -89,7 +89,7 @@ export function findBenchFiles(
   for (const [file, text] of markup) if (rootOf(text) === 'sut') follow(file, SUT_FILE);
   const read = (file: string): void => {
     const owner = displayPath(file);
-    // Comments are read too: an old password is often still good somewhere.
+    // Comments are read too: an old password is often still valid somewhere.
     const text = markup.get(file) ?? readLoosely(file) ?? '';
     for (const value of valuesOf(text)) {
       const { name, element } = value;

@@ -1,4 +1,4 @@
-// Decides of each file whether it may leave this host, and words the reason where it may not.
+// Decides for each file whether it may be sent to the farm, and gives the reason if not.
 import { statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
 import type { Project } from '../../plan/defaults.ts';
@@ -16,7 +16,7 @@ export interface Exclusion {
   readonly remedy: string;
   /** Where in the file. */
   readonly at?: Position;
-  /** Nobody expects it to travel, so nothing is said unless it is needed. */
+  /** Nobody expects it to be sent, so it is reported only if the run needs it. */
   readonly expected?: boolean;
 }
 
@@ -38,7 +38,10 @@ export class FilePolicy {
     this.lookForBenches();
   }
 
-  /** Among the files gained since the last look. A SUT file in an installed package is a sample, with no secret of this lab. */
+  /**
+   * Searches the files added since the last call. A SUT file in an installed package is a sample, with no secret of this
+   * lab.
+   */
   lookForBenches(): void {
     const { files, links, ignoredXml } = this.#fileSet;
     const linked = [...links].flatMap(([path, target]) => (files.has(target) ? path : []));
@@ -79,9 +82,9 @@ export class FilePolicy {
     }
     if (!facts.holds || facts.holds.what === 'doubt') return facts;
     const at = { file, line: facts.holds.line, column: facts.holds.column };
-    if (facts.holds.what === 'secret') return { because: 'holds a secret', remedy: USE_SUT, at };
+    if (facts.holds.what === 'secret') return { because: 'contains a secret', remedy: USE_SUT, at };
     return {
-      because: 'holds a private key',
+      because: 'contains a private key',
       remedy: 'Keep the key on the workers, and name it in their SUT files.',
       at,
     };
@@ -93,10 +96,10 @@ export function isExcluded(verdict: FileScan | Exclusion): verdict is Exclusion 
 }
 
 export function refusal(file: string, { because, remedy, at }: Exclusion, askedAt: Position | undefined): Problem {
-  const message = `${displayPath(file)} ${because}, so it cannot travel to the farm, and the run needs it. ${remedy}`;
+  const message = `${displayPath(file)} ${because}, so it cannot be sent to the farm, and the run needs it. ${remedy}`;
   return { message, at: at ?? askedAt };
 }
 
 export function notice(file: string, { because, at }: Exclusion): string {
-  return `${at ? formatPosition(at) : displayPath(file)} stays here: it ${because}.`;
+  return `${at ? formatPosition(at) : displayPath(file)} was not sent to the farm: it ${because}.`;
 }

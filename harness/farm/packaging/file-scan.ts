@@ -61,13 +61,13 @@ export class FileScanner {
       // It only saves time.
     }
     const salt = String(stored.salt ?? randomBytes(16).toString('hex'));
-    // A plain hash would give short passwords away.
+    // A plain hash would reveal short passwords.
     const search = scryptSync(JSON.stringify([version(), secrets.toSorted()]), salt, 16, { N: 4096 }).toString('hex');
     this.#before = (stored.search === search && stored.files) || {};
     this.#now = { salt, search, files: {} };
   }
 
-  /** Throws where the file cannot be read. */
+  /** Throws if the file cannot be read. */
   of(file: string, stats: Stats): FileScan {
     const known = this.#known.get(file);
     if (known) return known;

@@ -1,5 +1,5 @@
-// Gathers what may travel. A file is known by its real path and a link stays a link, so the copy has the shape of the
-// original: a module that is reached in two ways is still one, and pnpm's folders need no rule of their own.
+// Collects the files that may be sent. A file is known by its real path and a link stays a link, so the copy has the shape
+// of the original: a module that is reached in two ways is still one, and pnpm's folders need no rule of their own.
 import { type Dirent, lstatSync, readdirSync, realpathSync, type Stats, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
@@ -25,11 +25,11 @@ export class FileSet {
   /** Where each link lies, and the real path that it leads to. */
   readonly links = new Map<string, string>();
   readonly emptyFolders = new Set<string>();
-  /** The folders whose content travels unless a rule says otherwise. */
+  /** The folders whose content is sent unless a rule says otherwise. */
   readonly trees: string[] = [];
   /** Files that are private by their name, or by that of a link to them. */
   readonly credentials = new Set<string>();
-  /** XML files that stay, and may be SUT files. */
+  /** XML files that are not sent, and may be SUT files. */
   readonly ignoredXml: string[] = [];
   readonly notices: string[] = [];
   readonly #skipped: readonly string[];
@@ -74,13 +74,13 @@ export class FileSet {
     for (const folder of folders) this.addFolder(folder);
   }
 
-  /** A folder that travels even where it is ignored. */
+  /** A folder that is sent even where it is ignored. */
   addFolder(path: string): void {
     const folder = this.resolveLinks(path);
     if (!this.#walked.has(folder)) this.#walk({ folder, rules: NO_RULES }, true);
   }
 
-  /** An installed one travels whole. */
+  /** An installed one is sent whole. */
   addPackage(folder: string): void {
     this.#walk({ folder, rules: NO_RULES }, false);
   }
@@ -113,19 +113,19 @@ export class FileSet {
     try {
       return readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1));
     } catch {
-      if (!quietly) this.notices.push(`${displayPath(folder)} stays here: it cannot be read.`);
+      if (!quietly) this.notices.push(`${displayPath(folder)} was not sent to the farm: it cannot be read.`);
       return [];
     }
   }
 
-  /** Gives the folder to walk, where the entry is one. */
+  /** Returns the folder to walk, where the entry is one. */
   #take(path: string, entry: Dirent, rules: Rules, withGit: boolean): FolderWalk | undefined {
     let stats: Stats | undefined;
     try {
       if (!entry.isDirectory()) stats = statSync(path);
     } catch {
       if (withGit && !isIgnored(rules, path, false))
-        this.notices.push(`${displayPath(path)} stays here: it leads nowhere.`);
+        this.notices.push(`${displayPath(path)} was not sent to the farm: it leads nowhere.`);
       return undefined;
     }
     const isFolder = stats?.isDirectory() ?? true;
@@ -134,7 +134,7 @@ export class FileSet {
     const ignored = isIgnored(rules, path, isFolder);
     if (!isFolder && ignored && /\.xml$/i.test(path)) this.ignoredXml.push(path);
     if (entry.name.includes('\\')) {
-      if (!ignored) this.notices.push(`${displayPath(path)} stays here: it has a backslash in its name.`);
+      if (!ignored) this.notices.push(`${displayPath(path)} was not sent to the farm: it has a backslash in its name.`);
       return undefined;
     }
     if (entry.isDirectory()) return { folder: path, rules: rulesBelow(rules, path), ignored };
@@ -149,16 +149,16 @@ export class FileSet {
 
   #takeLink(path: string, isFolder: boolean, ofProject: boolean): FolderWalk | undefined {
     const target = this.resolveLinks(path);
-    // Its target travels, or stays, by its own name.
+    // Whether its target is sent depends on the target's own name.
     if (this.isInTree(target) || !ofProject) return undefined;
     const isPrivate = target.split(/[/\\]/).some((part) => isCredentialName(part, true));
     if (isPrivate || [...this.trees, this.#home].some((folder) => isInside(target, folder))) {
       this.links.delete(path);
       const why = isPrivate ? 'holds credentials' : 'holds the project or your home folder';
-      this.notices.push(`${displayPath(path)} stays here: it leads to ${target}, which ${why}.`);
+      this.notices.push(`${displayPath(path)} was not sent to the farm: it leads to ${target}, which ${why}.`);
       return undefined;
     }
-    this.notices.push(`${displayPath(path)} leads out of the project, so ${target} travels too.`);
+    this.notices.push(`${displayPath(path)} leads out of the project, so ${target} is sent too.`);
     if (!isFolder) return void this.addFile(path);
     this.trees.push(target);
     return { folder: target, rules: NO_RULES };

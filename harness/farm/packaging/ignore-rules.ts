@@ -1,5 +1,5 @@
-// What .gitignore and .labrigignore leave out. The first is read as git reads it. The second has the last word, and
-// there the last line that matches wins, so `!` brings a file back even from a folder that is left out.
+// What .gitignore and .labrigignore leave out. The first is read as git reads it. The second overrides it, and there the
+// last line that matches wins, so `!` includes a file even from a folder that is left out.
 import { existsSync, statSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
 import ignore, { type Ignore } from 'ignore';
@@ -31,7 +31,7 @@ const matcherOf = (patterns: string[]): Ignore =>
   ignore({ ignoreCase: process.platform !== 'linux', allowRelativePaths: true }).add(patterns);
 
 function linesOf(file: string): string[] {
-  // One that cannot be read is an error, or what it leaves out would travel.
+  // One that cannot be read is an error, or what it leaves out would be sent.
   if (!existsSync(file) || !statSync(file).isFile()) return [];
   return looseText(readBytes(file))
     .split(/\r\n?|\n/)

@@ -1,4 +1,4 @@
-// Gives each real path its place in a parcel, whose top stands for the nearest folder that holds them all.
+// Gives each real path its place in a package, whose top stands for the nearest folder that holds them all.
 import nodePath, { type PlatformPath } from 'node:path';
 import type { Layout } from '../../shipped-paths.ts';
 
@@ -10,7 +10,7 @@ export interface Shape {
   readonly emptyFolders: readonly string[];
 }
 
-/** A Windows drive or share becomes a folder, for a parcel that draws on two. */
+/** A Windows drive or share becomes a folder, for a package that draws on two. */
 function partsOf(path: string, { parse, sep }: PlatformPath): string[] {
   const { root } = parse(path);
   const drive = root.replace(/[^\p{L}\d]+/gu, '_').replace(/^_|_$/g, '');
@@ -19,9 +19,9 @@ function partsOf(path: string, { parse, sep }: PlatformPath): string[] {
 
 export interface LaidOut {
   placeOf(path: string): string;
-  /** Absent where the files say it all. */
+  /** Absent if the files say it all. */
   readonly layout?: Layout;
-  /** The links whose target does not travel. */
+  /** The links whose target is not sent. */
   readonly broken: readonly string[];
 }
 

@@ -1,4 +1,4 @@
-// The npm packages that travel: each is found as Node finds it, and brings all that it depends on.
+// The npm packages that are sent: each is found as Node finds it, and brings all that it depends on.
 import { existsSync, readFileSync, statSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { isInside } from '../../paths.ts';
@@ -49,7 +49,7 @@ export class Packages {
     this.#root = root;
   }
 
-  /** Gives whether `specifier`, as imported in `folder`, is a package. */
+  /** Returns whether `specifier`, as imported in `folder`, is a package. */
   add(specifier: string, folder: string): boolean {
     const name = packageNameOf(specifier);
     // The worker's own labrig runs the tests, and types do not run at all.

@@ -1,4 +1,4 @@
-// A project to a parcel: all that a run may use, and nothing that is secret or a bench's own.
+// Packs a project: all that a run may use, and nothing that is secret or belongs to a bench.
 import { existsSync, statSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import { join, relative, resolve, sep } from 'node:path';
@@ -28,12 +28,12 @@ function checkNeeded(fileSet: FileSet, needed: readonly string[]): void {
       const real = realPath(path);
       if (fileSet.isInTree(real) || fileSet.files.has(real) || isInstalled(path)) return [];
       const remedy = 'Move it in, or name its folder in labrig.xml: <repository name="…" path="…"/>.';
-      return { message: `${displayPath(path)} is outside the project, so it cannot travel to the farm. ${remedy}` };
+      return { message: `${displayPath(path)} is outside the project, so it cannot be sent to the farm. ${remedy}` };
     }),
   );
 }
 
-/** The files that pass, and what the user should know of the others. Throws where a needed one does not. */
+/** The files that pass, and what the user should know of the others. Throws if a needed one does not. */
 function filterFiles(
   fileSet: FileSet,
   policy: FilePolicy,
@@ -53,7 +53,7 @@ function filterFiles(
       if (ofPackage && file.endsWith('.node')) native.add(ofPackage);
       if (verdict.holds && !ofPackage) doubts.push(formatPosition({ file, ...verdict.holds }));
     } else if (needed.has(file)) problems.push(refusal(file, verdict, needed.get(file)));
-    // Many a package comes with keys for its own tests.
+    // Many packages come with keys for their own tests.
     else if (!verdict.expected && !(ofPackage && /[/\\](tests?|examples?|fixtures)[/\\]|\.md$/.test(file)))
       notices.push(notice(file, verdict));
   }
@@ -61,13 +61,13 @@ function filterFiles(
   if (doubts.length > 0) {
     const places = firstFew(doubts, 3);
     notices.push(
-      `A plain word that is also a known password travels at ${places}. If it is meant as one, take it out.`,
+      `A plain word that is also a known password is sent at ${places}. If it is meant as one, take it out.`,
     );
   }
   if (native.size > 0) {
     const system = `${process.platform}-${process.arch}`;
     notices.push(
-      `Native code travels as it was installed here, for ${system}, and may not load on another kind of worker: ${[...native].sort().join(', ')}.`,
+      `Native code is sent as it was installed here, for ${system}, and may not load on another kind of worker: ${[...native].sort().join(', ')}.`,
     );
   }
   return passed;
@@ -83,13 +83,13 @@ function ignoreNotices(
 ): string[] {
   const taken = [...references.needed].flatMap(([file, at]) =>
     at && !byRule.has(file) && fileSet.isInTree(file)
-      ? `${displayPath(file)} travels though it is ignored: ${formatPosition(at)} needs it.`
+      ? `${displayPath(file)} is sent though it is ignored: ${formatPosition(at)} needs it.`
       : [],
   );
   const left = [...references.mentioned].flatMap(([file, at]) => {
     if (fileSet.files.has(file) || bench.files.has(file)) return [];
     const remedy = `To send it, add !${relative(root, file).replaceAll(sep, '/')} to .labrigignore.`;
-    return `${displayPath(file)} stays here, as it is ignored, though ${displayPath(at.file)} names it. ${remedy}`;
+    return `${displayPath(file)} was not sent to the farm: it is ignored, though ${displayPath(at.file)} names it. ${remedy}`;
   });
   return [...taken, ...left];
 }
@@ -106,7 +106,7 @@ async function packageOf(
     const text = made.get(path);
     if (text !== undefined) return Buffer.from(text);
     const place = places.get(path);
-    if (!place) throw new Error(`${path} is not in the parcel.`);
+    if (!place) throw new Error(`${path} is not in the package.`);
     const content = await readFile(place[0]).catch(() => undefined);
     // What is there now has not been searched for secrets.
     if (content && (await digestOf(content)) === place[1].digest) return content;
@@ -118,8 +118,8 @@ async function packageOf(
 }
 
 /**
- * `needed` are the paths that the run is known to use: they travel whatever an ignore file says, and it is an
- * `InputError` if one cannot. `suts` are SUT files besides those of the project.
+ * `needed` are the paths that the run is known to use: they are sent whatever an ignore file says, and it is an `InputError`
+ * if one cannot. `suts` are SUT files besides those of the project.
  */
 export async function pack(
   project: Project,
@@ -180,7 +180,7 @@ export async function pack(
   const { placeOf, layout, broken } = layOut(shape);
   for (const link of broken) {
     if (fileSet.isInTree(link) && !fileSet.files.has(fileSet.links.get(link) ?? '') && !isInstalled(link))
-      notices.push(`${displayPath(link)} stays here: what it leads to does not travel.`);
+      notices.push(`${displayPath(link)} was not sent to the farm: what it leads to is not sent.`);
   }
   const places = new Map<string, [string, PackagedFile]>();
   for (const [file, { digest, bytes, script }] of passed) {

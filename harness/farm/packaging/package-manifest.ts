@@ -1,8 +1,8 @@
-// What travels with a run: a list of files, whose content is sent and kept by its digest.
+// The files that are sent with a run. Their content is sent and stored by its digest.
 import { createHash, subtle } from 'node:crypto';
 
 export interface PackagedFile {
-  /** From the top of the parcel, with `/`. The top is the project's root, unless something outside that travels. */
+  /** From the top of the package, with `/`. The top is the project's root, unless something outside that is sent. */
   readonly path: string;
   readonly digest: string;
   readonly bytes: number;

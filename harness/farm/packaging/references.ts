@@ -1,4 +1,4 @@
-// Follows what a project's files import and name, to the files and packages that must travel with them.
+// Follows what a project's files import and name, to the files and packages that must be sent with them.
 import { createRequire, isBuiltin } from 'node:module';
 import { basename, dirname, isAbsolute, join, relative, sep } from 'node:path';
 import { resolveAlias } from '../../loading/compile.ts';
@@ -30,7 +30,7 @@ export class References {
   readonly #hasAliases = new Map<string, boolean>();
   readonly #aliases = new Map<string, string | undefined>();
 
-  /** `factsOf` gives nothing for a file that stays. */
+  /** `factsOf` returns undefined for a file that is not sent. */
   constructor(fileSet: FileSet, packages: Packages, factsOf: (file: string) => FileScan | undefined) {
     this.#fileSet = fileSet;
     this.#packages = packages;
@@ -136,7 +136,7 @@ export class References {
     return this.#aliases.get(key);
   }
 
-  /** It travels with those that it extends, from above the project too. Gives whether any of them has aliases. */
+  /** It is sent with those that it extends, from above the project too. Returns whether any of them has aliases. */
   #takeConfig(config: string): boolean {
     const known = this.#hasAliases.get(config);
     if (known !== undefined) return known;

@@ -1,5 +1,5 @@
 // Looks for known secrets in a file. Labs use passwords such as "admin", which ordinary code is full of, so the more a
-// secret looks like a word, the more it takes to count as found.
+// secret looks like a word, the more evidence is needed.
 import { escapeRegExp } from '../../escape-regexp.ts';
 import { groupBy } from '../../group-by.ts';
 import { formsOf, isSecretName } from '../../secrets/secrets.ts';
@@ -11,7 +11,7 @@ export interface Leak {
   readonly certain: boolean;
 }
 
-/** Factory defaults and the words of the trade. */
+/** Factory defaults and common words of lab work. */
 const EVERYDAY = new Set(
   `admin administrator root user guest test testing tester lab labrig demo default password passwd pass secret token
    public private community enable cisco juniper huawei ubuntu debian linux raspberry postgres changeme manager operator

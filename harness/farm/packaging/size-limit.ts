@@ -41,7 +41,7 @@ export function checkSize(
   let bytes = 0;
   for (const [file, { size }] of files) {
     if (size > LARGEST_FILE)
-      throw new InputError(`${displayPath(file)} is too large to travel: the most is 2 GB. List it in .labrigignore.`);
+      throw new InputError(`${displayPath(file)} is too large to send: the limit is 2 GB. List it in .labrigignore.`);
     bytes += size;
   }
   if (bytes <= limit.bytes && files.size <= limit.files) return;
@@ -64,6 +64,6 @@ export function checkSize(
     ? 'List what the run does not need in .labrigignore, or raise LABRIG_SHIP_MB.'
     : "With no labrig.xml, the project is the whole working folder. Run from the tests' own folder, or put a labrig.xml there.";
   throw new InputError(
-    `${root} is too large to travel to the farm: the limit is ${most}. The largest entries found:${largest.join('')}\n${remedy}`,
+    `${root} is too large to send to the farm: the limit is ${most}. The largest entries found:${largest.join('')}\n${remedy}`,
   );
 }

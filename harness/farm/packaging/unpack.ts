@@ -1,4 +1,4 @@
-// A parcel to a fresh copy of the project on a worker.
+// Unpacks a packed project into a fresh copy on a worker.
 import { randomUUID } from 'node:crypto';
 import { copyFile, lstat, mkdir, readFile, rename, rm, symlink, writeFile } from 'node:fs/promises';
 import { dirname, join, relative, resolve } from 'node:path';
@@ -31,7 +31,7 @@ function placeIn(top: string, path: string): string {
 
 async function write(top: string, { path, executable }: PackagedFile, content: Buffer): Promise<void> {
   try {
-    // Bytes are written anew and never linked, so that a test which changes its copy changes nothing else.
+    // Bytes are written again and never linked, so that a test which changes its copy changes nothing else.
     await writeFile(join(top, path), content, { flag: 'wx', mode: executable ? 0o755 : 0o644 });
   } catch (error) {
     if (!['EEXIST', 'EISDIR'].includes((error as NodeJS.ErrnoException).code ?? '')) throw error;
@@ -41,7 +41,7 @@ async function write(top: string, { path, executable }: PackagedFile, content: B
   }
 }
 
-/** Gives whether anything had to be fetched. */
+/** Returns whether anything had to be fetched. */
 async function writeFiles(files: readonly PackagedFile[], top: string, cache: string, fetch: Fetch): Promise<boolean> {
   const owed = new Map<string, PackagedFile[]>();
   for (const file of files) owed.get(file.digest)?.push(file) ?? owed.set(file.digest, [file]);
@@ -113,8 +113,8 @@ async function moveIntoPlace(from: string, to: string): Promise<void> {
 }
 
 /**
- * Replaces `folder` with a copy that appears whole or not at all. Gives the project's root in it: `folder` itself,
- * unless something outside the root travelled.
+ * Replaces `folder` with a copy that appears whole or not at all. Returns the project's root in it: `folder` itself, unless
+ * something outside the root was sent.
  */
 export async function unpack(
   files: readonly PackagedFile[],

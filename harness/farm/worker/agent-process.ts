@@ -7,10 +7,12 @@ import { messageOf } from '../../problems.ts';
 import { type AgentCalls, type Batch, connect, type WorkerCalls } from '../agent/agent-protocol.ts';
 import { LogWriter } from '../database/log.ts';
 
-/** The database is no place for a disk image that a failed test left in its folder. */
+/** Larger files, such as a disk image that a failed test left in its folder, are not stored in the database. */
 const LARGEST_FILE = 256 * 1024 * 1024;
 
-/** Else a note that says why it stays; nothing where it is gone. No file is a reason to lose the results sent with it. */
+/**
+ * Or a note that says why it was not sent; undefined if it is gone. A file's error must not lose the results sent with it.
+ */
 async function contentOf(file: string): Promise<Buffer | string | undefined> {
   try {
     const { size } = await stat(file);
@@ -41,7 +43,7 @@ export class AgentProcess {
   readonly #child: ChildProcess;
   readonly #gone: Promise<void>;
   readonly #site: AgentSite;
-  /** By visit: what it has yet to store. */
+  /** By assignment: what it has yet to store. */
   readonly #storing = new Map<number, Promise<void>>();
   #writer: LogWriter | undefined;
   alive = true;
@@ -49,7 +51,7 @@ export class AgentProcess {
   constructor(site: AgentSite) {
     const { leaseFile, project } = site;
     this.#site = site;
-    // Tests have no business with the farm's database.
+    // Tests must not reach the farm's database.
     const { LABRIG_FARM: _, PGPASSWORD: __, ...env } = process.env;
     this.#child = spawn(process.execPath, [packageFile('dist', 'agent.cjs')], {
       env: { ...env, LABRIG_LEASE: leaseFile, LABRIG_PROJECT: project ?? env.LABRIG_PROJECT },

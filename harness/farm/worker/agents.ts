@@ -1,4 +1,4 @@
-// A worker's agents: a process for each run that its benches are at, in a copy of that run's project.
+// A worker's agents: one process for each run that its benches work on, in a copy of that run's project.
 import { mkdirSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -8,7 +8,7 @@ import { getBlobs } from '../database/blobs.ts';
 import { unpack } from '../packaging/unpack.ts';
 import { AgentProcess, type AgentSite, type Remote } from './agent-process.ts';
 
-/** A run's files in `folder`. Gives the project's root there, and the manifest. */
+/** A run's files in `folder`. Returns the project's root there, and the manifest. */
 async function fetchRun(
   { db, cache, abandon }: Pick<AgentSite, 'db' | 'cache' | 'abandon'>,
   run: string,
@@ -42,7 +42,7 @@ export class Agents {
   readonly #site: AgentSite;
   /** By run. */
   readonly #entries = new Map<string, AgentEntry>();
-  /** It checks the benches that idle and keeps a host ready for each, until a run comes and takes it. */
+  /** It checks idle benches and keeps a test worker ready for each, until a run takes it. */
   #spare: AgentProcess | undefined;
   /** The checks that it is busy with. */
   #checks = 0;
@@ -59,7 +59,7 @@ export class Agents {
     );
   }
 
-  /** Has a host ready for the bench's next run. */
+  /** Starts a test worker for the bench's next run. */
   async prestart(bench: BenchFile): Promise<void> {
     await this.#spareAgent()
       .calls.prestart(bench, this.#site.props)
@@ -72,7 +72,7 @@ export class Agents {
     return { calls: agent.calls, kill: () => agent.kill(), release: async () => void this.#checks-- };
   }
 
-  /** Throws where the run's files cannot be had. */
+  /** Throws if the run's files cannot be had. */
   async acquire(run: string): Promise<AgentHandle> {
     let entry = this.#entries.get(run);
     if (!entry || entry.agent?.alive === false) {

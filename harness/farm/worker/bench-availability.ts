@@ -1,4 +1,4 @@
-// Whether one of a worker's benches is in the pool: it is out while somebody holds it, and while it fails its check.
+// Whether one of a worker's benches is available: it is not while somebody holds it, or while it fails its check.
 
 import { acrossHosts, benchLock, farmBenchLock } from '../../locks/claims.ts';
 import { LockFolder } from '../../locks/lock-folder.ts';
@@ -24,15 +24,15 @@ export class BenchAvailability {
   fault: string | undefined;
   readonly #session: LeaseSession;
   #stamp: string;
-  /** As its host knows them. They are learned with each check and visit. */
+  /** As its host knows them. They are learned with each check and assignment. */
   #locks: readonly string[];
   #nextCheck = 0;
   #told = '';
   /** Its fault was found with a run's drivers. */
   #foundInRun = false;
-  /** It has since passed a check that lacked drivers. So it stays listed as down, but may join a run to be checked there. */
+  /** It has since passed a check that lacked drivers. It stays listed as down, but may join a run to be checked there. */
   #onTrial = false;
-  /** Why its host could keep no locks at the last `hold`. That fails its check, as waiting would not mend it. */
+  /** Why its host could store no locks at the last `hold`. That fails its check, because waiting would not help. */
   #unlockable: string | undefined;
 
   constructor(session: LeaseSession, spec: BenchSpec) {
@@ -74,7 +74,9 @@ export class BenchAvailability {
     return far ?? (near && describeBlocker(this.#locks, near));
   }
 
-  /** Takes its locks across hosts and on this one, for what an agent has opened. Else says who is in the way. */
+  /**
+   * Takes its locks in the farm and on this host, for a bench that an agent has opened. Otherwise returns who blocks them.
+   */
   async hold(
     { calls }: AgentHandle,
     assignment: number,
@@ -114,7 +116,7 @@ export class BenchAvailability {
     this.#nextCheck = 0;
   }
 
-  /** Looks after a bench that is at no run. Gives whether it may take work. */
+  /** Checks a bench that has no assignment. Returns whether it may take work. */
   async isInPool(): Promise<boolean> {
     await this.#followEdits();
     let obstacle = await this.obstacle(false);
@@ -150,7 +152,7 @@ export class BenchAvailability {
     }
   }
 
-  /** Gives who was in the way. */
+  /** Returns who blocked it. */
   async #check(): Promise<string | undefined> {
     const number = ++checks;
     const agent = this.#session.agents.acquireForCheck();
@@ -164,7 +166,7 @@ export class BenchAvailability {
       this.#session.lease.lost.throwIfAborted();
       return void this.#judge({ fault: `It could not be checked: ${messageOf(error)}`, repairs: [] });
     } finally {
-      // It must be off the bench before that is freed.
+      // The agent must have left the bench before it is unlocked.
       await agent.calls.close(number).catch(agent.kill);
       await agent.release();
       await this.unlock();

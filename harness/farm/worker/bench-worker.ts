@@ -1,4 +1,4 @@
-// One bench's round: it takes a share from the queue, has an agent run it, and says what became of it.
+// One bench's loop: it takes a share from the queue, has an agent run it, and stores the outcome.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '../../problems.ts';
 import { formatDuration } from '../../values/duration.ts';
@@ -19,9 +19,12 @@ import type { LeaseSession } from './lease-session.ts';
 
 /** In case a notification is lost. */
 const IDLE_MS = 5000;
-/** A lock that is freed rings no bell. */
+/** A released lock sends no notification, so it is polled. */
 const HELD_MS = 1000;
-/** After a run, before a host is made ready for the next: the run's last tests and reports need the processor more. */
+/**
+ * The delay after a run before a test worker is started for the next, which leaves the processor to the run's last tests and
+ * reports.
+ */
 const REST_MS = 20_000;
 
 /** Of rounds in a row, before the bench is listed as down. */
@@ -35,7 +38,7 @@ interface OpenAssignment extends AssignmentId {
   entered?: boolean;
 }
 
-/** `leave` where the visit must end with it. */
+/** `leave` where the assignment must end with it. */
 type Served = ShareOutcome & { readonly leave?: boolean };
 
 const refused = ({ refusal, whole = false }: Refusal): Served => ({
@@ -49,7 +52,7 @@ export class BenchWorker {
   readonly #session: LeaseSession;
   readonly #availability: BenchAvailability;
   #current: OpenAssignment | undefined;
-  /** The run in which it last failed its check. That may be the fault of the run's drivers, so others go first. */
+  /** The run in which it last failed its check. The run's drivers may be the cause, so other runs go first. */
   #failedIn: string | undefined;
   /** When it last left a run. */
   #left = Number.NEGATIVE_INFINITY;
@@ -71,11 +74,11 @@ export class BenchWorker {
         if (pauseMs > 0) await wakeSignal.wait(heard, pauseMs);
       } catch (error) {
         if (this.#session.lease.lost.aborted) return;
-        // A suite that brings its agent down is not the worker's fault, and has a limit of its own.
+        // A suite that crashes its agent is not the worker's fault, and has a limit of its own.
         failures = this.#current ? 0 : failures + 1;
         if (failures < MOST_FAILURES) say(`${this.#availability.spec.name}: ${messageOf(error)}`);
         await this.#leave(messageOf(error));
-        // Or runs would wait for ever for a bench that looks fit.
+        // Otherwise runs would wait for ever for a bench that looks healthy.
         if (failures >= MOST_FAILURES)
           await this.#availability.tell('down', `Its worker cannot take work: ${messageOf(error).split('\n')[0]}`);
         await wakeSignal.wait(wakeSignal.count, HELD_MS);
@@ -90,11 +93,11 @@ export class BenchWorker {
     agent?.calls.evict(assignment, reason).catch(() => {});
   }
 
-  /** Gives for how long there is nothing to do. */
+  /** Returns how long to wait before the next round. */
   async #round(): Promise<number> {
     const { db, lease, claims, agents, persist, over } = this.#session;
     const availability = this.#availability;
-    // A visit lasts from share to share, but gives way to a person who wants the bench.
+    // An assignment lasts from share to share, but ends if a person wants the bench.
     if (this.#current && (await availability.obstacle(this.#current.entered === true))) await this.#leave();
     if (!this.#current && !(await availability.isInPool())) return Math.min(HELD_MS, availability.idleMs || HELD_MS);
     const claim = over()
@@ -153,7 +156,7 @@ export class BenchWorker {
     }
   }
 
-  /** Gives what became of the share, where it does not get them. */
+  /** Returns the share's outcome if it does not get them. */
   async #awaitResources(
     { run, name }: Claim,
     group: string,
@@ -199,7 +202,7 @@ export class BenchWorker {
     return current.entered;
   }
 
-  /** With a `cause` the visit was cut. */
+  /** A `cause` means that the assignment was interrupted. */
   async #leave(cause?: string): Promise<void> {
     const { db, persist } = this.#session;
     const current = this.#current;
@@ -207,7 +210,7 @@ export class BenchWorker {
     const { agent, assignment } = current;
     if (cause !== undefined) this.evict(cause);
     const failure = await agent?.calls.close(assignment).then(() => undefined, messageOf);
-    // It may still be at the bench, which is about to be freed.
+    // It may still be using the bench, which is about to be unlocked.
     if (failure !== undefined) await agent?.kill();
     await this.#availability.unlock();
     await persist(() => endAssignment(db, current, cause ?? failure));

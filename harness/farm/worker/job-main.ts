@@ -1,4 +1,4 @@
-// An errand inside its own process: what `labrig run --detach` or `labrig run --attach` does, in a shipped copy.
+// A job inside its own process: does what `labrig run --detach` or `labrig run --attach` does, in a copy of the project.
 
 import { once } from 'node:events';
 import { isOutage } from '../../../plugins/storage/postgres/database.ts';

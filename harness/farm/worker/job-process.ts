@@ -1,4 +1,4 @@
-// The process that does an errand, as its worker sees it. It loads users' code, so it is never the worker itself.
+// The process that does a job, as its worker sees it. It loads users' code, so it is never the worker itself.
 import { spawn } from 'node:child_process';
 import { packageFile } from '../../locations.ts';
 import type { RunRequest } from '../../model/request.ts';
@@ -23,7 +23,11 @@ export type Answer =
 export function runTask(task: Task, cwd: string, env: NodeJS.ProcessEnv, signal: AbortSignal): Promise<Answer> {
   return new Promise((resolve) => {
     const child = spawn(process.execPath, [packageFile('dist', 'labrig.cjs'), 'farm', 'errand'], {
-      ...{ cwd, env, signal, killSignal: 'SIGKILL', windowsHide: true },
+      cwd,
+      env,
+      signal,
+      killSignal: 'SIGKILL',
+      windowsHide: true,
       stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
     });
     let answer: Answer | undefined;

@@ -1,4 +1,4 @@
-// Takes a worker's share of the farm's errands, for as long as one lease lasts.
+// Takes and runs the farm's jobs, for as long as one lease lasts.
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { messageOf } from '../../problems.ts';
@@ -57,7 +57,7 @@ export class JobRunner {
       );
       const ids = going.map(({ id }) => id);
       const next = await persist(() => this.#jobs.take(ids, full)).catch((error: unknown) => {
-        if (!over() && told !== messageOf(error)) say(`Errands cannot be taken: ${messageOf(error)}`);
+        if (!over() && told !== messageOf(error)) say(`Jobs cannot be taken: ${messageOf(error)}`);
         told = messageOf(error);
         return MOST_WAIT_MS;
       });
@@ -69,21 +69,21 @@ export class JobRunner {
 
   #begin(job: FarmJob): void {
     const [session, jobs, cut] = [this.#session, this.#jobs, new AbortController()];
-    const folder = join(session.folder, `errand-${job.id}`);
+    const folder = join(session.folder, `job-${job.id}`);
     const site: JobContext = { session, jobs, folder, url: this.#url, cut: cut.signal };
     const work = async (): Promise<void> => {
       const retryReason = await (job.kind === 'start' ? startSchedule : followRun)(site, job).catch(
         (error: unknown) => ({ fault: mask(messageOf(error)), refused: true }),
       );
       if (!retryReason || session.lease.lost.aborted) return;
-      // Not even giving it up has worked.
+      // Even recording its failure has failed.
       if (job.spent) return session.persist(() => jobs.end(job, 'failed', retryReason.fault));
       await session.persist(() => jobs.handBack(job, cut.signal.aborted ? {} : retryReason));
     };
     const done = work()
       .catch(async (error: unknown) => {
         if (session.over()) return;
-        session.say(`The errand for ${job.subject} failed: ${messageOf(error)}`);
+        session.say(`The job for ${job.subject} failed: ${messageOf(error)}`);
         // It is still this worker's, and is taken up again.
         await this.#wakeSignal.wait(this.#wakeSignal.count, MOST_WAIT_MS);
       })

@@ -1,4 +1,4 @@
-// The two things that an errand can be. Each gives its setback, or nothing where it has ended the errand.
+// Runs a scheduled or reporting job. Each function returns why the job must be retried, or undefined if it has ended.
 import { mkdirSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
@@ -16,14 +16,14 @@ import { pruneResults, resultsFolder } from './kept-results.ts';
 import type { LeaseSession } from './lease-session.ts';
 import { headingOf, readScheduledRequest, unstartedRun } from './scheduled-request.ts';
 
-/** To read a plan. A file that hangs as it loads must not hold its schedule for good. */
+/** For reading a plan. A file that hangs as it loads must not block its schedule for ever. */
 const START_MS = 10 * 60_000;
 
 export interface JobContext {
   readonly session: LeaseSession;
   readonly jobs: FarmJobs;
   readonly url: string;
-  /** This errand's own. */
+  /** This job's own. */
   readonly folder: string;
   /** Aborted when it is to end at once. */
   readonly cut: AbortSignal;
@@ -49,7 +49,7 @@ async function inCopy({ session, url, folder, cut }: JobContext, copy: Copy, tas
 function lackOfSecrets({ secrets }: Manifest, own: Readonly<Record<string, string>>): RetryReason | undefined {
   const given = secrets.flatMap((name) => (Object.hasOwn(own, name) ? [] : `-D ${name}=…`)).join(' ');
   if (!given) return undefined;
-  return { refused: true, untried: true, fault: `Secrets do not travel. Start the workers with ${given}.` };
+  return { refused: true, untried: true, fault: `Secrets are not sent to the farm. Start the workers with ${given}.` };
 }
 
 export async function followRun(site: JobContext, job: FarmJob): Promise<RetryReason | undefined> {
@@ -77,7 +77,9 @@ export async function followRun(site: JobContext, job: FarmJob): Promise<RetryRe
     site,
     { ...run, cwd: manifest.cwd, env: { ...manifest.env, ...process.env } },
     {
-      ...{ follow: id, leaseFile: join(session.folder, 'lease'), formats: parseStored<Outline>(run.outline).formats },
+      follow: id,
+      leaseFile: join(session.folder, 'lease'),
+      formats: parseStored<Outline>(run.outline).formats,
       request: { out, props: { ...options.props, ...manifest.request.props } },
     },
   );
@@ -111,7 +113,10 @@ async function queueRun(site: JobContext, schedule: DueSchedule, id: string): Pr
     // A time of day in --until is one of the schedule's zone.
     { ...schedule, project, cwd: manifest.cwd, env: { ...process.env, ...manifest.env, TZ: schedule.timeZone } },
     {
-      ...{ terms, formats, publish, leaseFile: join(folder, 'lease') },
+      terms,
+      formats,
+      publish,
+      leaseFile: join(folder, 'lease'),
       request: { ...request, props: { ...request.props, ...secrets } },
       start: { id, user: schedule.user, files: JSON.parse(schedule.files), env: manifest.env, events: [heading] },
     },
@@ -133,7 +138,7 @@ export async function startSchedule(site: JobContext, job: FarmJob): Promise<Ret
   if (retryReason) return retryReason;
   if (fault !== undefined) {
     say(`The schedule ${schedule.name} could not start: ${fault}`);
-    // Where not even its recipe can be read, the schedule's own fault is all that tells.
+    // If its stored request cannot be read either, the schedule's `fault` is the only report.
     await persist(() => db.transaction((sql) => blockAll(sql, schedule, id, fault))).catch(() => {});
   }
   return void (await persist(() => site.jobs.end(job, 'done', fault, (sql) => advance(sql, schedule, id, fault))));

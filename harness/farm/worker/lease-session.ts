@@ -1,4 +1,4 @@
-// A worker's time under one lease. When that is lost, all that drives a device ends with it.
+// A worker's state during one lease. When the lease is lost, every process that drives a device is ended.
 import { setMaxListeners } from 'node:events';
 import { mkdirSync, mkdtempSync, readdirSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
@@ -22,12 +22,12 @@ export interface WorkerOptions {
   readonly folder: string;
   /** The worker's own checkout, where it is given. */
   readonly project?: string;
-  /** Aborted when the worker is to stop in good order. */
+  /** Aborted when the worker must shut down cleanly. */
   readonly stop: AbortSignal;
   say(message: string): void;
 }
 
-/** For how long a worker that is stopping waits for a database that is away. */
+/** For how long a worker that is stopping waits for a database that is unavailable. */
 const SHUTDOWN_WAIT_MS = 10_000;
 /** Longer than any lease. */
 const STALE_MS = 2 * 60 * 60_000;
@@ -54,8 +54,13 @@ export class LeaseSession {
     this.claims = new Claims(db);
     this.folder = folder;
     this.agents = new Agents({
-      ...{ db, folder, props, project, abandon: this.#abandon.signal },
-      ...{ cache: join(options.folder, 'cache'), leaseFile: join(folder, 'lease') },
+      db,
+      folder,
+      props,
+      project,
+      abandon: this.#abandon.signal,
+      cache: join(options.folder, 'cache'),
+      leaseFile: join(folder, 'lease'),
     });
     setMaxListeners(0, this.#abandon.signal);
     lease.lost.addEventListener('abort', () => {
@@ -82,7 +87,7 @@ export class LeaseSession {
   /** Whether to take no more work. */
   readonly over = (): boolean => this.lease.lost.aborted || this.options.stop.aborted;
 
-  /** Waits out an outage of the database, for as long as the lease lasts. */
+  /** Retries through an outage of the database, for as long as the lease lasts. */
   readonly persist = <T>(work: () => Promise<T>): Promise<T> => this.db.persist(work, { signal: this.lease.lost });
 
   /** Tells the agents what their runs have been ordered to do. */
@@ -103,7 +108,7 @@ export class LeaseSession {
         await calls.order(command ?? 'continue', reason ?? '').catch(() => {});
       }
     };
-    // In turn, or an old order could overtake a new one.
+    // One at a time, or an old order could overtake a new one.
     this.#passing = this.#passing.then(pass, pass);
     return this.#passing;
   }
@@ -121,7 +126,7 @@ export class LeaseSession {
   }
 }
 
-/** Also removes what workers that were killed have left. Their lease files tell: nobody renews them. */
+/** Also removes the folders of killed workers, whose lease files are no longer renewed. */
 function makeSessionFolder(parent: string): string {
   mkdirSync(parent, { recursive: true, mode: 0o700 });
   for (const name of readdirSync(parent).filter((each) => each.startsWith('lease-'))) {

@@ -17,7 +17,7 @@ export interface ScheduledRequest {
   /** With no secret, and with paths from the manifest's `cwd`. */
   readonly request: RunRequest;
   readonly terms: Terms;
-  /** The name that its history goes by. */
+  /** The project's name in history. */
   readonly project: string;
   /** The run as it would have been when it was scheduled. */
   readonly trial: Pick<SubmittedRun, 'name' | 'shares' | 'manifest' | 'outline'>;
@@ -46,7 +46,7 @@ export function readScheduledRequest(text: string): ScheduledRequest {
   return recipe;
 }
 
-/** What heads a scheduled run. */
+/** The first notice of a scheduled run. */
 export function headingOf(schedule: DueSchedule): { type: 'notice'; level: 'info' | 'warn'; message: string } {
   const { name, timeZone, due, now } = schedule;
   const was = `The schedule ${name} was due at ${timeIn(timeZone, due)} (${timeZone})`;
@@ -68,7 +68,11 @@ export function unstartedRun(schedule: DueSchedule, id: string): Omit<SubmittedR
   const outline = parseStored<Outline>(trial.outline);
   const start = { ...outline.start, id, time: schedule.now.getTime() };
   return {
-    ...{ ...trial, id, user: schedule.user, files: JSON.parse(schedule.files), detached: true },
+    ...trial,
+    id,
+    user: schedule.user,
+    files: JSON.parse(schedule.files),
+    detached: true,
     manifest: JSON.stringify({ ...parseStored<Manifest>(trial.manifest), id }),
     outline: JSON.stringify({ ...outline, start, events: [headingOf(schedule), ...outline.events] }),
   };

@@ -1,4 +1,4 @@
-// Wakes those who wait for work. A ring between a look at the queue and the wait that follows it is not missed.
+// Wakes those who wait for work. A signal between reading the queue and the wait that follows is not missed.
 export class WakeSignal {
   count = 0;
   readonly #sleepers = new Set<() => void>();
@@ -8,7 +8,7 @@ export class WakeSignal {
     for (const wake of this.#sleepers) wake();
   }
 
-  /** Resolves once it has rung more than `heard` times, or after `ms`. */
+  /** Resolves once `count` is above `heard`, or after `ms`. */
   wait(heard: number, ms: number): Promise<void> {
     return new Promise((resolve) => {
       if (this.count > heard) return resolve();

@@ -1,4 +1,5 @@
-// `labrig worker`: offers benches to a farm until it is told to stop. It outlasts a lost lease and a database that is away.
+// `labrig worker`: offers benches to a farm until it is told to stop. It survives a lost lease and an outage of the
+// database.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError, messageOf } from '../../problems.ts';
 import { formatDuration } from '../../values/duration.ts';
@@ -36,7 +37,7 @@ async function offer(session: LeaseSession, bench: Offer): Promise<void> {
   }
 }
 
-/** Passes on orders, and takes its turn at the farm's own chores. */
+/** Passes on orders, and takes part in the farm's maintenance. */
 async function maintain(session: LeaseSession, done: () => boolean): Promise<void> {
   const { db, wakeSignal, persist, say, lease } = session;
   let [swept, told] = [0, ''];

@@ -36,7 +36,12 @@ function split(text: string, file: string, delimiter: string, to?: number): Line
   };
   try {
     parse(text, {
-      ...{ delimiter, to, record_delimiter: '\n', raw: true, relax_column_count: true, relax_quotes: true },
+      delimiter,
+      to,
+      record_delimiter: '\n',
+      raw: true,
+      relax_column_count: true,
+      relax_quotes: true,
       // The library counts a tab as padding, even where it separates.
       ltrim: delimiter !== '\t',
       on_record: (each: unknown) => {
@@ -47,7 +52,9 @@ function split(text: string, file: string, delimiter: string, to?: number): Line
     });
   } catch {
     throw new InputError('A quote in this row is never closed. Close it, and write a quote inside a cell as "".', {
-      ...{ file, line, column: 1 },
+      file,
+      line,
+      column: 1,
     });
   }
   return lines;

@@ -35,7 +35,7 @@ function namesIn({ attributes, text, children }: XmlElement): string[] {
   return [...parts.flatMap((part) => (typeof part === 'string' ? [] : [part.name])), ...children.flatMap(namesIn)];
 }
 
-/** `encoding` is for a file that is not Unicode, so it does no harm once the file is saved anew. */
+/** `encoding` is for a file that is not Unicode, so it does no harm once the file is saved again. */
 function textOf(file: string, encoding: string | undefined, from: Position): string {
   try {
     return readText(file, from);

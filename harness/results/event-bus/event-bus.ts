@@ -1,4 +1,4 @@
-// The one way by which an event gets out: masked, then to the storages, the record and the reporters.
+// Every event goes through here: it is masked, then passed to the storages, the record and the reporters.
 
 import type { EventBody, RunEvent, RunStart } from '../../model/events.ts';
 import { RunRecord } from '../../model/record.ts';
@@ -32,14 +32,14 @@ export class EventBus {
   readonly record: RunRecord;
   readonly #sinks: EventSinks;
   readonly #reporters: Reporters;
-  /** Those that still work, each with its calls that are not over. */
+  /** The storages that still work, each with its pending calls. */
   readonly #storages: Map<Storage, Promise<void> | undefined>;
   readonly #backlog: RunEvent[] = [];
   #unflushed = true;
   #closed = false;
   #flushing: Promise<void> | undefined;
 
-  /** The storages are open. Given a record, it goes on with that run. */
+  /** The storages must be open. Given a record, it continues that run. */
   constructor(start: (RunStart & { readonly time?: number }) | RunRecord, sinks: EventSinks) {
     const time = Date.now();
     this.record = start instanceof RunRecord ? start : new RunRecord({ time, ...(maskEvent(start) as RunStart) });
@@ -48,13 +48,16 @@ export class EventBus {
     this.#sinks = sinks;
     this.#storages = new Map(storages.map((storage) => [storage, undefined]));
     const run: ReportedRun = {
-      ...{ folder, verbosity, record: this.record, signal: sinks.signal },
+      folder,
+      verbosity,
+      record: this.record,
+      signal: sinks.signal,
       events: () => this.#readBack(),
       notice: (level, message) => this.notice(level, message),
     };
     this.#reporters = new Reporters(sinks.reporters, sinks.foreign, run, (message) => this.notice('warn', message));
     this.#backlog.push(first);
-    // Stored first: a reporter may tell others of the folder, who must find a run in it.
+    // Stored first, because a reporter may announce the folder to others, who must find a run in it.
     this.#store(first);
     this.#reporters.start();
     this.#deliver(first);
@@ -63,7 +66,7 @@ export class EventBus {
 
   publish(body: EventBody, time = Date.now()): void {
     if (this.#closed) return;
-    // An event that is raised while another is handed out waits its turn, so that all see one order.
+    // An event that is raised while another is being delivered is queued, so that all see one order.
     if (this.#backlog.push(Object.assign({}, maskEvent(body), { time })) === 1) this.#drain();
   }
 
@@ -80,7 +83,7 @@ export class EventBus {
     return this.#flushing;
   }
 
-  /** Has the reports written, and unless `publish` is false sent, and closes the storages. */
+  /** Writes the reports, sends them unless `publish` is false, and closes the storages. */
   async close(publish = true): Promise<void> {
     await this.#toAll((storage) => storage.flush?.());
     await this.#reporters.finish(publish);
@@ -103,7 +106,7 @@ export class EventBus {
     for (const storage of this.#storages.keys()) this.#append(storage, event);
   }
 
-  /** Ends the turn of the backlog's first event. */
+  /** Passes the backlog's first event to the record and the reporters. */
   #deliver(event: RunEvent): void {
     this.record.add(event);
     this.#reporters.onEvent(event);

@@ -3,7 +3,7 @@
 import type { EventBody } from '../../model/events.ts';
 import { knownSecrets, mask } from '../../secrets/secrets.ts';
 
-/** Fields that labrig fills from its own words, or that must still lead to a file or an object. */
+/** Fields whose values are labrig's own words, or paths of files and objects. */
 const STRUCTURE = new Set([
   'type',
   'status',

@@ -1,4 +1,4 @@
-// The events in which a run announces the results that it owes.
+// The events that list a run's planned results.
 import type { EventBody, PlannedTest } from '../../model/events.ts';
 
 /** Keeps each line of the journal short enough for any reader. */

@@ -1,4 +1,4 @@
-// Traces an error that nobody catches back to the reporter whose timer, listener or promise raised it.
+// Assigns an uncaught error to the reporter whose timer, listener or promise raised it.
 import { AsyncLocalStorage } from 'node:async_hooks';
 
 type ErrorHandler = (error: unknown) => void;
@@ -7,16 +7,16 @@ type ErrorHandler = (error: unknown) => void;
 const storage = new AsyncLocalStorage<ErrorHandler | undefined>();
 
 export function withErrorHandler<T>(handler: ErrorHandler, work: () => T): T {
-  // What the blame sets going is not the reporter's.
+  // What the handler starts does not belong to the reporter.
   return storage.run((error) => storage.run(undefined, handler, error), work);
 }
 
-/** What to do with an error that is raised here and now, where the code is a reporter's. */
+/** The handler for an error that is raised now, if the running code is a reporter's. */
 export function currentErrorHandler(): ErrorHandler | undefined {
   return storage.getStore();
 }
 
-/** Keeps such errors from ending the process. `other` takes the rest. Gives the function that ends this. */
+/** Keeps such errors from ending the process. `other` takes the rest. Returns the function that ends this. */
 export function catchUncaught(other: ErrorHandler): () => void {
   const onError = (error: unknown): void => (currentErrorHandler() ?? other)(error);
   process.on('uncaughtException', onError);

@@ -1,4 +1,4 @@
-// Calls the reporters, and drops one that throws or hangs: no report is worth a night's results.
+// Calls the reporters, and drops one that throws or hangs, so that a reporter cannot lose results.
 
 import type { RunEvent } from '../../model/events.ts';
 import type { ReportedRun, Reporter } from '../../model/slots.ts';
@@ -11,7 +11,7 @@ const TIMEOUT_MS = 15_000;
 interface ReporterState {
   readonly reporter: Reporter;
   readonly foreign: boolean;
-  /** Its calls that are not over, in order. */
+  /** Its pending calls, in order. */
   queue?: Promise<void>;
 }
 

@@ -1,11 +1,11 @@
-// Holds a run against the earlier runs of its plan.
+// Compares a run with the earlier runs of its plan.
 import type { FailureHistory, HistoryReport, MeasurementHistory, PastRun } from '../../model/events.ts';
 import { type RunSummary, type TestSummary, testKey } from '../../model/run-summary.ts';
 import { isFailure, isPass, type Status } from '../../model/status.ts';
 import { type Keyed, RECENT, Recent } from './recent.ts';
 
 const EARLIER_VALUES = 30;
-/** From so many failures in a row on, a test is broken, however it wavered before. */
+/** After this many failures in a row a test is persistent, whatever it did before. */
 const BROKEN = 3;
 /** The search for a last good run ends after so many runs or results, whichever comes first. */
 const MOST_RUNS = 1000;
@@ -64,8 +64,13 @@ class Trace {
     const { id, bench } = this.#test;
     const onlyHere = this.#elsewhere.size > 0 && [...this.#elsewhere.values()].every(Boolean);
     return {
-      ...{ id, bench, mark: markOf(this.#decisive), passesOn: onlyHere ? [...this.#elsewhere.keys()] : undefined },
-      ...{ streak: this.#streak, lastGood: this.#lastGood, recent: this.#recent },
+      id,
+      bench,
+      mark: markOf(this.#decisive),
+      passesOn: onlyHere ? [...this.#elsewhere.keys()] : undefined,
+      streak: this.#streak,
+      lastGood: this.#lastGood,
+      recent: this.#recent,
     };
   }
 }
@@ -77,8 +82,8 @@ function resultsById(run: RunSummary, wanted: ReadonlySet<string>): Map<string, 
 }
 
 /**
- * `earlier` come the latest first. `all` are the results whose recent past is wanted even if they passed.
- * Undefined where there is nothing to say.
+ * `earlier` come the latest first. `all` are the results whose recent past is wanted even if they passed. Undefined if there
+ * is nothing to say.
  */
 export async function compare(
   current: RunSummary,

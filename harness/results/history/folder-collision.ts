@@ -1,5 +1,5 @@
-// In a shared history, another host's run may name a folder that holds a different run here: two hosts that start
-// their nights at one time, in checkouts at one path, do so every night.
+// In a shared history, another host's run may name a folder that holds a different run here. That happens every night if two
+// hosts start at the same time in checkouts with the same path.
 import { existsSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
@@ -11,7 +11,7 @@ export async function folderHoldsAnotherRun({ id, host, folder }: RunSummary): P
   try {
     for await (const event of storedEvents(folder)) return event.type === 'run-start' && event.id !== id;
   } catch {
-    // Whoever opens the run hears what is wrong with it.
+    // The error is reported when the run is opened.
   }
   return false;
 }

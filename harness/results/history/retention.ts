@@ -1,4 +1,4 @@
-// Prunes old runs. It deletes folders, so whatever is in doubt stays.
+// Prunes old runs. It deletes folders, so it keeps any that it is not sure about.
 
 import { existsSync, lstatSync, readdirSync, realpathSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
@@ -26,7 +26,9 @@ async function isOnlyThisRun(run: RunSummary, storage: Storage): Promise<boolean
   return ended;
 }
 
-/** Prunes the runs of `current`'s plan, so that trials by day do not push out the nights. Gives the folders that went. */
+/**
+ * Prunes only the runs of `current`'s plan, so that trial runs do not displace nightly runs. Returns the removed folders.
+ */
 export async function prune(
   project: Project,
   current: RunSummary,

@@ -25,7 +25,10 @@ export function fixtureTarget(to: string, from: string | undefined): Target {
   if (!file) throw new InputError('Say which fixture the bench is to leave: --in-fixture FILE#NAME.');
   const at = { file, line: 1, column: 1 };
   const element = (name: string, attributes: Record<string, string>, ...children: XmlElement[]): XmlElement => ({
-    ...{ name, children, at, text: '' },
+    name,
+    children,
+    at,
+    text: '',
     attributes: Object.entries(attributes).map(([name, text]) => ({ name, value: text.split('${').join('$${'), at })),
   });
   const test = { name: `go to ${ref?.name ?? 'no fixture'}`, fixture: ref ? `${file}#${ref.name}` : 'none' };
@@ -36,8 +39,8 @@ export function fixtureTarget(to: string, from: string | undefined): Target {
 }
 
 /**
- * The fixture that the bench is said to be in, with its ancestors, the root first. It has the values of the first
- * test that needs it, else those of the first test. `link` is the host that checked the tests.
+ * The fixture that the bench is said to be in, with its ancestors, the root first. It has the values of the first test that
+ * needs it, else those of the first test. `link` is the worker that checked the tests.
  */
 export async function initialFixtures(
   from: string | undefined,

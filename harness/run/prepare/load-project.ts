@@ -1,4 +1,4 @@
-// What a request comes to before any bench is looked at: its project, its plan and its properties.
+// Loads what a request needs before any bench is read: its project, its plan and its properties.
 
 import { randomInt } from 'node:crypto';
 import { resolve } from 'node:path';
@@ -57,7 +57,11 @@ export function loadProject(request: RunRequest, problems: Problem[]): LoadedPro
   const named: NamedFile[] = request.sut?.map((file) => ({ file: resolve(file) })) ?? [];
   const nodeOptions = request.nodeOptions ?? own.nodeOptions ?? project.nodeOptions ?? '';
   return {
-    ...{ request, project, target, overrides, props: { ...own.props, ...overrides } },
+    request,
+    project,
+    target,
+    overrides,
+    props: { ...own.props, ...overrides },
     suts: [named, own.suts, project.suts].find((each) => each.length > 0) ?? [],
     declarations: [project.plugins, own.plugins],
     nodeOptions: (nodeOptions.match(/(?:[^\s"]|"[^"]*")+/g) ?? []).map((each) => each.replaceAll('"', '')),
@@ -66,7 +70,7 @@ export function loadProject(request: RunRequest, problems: Problem[]): LoadedPro
   };
 }
 
-/** Users' code is loaded by the host that `link` gives. */
+/** Users' code is loaded by the worker that `link` gives. */
 export function discoveryOf({ props }: LoadedProject, { finder }: Plugins, link: () => WorkerLink): Discovery {
   return new Discovery(
     finder,
@@ -97,13 +101,19 @@ export function readOn(
 ): Promise<{ name: string; root: Group }> {
   const { target, overrides, props, seed, project, request } = loadedProject;
   return readPlan(target, {
-    ...{ discovery, sut, overrides, seed, problems, repositories: project.repositories, root: project.root },
+    discovery,
+    sut,
+    overrides,
+    seed,
+    problems,
+    repositories: project.repositories,
+    root: project.root,
     props: { ...inheritedOn(loadedProject, name), ...props },
     settings: request.isolation && { isolation: request.isolation },
   });
 }
 
-/** A test that will not run is not checked either, and yet the run stores the plan and the properties that hold its secrets. */
+/** A test that will not run is not checked, but the run still stores the plan and the properties that hold its secrets. */
 async function maskLeftOut(choices: readonly Choice[], root: Group): Promise<void> {
   const running = testsOf(root).filter(({ settings }) => settings.skip === undefined);
   if (running.length === choices.length) return;

@@ -26,11 +26,11 @@ import { chooseIn, discoveryOf, inheritedOn, type LoadedProject, loadProject, re
 export interface Prepared extends LoadedProject {
   readonly name: string;
   readonly plugins: Plugins;
-  /** None where an exec-unit takes the run to benches of its own. */
+  /** None if an exec-unit takes the run to benches of its own. */
   readonly benches: readonly PreparedBench[];
-  /** Set where one does. */
+  /** Set if one does. */
   readonly remote?: RemotePlan;
-  /** What holding the plan against the benches showed, and warnings. The plan can run if none is an error. */
+  /** Mistakes found by checking the plan against the benches, and warnings. The plan can run if none is an error. */
   readonly problems: readonly Problem[];
   /** Ends the workers and closes the plugins, where the run has not. */
   dispose(): Promise<void>;
@@ -54,13 +54,13 @@ function benchNames(suts: readonly NamedFile[]): string[] {
 }
 
 export interface PrepareOptions {
-  /** `with-bench` is for a look at a plan: where there is no SUT file, it is no mistake that tests use objects. */
+  /** `with-bench` is for inspecting a plan: with no SUT file, it is no mistake that tests use objects. */
   readonly check?: 'always' | 'with-bench';
   /** Leaves out the SUT files that the plan or the project names. */
   readonly benchless?: boolean;
   /** Stops the work, by ending the workers. */
   readonly signal?: AbortSignal;
-  /** Given where the run may go to benches elsewhere: exec-units that come before the declared ones. */
+  /** Set if the run may go to remote benches: exec-units that come before the declared ones. */
   readonly execUnits?: readonly ExecUnit[];
   /** Beside the declared ones. */
   readonly storages?: readonly Storage[];
@@ -122,7 +122,13 @@ async function prepareBenches(
       for (const problem of found)
         if (check === 'always' || !problem.message.includes(NO_BENCH)) problems.push(problem);
       return {
-        ...{ name, sut, root, choices, checked, workers: allHosts[index] as WorkerPool, link: linkOf(index) },
+        name,
+        sut,
+        root,
+        choices,
+        checked,
+        workers: allHosts[index] as WorkerPool,
+        link: linkOf(index),
         survey: await requirementsOf(sut, linkOf(index), checked, problems),
         activeFixtures: await initialFixtures(request.fixtures?.from, root, checked, linkOf(index)),
       };
@@ -188,7 +194,7 @@ export async function prepare(request: RunRequest, options: PrepareOptions = {})
     const dispatching = here ? undefined : plugins['exec-unit'].find(isRemote);
     let ready: Pick<Prepared, 'name' | 'benches' | 'remote'>;
     if (dispatching && (request.record ?? request.replay) !== undefined)
-      throw new InputError('A farm neither records nor replays. Name a SUT file with --sut, in the place of the farm.');
+      throw new InputError('A farm neither records nor replays. Name a SUT file with --sut, instead of the farm.');
     if (dispatching) {
       workers[0]?.setUp({ props, seed: loadedProject.seed, timeoutFactor: 1 });
       const remote = await dispatching.readRemotePlan(loadedProject, plugins, () => linkOf(0), problems);
@@ -203,7 +209,7 @@ export async function prepare(request: RunRequest, options: PrepareOptions = {})
   } catch (error) {
     await dispose();
     if (!(error instanceof InputError)) throw error;
-    // The plan is read without a SUT file that cannot be, and that lack is no mistake of the plan's.
+    // If the SUT file cannot be read, the plan is read without it. The errors that this causes are not the plan's.
     const own = [...problems, ...error.problems].filter(
       ({ message }) => !(lostSut && message.includes('Pass --sut FILE')),
     );

@@ -1,4 +1,4 @@
-// `--resume` and `--rerun-failed`. Both take this process to where the stored run's project is.
+// `--resume` and `--rerun-failed`. Both change the working folder to the stored run's project.
 
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
@@ -15,7 +15,7 @@ import { runPlan } from '../run.ts';
 import type { RunEnvironment } from '../run-output.ts';
 import type { RunResult } from '../start-run.ts';
 
-/** Goes to `cwd`. Gives the request, with the paths that are given now made to hold there. */
+/** Changes to `cwd`. Returns the request, with the newly given paths made absolute. */
 function goBack({ record: { start } }: ResumeState, given: RunRequest, cwd: string): RunRequest {
   const paths = Object.entries(given)
     .filter(([name, value]) => ['out', 'sut', 'propFiles', 'record', 'replay'].includes(name) && value !== undefined)
@@ -26,7 +26,7 @@ function goBack({ record: { start } }: ResumeState, given: RunRequest, cwd: stri
   return request;
 }
 
-/** Finishes a cut run in place. */
+/** Finishes an interrupted run in its own folder. */
 export async function resumeRun(
   path: string,
   given: RunRequest,
@@ -39,7 +39,7 @@ export async function resumeRun(
     const earlier = await readResumeState(folder);
     const { remote, id, cwd } = earlier.record.start;
     if (remote === undefined) return await runPlan(goBack(earlier, given, cwd), environment, earlier);
-    // It has gone on without this process, and has its secrets where it runs.
+    // The farm has continued it, and has its secrets.
     if (existsSync(cwd)) process.chdir(cwd);
     return await attach(id, earlier);
   } finally {
@@ -47,7 +47,7 @@ export async function resumeRun(
   }
 }
 
-/** Runs what went wrong as a new run. Gives a sentence where nothing did. */
+/** Runs what went wrong as a new run. Returns a sentence where nothing did. */
 export async function rerunFailed(
   path: string,
   given: RunRequest,
@@ -63,10 +63,10 @@ export async function rerunFailed(
       return `Nothing failed in ${displayPath(folder)}: nothing to run.`;
     const remedy = record.end?.partial
       ? `It is not whole: ${record.end.stopped}`
-      : 'It was cut, so finish it with --resume.';
+      : 'It was interrupted, so finish it with --resume.';
     throw new InputError(`No test failed in ${displayPath(folder)}, and yet it did not pass. ${remedy}`);
   }
-  // The recording of what went wrong is worth keeping, so it is made anew only where that is asked for.
+  // The recording of what went wrong is worth keeping, so it is made again only where that is asked for.
   const recordInto = given.record && resolve(given.record);
   const request = { ...goBack(earlier, given, folderToRerunIn(record.start, process.cwd())), record: recordInto };
   const { benches, remote } = record.start;

@@ -1,4 +1,4 @@
-// What a resumed run owes to its earlier part: what the cut left open is closed, and what has changed since is said.
+// Starts a resumed run: closes the attempts that were left open, and reports what has changed.
 
 import type { RunStart } from '../../model/events.ts';
 import { isFailure } from '../../model/status.ts';
@@ -12,13 +12,13 @@ export function beginResume({ record, open }: ResumeState, now: RunStart, bus: E
     const result = record.test(key);
     const last = result?.attempts.at(-1);
     if (!last) continue;
-    const outcome = { status: 'interrupted', message: 'The run was cut during this attempt.' } as const;
+    const outcome = { status: 'interrupted', message: 'The run was interrupted during this attempt.' } as const;
     const seen =
       (result?.role ?? 'monitor') !== 'monitor' || failures.length === 0 ? undefined : [outcome, ...failures];
     tracker.endAttempt(key, last.attempt, { ...outcome, failures: seen }, lastTime - last.startTime);
   }
   const results = record.tests();
-  // A test is run again from its start. What a monitor saw beside finished tests will not come again.
+  // A test is run again from its start. A monitor's failures beside finished tests will not recur, so they are kept.
   for (const { key } of results.filter((each) => each.role === 'monitor' && !isSettled(each))) {
     const seen = tracker.result(key)?.attempts.flatMap(({ failures = [] }) => failures) ?? [];
     for (const failure of seen) if (isFailure(failure.status)) tracker.amend(key, failure);

@@ -6,9 +6,9 @@ import { cutOffFailure } from '../../model/outcome.ts';
 export class Control {
   /** Why no more tests start. */
   stopReason: string | undefined;
-  /** Set where a signal or labrig's own failure decides it. */
+  /** Set if a signal or labrig's own failure decides it. */
   exitStatus: number | undefined;
-  /** Hears of each order to end. */
+  /** Called for each order to end. */
   onEnding: ((order: 'finish' | 'stop', reason: string) => void) | undefined;
   readonly #aborter = new AbortController();
   readonly #cutOff = new AbortController();
@@ -36,12 +36,12 @@ export class Control {
     return this.#cutOff.signal;
   }
 
-  /** Resolves when the pause is over; undefined where there is none. */
+  /** Resolves when the pause is over; undefined if there is none. */
   get paused(): Promise<void> | undefined {
     return this.#pause?.over;
   }
 
-  /** Tells `watcher` at once where there is a pause already. Gives the function that ends this. */
+  /** Tells `watcher` at once where there is a pause already. Returns the function that ends this. */
   onPause(watcher: (paused: boolean) => void): () => void {
     this.#watchers.add(watcher);
     if (this.#pause) watcher(true);
@@ -79,7 +79,7 @@ export class Control {
     this.onEnding?.(this.signal.aborted ? 'stop' : 'finish', reason);
   }
 
-  /** The benches are no longer this run's. */
+  /** The run has lost its benches. */
   cut(reason: string): void {
     this.#cutOff.abort(cutOffFailure(reason));
     this.stop(reason);

@@ -32,7 +32,7 @@ export function parseDeadline(text: string, now = new Date()): Date {
 
 export const deadlineReached = (written: string): string => `The run reached its deadline (--until ${written}).`;
 
-/** Goes by the wall clock, which a timer does not once the host has slept. Gives the function that calls it off. */
+/** Uses the wall clock, because a timer is late after the host has slept. Returns the function that cancels it. */
 export function stopAt(deadline: Date, written: string, control: Control): () => void {
   const timer = setInterval(() => {
     if (Date.now() >= deadline.getTime()) control.stop(deadlineReached(written));

@@ -9,7 +9,7 @@ import { mask } from '../../secrets/secrets.ts';
 import { plural } from '../../wording.ts';
 import type { Control } from './control.ts';
 
-/** The stored ids of the tests whose failures a pass rate may yet let off. */
+/** The stored ids of the tests whose failures a pass rate may still excuse. */
 export function idsUnderPassRate(roots: readonly Group[]): string[] {
   const rated = roots
     .flatMap(testsOf)
@@ -31,7 +31,7 @@ export class FailureLimit implements Reporter {
     this.#control = control;
     this.#idsUnderPassRate = new Set(probation);
     const failed = earlier?.tests().filter(({ status, caseOf }) => isFailure(status) && caseOf === undefined) ?? [];
-    // A run that had ended at its limit and is resumed gets the whole limit anew.
+    // A run that had ended at its limit and is resumed gets the whole limit again.
     if (earlier?.end && failed.length >= most) for (const { key } of failed) this.#seen.add(key);
     for (const result of failed) if (!this.#idsUnderPassRate.has(result.id)) this.count(result);
   }
@@ -41,7 +41,7 @@ export class FailureLimit implements Reporter {
     if (result && !this.#idsUnderPassRate.has(result.id)) this.count(result);
   }
 
-  /** Takes a result that stands. */
+  /** Counts a final result. */
   count({ key, status, caseOf }: TestResult): void {
     if (!isFailure(status) || caseOf !== undefined || this.#seen.has(key)) return;
     this.#seen.add(key);

@@ -1,5 +1,5 @@
-// Orders to a run from another process. Each is an empty file in the run's folder, which the run takes away.
-// So they work on any system and over a shared disk, and whoever may write there may give them.
+// Orders to a run from another process. Each is an empty file in the run's folder, which the run removes. So they work on
+// any system and over a shared disk, and anyone who may write there can send them.
 import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -20,7 +20,7 @@ export function obey(control: Control, order: Order, reason?: string): void {
   else control.stop(reason ?? 'The run was told to stop.');
 }
 
-/** Gives the function that stops listening. */
+/** Returns the function that stops listening. */
 export function listenForOrders(folder: string, control: Control): () => void {
   const timer = setInterval(() => {
     for (const name of liveFiles(folder)) {

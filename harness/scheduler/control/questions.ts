@@ -22,7 +22,7 @@ function put(folder: string, name: string, content: object): void {
   writeWholeSync(join(folder, LIVE, name), JSON.stringify(content));
 }
 
-// An answer may be a password, so it is sealed with a key that only the asking process has. A key is used once.
+// An answer may be a password, so it is encrypted for a key that only the asking process has. A key is used once.
 const CURVE = 'prime256v1';
 const keyOf = (own: ECDH, other: string): Buffer =>
   createHash('sha256').update(own.computeSecret(other, 'hex')).digest();
@@ -44,7 +44,7 @@ function isWatched(folder: string): boolean {
   return Date.now() - (statSync(join(folder, LIVE, WATCHED), { throwIfNoEntry: false })?.mtimeMs ?? 0) < GRACE_MS;
 }
 
-/** Says that somebody is there to answer. Gives the function that ends this. */
+/** Signals that somebody is there to answer. Returns the function that stops this. */
 export function watch(folder: string): () => void {
   const beat = (): void => {
     try {
@@ -116,8 +116,8 @@ async function post(
 }
 
 /**
- * Asks whoever watches the run, and the person at its `terminal` too: the first answer holds.
- * `expected` where the run was started from a page, which is about to watch it.
+ * Asks whoever watches the run, and the person at its `terminal`: the first answer counts. `expected` means that the run was
+ * started from a page, which is about to watch it.
  */
 export function withWatchers(terminal: Operator | undefined, folder: string, expected: boolean): Operator {
   const begun = performance.now();

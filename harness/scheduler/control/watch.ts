@@ -1,4 +1,4 @@
-// What watches over a run while it goes: orders from outside and errors that nobody catches.
+// Handles orders from other processes and uncaught errors while a run is going.
 import { packageFile } from '../../locations.ts';
 import { messageOf } from '../../problems.ts';
 import { catchUncaught } from '../../results/event-bus/plugin-scope.ts';
@@ -8,14 +8,16 @@ import { listenForOrders } from './orders.ts';
 
 function isOwn(error: unknown): boolean {
   const frame = error instanceof Error ? error.stack?.split('\n').find((line) => /^\s+at (?!.*node:)/.test(line)) : '';
-  return frame?.includes(packageFile('dist', 'parts')) ?? false;
+  return frame?.includes(packageFile('dist', 'bundles')) ?? false;
 }
 
-/** `guest` where the process is a user's program, whose own errors are left to it. Gives the function that ends this. */
+/**
+ * `embedded` means that the process is a user's program, which handles its own errors. Returns the function that stops this.
+ */
 export function watchOver({ folder, control, bus, log, broken }: RunOutput, embedded: boolean): () => void {
   const told = new Set<string>();
   const release = catchUncaught((error) => {
-    // With isolation "none" the host in this process takes them.
+    // With isolation "none" the worker in this process takes them.
     if (currentScope() || surroundings()) return;
     if (embedded && process.listenerCount('uncaughtException') > 1) return;
     if (embedded) {

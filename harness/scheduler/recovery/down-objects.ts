@@ -2,7 +2,7 @@
 import type { Failure } from '../../model/events.ts';
 import type { DownObject, TaskResult } from '../../model/worker-protocol.ts';
 
-/** A device may come back in the night, so it is tried again: seldom enough that the waits cost a twentieth of the run. */
+/** A device may come back, so it is tried again: seldom enough that the waits cost a twentieth of the run. */
 const RETRY_FACTOR = 20;
 const SOONEST_RETRY_MS = 60_000;
 
@@ -24,7 +24,7 @@ export class DownObjects {
     for (const path of paths) if (this.#down.get(path)?.failure.code !== 'LOGIN') this.#down.delete(path);
   }
 
-  /** Takes note of a task that took `tookMs`. */
+  /** Updates the list from the result of a task that took `tookMs`. */
   learn({ outcome, exchanged, powered, atInit = false }: TaskResult, tookMs: number): void {
     for (const [path, { failure }] of this.#down) {
       if (exchanged.includes(path) || (powered && failure.code === 'CONNECT')) this.#down.delete(path);

@@ -1,4 +1,4 @@
-// Decides when a device is checked and recovered, and keeps tests off it meanwhile.
+// Decides when a device is checked and recovered, and makes tests wait meanwhile.
 
 import type { RecoverableDevice } from '../../model/bench-requirements.ts';
 import type { Failure } from '../../model/events.ts';
@@ -12,11 +12,11 @@ import type { SlotKey, WorkerSlots } from '../worker-slot.ts';
 import { retryDelay } from './down-objects.ts';
 import { type CheckReason, RecoverySteps } from './recovery-steps.ts';
 
-/** An attempt or a hook that has its turn. */
+/** An attempt or a hook that holds its resources. */
 export interface DeviceUse {
   readonly usedObjects: readonly string[];
   readonly claims: readonly string[];
-  /** Where its connections stay open. Absent where it has a worker to itself. */
+  /** Where its connections stay open. Absent if it has a worker to itself. */
   readonly slot: SlotKey | undefined;
   readonly amongOthers: boolean;
   /** The key of its result. */
@@ -33,13 +33,13 @@ export function deviceUseOf(
 
 export interface UseResult {
   readonly outcome: Outcome;
-  /** A worker died under it. */
+  /** A worker died while it ran. */
   readonly crashed?: boolean;
   readonly again?: boolean;
 }
 
 interface Device extends RecoverableDevice {
-  /** The uses that are at work on it. */
+  /** The attempts and hooks that use it now. */
   readonly uses: Set<Promise<unknown>>;
   /** All objects that have been used within it. */
   readonly used: Set<string>;
@@ -47,9 +47,9 @@ interface Device extends RecoverableDevice {
   examining?: Promise<void>;
   /** The turns that suites' monitors are taking on it. */
   readonly watches: Set<Promise<unknown>>;
-  /** The wait for its uses is over, and the check or the ladder has it. */
+  /** Its uses have ended, and the check or the recovery is running. */
   recovering?: boolean;
-  /** The ladder has failed. From `until` on the device gets another health check, and no more remedies. */
+  /** Recovery has failed. From `until` on the device gets another health check, and no more recovery steps. */
   lost?: { readonly failure: Failure; readonly until: number };
 }
 
@@ -79,9 +79,9 @@ export class Recoveries {
   }
 
   /**
-   * Does `work` once its devices are fit, and once more where it was only blocked by one that has then been recovered.
-   * Gives a blocked outcome in its place where one is lost. After any other trouble the device is left for the next
-   * use to recover, so that this one's result is stored first.
+   * Runs `work` once its devices are healthy, and once more if it was only blocked by one that was then recovered. Returns a
+   * blocked outcome if a device is lost. After any other failure the next use recovers the device, so that this result is
+   * stored first.
    */
   async guard<T extends UseResult>(use: DeviceUse, work: () => Promise<T>): Promise<T | UseResult> {
     if (this.#devices.length === 0) return work();
@@ -96,7 +96,7 @@ export class Recoveries {
     // A test that runs alone may tear down fixtures on devices that it does not use.
     const awaited = use.amongOthers ? own : this.#devices;
     for (let again = false; ; again = true) {
-      // No await comes between the last look and the use's entry, so no recovery can slip in.
+      // There is no await between the last check and the start of the use, so no recovery can start in between.
       while (awaited.some(({ checkReason, examining }) => checkReason || examining)) await this.#settle(awaited);
       const lost = own.find((device) => device.lost && needs(use, device))?.lost;
       if (lost) return { outcome: outcomeOfFailures([lost.failure]) };
@@ -129,7 +129,7 @@ export class Recoveries {
     }
   }
 
-  /** At the end of the run, so that the bench is left in health and its fixtures can be torn down. */
+  /** At the end of the run, so that the bench is left healthy and its fixtures can be torn down. */
   settle(): Promise<void> {
     return this.#settle(this.#devices);
   }
@@ -199,7 +199,9 @@ export class Recoveries {
     device.lost = fault && {
       until: performance.now() + retryDelay(fault, lost ? performance.now() - started : 0),
       failure: {
-        ...{ status: 'blocked', code: fault.code, object: fault.object },
+        status: 'blocked',
+        code: fault.code,
+        object: fault.object,
         message: `${device.device || 'The bench'} is lost, and was not recovered: ${fault.message}`,
       },
     };

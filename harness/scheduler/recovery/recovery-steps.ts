@@ -1,4 +1,4 @@
-// Checks a device's health, climbs its ladder of recovery, and says in the report what came of it.
+// Checks a device's health, runs its recovery steps, and reports the outcome.
 
 import type { RecoverableDevice } from '../../model/bench-requirements.ts';
 import type { Failure, RecoveryReport } from '../../model/events.ts';
@@ -13,13 +13,13 @@ import type { WorkerSlot } from '../worker-slot.ts';
 /** For one health check or remedy, beside the remedy's own wait. Drivers' own timeouts come long before it. */
 const STEP_MS = 10 * 60_000;
 
-/** Why a device is looked at. */
+/** Why a device is checked. */
 export interface CheckReason {
-  /** The key of the result that met the trouble. */
+  /** The key of the result that had the problem. */
   readonly after?: number;
   /** The key of the result that is about to use the device. */
   readonly before?: number;
-  /** Set where a test lost its link to the device. */
+  /** Set if a test lost its link to the device. */
   readonly cause?: Failure;
 }
 
@@ -47,7 +47,7 @@ export class RecoverySteps {
     this.#name = recoverable.device || 'the bench';
   }
 
-  /** Gives what is still wrong. `affected` are the objects whose fixtures a restart undoes. */
+  /** Returns what is still wrong. `affected` are the objects whose fixtures a restart undoes. */
   async recoverDevice({ after, cause }: CheckReason, affected: readonly string[]): Promise<Failure | undefined> {
     const { signal } = this.#benchRun.run.control;
     const started = performance.now();
@@ -58,7 +58,7 @@ export class RecoverySteps {
     const steps: RecoveryReport['steps'][number][] = [];
     let fault = found;
     for (const [step, { name, restarts }] of this.#recoverable.recoverySteps.entries()) {
-      // No remedy mends a password, and each would send it again.
+      // No recovery step corrects a password, and each would send it again.
       if (!fault || signal.aborted || (fault.code === 'LOGIN' && fault.object === found?.object)) break;
       if (restarts) this.#slot.fixtures.restarted(affected);
       const begun = performance.now();
@@ -70,14 +70,14 @@ export class RecoverySteps {
       const tried = steps.map(({ name }) => name).join(', ');
       this.#benchRun.notice(
         'warn',
-        `The recovery of ${this.#name} was cut short${tried && ` (${tried})`}. Check the device.`,
+        `The recovery of ${this.#name} was interrupted${tried && ` (${tried})`}. Check the device.`,
       );
       return found;
     }
     this.report({ after, cause: first.message, steps, recovered: !fault }, performance.now() - started, fault);
-    // A tear-down that cannot reach a lost device is no news about any test.
+    // A tear-down that cannot reach a lost device says nothing about any test.
     if (fault) this.#slot.fixtures.restarted(affected);
-    // The last fault may be a remedy's own, such as a PDU that is down. The tests lack what the check missed.
+    // The last fault may be a recovery step's own, such as a PDU that is down. The tests get the health check's fault.
     return fault && found;
   }
 
@@ -101,12 +101,10 @@ export class RecoverySteps {
     this.#benchRun.down.forget(usedObjects);
     const attemptLog = new AttemptLog(this.#benchRun, this.#test, { order: 0, suites: [] });
     const { outcome } = await attemptLog.perform(this.#slot, {
-      ...{
-        action: { do: 'recover', path, device, step },
-        usedObjects,
-        phase,
-        signal: this.#benchRun.run.control.signal,
-      },
+      action: { do: 'recover', path, device, step },
+      usedObjects,
+      phase,
+      signal: this.#benchRun.run.control.signal,
       settings: { ...DEFAULT_SETTINGS, timeoutMs: STEP_MS + (recoverySteps[step ?? -1]?.waitMs ?? 0) },
     });
     const [failure] = failuresOf(outcome);

@@ -1,4 +1,4 @@
-// The two ways to reach a host: in a worker process, and in this one.
+// The two channels to a test worker: to another process, and inside this one.
 
 import type { Readable } from 'node:stream';
 import { toWire } from '../../model/worker-encoding.ts';
@@ -11,13 +11,13 @@ import { POSIX, workerProcess } from './worker-process.ts';
 export interface Channel {
   readonly pid?: number;
   send(message: ToWorker): void;
-  /** Ends the host at once, with all the processes that it started. */
+  /** Ends the worker at once, with all the processes that it started. */
   kill(): void;
 }
 
 export interface ChannelListener {
   message(message: FromWorker): void;
-  /** Whole lines that went to the process's own output: a child's, or Node's last words. */
+  /** Whole lines of the process's own output: a child's, or Node's message at a crash. */
   output(stream: 'stdout' | 'stderr', text: string): void;
   /** A debugger has attached itself to the process. */
   debugged(): void;
@@ -28,7 +28,7 @@ export interface ChannelListener {
 /** A process that left the worker's group may keep its pipes open for ever. */
 const DRAIN_MS = 1000;
 const BATCH_WAIT_MS = 2;
-/** Of so many characters at once, the worker is well ahead. */
+/** A chunk of this many characters means that the worker is well ahead. */
 const FULL_ENOUGH = 8 * 1024;
 const LONGEST_OUTPUT_LINE = 64 * 1024;
 
@@ -46,8 +46,8 @@ function parse(line: string): FromWorker | undefined {
 }
 
 /**
- * Waking this process costs a worker more than a quick test does. So in a batch this one stays away from its event loop
- * for a moment, and then takes many messages at once. A timer would leave it listening.
+ * Waking this process costs a worker more than a quick test does. So in a batch this process blocks briefly, and then reads
+ * many messages at once. With a timer it would still be woken.
  */
 function waitForMore(): void {
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, BATCH_WAIT_MS);
@@ -112,7 +112,7 @@ export function startWorker(listener: ChannelListener, nodeOptions: readonly str
     onLines(child.stderr as Readable, LONGEST_OUTPUT_LINE, (text) => {
       lastOutput = (lastOutput + text).slice(-16_000);
       if (inspected && /^Debugger attached/m.test(text)) listener.debugged();
-      // Where to attach is for the person who waits for it, and not for the record.
+      // The inspector's address goes to the terminal, and not into the journal.
       const rest = inspected ? text.replace(INSPECTOR_LINE, passOn) : text;
       if (rest !== '') listener.output('stderr', rest);
     });
@@ -132,7 +132,7 @@ export function startInProcess(listener: ChannelListener, loadReplay?: ReplayLoa
   const kill = (): void =>
     void loading.then((host) => {
       host.dispose();
-      listener.closed('was given up');
+      listener.closed('was abandoned');
     });
   return {
     kill,

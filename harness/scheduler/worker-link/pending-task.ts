@@ -1,4 +1,4 @@
-// A task that a host has been handed, as the scheduler follows it: its clock, its aborts, and its fate if the host dies.
+// A task that was sent to a worker, as the scheduler tracks it: its clock, its aborts, and its outcome if the worker dies.
 
 import type { Entry, Failure } from '../../model/events.ts';
 import type { Question } from '../../model/operator.ts';
@@ -21,9 +21,9 @@ export interface TaskOptions {
 }
 
 export interface Done extends TaskResult {
-  /** The host died under it. */
+  /** The worker died while it ran. */
   readonly crashed?: boolean;
-  /** That may not have been its doing, so it deserves another go. */
+  /** Another task may have caused that, so it should run again. */
   readonly again?: boolean;
   /** How long it took, where the next of its batch has begun. */
   readonly followedAfterMs?: number;
@@ -35,11 +35,11 @@ export interface Done extends TaskResult {
 export interface Line {
   send(message: ToWorker): void;
   ask(question: Question, signal: AbortSignal): Promise<string | undefined>;
-  /** The host does not answer. */
+  /** The worker does not answer. */
   giveUp(): void;
 }
 
-/** How long a host may take to notice an abort before it counts as spinning. */
+/** How long a worker may take to confirm an abort before it counts as stuck in a loop. */
 export const SPIN_MS = 4000;
 
 export class PendingTask {
@@ -47,7 +47,7 @@ export class PendingTask {
   readonly options: TaskOptions;
   readonly clock: Clock;
   started = false;
-  /** An abort that the host has not yet seen. */
+  /** An abort that the worker has not yet seen. */
   unansweredAbort: { readonly abort: Abort; readonly timer: NodeJS.Timeout } | undefined;
   readonly #id: number;
   readonly #line: Line;
@@ -76,7 +76,7 @@ export class PendingTask {
     this.abortIfStopped();
   }
 
-  /** In the place of `send`, where the host has gone on to it by itself. */
+  /** Used instead of `send` when the worker has started the task by itself. */
   adopt(): void {
     this.started = true;
     this.abortIfStopped();
@@ -130,7 +130,7 @@ export class PendingTask {
     }
   }
 
-  /** The host has died. `guilty` where nothing else can have been the cause. */
+  /** The worker has died. `isCause` means that no other task can have caused it. */
   lose(isCause: boolean, cause: string): void {
     const failures = [...this.#failures, this.#death(isCause, cause)];
     if (this.#defers > 0) {
@@ -141,7 +141,7 @@ export class PendingTask {
     this.#end({ outcome: outcomeOfFailures(failures), exchanged: [], crashed: true, again });
   }
 
-  /** Its host may not touch the bench any more, and is gone. */
+  /** Its worker has lost the bench, and is gone. */
   cutOff(failure: Failure): void {
     this.#end({ outcome: outcomeOfFailures([...this.#failures, failure]), exchanged: [], crashed: true });
   }
@@ -170,13 +170,13 @@ export class PendingTask {
   #abort(abort: Abort): void {
     this.#asking?.abort();
     this.#asking = undefined;
-    // Clean-up is what a stop waits for.
+    // A stop lets clean-up finish.
     if (abort.why === 'stop' && this.#cleanUp) return;
     this.#line.send({ type: 'abort', id: this.#id, abort });
     this.#startCleanUpClock();
-    // A host that is still starting cannot answer yet. Its clock catches one that never does.
+    // A worker that is still starting cannot answer yet. Its clock catches one that never does.
     const waitMs = this.started ? SPIN_MS : 5 * SPIN_MS;
-    // The wait gives way to messages that are already on their way, should this process be the one that was slow.
+    // Messages that have already arrived are read first, in case this process was the slow one.
     const giveUp = (): void => void setImmediate(() => this.unansweredAbort && this.#line.giveUp());
     this.unansweredAbort ??= { abort, timer: setTimeout(giveUp, waitMs) };
   }

@@ -1,4 +1,4 @@
-// The scheduler's end of a host: it hands out tasks, keeps their clocks, and accounts for them when the host dies.
+// The scheduler's end of a test worker: it sends tasks, times them, and ends them if the worker dies.
 
 import { checkLeases } from '../../locks/lease-guard.ts';
 import type { Entry, Failure } from '../../model/events.ts';
@@ -20,7 +20,7 @@ export interface LinkListener {
   broken(error: Error): void;
 }
 
-/** The tests that a host may go on to by itself. */
+/** The further tests that a worker may start by itself. */
 export interface Batch {
   readonly followers: readonly Follower[];
   /** One has passed, and the next has begun: gives that one's options, with the signal of the first. */
@@ -32,7 +32,7 @@ export type { Done };
 const LOAD_MS = 120_000;
 
 export class WorkerLink {
-  /** Resolves when the host is gone. */
+  /** Resolves when the worker is gone. */
   readonly gone: Promise<void>;
   /** Why it is gone. */
   cause: string | undefined;
@@ -47,7 +47,7 @@ export class WorkerLink {
     ask: (question, signal) => this.#listener().ask(question, signal),
     giveUp: () => this.#channel.kill(),
   };
-  /** A debugger is attached, and a breakpoint is no hang. */
+  /** A debugger is attached, so a breakpoint must not count as a hang. */
   #debugged = false;
   #lastId = 0;
   #leaving = false;
@@ -91,7 +91,7 @@ export class WorkerLink {
     this.#channel.kill();
   }
 
-  /** Ends the host. What it had reported still arrives; then its tasks, and all later ones, get `failure`. */
+  /** Ends the worker. What it had reported still arrives; then its tasks, and all later ones, get `failure`. */
   block(failure: Failure): void {
     this.#blocked = failure;
     this.kill();
@@ -106,7 +106,7 @@ export class WorkerLink {
     clearTimeout(timer);
   }
 
-  /** Users' files run while they load, so a host that dies or hangs here is bad input. */
+  /** Users' files run while they load, so a worker that dies or hangs here is bad input. */
   async query<Ask extends Query['ask']>(query: Query & { readonly ask: Ask }, ms = LOAD_MS): Promise<Answers[Ask]> {
     const id = ++this.#lastId;
     let hung = false;
@@ -132,7 +132,7 @@ export class WorkerLink {
     );
   }
 
-  /** With a `batch`, it gives the end of the last task that the host began. */
+  /** With a `batch`, it gives the end of the last task that the worker began. */
   run(request: TaskRequest, options: TaskOptions, batch?: Batch): Promise<Done> {
     return new Promise((resolve) => {
       const first = this.#lastId + 1;

@@ -1,4 +1,4 @@
-// Starts the hosts of one bench, and keeps them up to date with the run.
+// Starts the test workers of one bench, and sends them the run's state.
 
 import { inheritedLease, quitForLostLease } from '../../locks/lease-guard.ts';
 import type { Failure } from '../../model/events.ts';
@@ -9,7 +9,7 @@ import type { ReplayLoader } from '../../worker/test-worker.ts';
 import { startInProcess, startWorker } from './channel.ts';
 import { type LinkListener, WorkerLink } from './worker-link.ts';
 
-/** Before the run begins there is nobody to tell. A worker's death then shows in the query that it fails. */
+/** Used before the run begins. A worker's death then shows as a failed query. */
 const NO_LISTENER: LinkListener = {
   entry() {},
   lateFailure() {},
@@ -28,11 +28,11 @@ export class WorkerPool {
   /** For a worker in this process. */
   readonly #loadReplay: ReplayLoader | undefined;
   readonly #links = new Set<WorkerLink>();
-  /** What a host that starts later must hear first. */
+  /** The messages that a worker which starts later must get first. */
   readonly #announcements = new Map<string, ToWorker>();
   readonly #properties = new Map<string, string>();
   readonly #inProcess = new WeakSet<WorkerLink>();
-  /** Stands in for every host once the bench is lost. */
+  /** Replaces every worker once the bench is lost. */
   #blocked: WorkerLink | undefined;
   #setup: Omit<WorkerSetup, 'secrets'> | undefined;
 
@@ -48,12 +48,12 @@ export class WorkerPool {
       (listener) => (inProcess ? startInProcess(listener, this.#loadReplay) : startWorker(listener, this.#nodeOptions)),
       () => this.listener,
     );
-    this.#log.write('info', 'host started', { worker: link.pid });
+    this.#log.write('info', 'worker started', { worker: link.pid });
     this.#links.add(link);
     if (inProcess) this.#inProcess.add(link);
     void link.gone.then(() => {
       this.#links.delete(link);
-      this.#log.write('info', 'host ended', { worker: link.pid, cause: link.cause });
+      this.#log.write('info', 'worker ended', { worker: link.pid, cause: link.cause });
     });
     const lease = inheritedLease();
     if (lease !== undefined) link.send({ type: 'lease', file: lease });
@@ -68,7 +68,7 @@ export class WorkerPool {
     for (const link of this.#links) link.send({ type: 'setup', setup: { ...setup, secrets: knownSecrets() } });
   }
 
-  /** Tells every host, now and later. */
+  /** Tells every worker, now and later. */
   announce(message: Extract<ToWorker, { type: 'folder' | 'pause' | 'lease' }>): void {
     this.#announcements.set(message.type, message);
     for (const link of this.#links) link.send(message);
@@ -85,9 +85,9 @@ export class WorkerPool {
       if (link !== origin) link.send({ type: 'properties', properties: { [name]: value } });
   }
 
-  /** The bench is lost: no host may touch it again, and every task gets `failure`. */
+  /** The bench is lost: no worker may touch it again, and every task gets `failure`. */
   block(failure: Failure): void {
-    // Code in this very process can be stopped in no other way.
+    // Code in this process can be stopped in no other way.
     if ([...this.#links].some((link) => this.#inProcess.has(link))) quitForLostLease(failure.message);
     this.#blocked = new WorkerLink(
       ({ closed }) => ({ send() {}, kill: () => closed('was not started') }),

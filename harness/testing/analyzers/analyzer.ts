@@ -45,7 +45,7 @@ export function isAnalyzer(value: unknown): value is Analyzer {
 export type Analyzable =
   string | { readonly output: string; readonly exitCode?: number } | Uint8Array | number | boolean | readonly unknown[];
 
-/** Undefined where `subject` is nothing that a device could have said. */
+/** Undefined if `subject` is nothing that a device could have said. */
 export function outputOf(subject: unknown): AnalyzerInput | undefined {
   if (typeof subject === 'string') return { text: subject };
   if (['number', 'bigint', 'boolean'].includes(typeof subject)) return { text: String(subject), value: subject };

@@ -78,7 +78,7 @@ export function conditionOf(wanted: Wanted): Condition {
   return wanted;
 }
 
-/** Undefined where the value is of a kind that the demand cannot judge. */
+/** Undefined if the value is of a kind that the demand cannot judge. */
 type Demand = readonly [phrase: string, met: (text: string) => boolean | undefined];
 
 function demandsOf(condition: Condition, numeric = false): Demand[] {

@@ -16,7 +16,7 @@ export interface Miss {
   readonly compared?: unknown;
 }
 
-/** Undefined where the matcher holds. Chai's own messages are dropped: it cuts values short before they can be masked. */
+/** Undefined if the matcher holds. Chai's own messages are dropped: it cuts values short before they can be masked. */
 export function match(name: string, actual: unknown, args: readonly unknown[], negated: boolean): Miss | undefined {
   const assertion = new chai.Assertion(actual);
   chai.util.flag(assertion, 'negate', negated);

@@ -7,7 +7,7 @@ export interface Question {
   readonly actual: unknown;
   readonly args: readonly unknown[];
   readonly negated: boolean;
-  /** Set where `actual` came out of a promise. */
+  /** Set if `actual` came out of a promise. */
   readonly promise?: 'resolves' | 'rejects';
 }
 

@@ -69,14 +69,14 @@ function cheapest(words: readonly Word[], layout: Layout): Cells {
           cost += COST.reachingIntoNextColumn;
         if (to - from === column.mostWords) cost += COST.moreWordsThanUsual;
         const span = { start: first.start, end: word.end };
-        const outcome =
+        const gapCost =
           first.apart || isInLine(span, column) || first.start - before.shift === column.usual.start
             ? 0
             : COST.partingAtOneSpace;
         const shift = isInLine(span, column) ? 0 : first.start - column.usual.start;
         // A value that is too long pushes the next one along by as much as it sticks out.
         const push = word.end > column.cut ? Math.max(shift, word.end - column.cut) : shift;
-        offer(to + 1, cost + outcome + placeCost(span, column, before.shift), push, from, before);
+        offer(to + 1, cost + gapCost + placeCost(span, column, before.shift), push, from, before);
       }
     }
     readings = next;

@@ -54,7 +54,7 @@ function evidence(
     const b = words.find((word) => overlap(word, right) > 0);
     if (a && a === b) {
       found.across++;
-      // Rows may all be a little out of line with their heading, with two values under these two words all the same.
+      // Rows may all be a little out of line with their heading, with two values under these two words anyway.
       const [before, after] = [words[words.indexOf(a) - 1], words[words.indexOf(a) + 1]];
       if ((before && a.apart && overlap(before, left) > 0) || (after?.apart && overlap(after, right) > 0))
         found.parted++;

@@ -14,7 +14,7 @@ export interface Heading {
 }
 
 const MOST_LINES = 4;
-/** The rows that a heading is held against. */
+/** The rows that a heading is checked against. */
 const OPENING = 5;
 
 function isSegmented(rule: Line | undefined): boolean {

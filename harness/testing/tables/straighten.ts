@@ -6,7 +6,7 @@ const FURTHEST = 30;
 /** A small move is believed when it brings two words into line. A larger one, which may change a value's column, takes three. */
 const SMALL = 4;
 
-/** `words` from index `from` on moved by `shift`. The value that pushed them counts as cut short. */
+/** `words` from index `from` on moved by `shift`. The value that pushed them counts as interrupted. */
 function moved(words: readonly Word[], from: number, shift: number): Word[] {
   const start = (words[from]?.start ?? 0) + shift;
   return words.map((word, index) => {

@@ -1,4 +1,4 @@
-// The script of index.html. It takes the place of the plain page, which stays if anything here goes wrong.
+// The script of index.html. It replaces the plain page, which stays if anything here goes wrong.
 import { render } from 'preact';
 import { SourceContext } from '../source.ts';
 import type { RunView } from '../view.ts';

@@ -72,9 +72,9 @@ function App({ reading }: { reading: Reading }): JSX.Element {
         <div class="page" tabIndex={-1}>
           {info.value ? (
             <ProjectContext.Provider value={{ ...info.value, runs, reading, reload: info.reload }}>
-              <RecoverableDevice key={JSON.stringify(place)}>
+              <ErrorBoundary key={JSON.stringify(place)}>
                 <open.Page place={place} />
-              </RecoverableDevice>
+              </ErrorBoundary>
             </ProjectContext.Provider>
           ) : (
             <Empty title={info.error ? 'The project cannot be shown' : 'Loading…'}>{info.error?.message}</Empty>
@@ -92,7 +92,7 @@ function adviceOn({ status, message }: Refusal): string {
 }
 
 /** A fault in one page must not take the others, and their unsaved changes, with it. */
-function RecoverableDevice({ children }: { children: ComponentChildren }): ComponentChildren {
+function ErrorBoundary({ children }: { children: ComponentChildren }): ComponentChildren {
   const [error] = useErrorBoundary((thrown) => console.error(thrown));
   return error ? <Empty title="This page broke">{String(error)}</Empty> : children;
 }

@@ -67,7 +67,7 @@ function malformed(text: string, path: string): Problem[] {
   }
 }
 
-/** Gives the element of a draft at a line and column. */
+/** Returns the element of a draft at a line and column. */
 export function addressFinder(text: string): (line: number, column: number) => Address {
   const starts = [0, ...[...text.matchAll(/\r\n?|\n/g)].map(({ 0: end, index }) => index + end.length)];
   const [root] = outlineOf(text).children;
@@ -111,7 +111,10 @@ export function draftOf(workspace: Workspace, opened: Opened): Draft {
     ({ message, at }) => at?.file === path && !message.includes(OUTSIDE) && !/does not exist/.test(message),
   );
   return {
-    ...{ file: projectPath(workspace.root, path), kind, version: workspace.versionOf(bytes), text },
+    file: projectPath(workspace.root, path),
+    kind,
+    version: workspace.versionOf(bytes),
+    text,
     root: broken ? undefined : treeOf(text),
     problems: mistakesIn(workspace, opened, problems),
   };

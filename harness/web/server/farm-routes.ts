@@ -7,14 +7,14 @@ import { Refusal } from './refusal.ts';
 import type { Runs } from './runs.ts';
 import type { Workspace } from './workspace.ts';
 
-/** While its database is away, each call is refused with 503. A run that it does not have is refused with 404. */
+/** While its database is unavailable, each call is refused with 503. A run that it does not have is refused with 404. */
 export interface Farm {
   readonly info: FarmInfo;
   readonly access: FarmAccess;
   state(): Promise<FarmState>;
   /** What a run was sent with. */
   choiceOf(id: string): Promise<FarmChoice>;
-  /** False where it had ended. */
+  /** False if it had ended. */
   cancel(id: string, by: string): Promise<boolean>;
   close(): Promise<void>;
 }

@@ -1,6 +1,6 @@
 // Starts the processes that load users' code, and ends those that hang.
 import { type ChildProcess, execFile, spawn } from 'node:child_process';
-import { FENCE } from '../../file-access.ts';
+import { ALLOWED_FOLDERS } from '../../file-access.ts';
 import { packageFile } from '../../locations.ts';
 import { InputError, type Problem } from '../../problems.ts';
 import { addSecret, knownSecrets } from '../../secrets/secrets.ts';
@@ -26,7 +26,7 @@ export interface JobOptions {
   readonly signal?: AbortSignal;
   /** The input is the files on disk alone. Half-typed passwords are not worth learning. */
   readonly learn?: boolean;
-  /** In the place of all that the server knows. */
+  /** Instead of all that the server knows. */
   readonly secrets?: readonly string[];
   readonly env?: Readonly<Record<string, string>>;
 }
@@ -102,12 +102,14 @@ export class Jobs {
     // A run outlives the server, and behaves as it would from the command line.
     const alone = message.name === 'run';
     const child = spawn(process.execPath, [packageFile('dist', 'labrig.cjs'), 'serve', 'job'], {
-      ...{ cwd: this.#root, detached: alone, windowsHide: true },
+      cwd: this.#root,
+      detached: alone,
+      windowsHide: true,
       stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
-      env: { ...process.env, ...env, ...(alone && { [FENCE]: undefined }) },
+      env: { ...process.env, ...env, ...(alone && { [ALLOWED_FOLDERS]: undefined }) },
     });
     if (!alone) this.#working.add(child);
-    const patience = TIMEOUT_MS[message.name] ?? USUAL_TIMEOUT_MS;
+    const limitMs = TIMEOUT_MS[message.name] ?? USUAL_TIMEOUT_MS;
     let loading: string | undefined;
     let timer: NodeJS.Timeout | undefined;
     return new Promise((resolve, reject) => {
@@ -115,7 +117,7 @@ export class Jobs {
         end(child);
         reject(error);
       };
-      timer = setTimeout(() => giveUp(new JobLost(`gave no answer in ${formatDuration(patience)}`, loading)), patience);
+      timer = setTimeout(() => giveUp(new JobLost(`gave no answer in ${formatDuration(limitMs)}`, loading)), limitMs);
       signal?.addEventListener('abort', () => giveUp(new Refusal(408, 'The request was withdrawn.')));
       child.on('error', reject).on('close', () => reject(new JobLost('ended its process', loading)));
       child.on('message', (reply: JobReply) => {

@@ -46,14 +46,12 @@ export function projectRoutes(workspace: Workspace): Handlers<'project' | 'catal
       const { plans, benches } = workspace.inventory();
       const { plan, suts } = workspace.project();
       return {
-        ...{
-          name: basename(workspace.root),
-          version: version(),
-          user: userName(),
-          readOnly: role !== 'full',
-          plans,
-          benches,
-        },
+        name: basename(workspace.root),
+        version: version(),
+        user: userName(),
+        readOnly: role !== 'full',
+        plans,
+        benches,
         farm: workspace.farm?.info,
         defaultPlan: plan && projectPath(workspace.root, plan.file),
         defaultBenches: suts.map(({ file }) => projectPath(workspace.root, file)),

@@ -18,7 +18,9 @@ const nothing = z.object({}).transform(() => ({}));
 
 const elementOf = (depth: number): z.ZodType<NewElement> =>
   z.strictObject({
-    ...{ name, attributes: values.optional(), text: text.optional() },
+    name,
+    attributes: values.optional(),
+    text: text.optional(),
     children: (depth > 0 ? z.array(elementOf(depth - 1)) : z.tuple([])).optional(),
   });
 const element = elementOf(20);

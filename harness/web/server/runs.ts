@@ -99,7 +99,15 @@ export class Runs {
     return {
       id: here ? this.idOf(folder, homes) : '',
       folder: projectPath(this.#workspace.root, folder),
-      ...{ name, replay, time, durationMs, user, benches, exitStatus, counts, properties },
+      name,
+      replay,
+      time,
+      durationMs,
+      user,
+      benches,
+      exitStatus,
+      counts,
+      properties,
       state: going ? (paused ? 'paused' : 'running') : exitStatus === undefined ? 'cut' : 'ended',
       questions: going ? openQuestions(folder) : [],
     };
@@ -108,7 +116,7 @@ export class Runs {
   async row(folder: string, homes?: string[]): Promise<RunRow | undefined> {
     const wasGoing = isGoing(folder);
     let reading = await this.#read(folder);
-    // It has ended meanwhile, and must not pass for one that was cut.
+    // It has ended meanwhile, and must not pass for one that was interrupted.
     if (wasGoing && !isGoing(folder)) reading = await this.#read(folder);
     return reading?.summary && this.rowOf(reading.summary, homes, reading.paused);
   }

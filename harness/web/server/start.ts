@@ -24,7 +24,7 @@ export function requestFor(workspace: Workspace, plan: string | undefined, choic
   return { plan, sut, props: propsOf(values), selection, eachBench: farm?.eachBench };
 }
 
-/** The person at the page gets through their own reservations, as at a terminal. */
+/** The user's own reservations do not block the run, as at a terminal. */
 export async function ownReservations(): Promise<Record<string, string>> {
   const records = await withLockStates((read) => read());
   const own = records.filter(({ state, user }) => state === 'reserved' && user === userName());
@@ -32,8 +32,8 @@ export async function ownReservations(): Promise<Record<string, string>> {
 }
 
 /**
- * Gives the run's folder. The run itself has no fence, so `checked` is first read behind one.
- * With `rerun`, that is what the run in this folder was asked to do. With `choice` it goes to the farm.
+ * Returns the run's folder. The run itself has no limit on file access, so `checked` is first read with one. With `rerun`,
+ * that is what the run in this folder was asked to do. With `choice` it goes to the farm.
  */
 export async function startRun(
   workspace: Workspace,

@@ -24,10 +24,13 @@ export function trendsOf(runs: readonly RunSummary[]): TestTrend[] {
       results.flatMap((result) => result?.measurements ?? []).map((each) => [`${each.name}\0${each.unit}`, each]),
     );
     return {
-      ...{ id, bench, statuses: results.map((result) => result?.status ?? null) },
+      id,
+      bench,
+      statuses: results.map((result) => result?.status ?? null),
       flaky: isFlaky(results.flatMap((result) => result ?? [])),
       measurements: [...series.values()].map(({ name, unit }) => ({
-        ...{ name, unit },
+        name,
+        unit,
         values: results.map(
           (result) => result?.measurements?.find((each) => each.name === name && each.unit === unit)?.value ?? null,
         ),

@@ -3,7 +3,7 @@ import { createHash, createHmac } from 'node:crypto';
 import { statSync } from 'node:fs';
 import { basename, isAbsolute, relative, resolve } from 'node:path';
 import { builtinDrivers, builtinPlugins } from '../../builtins.ts';
-import { FENCE, isWithin, OUTSIDE } from '../../file-access.ts';
+import { ALLOWED_FOLDERS, isWithin, OUTSIDE } from '../../file-access.ts';
 import { packageFile } from '../../locations.ts';
 import { realPath } from '../../paths.ts';
 import { type Project, readProject } from '../../plan/defaults.ts';
@@ -87,16 +87,16 @@ export class Workspace {
     return workspace;
   }
 
-  /** As labrig.xml is now. That file cannot be changed from the page, so what it names is inside the fence. */
+  /** As labrig.xml is now. That file cannot be changed from the page, so what it names is inside the allowed folders. */
   project(): Project {
-    delete process.env[FENCE];
+    delete process.env[ALLOWED_FOLDERS];
     try {
       this.#project = readProject({});
       this.problems = [];
     } catch (error) {
       this.problems = problemsOf(error);
     } finally {
-      process.env[FENCE] = JSON.stringify([...this.folders(), realPath(packageFile('drivers', 'dialects'))]);
+      process.env[ALLOWED_FOLDERS] = JSON.stringify([...this.folders(), realPath(packageFile('drivers', 'dialects'))]);
     }
     return this.#project;
   }

@@ -31,7 +31,10 @@ export const ask: StepKind = {
     }
     const agreed = await operator.confirm(text, { timeout, default: run.typed(element, 'default', flagType) });
     recordCheck(agreed, {
-      ...{ title: text, expected: 'yes', actual: agreed ? 'yes' : 'no', source: withLineText(element.at) },
+      title: text,
+      expected: 'yes',
+      actual: agreed ? 'yes' : 'no',
+      source: withLineText(element.at),
       message: agreed ? undefined : `The answer to "${text}" was no.`,
     });
   },

@@ -29,7 +29,7 @@ function writtenAs({ name, attributes }: XmlElement): string {
   return `<${[name, ...attributes.map((each) => `${each.name}="${each.value}"`)].join(' ')}>`;
 }
 
-/** Undefined where `textOf` does not know one of its operands. */
+/** Undefined if `textOf` does not know one of its operands. */
 function holds(element: XmlElement, textOf: (text: string, at: Position) => string | undefined): boolean | undefined {
   let known = true;
   const operand = (name: string): Value => {

@@ -19,7 +19,7 @@ export interface CheckedSteps extends Required<Pick<Checked, 'reads' | 'saves' |
 export const KNOWN_BEFORE =
   'must be known before the run, so that tests can take turns on the object. Use a parameter, not a run property.';
 
-/** The path that a step's `on` leads to, once the plan's `<bind>` elements have had their say. */
+/** The path that a step's `on` leads to, after the plan's `<bind>` elements are applied. */
 export function boundPath(path: string, { bind = {} }: Call): { readonly path: string; readonly role: string } {
   const role = Object.keys(bind).find((each) => path === each || path.startsWith(`${each}/`));
   return role === undefined ? { path, role: path } : { path: bind[role] + path.slice(role.length), role };

@@ -74,7 +74,8 @@ export const command: StepKind = {
     }));
     await report.step(`${path}: ${secret ? '(a secret command)' : text}`, async () => {
       const result = await console.run(text, {
-        ...{ secret, answers },
+        secret,
+        answers,
         timeout: run.typed(element, 'timeout', durationType),
         mode: run.typed(element, 'mode', wordType),
         ignoreErrors: run.typed(element, 'ignoreErrors', flagType),

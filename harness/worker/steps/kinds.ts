@@ -14,8 +14,22 @@ import { check, measure, set } from './values.ts';
 import { poll, wait } from './waiting.ts';
 
 export const STEP_KINDS: Readonly<Record<string, StepKind>> = {
-  ...{ command, call, check, measure, set, ask, wait, skip },
-  ...{ step, poll, parallel, barrier, defer, if: branch, else: otherwise, loop },
+  command,
+  call,
+  check,
+  measure,
+  set,
+  ask,
+  wait,
+  skip,
+  step,
+  poll,
+  parallel,
+  barrier,
+  defer,
+  if: branch,
+  else: otherwise,
+  loop,
 };
 
 export function kindOf({ name }: XmlElement): StepKind | undefined {

@@ -72,7 +72,7 @@ export const loop: StepKind = {
       await report.step(`${name ?? 'round'} ${item}`, () =>
         run.steps(element.children, name ? { variable: [name, item] } : undefined),
       );
-      // A timeout must get a word in, even where no step waits for anything.
+      // Lets a timeout fire, even if no step awaits anything.
       await nextTurn();
     }
     if (rounds > 0) return;

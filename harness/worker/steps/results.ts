@@ -6,7 +6,7 @@ import type { StepCheck, StepRun } from './step-kind.ts';
 
 const saveName = (element: XmlElement): string | undefined => attributeOf(element, 'save')?.value.trim();
 
-/** A name that is computed could not be held against those that the plan reads. */
+/** A computed name could not be checked against the names that the plan reads. */
 export function notePropertyName(element: XmlElement, attribute: string, check: StepCheck): void {
   const { value, at } = attributeOf(element, attribute) ?? {};
   if (value === undefined) return;

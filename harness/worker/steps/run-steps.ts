@@ -26,7 +26,7 @@ function placed(error: unknown, { at }: XmlElement): unknown {
   });
 }
 
-/** Builds the objects that the steps use, and gives the function that runs them. */
+/** Builds the objects that the steps use, and returns the function that runs them. */
 export async function prepareSteps(
   steps: readonly XmlElement[],
   call: Call,

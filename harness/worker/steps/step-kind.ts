@@ -19,7 +19,7 @@ export interface StepCheck {
   object(element: XmlElement, attribute: string): Promise<FoundObject | undefined>;
   /** Checks an attribute's type, where its value is known by now, and gives that value. */
   typed<T>(element: XmlElement, attribute: string, type: Param<T>): T | undefined;
-  /** The text with its variables filled in; undefined where one is only known at run time. */
+  /** The text with its variables filled in; undefined if one is only known at run time. */
   known(text: string, at: Position): string | undefined;
   /** The step sets this run property. */
   saves(name: string): void;
@@ -49,7 +49,7 @@ export interface StepRun {
   object(element: XmlElement, attribute: string): Promise<FoundObject>;
   typed<T>(element: XmlElement, attribute: string, type: Param<T>): T | undefined;
   fill(text: string, at: Position, filling?: Filling): string;
-  /** Sets a run property. A `summary` one heads the report. */
+  /** Sets a run property. A `summary` one is shown at the top of the report. */
   save(name: string, value: string, summary?: boolean): void;
   readonly barrier?: () => Promise<void>;
   steps(elements: readonly XmlElement[], within?: RunWithin): Promise<void>;

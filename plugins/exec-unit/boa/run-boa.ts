@@ -116,7 +116,7 @@ export async function runBoa(job: Job, context: ExecContext): Promise<Outcome> {
   const expected = join(folder, 'out');
   const compares = properties.runcommand !== undefined;
   if (compares && filesIn(expected).length === 0) {
-    const remedy = 'Put the expected files there, or write command= in the place of runcommand=.';
+    const remedy = 'Put the expected files there, or write command= instead of runcommand=.';
     return outcomeOf('error', `There is nothing to compare with: ${displayPath(expected)} holds no file. ${remedy}`);
   }
   const runFolder = context.workFolder();

@@ -26,7 +26,7 @@ function jarsIn(folder: string): string[] {
   return names.filter((name) => name.endsWith('.jar')).map((name) => join(folder, name));
 }
 
-/** Gives the function that fills them in. */
+/** Returns the function that fills them in. */
 export function expander({ given, testFolder, property, freshFolder }: Sources): (text: string) => string {
   let temporary: string | undefined;
   const known = new Map<string, (depth: number) => string>([['TempStorage', () => (temporary ??= freshFolder())]]);

@@ -9,7 +9,7 @@ export interface Command {
 }
 
 export interface Ending {
-  /** Absent where a signal ended it. */
+  /** Absent if a signal ended it. */
   readonly code?: number;
   readonly signal?: string;
   /** The last lines of its output. */

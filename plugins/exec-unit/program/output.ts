@@ -41,7 +41,7 @@ export class Output {
     this.#flushes.push(() => rest !== '' && this.#record(stream, `${rest}\n`));
   }
 
-  /** Gives the last lines. */
+  /** Returns the last lines. */
   end(): string {
     for (const flush of this.#flushes.splice(0)) flush();
     if (this.#characters > MOST_CHARACTERS) {

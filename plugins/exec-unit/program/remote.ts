@@ -10,7 +10,7 @@ import type { Resource } from './resources.ts';
 
 export interface RemotePlace {
   readonly folder?: string;
-  /** Given where it runs in a fresh folder. */
+  /** Given if it runs in a fresh folder. */
   readonly resources?: readonly Resource[];
   /** A file that it is to write. */
   readonly report?: string;

@@ -11,7 +11,7 @@ import { copyInto, type Resource, resourcesAt } from './resources.ts';
 /** A program with all its `${…}` filled in. */
 interface Filled extends Pick<ProgramData, 'base' | 'folder' | 'junit' | 'exits'> {
   readonly command: Command;
-  /** Given where it runs in a fresh folder. */
+  /** Given if it runs in a fresh folder. */
   readonly resources?: readonly Resource[];
 }
 
@@ -65,7 +65,10 @@ export function runProgram(job: Job, context: ExecContext): Promise<Outcome> {
     return resourcesAt(source, copy.to === undefined ? basename(source) : fill(copy.to));
   });
   const filled: Filled = {
-    ...{ base, exits, folder: folder && fill(folder), junit: junit && fill(junit) },
+    base,
+    exits,
+    folder: folder && fill(folder),
+    junit: junit && fill(junit),
     command: { program: fill(run), args: args.map(fill), env: { ...environmentOf(job, context), ...own } },
     resources: fresh ? resources : undefined,
   };

@@ -26,7 +26,7 @@ export function parseProperties(text: string, file: string): Map<string, Propert
       counts = /^defaults?$/i.test(section.trim());
       last = undefined;
     } else if (!counts) continue;
-    // A key that is indented by a slip must not vanish into the description above it.
+    // A key that is indented by a mistake must not vanish into the description above it.
     else if (last && above && name === undefined)
       properties.set(last.key, { ...above, value: `${above.value}\n${line}` });
     else if (name === undefined)

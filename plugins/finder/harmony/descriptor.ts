@@ -95,7 +95,10 @@ export function readDescriptor(
   const factor = positive(written(root, 'timeout'), 'The timeout factor', at) ?? 1;
   const seconds = positive(props.GenTimeout ?? variables.GenTimeout, 'GenTimeout', at);
   const data: HarmonyData = {
-    ...{ runner, variables, folder: dirname(file), exits: configuration.exits },
+    runner,
+    variables,
+    folder: dirname(file),
+    exits: configuration.exits,
     mapped: configuration.javaRunners.includes(runner.toLowerCase()),
     options: childrenNamed(element, 'Option').flatMap(wordsOf),
     commands: childrenNamed(element, 'Param').map(commandOf),
@@ -103,7 +106,10 @@ export function readDescriptor(
     restrictions: all('Restriction', 'name'),
   };
   return {
-    ...{ kind: 'harmony', data, source: element.at, setsProps: false },
+    kind: 'harmony',
+    data,
+    source: element.at,
+    setsProps: false,
     ...(seconds === undefined ? { timeoutFactor: factor } : { timeoutMs: Math.ceil(seconds * factor * 1000) }),
     name: written(root, 'ID')?.trim() || basename(file, extname(file)),
     description: descriptionOf(root),

@@ -11,7 +11,7 @@ const FILE = 'index.html';
 const FIRST_MS = 1500;
 const MS_PER_RESULT = 0.2;
 const OFTEN_MS = 3000;
-/** It is written this often with no news too, so that a reader can tell a quiet run from a dead one. */
+/** It is written this often with no change too, so that a reader can tell a quiet run from a dead one. */
 const HEARTBEAT_MS = 30_000;
 /** A pause is this many times as long as the last writing took, and long enough to spare the disk. */
 const PAUSE_FACTOR = 50;
@@ -39,7 +39,7 @@ export class HtmlReporter implements Reporter {
     try {
       writeFileSync(join(run.folder, FILE), placeholder(titleOf(run.record)));
     } catch {
-      // `finish` tells of a folder that cannot be written.
+      // `finish` describes a folder that cannot be written.
     }
     if (run.record.size > 0) return this.#resume(run);
     this.#follow(run, new Page(run));

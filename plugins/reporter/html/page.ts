@@ -1,4 +1,4 @@
-// index.html as it stands after the events so far. Each time, only the parts that have changed are made anew.
+// index.html as it stands after the events so far. Each time, only the parts that have changed are made again.
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';

@@ -14,7 +14,7 @@ function isAlike(a: TestResult, b: TestResult | undefined): boolean {
   return sameLists && a.bench === b.bench && a.owner === b.owner && a.role === b.role;
 }
 
-/** `now` is given while the run goes on: a test that hangs in silence grows older all the same. */
+/** `now` is given while the run goes on: a test that hangs silently grows older anyway. */
 export function runViewOf(record: RunRecord, tests: readonly TestResult[], now = 0): FromRecord {
   const lastTime = record.end ? record.lastTime : Math.max(record.lastTime, now);
   const { id, host, user, seed, version, time, mergedFrom, remote, replay } = record.start;

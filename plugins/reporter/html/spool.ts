@@ -103,7 +103,7 @@ export class Spool {
     return pieces;
   }
 
-  /** Makes a part of a small attachment, so that it travels with the page. Gives that part's name. */
+  /** Makes a part of a small attachment, so that it stays with the page. Returns that part's name. */
   #keep(file: string): string | undefined {
     // A journal may come from anywhere, and must not draw other files into a page that is then sent on.
     if (file.split(/[\\/]/).includes('..')) return undefined;

@@ -66,14 +66,20 @@ export class MailPublisher extends Delivery {
     const fits = archive !== undefined && (await stat(archive)).size <= LARGEST_ATTACHMENT;
     const where = linkTo(this.link, run.record) ?? `${run.folder} on ${run.record.start.host}`;
     const transport = createTransport({
-      ...{ host, port: this.port ?? PORTS[security], secure: security === 'tls', ignoreTLS: security === 'none' },
+      host,
+      port: this.port ?? PORTS[security],
+      secure: security === 'tls',
+      ignoreTLS: security === 'none',
       requireTLS: security === 'starttls' || (security === 'auto' && Boolean(user)),
       auth: user ? { user, pass: this.password ?? '' } : undefined,
     });
     signal.throwIfAborted();
     try {
       const { rejected } = await transport.sendMail({
-        ...{ from, to, subject: `${digest.plan} ${digest.outcome}`, headers: { 'Auto-Submitted': 'auto-generated' } },
+        from,
+        to,
+        subject: `${digest.plan} ${digest.outcome}`,
+        headers: { 'Auto-Submitted': 'auto-generated' },
         text: `${asText(digest)}\nReport: ${where}\n${archive && !fits ? 'The run is too large to attach.\n' : ''}`,
         attachments: fits ? [{ filename: basename(archive), path: archive }] : [],
       });

@@ -23,8 +23,13 @@ function bodyOf(record: RunRecord, link: string | undefined): object {
     exitStatus: record.end ? record.exitStatus() : null,
     link,
     run: {
-      ...{ id, name, host, user, benches: record.benches },
-      ...{ startTime: new Date(time).toISOString(), durationMs: runDurationMs(record) },
+      id,
+      name,
+      host,
+      user,
+      benches: record.benches,
+      startTime: new Date(time).toISOString(),
+      durationMs: runDurationMs(record),
     },
     counts: { total: record.size, ...record.counts() },
     newFailures: fresh.size,
@@ -32,7 +37,10 @@ function bodyOf(record: RunRecord, link: string | undefined): object {
       .properties()
       .flatMap(({ name, value, bench, summary }) => (summary ? { name, value, bench } : [])),
     failures: [...new Set([...fresh, ...failing])].slice(0, MOST_FAILURES).map((test) => ({
-      ...{ id: test.id, bench: test.bench, repetition: test.repetition, status: test.status },
+      id: test.id,
+      bench: test.bench,
+      repetition: test.repetition,
+      status: test.status,
       message: headline(reasonOf(test)),
       history: failureHistoryOf(test, record.history)?.mark,
     })),

@@ -53,7 +53,7 @@ export class TerminalReporter implements Reporter {
     if (event.type === 'question') return this.#screen.giveWay(event.open);
     if (verbosity === 'quiet') return;
     const verbose = verbosity === 'verbose';
-    // The notices from before the cut were shown then, and a wait that they tell of is over.
+    // The notices from before the interruption were shown then, and a wait that they tell of is over.
     if (event.type === 'run-resume') this.#noticesShown = record.notices.length;
     if (event.type === 'notice') this.#showNotices(record);
     const test = 'test' in event && event.test !== undefined ? record.test(event.test) : undefined;

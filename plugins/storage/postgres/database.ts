@@ -22,7 +22,7 @@ export interface DatabaseOptions {
   readonly connections?: number;
   /** How long a query may go unanswered before the link is doubted. */
   readonly silenceMs?: number;
-  /** What messages call it, in the place of its URL. */
+  /** What messages call it, instead of its URL. */
   readonly name?: string;
 }
 
@@ -157,8 +157,8 @@ export class Database implements Sql {
   }
 
   /**
-   * Tries `work` again for as long as the database is out of reach. Other errors pass. `signal` and `patienceMs` are
-   * heeded between tries: the first ends it with its reason, the second with an InputError of which `isOutage` holds.
+   * Tries `work` again for as long as the database is unreachable. Other errors pass. `signal` and `patienceMs` are heeded
+   * between tries: the first ends it with its reason, the second with an InputError of which `isOutage` holds.
    */
   async persist<T>(
     work: () => Promise<T>,
@@ -185,8 +185,8 @@ export class Database implements Sql {
   }
 
   /**
-   * One connection serves all channels. `hear` is called with undefined whenever listening begins, at first and after
-   * a reconnect, since something may have been missed until then. Gives the function that stops.
+   * One connection serves all channels. `hear` is called with undefined whenever listening begins, at first and after a
+   * reconnect, since something may have been missed until then. Returns the function that stops.
    */
   listen(channel: string, hear: (payload: string | undefined) => void): () => void {
     return this.#closed ? () => {} : this.#channels.listen(channel, hear);
@@ -197,7 +197,7 @@ export class Database implements Sql {
     return explained(error, this.name);
   }
 
-  /** Gives what is under way a moment to finish. It never fails, and never hangs. */
+  /** Returns what is under way a moment to finish. It never fails, and never hangs. */
   close(): Promise<void> {
     this.#closed ??= (async () => {
       this.#channels.close();

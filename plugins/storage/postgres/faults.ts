@@ -15,7 +15,7 @@ export function codeOf(error: unknown): string {
   return String((error as { code?: unknown } | undefined)?.code ?? '');
 }
 
-/** Whether the same work may succeed later with nothing mended by a person. */
+/** Whether the same work may succeed later with no action by a person. */
 export function isOutage(error: unknown): boolean {
   if (!(error instanceof Error)) return false;
   const code = codeOf(error);

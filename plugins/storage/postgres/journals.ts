@@ -40,7 +40,7 @@ async function linesAt(file: FileHandle, start: number): Promise<Buffer> {
   }
 }
 
-/** Where in the file the copy goes on. Undefined where another folder's copy of the run is to stay. */
+/** Where in the file the copy goes on. Undefined if another folder's copy of the run is to stay. */
 async function startOf(db: Database, place: string[], file: FileHandle, last: boolean): Promise<number | undefined> {
   const find = 'select host = $2 and folder = $3 as ours, bytes, tail from labrig.journals where id = $1';
   const [copy] = await db.query<Copy>(find, place);
@@ -66,9 +66,9 @@ async function startOf(db: Database, place: string[], file: FileHandle, last: bo
   });
 }
 
-/** False where the copy does not end at `start`, and nothing was added. */
+/** False if the copy does not end at `start`, and nothing was added. */
 async function addBatch(sql: Sql, place: string[], start: number, lines: Buffer, tail: string): Promise<boolean> {
-  // As the journal's reader does, this passes over the zeros that a power cut leaves.
+  // As the journal's reader does, this skips the zeros that a power cut leaves.
   const events = lines
     .toString()
     .split('\n')

@@ -5,7 +5,7 @@ import { isOutage } from './faults.ts';
 import { PART, STEPS } from './tables.ts';
 
 export class Link {
-  /** How long `use` waits for a database that is away. */
+  /** How long `use` waits for a database that is unavailable. */
   patienceMs = 2000;
   /** Once it is aborted, nothing is waited for. */
   hurry: AbortSignal | undefined;

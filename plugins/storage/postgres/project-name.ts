@@ -44,7 +44,7 @@ function packageName(root: string): string | undefined {
   } catch {
     // Going by the folder instead would split the project's history with no word.
     throw new InputError(
-      `${displayPath(file)} names the project, but is no JSON. Mend it, or give PostgresStorage a <project>.`,
+      `${displayPath(file)} names the project, but is no JSON. Correct it, or give PostgresStorage a <project>.`,
     );
   }
 }

@@ -66,7 +66,7 @@ export class SharedHistory implements RunHistory {
     await this.#link.use((db) => dropRun(db, this.#sharing.project, run));
   }
 
-  /** False where the project's folder cannot be written. */
+  /** False if the project's folder cannot be written. */
   async keepForLater(run: RunSummary): Promise<boolean> {
     try {
       await this.#outbox.add(run);

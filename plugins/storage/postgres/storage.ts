@@ -42,7 +42,7 @@ export class PostgresStorage implements Storage {
   #madeLink: Link | undefined;
   #history: SharedHistory | undefined;
   #run: Run | undefined;
-  /** Set where no other storage writes the journal. */
+  /** Set if no other storage writes the journal. */
   #journal: JournalStorage | undefined;
   #due: NodeJS.Timeout | undefined;
   #sending: Promise<void> | undefined;
@@ -56,7 +56,7 @@ export class PostgresStorage implements Storage {
     return this.#madeLink;
   }
 
-  /** Connects to nothing: a database that is away must not keep a night from starting. */
+  /** Connects to nothing: a database that is unavailable must not keep a night from starting. */
   init(): void {
     try {
       readAddress(this.url);

@@ -19,7 +19,7 @@ export async function putSummary(db: Database, project: string, { tests, ...fact
   const { name, time, format, folder, exitStatus } = facts;
   const row = [key(name), Math.floor(time), format, key(folder), exitStatus !== undefined, tests.length];
   await db.transaction(async (sql) => {
-    // Somebody's unfinished copy of a run must not take the place of the whole.
+    // Somebody's unfinished copy of a run must not replace the whole.
     const taken = await sql.query(
       `insert into labrig.summaries as s values ($1, $2, $3, $4, $5, $6, $7, $8, $9)
        on conflict (project, id) do update set (plan, time, format, folder, ended, tests, facts) = ($3, $4, $5, $6, $7, $8, $9)

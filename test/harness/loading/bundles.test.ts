@@ -5,12 +5,12 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { project, repository } from '../../support/project.ts';
 
-const folder = join(repository, 'dist/parts');
+const folder = join(repository, 'dist/bundles');
 const read = (name) => readFileSync(join(folder, name), 'utf8');
-const parts = () => readdirSync(folder).filter((name) => name.endsWith('.js'));
+const bundles = () => readdirSync(folder).filter((name) => name.endsWith('.js'));
 
 it('each package that is not bundled is a dependency, which any Node 20 can require', () => {
-  const required = parts().flatMap((name) => [...read(name).matchAll(/\brequire\("([^."][^"]*)"\)/g)]);
+  const required = bundles().flatMap((name) => [...read(name).matchAll(/\brequire\("([^."][^"]*)"\)/g)]);
   const names = [...new Set(required.map(([, name]) => name))].filter((name) => !isBuiltin(name));
   expect(names).toContain('ssh2');
   const { dependencies } = JSON.parse(readFileSync(join(repository, 'package.json'), 'utf8'));
@@ -22,13 +22,13 @@ it('each package that is not bundled is a dependency, which any Node 20 can requ
 });
 
 it('each bundled library has its notice', () => {
-  const held = parts().flatMap((name) => [...read(name).matchAll(/^\/\/ .*node_modules\/((?:@[^/]+\/)?[^/]+)/gm)]);
+  const held = bundles().flatMap((name) => [...read(name).matchAll(/^\/\/ .*node_modules\/((?:@[^/]+\/)?[^/]+)/gm)]);
   const names = new Set(held.map(([, name]) => name));
   expect(names).toContain('sonic-boom');
   for (const name of names) expect(read('LICENSES.txt')).toContain(`\n${name} `);
 });
 
-it('a plain run reads only the parts that it needs, and starts one worker', async () => {
+it('a plain run reads only the bundles that it needs, and starts one worker', async () => {
   const files = project({
     'a.test.ts': "import { test } from 'labrig'; export const a = test(() => {});",
     'probe.cjs': `const fs = require('node:fs');
@@ -36,8 +36,8 @@ it('a plain run reads only the parts that it needs, and starts one worker', asyn
       const note = (text) => fs.appendFileSync('seen', text + '\\n');
       if (process.argv[1].endsWith('worker.cjs')) note('worker');
       fs.readFileSync = (file, ...rest) => {
-        const [, part] = /parts.([\\w-]+)\\.js$/.exec(file) ?? [];
-        if (part) note(part);
+        const [, bundle] = /bundles.([\\w-]+)\\.js$/.exec(file) ?? [];
+        if (bundle) note(bundle);
         return readFileSync(file, ...rest);
       };`,
   });

@@ -21,7 +21,7 @@ const AGENT = `
   import { writeSync } from 'node:fs';
   import { connect } from 'node:net';
   import { createInterface } from 'node:readline';
-  import { guardLease } from './harness/run/locks/lease-guard.ts';
+  import { guardLease } from './harness/locks/lease-guard.ts';
   guardLease();
   const socket = connect(Number(process.argv[2]), '127.0.0.1');
   const say = (line) => socket.write(line + '\\n');
@@ -44,7 +44,9 @@ const AGENT = `
 
 const [{ text: bundle }] = buildSync({
   stdin: { contents: AGENT, resolveDir: repository },
-  ...{ bundle: true, platform: 'node', write: false },
+  bundle: true,
+  platform: 'node',
+  write: false,
   define: { 'import.meta.url': JSON.stringify(pathToFileURL(join(repository, 'dist/agent.cjs')).href) },
 }).outputFiles;
 

@@ -31,7 +31,9 @@ const over = (file, attributes = '') =>
 test('rows give the same parameters however they were saved', async () => {
   const body = [...Object.keys(SAVED).map((file) => over(file)), over('ansi.csv', 'encoding="windows-1252"')];
   const folder = planOf(`<param name="base" value="10"/><param name="gain" value="9"/>${body.join('\n')}`, {
-    ...{ ...SAVED, 'row.ts': ROW, 'ansi.csv': Buffer.from(SEMICOLONS, 'latin1') },
+    ...SAVED,
+    'row.ts': ROW,
+    'ansi.csv': Buffer.from(SEMICOLONS, 'latin1'),
   });
   const { tests, stderr } = await folder.run('plan.xml');
   expect(stderr).toBe('');

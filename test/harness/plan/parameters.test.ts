@@ -35,8 +35,16 @@ test('each type reaches the test converted, and a secret is shown nowhere', asyn
   const folder = planOf(`${given(values)}<test ref="p.ts#typed"/>`, { 'p.ts': TYPED });
   const { output } = await folder.run('plan.xml');
   expect(JSON.parse(folder.read('got.json'))).toEqual({
-    ...{ text: ' 007', count: 16, on: true, speed: '10G', ids: [1, 2], image: folder.path('t.ts') },
-    ...{ day: '2026-03-31T00:00:00.000Z', wait: 120_000, key: 'hunter-two', range: [1, 3] },
+    text: ' 007',
+    count: 16,
+    on: true,
+    speed: '10G',
+    ids: [1, 2],
+    image: folder.path('t.ts'),
+    day: '2026-03-31T00:00:00.000Z',
+    wait: 120_000,
+    key: 'hunter-two',
+    range: [1, 3],
   });
   expect(output + folder.read('results/1/journal.ndjson')).not.toContain('hunter-two');
 });

@@ -53,8 +53,12 @@ test('what a call requires is judged anew', async () => {
     input: "await sh.exec('cat', { input: 'c0mmunityXYZ\\n' + (edited ? 'shut\\n' : 'no shut\\n').repeat(5000) });",
   });
   expect(both, replay.output).toEqual({
-    ...{ mended: 'failed, then passed', otherwise: 'failed, then failed', eased: 'failed, then passed' },
-    ...{ tightened: 'passed, then failed', hidden: 'passed, then passed', lacking: 'failed, then failed' },
+    mended: 'failed, then passed',
+    otherwise: 'failed, then failed',
+    eased: 'failed, then passed',
+    tightened: 'passed, then failed',
+    hidden: 'passed, then passed',
+    lacking: 'failed, then failed',
     input: 'passed, then error',
   });
   expect(replay.tests[1].message).toContain('lacks "two"');

@@ -74,8 +74,15 @@ test('a night replays with nothing touched: whole, one test alone, and after its
   const args = ['--sut', 'bench.xml'];
   const night = await p.run('tests.ts', ...args, '--record', 'tape');
   expect(night.statuses, night.output).toEqual({
-    ...{ first: 'passed', second: 'passed', cycles: 'passed', awaitsLate: 'passed', measures: 'passed' },
-    ...{ alarming: 'failed', outlasted: 'failed', impatient: 'failed', stepped: 'failed' },
+    first: 'passed',
+    second: 'passed',
+    cycles: 'passed',
+    awaitsLate: 'passed',
+    measures: 'passed',
+    alarming: 'failed',
+    outlasted: 'failed',
+    impatient: 'failed',
+    stepped: 'failed',
   });
   rmSync(p.path('touched'));
   const history = readdirSync(p.path('.labrig/history'));

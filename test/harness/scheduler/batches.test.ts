@@ -33,8 +33,13 @@ it('each test runs once, in order, with its own entries and result, whatever hap
   });
   const { code, statuses, events, tests } = await files.run('plan.xml');
   expect(unlike(statuses, 'passed')).toEqual({
-    ...{ t70: 'failed', t140: 'skipped', t210: 'warning', t280: 'error' },
-    ...{ t350: 'error', t560: 'error', t630: 'error' },
+    t70: 'failed',
+    t140: 'skipped',
+    t210: 'warning',
+    t280: 'error',
+    t350: 'error',
+    t560: 'error',
+    t630: 'error',
   });
   expect([code, ran(files), tests.filter(({ attempts }) => attempts !== 1)]).toEqual([1, upTo(700), []]);
   const checks = events.filter(({ type, status }) => type === 'check' && status === 'passed');

@@ -57,8 +57,13 @@ describe.skipIf(process.platform === 'win32')('Boa folders', () => {
       'plan.xml': '<plan><find path="suite"/></plan>',
     }).run('plan.xml');
     expect(run.statuses).toEqual({
-      ...{ same: 'passed', differs: 'failed', lacks: 'failed', extra: 'failed' },
-      ...{ idle: 'failed', exits: 'failed', empty: 'error' },
+      same: 'passed',
+      differs: 'failed',
+      lacks: 'failed',
+      extra: 'failed',
+      idle: 'failed',
+      exits: 'failed',
+      empty: 'error',
     });
     expect(run.tests[0].failures[0].detail).toContain(' up\n-43\n+42');
   });

@@ -97,8 +97,12 @@ describeWith(hasPytest ? [] : ['install python3-pytest'], 'pytest', () => {
         <env name="PYTEST_DISABLE_PLUGIN_AUTOLOAD" value="1"/></program></test></plan>`,
     }).run('plan.xml', '-D', 'vlan=7');
     expect(run.statuses).toEqual({
-      ...{ py: 'error', test_vlan: 'passed', test_link: 'failed', test_broken: 'error' },
-      ...{ test_later: 'skipped', test_known: 'known-issue' },
+      py: 'error',
+      test_vlan: 'passed',
+      test_link: 'failed',
+      test_broken: 'error',
+      test_later: 'skipped',
+      test_known: 'known-issue',
     });
   });
 });

@@ -42,9 +42,18 @@ describe('a <program>', () => {
         ${node('other', 'process.exit(1)', { test })}${node('none', 'console.error("no such VLAN")', { test })}</plan>`,
     }).run('plan.xml');
     expect(run.statuses).toEqual({
-      ...{ 'code 4': 'passed', 'code 5': 'warning', 'code 77': 'skipped', 'code 11': 'blocked', 'code 9': 'error' },
-      ...{ plain: 'failed', zero: 'failed', crash: 'error', absent: 'error' },
-      ...{ met: 'passed', other: 'failed', none: 'failed' },
+      'code 4': 'passed',
+      'code 5': 'warning',
+      'code 77': 'skipped',
+      'code 11': 'blocked',
+      'code 9': 'error',
+      plain: 'failed',
+      zero: 'failed',
+      crash: 'error',
+      absent: 'error',
+      met: 'passed',
+      other: 'failed',
+      none: 'failed',
     });
     expect(run.tests[5].failures).toMatchObject([{ message: 'node exited with code 1.', detail: 'link is down' }]);
     expect(run.stdout.match(/link is down/g), 'its last lines are shown once').toHaveLength(1);

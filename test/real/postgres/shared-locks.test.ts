@@ -58,7 +58,10 @@ describeWith(startPostgres, 'locks in a database', () => {
     const [url, device] = [await server.newDatabase(), await recordingDevice()];
     const host = (name, env = {}) => {
       const files = project({
-        ...{ 'box.ts': BOX, 'tests.ts': TESTS, 'flash.cjs': FLASH, 'tmp/.keep': '' },
+        'box.ts': BOX,
+        'tests.ts': TESTS,
+        'flash.cjs': FLASH,
+        'tmp/.keep': '',
         'bench.xml': `<sut><dut><class>./box.ts#Box</class><name>${name}</name><port>${device.port}</port></dut></sut>`,
       });
       const own = { LABRIG_LOCKS: url, LABRIG_LOCKS_FOLDER: files.path('locks'), TMPDIR: files.path('tmp'), ...env };
@@ -110,7 +113,10 @@ describeWith(startPostgres, 'locks in a database', () => {
     expect([code, overlap()]).toEqual([3, []]);
     expect(output).toMatch(/The lease on the bench, in postgres:\/\/labrig@\S+, was lost/);
     expect(a.stored('out').statuses).toEqual({
-      ...{ quick: 'passed', holds: 'interrupted', flash: 'interrupted', later: 'not-run' },
+      quick: 'passed',
+      holds: 'interrupted',
+      flash: 'interrupted',
+      later: 'not-run',
     });
     a.write('go', '');
     a.write('flash.cjs', '');

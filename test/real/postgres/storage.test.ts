@@ -143,7 +143,13 @@ describeWith(startPostgres, 'PostgresStorage', () => {
     return found;
   };
   const summary = (id, more = {}) => ({
-    ...{ format: 1, id, name: 'nightly', time: 1, folder: `/gone/${id}`, exitStatus: 0, tests: [] },
+    format: 1,
+    id,
+    name: 'nightly',
+    time: 1,
+    folder: `/gone/${id}`,
+    exitStatus: 0,
+    tests: [],
     ...more,
   });
 

@@ -25,7 +25,7 @@ function hintOf({ type, min, max, choices }: Field): string | undefined {
 export interface FieldProps {
   field: Field;
   label?: string;
-  /** Absent where it has none of its own. */
+  /** Absent if it has none of its own. */
   value?: string;
   /** What holds then. */
   fallback?: string;
@@ -45,7 +45,7 @@ export function FieldRow(props: FieldProps): JSX.Element {
   const { fallback = field.value ?? field.default } = props;
   const id = useId();
   const box = useRef<HTMLDivElement>(null);
-  // The server's echo lags behind the keys, and has a mask in the place of a secret.
+  // The server's echo lags behind the keys, and has a mask instead of a secret.
   const [typed, setTyped] = useState<string>();
   const [free, setFree] = useState(false);
   useLayoutEffect(() => {

@@ -23,7 +23,7 @@ export function changesOf(original: string, changed: string): Change[] {
   return changes;
 }
 
-/** Undefined where both changed the same lines, or added lines at the same place. */
+/** Undefined if both changed the same lines, or added lines at the same place. */
 export function merge(original: string, mine: string, theirs: string): string | undefined {
   const changes = [mine, theirs].flatMap((text) => changesOf(original, text)).sort((a, b) => a.from - b.from);
   const lines = linesOf(original);

@@ -195,7 +195,7 @@ export class OpenFile {
     await this.#send();
   }
 
-  /** A text has masks in the place of secrets. Those that go by a path can be given again, and the rest are lost. */
+  /** A text has masks instead of secrets. Those that go by a path can be given again, and the rest are lost. */
   #carried(secrets: readonly Edit[]): Edit[] {
     this.lostSecret ||= secrets.some(({ op }) => op !== 'setting');
     return secrets.filter(({ op }) => op === 'setting');

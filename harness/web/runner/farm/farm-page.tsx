@@ -11,7 +11,7 @@ import { Queue, Runs, Schedules } from './runs.tsx';
 export function FarmPage(): JSX.Element {
   const { farm } = useProject();
   const { value, error, reload } = useAnswer('', (signal) => call('GET /api/farm', {}, { signal }), { everyMs: 2000 });
-  // The frame tells of a server that is away.
+  // The frame describes a server that is unavailable.
   const fault = error && error.status > 401 ? error : undefined;
   return (
     <main class="sheet farm">

@@ -81,7 +81,7 @@ export class LiveRun {
       if (last) last[4] = entry.time;
       part = { entries: [], size: 0 };
       this.#parts.set(String(entry.n), part);
-      // It is described as it will be when full, so that a view of it is not set up anew for each line.
+      // It is described as it will be when full, so that a view of it is not set up again for each line.
       pieces.push([String(entry.n), entry.n, PART_SIZE, entry.time, Number.POSITIVE_INFINITY]);
     }
     const size = ENTRY_SIZE + ('text' in entry ? entry.text.length : 0);

@@ -1,7 +1,7 @@
 // A bench resolved, with where each value came from; the classes that it could use; and `doctor`.
 import { dirname, join } from 'node:path';
 import { builtinDrivers } from '../../../builtins.ts';
-import { FENCE, isReachable, OUTSIDE } from '../../../file-access.ts';
+import { ALLOWED_FOLDERS, isReachable, OUTSIDE } from '../../../file-access.ts';
 import { loadModule } from '../../../loading/load-module.ts';
 import { acquire } from '../../../locks/acquire.ts';
 import { allLocksOf } from '../../../locks/claims.ts';
@@ -58,7 +58,11 @@ async function treeOf(bench: LiveBench): Promise<BenchNode> {
     const fieldOf = (child: SutNode): Field | undefined =>
       settings.get(path)?.find(({ name }) => sameName(name, child.name));
     return {
-      ...{ name: node.name, path, class: className, ref, secret: secret || undefined },
+      name: node.name,
+      path,
+      class: className,
+      ref,
+      secret: secret || undefined,
       value: leaf ? (secret && node.text !== '' ? MASK : node.text) : undefined,
       origin: { file: projectPath('.', node.at.file), line: node.at.line },
       inherited: !own || (leaf && (ref !== undefined || node.at.file !== file)),
@@ -91,7 +95,7 @@ export async function classes(
   for (const source of sources.filter((each) => isReachable(each.file) && !skip.includes(each.file))) {
     await onLoad(source.file);
     const path = projectPath(dirname(file), source.file).replace(/^(?!\.\.\/)/, './');
-    // The bench's check tells of a driver that cannot be loaded, once it is used.
+    // The bench's check describes a driver that cannot be loaded, once it is used.
     for (const [name, value] of Object.entries(await loadModule(source.file).catch(() => ({}))))
       if (isClass(value) && /^class\b/.test(String(value)))
         found.push({ name: `${path}#${name}`, settings: settingFields(value) });
@@ -103,7 +107,7 @@ export async function doctor(file: string): Promise<JobTypes['doctor']['output']
   const bench = benchAt(file);
   throwIfErrors((await bench.checkAll()).filter(({ message }) => message.includes(OUTSIDE)));
   // Drivers at work read what they always read, such as known host keys.
-  delete process.env[FENCE];
+  delete process.env[ALLOWED_FOLDERS];
   const { refusal, release } = await acquire({
     locks: await allLocksOf(bench),
     file,

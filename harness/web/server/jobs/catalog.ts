@@ -99,7 +99,7 @@ export async function catalog(
     tests,
     fixtures: [...fixtures].map(([{ options }, named]) => {
       let parent = options.parent;
-      // One that is not exported cannot be named, so the tree passes over it.
+      // One that is not exported cannot be named, so the tree skips it.
       for (
         const seen = new Set();
         parent && !fixtures.has(parent) && !seen.has(parent);

@@ -18,7 +18,14 @@ function fieldOf(name: string, declared: Param, required: boolean, fallback: unk
       : show(type === 'date' ? new Date(value as number) : value, declared);
   if (secret && typeof fallback === 'string') addSecret(fallback);
   return {
-    ...{ name, type, description, section, required, secret, min: text(min), max: text(max) },
+    name,
+    type,
+    description,
+    section,
+    required,
+    secret,
+    min: text(min),
+    max: text(max),
     default: secret && text(fallback) ? MASK : text(fallback),
     choices: secret ? undefined : (declared.choices ?? declared.item?.choices),
     dynamic: Boolean(declared.when ?? declared.choicesFrom) || undefined,
@@ -50,7 +57,9 @@ export function paramFields(params: Readonly<Record<string, Param>> = {}, given:
     const text = Object.hasOwn(given, name) ? given[name]?.text : undefined;
     const mistake = hidden || text === undefined ? undefined : converted.problems[0]?.message;
     fields.set(name, {
-      ...{ ...field, hidden, choices: field.secret ? undefined : (open ?? field.choices) },
+      ...field,
+      hidden,
+      choices: field.secret ? undefined : (open ?? field.choices),
       value: field.secret && text ? MASK : text,
       problem: mistake?.replace(/^The parameter "[^"]*" of [^:]*: /, ''),
     });

@@ -21,7 +21,7 @@ export type FarmPlugins = (
   choice?: FarmChoice,
 ) => Promise<Pick<RunEnvironment, 'execUnits' | 'storages'>>;
 
-/** What the command line lends to a job. */
+/** What the command line provides to a job. */
 export interface JobServices {
   /** Gives a run its control, which signals to this process reach. */
   steer(): Control;

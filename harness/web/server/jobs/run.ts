@@ -12,7 +12,10 @@ import { STOP_SIGNALS } from '../../../stop-signals.ts';
 import type { JobServices, JobTypes } from './protocol.ts';
 
 /** Unlike `--resume` it stays in the server's project, wherever the run was sent from. */
-async function lookOn({ id, folder }: { id: string; folder?: string }, environment: RunEnvironment): Promise<string> {
+async function followOnly(
+  { id, folder }: { id: string; folder?: string },
+  environment: RunEnvironment,
+): Promise<string> {
   const { attach } = await import('../../../farm/client/attach.ts');
   const leave = folder === undefined ? undefined : occupy(folder);
   try {
@@ -36,7 +39,7 @@ export async function run(
   };
   const common = { watched: true, reporters: [begun], ...(farm && (await pluginsOfFarm(farm, choice))) };
   // Its mail is for its sender to send, or for the worker that it was left to.
-  if (attach) return lookOn(attach, { ...common, control: new Control(), publish: false });
+  if (attach) return followOnly(attach, { ...common, control: new Control(), publish: false });
   const environment: RunEnvironment = { ...common, control: steer() };
   const result = await (rerun === undefined ? runPlan(request, environment) : rerunFailed(rerun, request, environment));
   if (typeof result === 'string') throw new InputError(result);

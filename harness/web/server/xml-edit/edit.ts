@@ -22,7 +22,7 @@ const NAMED: Readonly<Record<string, string>> = {
 /** `quote` is that of the attribute which the value is for. */
 export function escaped(value: string, quote?: string): string {
   if (/[\0\uFDD0\uFDD1\uFFFE\uFFFF\p{Surrogate}]/u.test(value))
-    throw new InputError('XML cannot hold a character of this value. Type it anew.');
+    throw new InputError('XML cannot hold a character of this value. Type it again.');
   const special = quote ? new RegExp(`[&<>${quote}\\x01-\\x1f]`, 'g') : /[&<>\x01-\x08\x0b-\x1f]/g;
   return value.replace(special, (character) => NAMED[character] ?? `&#${character.charCodeAt(0)};`);
 }
@@ -54,7 +54,7 @@ function back(text: string, offset: number, characters: string): number {
   return start;
 }
 
-/** Undefined where something else stands before it on its line. */
+/** Undefined if something else stands before it on its line. */
 function indentAt(text: string, offset: number): string | undefined {
   const start = back(text, offset, ' \t');
   return start === 0 || '\r\n'.includes(text.charAt(start - 1)) ? text.slice(start, offset) : undefined;

@@ -144,7 +144,7 @@ export function textIn(text: string, { pieces }: Outline): string {
   return pieces.map(({ kind, start, end }) => (kind === 'text' ? unescaped(text.slice(start, end)) : '')).join('');
 }
 
-/** Gives the line of an offset, from 1. */
+/** Returns the line of an offset, from 1. */
 export function lineFinder(text: string): (offset: number) => number {
   const starts = [...text.matchAll(/\r\n?|\n/g)].map(({ 0: end, index }) => index + end.length);
   return (offset) => {

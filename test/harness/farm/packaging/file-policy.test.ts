@@ -50,7 +50,7 @@ describe("a bench's own files stay", () => {
     const { paths, said } = await packed(lab);
     expect(paths).toEqual(['parts/dialect.xml']);
     expect(said).toBe(
-      'parts/banner.txt stays here: it is read by private/a.xml.\nparts/orphan.xml stays here: it looks like part of a SUT file.',
+      'parts/banner.txt was not sent to the farm: it is read by private/a.xml.\nparts/orphan.xml was not sent to the farm: it looks like part of a SUT file.',
     );
     lab.write('plan.xml', '<plan>\n  <xi:include href="parts/entity.ent"/></plan>');
     await expect(packed(lab, ['plan.xml'])).rejects.toThrow(
@@ -70,7 +70,7 @@ describe("a bench's own files stay", () => {
     });
     const { paths, said } = await packed(lab);
     expect(paths).toEqual([]);
-    expect(said).toContain('a.txt:2:13 stays here: it holds a secret.');
+    expect(said).toContain('a.txt:2:13 was not sent to the farm: it holds a secret.');
     expect(mask('Tr0ub&dor')).toBe('Tr0ub&dor');
   });
 });
@@ -140,7 +140,7 @@ describe('a secret that the process knows', () => {
       'labrig.xml',
       '<labrig><plugins><reporter><password>${file:mail}</password></reporter></plugins></labrig>',
     );
-    expect((await packed(lab)).said).toBe('mail:1:1 stays here: it holds a secret.');
+    expect((await packed(lab)).said).toBe('mail:1:1 was not sent to the farm: it holds a secret.');
   });
 
   test.each([

@@ -112,7 +112,7 @@ describe('the files of a project', () => {
     });
     const { paths, said } = await packed(lab, ['gen/plan.xml', 'gen/a.ts']);
     expect(paths).toEqual(['gen/a.ts', 'gen/client.ts', 'gen/plan.xml', 'gen/rows.csv']);
-    expect(said).toContain('gen/client.ts travels though it is ignored: gen/a.ts:1:1 needs it.');
+    expect(said).toContain('gen/client.ts is sent though it is ignored: gen/a.ts:1:1 needs it.');
     expect(said).toContain('add !gen/fw.bin to .labrigignore');
   });
 

@@ -2,7 +2,10 @@ import { expect, it } from 'vitest';
 import { drop, remove, shift, slotFor } from '../../../../harness/web/runner/plan/arrange.ts';
 
 const placed = ([name, ...children], at = []) => ({
-  ...{ name: name === 'code' ? 'test' : name, attributes: name === 'code' ? { ref: 't.ts#a' } : {}, at, line: 1 },
+  name: name === 'code' ? 'test' : name,
+  attributes: name === 'code' ? { ref: 't.ts#a' } : {},
+  at,
+  line: 1,
   children: children.map((child, index) => placed(child, [...at, index])),
 });
 const plan = placed(['plan', ['param'], ['code'], ['suite', ['code'], ['loop']], ['test', ['command'], ['loop']]]);

@@ -88,8 +88,11 @@ test("a zip holds neither what the run's folder held before, nor the tests' unma
       report.fail('no');
     });`;
   const lab = labWith([publisher('Upload', `<url>${web.url}/runs</url>`)], {
-    ...{ 'tests.ts': tests, '.env': 'T0PSECRET', 'sut/a.xml': 'T0PSECRET' },
-    ...{ 'summary.txt': 'stale', 'merged/key.pem': 'T0PSECRET' },
+    'tests.ts': tests,
+    '.env': 'T0PSECRET',
+    'sut/a.xml': 'T0PSECRET',
+    'summary.txt': 'stale',
+    'merged/key.pem': 'T0PSECRET',
   });
   expect((await lab.labrig('run', 'plan.xml', '--out', '.', '--text')).code).toBe(1);
   expect(everything(lab, 'work')).toBe('T0PSECRET');

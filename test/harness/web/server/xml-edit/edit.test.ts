@@ -102,7 +102,10 @@ describe('any edits on any layout', () => {
   const comments = (text) => (text.match(/<!--.*?-->/g) ?? []).sort();
   const step = fc.record({
     op: fc.constantFrom('attribute', 'text', 'add', 'remove', 'move', 'wrap', 'unwrap'),
-    ...{ one: fc.nat(), other: fc.nat(), index: fc.nat(4), value },
+    one: fc.nat(),
+    other: fc.nat(),
+    index: fc.nat(4),
+    value,
   });
 
   /** Does to the tree what the edit should do to the text. Undefined where it does not apply. */
