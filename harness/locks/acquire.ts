@@ -139,7 +139,7 @@ export async function acquire(request: LockRequest): Promise<Hold> {
     usesDatabase = url !== undefined;
     if (url !== undefined) leased = await openDatabaseStore(url);
     refusal = await awaitTurn(request, leased ? inBoth(folder, leased, record) : () => folder.take(record));
-    if (refusal === undefined) return { release, leaseFile: leased?.drive(request.onLost ?? quitForLostLease) };
+    if (refusal === undefined) return { release, leaseFile: leased?.guard(request.onLost ?? quitForLostLease) };
   } catch (error) {
     faulty = true;
     const ofFolder = !usesDatabase || String((error as NodeJS.ErrnoException).path).startsWith(folder.path);

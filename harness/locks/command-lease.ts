@@ -53,7 +53,7 @@ export class CommandLease {
   }
 
   /** Devices are driven from now until the function that it gives is called. */
-  drive(onLost: (message: string) => void): () => void {
+  guard(onLost: (message: string) => void): () => void {
     const driver = { onLost };
     this.#drivers.add(driver);
     this.#guard ??= guardDescendants(this.file, () => this.#lose());

@@ -40,7 +40,7 @@ export class DatabaseStore implements LockStore {
   readonly #shared: Shared;
   readonly #url: string;
   #commandLease: CommandLease | undefined;
-  #stopDriving: (() => void) | undefined;
+  #stopGuarding: (() => void) | undefined;
   #asked = false;
   /** Changed after each release, which may still be in progress when it asks again. */
   #group = randomUUID();
@@ -91,8 +91,8 @@ export class DatabaseStore implements LockStore {
   }
 
   /** Returns the lease file. */
-  drive(onLost: (message: string) => void): string | undefined {
-    this.#stopDriving = this.#commandLease?.drive(onLost);
+  guard(onLost: (message: string) => void): string | undefined {
+    this.#stopGuarding = this.#commandLease?.guard(onLost);
     return this.#commandLease?.file;
   }
 
@@ -108,7 +108,7 @@ export class DatabaseStore implements LockStore {
 
   async close(): Promise<void> {
     const shared = this.#shared;
-    this.#stopDriving?.();
+    this.#stopGuarding?.();
     if (shared.users > 1) await this.release();
     if (--shared.users > 0) return;
     byUrl.delete(this.#url);

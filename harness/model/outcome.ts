@@ -46,17 +46,17 @@ export function combine(first: Outcome, second: Outcome): Outcome {
 }
 
 /** A symbol, so that it survives a copy of the failure and is never stored. */
-const CUT_OFF = Symbol('cut off');
+const BENCH_LOST = Symbol('cut off');
 
 /** The failure of work that may not touch the bench any more. It is the lab's fault in every phase. */
-export function cutOffFailure(message: string): Failure {
-  return Object.assign({ status: 'interrupted', message } as const, { [CUT_OFF]: true });
+export function benchLostFailure(message: string): Failure {
+  return Object.assign({ status: 'interrupted', message } as const, { [BENCH_LOST]: true });
 }
 
 /** A clean-up that goes wrong is an `error`, whatever it threw. */
 export function asCleanUp(outcome: Outcome): Outcome {
   const failures = failuresOf(outcome).map(
-    (failure): Failure => (CUT_OFF in failure ? failure : { ...failure, status: 'error' }),
+    (failure): Failure => (BENCH_LOST in failure ? failure : { ...failure, status: 'error' }),
   );
   if (failures.length > 0) return outcomeOfFailures(failures);
   return outcome.status === 'warning' ? outcome : PASSED;
@@ -68,10 +68,10 @@ export function failureBeforeInterruption({ status, failures }: Outcome): string
 }
 
 /** The cause may have been the device or the loss of the bench, so it is neither a failure nor a clean pass. */
-export function passedAfterInterruption(doubt: string): Pick<Outcome, 'status' | 'message'> {
+export function passedAfterInterruption(earlierFailure: string): Pick<Outcome, 'status' | 'message'> {
   return {
     status: 'warning',
-    message: `It passed when run again, but had failed in an attempt that was interrupted: ${doubt}`,
+    message: `It passed when run again, but had failed in an attempt that was interrupted: ${earlierFailure}`,
   };
 }
 

@@ -182,7 +182,7 @@ export class Recorder extends BaseInterceptor<PartState> {
     };
   }
 
-  heard(entry: Entry): void {
+  onEntry(entry: Entry): void {
     if (entry.type !== 'console') return;
     const { lines } = [...this.#logs].find(({ on }) => on === entry.object) ?? {};
     for (const line of lines ? entry.text.split('\n').slice(-MOST_CONSOLE_LINES) : [])
@@ -190,7 +190,7 @@ export class Recorder extends BaseInterceptor<PartState> {
     lines?.splice(0, lines.length - MOST_CONSOLE_LINES);
   }
 
-  alarmed(task: Task, failure: Failure): void {
+  onAlarm(task: Task, failure: Failure): void {
     const partState = this.currentOf(task);
     const index = (partState?.calls.length ?? 0) - 1;
     const call = partState?.calls[index];

@@ -214,7 +214,7 @@ async function attemptOnce(
     const started = performance.now();
     const attemptLog = new AttemptLog(benchRun, { id, name, repetition, attempt: number }, planned, key);
     benchRun.running.set(key, turn.usedObjects);
-    let ran = benchRun.setters.excuse(await new Attempt(benchRun, queued, attemptLog, slot).run());
+    let ran = benchRun.setters.blockIfUnset(await new Attempt(benchRun, queued, attemptLog, slot).run());
     // A test with its own worker tears down its fixtures at its end.
     if (slot.key === own) ran = combine(ran, await slot.fixtures.unwind(attemptLog));
     benchRun.running.delete(key);

@@ -113,7 +113,7 @@ class Batch {
     entrySink.close(done.outcome.status);
     attemptLog.learn(slot, done, durationMs);
     benchRun.running.delete(key);
-    const ran = benchRun.setters.excuse(done.outcome);
+    const ran = benchRun.setters.blockIfUnset(done.outcome);
     const outcome = combine(attemptLog.again ? withoutInterruption(ran) : ran, tracker.takeLateFailures(key));
     tracker.endAttempt(key, 1, outcome, durationMs);
     return { outcome, again: attemptLog.again && outcome.status === 'interrupted' };

@@ -29,7 +29,7 @@ export class BlockedSetters {
   }
 
   /** Turns an error into `blocked`, where all that went wrong is that such a property is missing. */
-  excuse(outcome: Outcome): Outcome {
+  blockIfUnset(outcome: Outcome): Outcome {
     if (outcome.status !== 'error') return outcome;
     const failures: Failure[] = [];
     for (const failure of failuresOf(outcome)) {

@@ -14,7 +14,7 @@ export interface BenchLock {
 export async function lockBench(benchRun: BenchContext): Promise<BenchLock> {
   const { request, control, bus, spread } = benchRun.run;
   const { id, name } = bus.record.start;
-  control.cutOff.addEventListener('abort', () => benchRun.workers.block(control.cutOff.reason));
+  control.benchLost.addEventListener('abort', () => benchRun.workers.block(control.benchLost.reason));
   const { refusal, release, leaseFile } = await acquire({
     locks: benchRun.survey.locks,
     file: benchRun.sut?.file,
@@ -24,7 +24,7 @@ export async function lockBench(benchRun: BenchContext): Promise<BenchLock> {
     givenUp: () => control.stopReason !== undefined || spread?.leavesNothingFor(benchRun.name) === true,
     onWait: (message) => benchRun.notice('info', message),
     onLost(message) {
-      if (control.cutOff.aborted) return;
+      if (control.benchLost.aborted) return;
       control.cut(message);
       benchRun.notice('error', message);
     },

@@ -78,7 +78,7 @@ export async function runLoop(
         resultsOf(benchRun, group, planned).every(({ status }) => status === 'skipped' || status === 'blocked');
     }
   } catch (error) {
-    none = benchRun.setters.excuse(outcomeOfMistake(error));
+    none = benchRun.setters.blockIfUnset(outcomeOfMistake(error));
   }
   recorded?.ended(count);
   if (none) await runRound(haltedBy(outer, none));

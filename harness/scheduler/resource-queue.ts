@@ -8,15 +8,15 @@ export interface Turn extends FixtureNeeds {
   readonly claims: readonly string[];
   readonly alone: boolean;
   /** The fixtures outside its own chain that it would set up after a failure. */
-  readonly detour?: readonly Pick<FixtureUse, 'usedObjects'>[];
+  readonly fallbackFixtures?: readonly Pick<FixtureUse, 'usedObjects'>[];
 }
 
 export const claimOfResource = (name: string): string => `resource:${name}`;
 
 function keepsOut(first: Turn, second: Turn): boolean {
   if (first.bench !== second.bench) return false;
-  const crosses = ({ detour }: Turn, { usedObjects }: Turn): boolean =>
-    detour?.some((each) => touches(each, usedObjects)) ?? false;
+  const crosses = ({ fallbackFixtures }: Turn, { usedObjects }: Turn): boolean =>
+    fallbackFixtures?.some((each) => touches(each, usedObjects)) ?? false;
   if (crosses(first, second) || crosses(second, first)) return true;
   return first.alone || second.alone || (first.chain.length + second.chain.length > 0 && clash(first, second));
 }

@@ -144,11 +144,11 @@ export class ResultTracker {
 
   end(key: number, given: Outcome): void {
     const attempts = this.result(key)?.attempts ?? [];
-    const doubt =
+    const earlierFailure =
       given.status === 'passed' && attempts.length > 1
         ? attempts.map(failureBeforeInterruption).find(Boolean)
         : undefined;
-    const outcome = doubt === undefined ? given : passedAfterInterruption(doubt);
+    const outcome = earlierFailure === undefined ? given : passedAfterInterruption(earlierFailure);
     const { message } = outcome;
     // A test that had an attempt did run, even if it gets no other.
     const status = outcome.status === 'not-run' && attempts.length > 0 ? 'interrupted' : outcome.status;

@@ -35,7 +35,7 @@ export function turnOf(benchRun: BenchRun, test: TestNode, context: Context): Qu
     alone: test.settings.alone ?? false,
     claims: claimsOf(benchRun, parts, test.settings.resources),
     usedObjects: [...new Set(parts.flatMap(({ usedObjects }) => usedObjects))],
-    detour: checked.fallback?.filter(({ id }) => !checked.fixtures.some((own) => own.id === id)),
+    fallbackFixtures: checked.fallback?.filter(({ id }) => !checked.fixtures.some((own) => own.id === id)),
     chain: chainOf(test, checked.fixtures, benchRun.lookUp(context.variables)),
   };
 }
@@ -94,11 +94,11 @@ export async function runTest(
   try {
     turn = turnOf(benchRun, test, context);
   } catch (error) {
-    return tracker.end(planned.key, benchRun.setters.excuse(outcomeOfMistake(error)));
+    return tracker.end(planned.key, benchRun.setters.blockIfUnset(outcomeOfMistake(error)));
   }
   // After a resume, the attempts from before count.
   const before = made ? [] : (tracker.result(planned.key)?.attempts ?? []);
-  let unjudged = made;
+  let fromBatch = made;
   let retries = before.filter(({ status }) => isFailure(status)).length;
   const last = before.at(-1);
   if (last && last.status !== 'interrupted' && last.status !== 'blocked' && !tracker.isReopened(planned.key)) {
@@ -110,15 +110,15 @@ export async function runTest(
    * before the next test.
    */
   const inTurn = async (queued: QueuedTest, final: boolean): Promise<boolean> => {
-    if (control.paused && !unjudged) await benchRun.gate();
-    const halted = unjudged ? undefined : context.halted();
+    if (control.paused && !fromBatch) await benchRun.gate();
+    const halted = fromBatch ? undefined : context.halted();
     if (halted) {
       tracker.end(planned.key, halted);
       return false;
     }
     for (;;) {
-      const { outcome, again } = unjudged ?? (await attempt(benchRun, queued, lateParams(benchRun, queued)));
-      unjudged = undefined;
+      const { outcome, again } = fromBatch ?? (await attempt(benchRun, queued, lateParams(benchRun, queued)));
+      fromBatch = undefined;
       if (again && !final) return true;
       if (isFailure(outcome.status) && retries < test.settings.retries && !context.halted()) {
         retries++;

@@ -106,7 +106,7 @@ export class Scheduler {
         mark.set(String(taken ? branches.indexOf(taken) : -1));
       }
     } catch (error) {
-      mistake = this.#benchRun.setters.excuse(outcomeOfMistake(error));
+      mistake = this.#benchRun.setters.blockIfUnset(outcomeOfMistake(error));
     }
     const decided = !mistake && (mark.earlier !== undefined || !context.halted());
     const { untaken } = this.#plannedResults;

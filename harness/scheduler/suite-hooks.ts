@@ -47,7 +47,7 @@ export async function runSuiteHook(
     );
     return again && !alone ? once(true) : outcome;
   };
-  const ran = benchRun.setters.excuse(await once(false).catch(outcomeOfMistake));
+  const ran = benchRun.setters.blockIfUnset(await once(false).catch(outcomeOfMistake));
   // An <after> that cannot reach its device is the lab's fault, as it would be in a test.
   const outcome = kind === 'after' && ran.status !== 'blocked' ? asCleanUp(ran) : ran;
   const { status, message } = outcome;
@@ -85,7 +85,7 @@ export function startSuiteMonitor(
     benchRun.recoveries.watch(use, () => benchRun.slots.during(slot, [], (leased) => attemptLog.perform(leased, plan))),
   );
   return async () => {
-    const outcome = combine(benchRun.setters.excuse(await stop()), tracker.takeLateFailures(key));
+    const outcome = combine(benchRun.setters.blockIfUnset(await stop()), tracker.takeLateFailures(key));
     tracker.endAttempt(key, attempt, outcome, performance.now() - started);
     tracker.end(key, outcome);
     if (benchRun.run.request.hold && isFailure(outcome.status)) await benchRun.hold(name, outcome);

@@ -20,8 +20,8 @@ export interface TaskInterceptor extends CallInterceptor {
   /** All of the task's code has run. */
   end(task: Task): Promise<void>;
   /** A console has logged something. */
-  heard?(entry: Entry): void;
-  alarmed?(task: Task, failure: Failure): void;
+  onEntry?(entry: Entry): void;
+  onAlarm?(task: Task, failure: Failure): void;
   /** A timeout or a stop has ended the task's code. */
   cut?(task: Task, failure: Failure): void;
   /** Returns true if it takes over a rejection that nobody has handled yet. */

@@ -276,7 +276,7 @@ export class TestWorker implements TaskOwner {
   }
 
   #emit(entry: Entry, object?: string): void {
-    this.interceptor?.heard?.(entry);
+    this.interceptor?.onEntry?.(entry);
     const users = this.#users(object);
     if (users.length === 0) this.send({ type: 'entry', entry });
     for (const task of users) task.emit(entry);
@@ -286,7 +286,7 @@ export class TestWorker implements TaskOwner {
     const users = this.#users(object);
     if (users.length === 0) this.send({ type: 'late-failure', failure });
     for (const task of users) {
-      this.interceptor?.alarmed?.(task, failure);
+      this.interceptor?.onAlarm?.(task, failure);
       task.fail(failure);
     }
   }

@@ -24,7 +24,7 @@ interface Result {
   /** Its last attempt that failed. */
   failed?: Extract<RunEvent, { type: 'attempt-end' }>;
   /** The failure in an attempt that was then interrupted. */
-  doubt?: string;
+  earlierFailure?: string;
 }
 
 interface OpenAttempt {
@@ -169,11 +169,11 @@ export class EventMerger {
     } else if (event.type === 'attempt-end') {
       this.#open.delete(result);
       if (isFailure(event.status)) result.failed = event;
-      result.doubt ??= failureBeforeInterruption(event);
+      result.earlierFailure ??= failureBeforeInterruption(event);
     } else if (event.type === 'test-end') {
       result.ended = true;
-      if (event.status === 'passed' && result.doubt !== undefined)
-        return { ...event, test: result.key, ...passedAfterInterruption(result.doubt) };
+      if (event.status === 'passed' && result.earlierFailure !== undefined)
+        return { ...event, test: result.key, ...passedAfterInterruption(result.earlierFailure) };
     } else if (open) {
       open.lastTime = event.time;
       open.failure ??= failureIn(event);
@@ -193,7 +193,7 @@ export class EventMerger {
       const { status, message } = (result.role && failure) || { status: 'interrupted' as const, message: cause };
       const failures = [{ status, message }, ...(failure && !result.role ? [failure] : [])];
       bodies.push({ type: 'attempt-end', test, attempt, status, durationMs, message, failures });
-      result.doubt ??= failure?.message;
+      result.earlierFailure ??= failure?.message;
       if (!result.role) continue;
       result.ended = true;
       bodies.push({ type: 'test-end', test, status: failure ? status : 'skipped', message });

@@ -13,8 +13,8 @@ export interface Shape {
 /** A Windows drive or share becomes a folder, for a package that draws on two. */
 function partsOf(path: string, { parse, sep }: PlatformPath): string[] {
   const { root } = parse(path);
-  const drive = root.replace(/[^\p{L}\d]+/gu, '_').replace(/^_|_$/g, '');
-  return [drive.toUpperCase(), ...path.slice(root.length).split(sep)].filter(Boolean);
+  const guard = root.replace(/[^\p{L}\d]+/gu, '_').replace(/^_|_$/g, '');
+  return [guard.toUpperCase(), ...path.slice(root.length).split(sep)].filter(Boolean);
 }
 
 export interface LaidOut {

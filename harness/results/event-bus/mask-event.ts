@@ -21,18 +21,18 @@ const STRUCTURE = new Set([
   'letters',
 ]);
 
-function masked(value: unknown, free: boolean): unknown {
+function masked(value: unknown, usersKeys: boolean): unknown {
   if (typeof value === 'string') return mask(value);
   if (typeof value !== 'object' || value === null) return value;
-  if (Array.isArray(value)) return value.map((item) => masked(item, free));
+  if (Array.isArray(value)) return value.map((item) => masked(item, usersKeys));
   const copy: Record<string, unknown> = {};
   // The keys of `params` are the user's, so none of them is structure.
   for (const [key, field] of Object.entries(value))
-    copy[key] = !free && STRUCTURE.has(key) ? field : masked(field, key === 'params');
+    copy[key] = !usersKeys && STRUCTURE.has(key) ? field : masked(field, key === 'params');
   return copy;
 }
 
-/** Its password is masked though nobody has named it. */
+/** The password in a URL is masked even if it is no known secret. */
 function holdsUrl(value: unknown): boolean {
   if (typeof value === 'string') return value.includes(':/');
   if (typeof value !== 'object' || value === null) return false;

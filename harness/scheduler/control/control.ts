@@ -1,7 +1,7 @@
 // How a run is paused and stopped from outside.
 import { setMaxListeners } from 'node:events';
 import type { Failure } from '../../model/events.ts';
-import { cutOffFailure } from '../../model/outcome.ts';
+import { benchLostFailure } from '../../model/outcome.ts';
 
 export class Control {
   /** Why no more tests start. */
@@ -11,14 +11,14 @@ export class Control {
   /** Called for each order to end. */
   onEnding: ((order: 'finish' | 'stop', reason: string) => void) | undefined;
   readonly #aborter = new AbortController();
-  readonly #cutOff = new AbortController();
+  readonly #benchLost = new AbortController();
   readonly #hurry = new AbortController();
   readonly #watchers = new Set<(paused: boolean) => void>();
   #pause: { readonly over: Promise<void>; readonly end: () => void; readonly since: number } | undefined;
   #pausedMs = 0;
 
   constructor() {
-    setMaxListeners(0, this.#aborter.signal, this.#cutOff.signal);
+    setMaxListeners(0, this.#aborter.signal, this.#benchLost.signal);
   }
 
   /** Aborted when running tests must stop. Its reason is the `Failure` that they get. */
@@ -32,8 +32,8 @@ export class Control {
   }
 
   /** Aborted when no device may be touched any more, not even for clean-up. Its reason is a `Failure`. */
-  get cutOff(): AbortSignal {
-    return this.#cutOff.signal;
+  get benchLost(): AbortSignal {
+    return this.#benchLost.signal;
   }
 
   /** Resolves when the pause is over; undefined if there is none. */
@@ -81,7 +81,7 @@ export class Control {
 
   /** The run has lost its benches. */
   cut(reason: string): void {
-    this.#cutOff.abort(cutOffFailure(reason));
+    this.#benchLost.abort(benchLostFailure(reason));
     this.stop(reason);
   }
 

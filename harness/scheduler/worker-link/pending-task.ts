@@ -142,7 +142,7 @@ export class PendingTask {
   }
 
   /** Its worker has lost the bench, and is gone. */
-  cutOff(failure: Failure): void {
+  endForLostBench(failure: Failure): void {
     this.#end({ outcome: outcomeOfFailures([...this.#failures, failure]), exchanged: [], crashed: true });
   }
 

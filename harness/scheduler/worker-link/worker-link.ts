@@ -195,7 +195,7 @@ export class WorkerLink {
     for (const answer of this.#queries.values()) answer(undefined);
     const suspects = tasks.filter((task) => task.started && !task.request.beside);
     for (const task of tasks)
-      if (this.#blocked) task.cutOff(this.#blocked);
+      if (this.#blocked) task.endForLostBench(this.#blocked);
       else task.lose(suspects.length === 1 && suspects[0] === task, spun ? 'stopped responding' : cause);
   }
 }
