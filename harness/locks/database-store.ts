@@ -80,7 +80,7 @@ export class DatabaseStore implements LockStore {
     const { db } = await this.#shared.opened;
     try {
       this.#commandLease = await this.#liveLease(purpose);
-      const options = { owner: `${hostname()}/${owner}`, reservationPasses: reservationPasses(), queue: true };
+      const options = { owner: `${hostname()}/${owner}`, passes: reservationPasses(), queue: true };
       const blocker = await this.#commandLease.lease.lock(this.#group, acrossHosts(locks), purpose, options);
       this.#asked = true;
       return blocker;

@@ -291,7 +291,11 @@ test.each([
   await first.done;
   await files.labrig('run', '--resume', 'out');
   expect(files.stored('out').tests).toMatchObject([
-    { status: 'warning', attempts: 2, message: expect.stringMatching(/attempt that was cut: .*the link flapped/) },
+    {
+      status: 'warning',
+      attempts: 2,
+      message: expect.stringMatching(/attempt that was interrupted: .*the link flapped/),
+    },
   ]);
 });
 

@@ -39,7 +39,7 @@ describe('settings', () => {
     const { bench, log } = benchOf(`${link('cli', '<port>${live:sim/port}</port>')}<sim><class>@Server</class></sim>`);
     expect(await bench.inspect('cli')).toMatchObject({
       problems: [],
-      reach: ['cli', 'sim'],
+      usedObjects: ['cli', 'sim'],
       claims: ['path:sim', 'path:cli'],
     });
     expect((await bench.get('cli')).port).toBe((await bench.get('sim')).port);
@@ -66,7 +66,7 @@ describe('life', () => {
     expect(await bench.get('d')).toBe(await bench.get('c'));
     expect(await bench.get('d/cli')).toBe(await bench.get('c/cli'));
     expect((await bench.get('e')).cli).toBe(await bench.get('c/cli'));
-    expect((await bench.inspect('e')).reach).toEqual(['e', 'c/cli']);
+    expect((await bench.inspect('e')).usedObjects).toEqual(['e', 'c/cli']);
   });
 
   test('a failed init closes what was opened for it alone, and is tried anew', async () => {
@@ -86,7 +86,7 @@ describe('life', () => {
       <ports index="1" lifetime="test"><class>@Part</class></ports></dut></lab>`);
     const lab = await bench.get('lab');
     const [cli, port] = [lab.dut.cli, lab.dut.ports[1]];
-    await bench.closeTestObjects((await bench.inspect('lab')).reach);
+    await bench.closeTestObjects((await bench.inspect('lab')).usedObjects);
     expect(log.splice(0).slice(4)).toEqual(["close lab/dut/ports[@index='1']", 'close lab/dut/cli']);
     expect(await Promise.all([bench.get('lab'), bench.get('lab')])).toEqual([lab, lab]);
     expect(lab.dut.cli).not.toBe(cli);

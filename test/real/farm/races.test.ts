@@ -49,13 +49,13 @@ describeWith(startPostgres, "a farm's tables", () => {
     const schedule = (cron) => db.transaction((sql) => putSchedule(sql, { ...nightly, cron }));
     await schedule('0 2 * * *');
     await db.query('update labrig.errands set due = now(); update labrig_queue._private_jobs set run_at = now()');
-    const errands = new FarmJobs(db, await holderOf('one'));
-    const errand = await errands.take([], []);
+    const jobs = new FarmJobs(db, await holderOf('one'));
+    const errand = await jobs.take([], []);
     expect(errand.subject).toBe('nightly');
     await schedule('0 3 * * *');
 
     // One that is given up queues its run with no process of its own.
-    await startSchedule({ errands, tenure: { db, persist: (work) => work(), say() {} } }, { ...errand, spent: true });
+    await startSchedule({ jobs, session: { db, persist: (work) => work(), say() {} } }, { ...errand, spent: true });
     expect(await db.query('select id from labrig.runs')).toEqual([]);
   });
 });

@@ -72,7 +72,7 @@ describeWith(startPostgres, 'a run on a farm', () => {
     expect(failure.source.file).toBe(f.p.path('more.ts'));
     const stored = await f.sql('select r::text from labrig.runs r union all select l::text from labrig.log l');
     expect(JSON.stringify([stored, ended])).not.toMatch(/hunter2|sesame/);
-    expect(notices(ended)).toMatch(/notes\.txt.*holds a secret/);
+    expect(notices(ended)).toMatch(/notes\.txt.*contains a secret/);
     expect(await f.sql('select count(*)::int from labrig.summaries')).toEqual([{ count: 1 }]);
 
     // All benches run what is sent now, and not what was sent before.

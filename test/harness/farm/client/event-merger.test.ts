@@ -3,8 +3,8 @@ import { EventMerger } from '../../../../harness/farm/client/event-merger.ts';
 
 const TEST = { order: 0, id: 'a', name: 'a', suites: [] };
 const CHECK = { type: 'check', test: 1, status: 'failed', title: 'link is up' };
-const told = (visit, ...events) => ({ type: 'events', visit, share: 0, events });
-const LOST = { type: 'left', visit: 1, cause: 'The bench was lost.', time: 0 };
+const told = (assignment, ...events) => ({ type: 'events', assignment, share: 0, events });
+const LOST = { type: 'left', assignment: 1, cause: 'The bench was lost.', time: 0 };
 
 /** The result of a test whose first attempt goes as `news` says, and whose second passes on another bench. */
 function resultAfter(...news) {

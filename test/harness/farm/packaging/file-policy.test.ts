@@ -70,7 +70,7 @@ describe("a bench's own files stay", () => {
     });
     const { paths, said } = await packed(lab);
     expect(paths).toEqual([]);
-    expect(said).toContain('a.txt:2:13 was not sent to the farm: it holds a secret.');
+    expect(said).toContain('a.txt:2:13 was not sent to the farm: it contains a secret.');
     expect(mask('Tr0ub&dor')).toBe('Tr0ub&dor');
   });
 });
@@ -126,7 +126,7 @@ describe('a secret that the process knows', () => {
     expect((await packed(lab, ['a.ts'])).paths).toEqual(['a.ts', 'b.ts']);
     addSecret('k-77Hq-zz01');
     const { message } = await packed(lab, ['a.ts']).catch((error) => error);
-    expect(message).toMatch(/b.ts:2:14: .*holds a secret.*\$\{sut:…\}.*\$\{env:…\}/);
+    expect(message).toMatch(/b.ts:2:14: .*contains a secret.*\$\{sut:…\}.*\$\{env:…\}/);
     expect(message).not.toContain('77Hq');
   });
 
@@ -140,7 +140,7 @@ describe('a secret that the process knows', () => {
       'labrig.xml',
       '<labrig><plugins><reporter><password>${file:mail}</password></reporter></plugins></labrig>',
     );
-    expect((await packed(lab)).said).toBe('mail:1:1 was not sent to the farm: it holds a secret.');
+    expect((await packed(lab)).said).toBe('mail:1:1 was not sent to the farm: it contains a secret.');
   });
 
   test.each([

@@ -200,7 +200,7 @@ describe('what lies beyond the root', () => {
     expect(readFileSync(join(copy, 'outer/a.ts'), 'utf8')).toBe('shared');
     for (const name of ['up', 'lost', 'current', 'self']) {
       expect(existsSync(join(copy, name))).toBe(false);
-      expect(parcel.said).toContain(`p/${name} stays here`);
+      expect(parcel.said).toContain(`p/${name} was not sent to the farm`);
     }
   });
 
