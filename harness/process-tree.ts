@@ -6,7 +6,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { processStat } from './processes.ts';
 
 const WINDOWS = process.platform === 'win32';
-const GRACE_MS = 1000;
+/** From SIGTERM to SIGKILL. */
+export const GRACE_MS = 1000;
+/** The environment variable of a guard: a process that ends others after a kill, and then itself. */
+export const GUARD = 'LABRIG_GUARD';
 const POLL_MS = 10;
 /** A process may start another between being listed and being killed. */
 const ROUNDS = 5;
@@ -25,10 +28,12 @@ export function newMark(): string {
   return `LABRIG_TREE_${randomBytes(8).toString('hex')}`;
 }
 
-interface Listed {
+export interface Listed {
   readonly pid: number;
   readonly parent: number;
   readonly session?: number;
+  readonly birth?: string;
+  readonly name?: string;
 }
 
 /** Windows keeps the id of a parent that has ended, and gives it out again. A true child is the younger. */
@@ -36,7 +41,7 @@ const WINDOWS_LIST = `$all = Get-CimInstance Win32_Process; $born = @{}
   foreach ($p in $all) { $born[$p.ProcessId] = $p.CreationDate }
   foreach ($p in $all) { if ($p.CreationDate -ge $born[$p.ParentProcessId]) { $p.ProcessId, $p.ParentProcessId -join ' ' } }`;
 
-function listProcesses(): Listed[] {
+export function listProcesses(): Listed[] {
   if (process.platform === 'linux')
     return readdirSync('/proc').flatMap((name) => {
       const stat = processStat(name);
@@ -50,11 +55,12 @@ function listProcesses(): Listed[] {
     .filter(({ pid }) => pid !== lister);
 }
 
-function hasMark(pid: number, mark: string): boolean {
+/** As it was when the process started. Empty for another user's, and on any system but Linux. */
+export function environmentOf(pid: number): string {
   try {
-    return readFileSync(`/proc/${pid}/environ`, 'latin1').includes(`${mark}=`);
+    return readFileSync(`/proc/${pid}/environ`, 'latin1');
   } catch {
-    return false;
+    return '';
   }
 }
 
@@ -64,7 +70,7 @@ export function killDescendants(root: number, mark: string, withRoot = false): v
   for (let round = 0; round < ROUNDS; round++) {
     const all = listProcesses();
     // Parents come before their children, so that no parent sees a child die and reacts.
-    const tree = new Set([root, ...all.flatMap(({ pid }) => (hasMark(pid, mark) ? pid : []))]);
+    const tree = new Set([root, ...all.flatMap(({ pid }) => (environmentOf(pid).includes(`${mark}=`) ? pid : []))]);
     for (const member of tree) for (const { pid, parent } of all) if (parent === member) tree.add(pid);
     const left = [...tree].filter((pid) => !done.has(pid));
     if (left.length === 0) return;
@@ -108,12 +114,12 @@ export async function endSession(leader: number): Promise<void> {
 }
 
 /**
- * For any POSIX shell, here or on a host. `$root` is the program's process id, and `$mark` its mark.
+ * For any POSIX shell, here or on a host. `$root` is the program's process id, and `$mark` its mark, if it has one.
  * They are asked to end, and killed a second later. Where `ps` or /proc is missing, the other ways still work.
  */
 export const END_TREE = `
 members() {
-  grep -ls "$mark" /proc/[0-9]*/environ | cut -d/ -f3
+  [ -z "$mark" ] || grep -ls "$mark" /proc/[0-9]*/environ | cut -d/ -f3
   ps -A -o pid= -o ppid= -o pgid= -o stat= | awk -v root="$root" '
     $4 !~ /^Z/ { parent[$1] = $2; if ($1 == root || $3 == root) mine[$1] = 1 }
     END {
@@ -130,7 +136,10 @@ alive() {
 } 2>/dev/null
 end_tree() {
   [ "$root" -gt 1 ] || return 0
-  first=$(members)
+  end_listed "$(members)"
+} 2>/dev/null
+end_listed() {
+  first=$1
   kill -TERM "-$root"
   [ -n "$first" ] || { kill -KILL "-$root"; return 0; }
   kill -TERM $first
@@ -145,36 +154,57 @@ end_tree() {
 `;
 
 export interface Guard {
-  watch(pid: number): void;
+  /** Sets `$root`: a process id, or words that the script reads. */
+  watch(root: number | string): void;
   /** Resolves when the tree is gone. `running` says whether its root still is. */
   end(running: boolean): Promise<void>;
   /** Ends the guard alone. */
   dismiss(): void;
+  /** Lets this process exit while the guard waits. */
+  unref(): void;
+}
+
+interface GuardOptions {
+  /** The script's `$@`. */
+  readonly args?: readonly string[];
+  readonly env?: NodeJS.ProcessEnv;
+  /** It stays open for as long as the guard lives. */
+  readonly descriptor?: number;
 }
 
 /**
  * Runs `script` when its input closes: because `end` is called, or because this process was killed. `$root` is the watched
  * process. It is a shell in a session of its own. On Windows the system ends a process's children with it.
  */
-export function startGuard(script: string): Guard {
-  let root: number | undefined;
-  const options = { cwd: '/', detached: true, stdio: ['pipe', 'ignore', 'ignore'] } satisfies SpawnOptions;
+export function startGuard(script: string, { args = [], env, descriptor }: GuardOptions = {}): Guard {
+  let root: number | string | undefined;
+  const options = {
+    cwd: '/',
+    detached: true,
+    env: { ...process.env, [GUARD]: '1', ...env },
+    stdio: ['pipe', 'ignore', 'ignore', descriptor ?? 'ignore'],
+  } satisfies SpawnOptions;
   const shell = WINDOWS
     ? undefined
-    : spawn('/bin/sh', ['-c', `trap '' INT TERM HUP; read root; read never; ${script}`], options);
+    : spawn(
+        '/bin/sh',
+        ['-c', `trap '' INT TERM HUP; root=; while read -r line; do root=$line; done; ${script}`, 'sh', ...args],
+        options,
+      );
   const gone = shell && new Promise((resolve) => shell.on('exit', resolve).on('error', resolve));
   shell?.stdin?.on('error', () => {});
   return {
-    watch(pid) {
-      root = pid;
-      shell?.stdin?.write(`${pid}\n`);
+    watch(watched) {
+      root = watched;
+      shell?.stdin?.write(`${watched}\n`);
     },
     async end(running) {
       // Windows reuses an id at once, so that of a program that has ended is not used.
-      if (WINDOWS && running && root !== undefined) killSession(root);
+      if (WINDOWS && running && typeof root === 'number') killSession(root);
       shell?.stdin?.end();
       await gone;
     },
     dismiss: () => void shell?.kill('SIGKILL'),
+    unref: () => shell?.unref(),
   };
 }

@@ -11,6 +11,7 @@ export function processExists(pid: number): boolean {
 }
 
 export interface ProcessStat {
+  readonly name: string;
   readonly zombie: boolean;
   readonly parent: number;
   readonly session: number;
@@ -29,6 +30,7 @@ export function processStat(pid: number | string): ProcessStat | undefined {
     const [state, parent, group, session, , served] = fields;
     const birth = fields[19] ?? '';
     return {
+      name: stat.slice(stat.indexOf('(') + 1, stat.lastIndexOf(')')),
       zombie: state === 'Z',
       parent: Number(parent),
       session: Number(session),

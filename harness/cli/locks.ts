@@ -154,7 +154,9 @@ function release(id: string | undefined, options: Options & { readonly force?: b
     const holder = meant.find(({ state }) => state === 'held');
     // Its process would go on driving the bench.
     if (holder)
-      refuse(`It is not reserved, but ${describeLockState(holder)}. Stop that process, and the lock frees itself.`);
+      refuse(
+        `It is not reserved, but ${describeLockState(holder)}. Stop ${holder.orphans ? 'them' : 'that process'}, and the lock frees itself.`,
+      );
     else print('It is not reserved.');
   });
 }

@@ -4,17 +4,20 @@ import { randomBytes } from 'node:crypto';
 import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { userName } from '../account.ts';
+import { packageFile } from '../locations.ts';
 import { messageOf } from '../problems.ts';
+import { runMark } from '../run-mark.ts';
 import { mask } from '../secrets/secrets.ts';
 import { formatDuration } from '../values/duration.ts';
 import { benchLock } from './claims.ts';
 import type { DatabaseStore } from './database-store.ts';
-import { quitForLostLease } from './lease-guard.ts';
-import { openLivenessSocket } from './liveness-socket.ts';
+import { inheritedLease, quitForLostLease } from './lease-guard.ts';
+import { type LivenessSocket, openLivenessSocket } from './liveness-socket.ts';
 import { LockFolder } from './lock-folder.ts';
 import { describeBlocker, isOwnReservation, LOCK_FORMAT, type LockRecord, type LockState } from './lock-record.ts';
 import type { LockStore } from './lock-store.ts';
 import { covers, locksUrl, openDatabaseStore, withLockStates } from './lock-store.ts';
+import { guardOrphans } from './orphan-guard.ts';
 
 const POLL_MS = 200;
 
@@ -116,17 +119,20 @@ export async function acquire(request: LockRequest): Promise<Hold> {
   const folder = new LockFolder();
   const fresh = newLockRecord(request.locks, request.purpose);
   const url = locksUrl();
-  let closeSocket: (() => void) | undefined;
+  const mark = runMark();
+  let socket: LivenessSocket | undefined;
+  let dismissGuard: (() => void) | undefined;
   let leased: DatabaseStore | undefined;
   const release = (): Promise<void> | undefined => {
+    dismissGuard?.();
     try {
       folder.release(fresh);
     } catch {
       // With its socket closed, the record is ignored.
     }
-    closeSocket?.();
+    socket?.close();
     const released = leased?.close();
-    [closeSocket, leased] = [undefined, undefined];
+    [socket, leased] = [undefined, undefined];
     return released;
   };
   let refusal: string | undefined;
@@ -134,12 +140,17 @@ export async function acquire(request: LockRequest): Promise<Hold> {
   let usesDatabase = false;
   try {
     folder.make();
-    closeSocket = await openLivenessSocket(folder.path, fresh.id);
-    const record = { ...fresh, owner: request.owner ?? fresh.id, pid: process.pid, beacon: closeSocket !== undefined };
+    socket = await openLivenessSocket(folder.path, fresh.id);
+    const record = { ...fresh, owner: request.owner ?? fresh.id, pid: process.pid, beacon: socket !== undefined, mark };
     usesDatabase = url !== undefined;
     if (url !== undefined) leased = await openDatabaseStore(url);
     refusal = await awaitTurn(request, leased ? inBoth(folder, leased, record) : () => folder.take(record));
-    if (refusal === undefined) return { release, leaseFile: leased?.guard(request.onLost ?? quitForLostLease) };
+    if (refusal === undefined) {
+      const leaseFile = leased?.guard(request.onLost ?? quitForLostLease);
+      const lock = { mark, recordFile: folder.file(record.id, 'held'), leaseFile: leaseFile ?? inheritedLease() };
+      dismissGuard = guardOrphans(packageFile('dist', 'watchdog.cjs'), lock, socket?.descriptor);
+      return { release, leaseFile };
+    }
   } catch (error) {
     faulty = true;
     const ofFolder = !usesDatabase || String((error as NodeJS.ErrnoException).path).startsWith(folder.path);

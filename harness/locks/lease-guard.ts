@@ -75,7 +75,8 @@ function markDescendants(): string {
 /** It acts when this process cannot: frozen alone, or in code that never yields. It ends when its input closes. */
 function startWatchdog(file: string, mark: string, fate: 'end' | 'spare'): () => void {
   const { NODE_OPTIONS: _, ...env } = process.env;
-  const child = spawn(process.execPath, [packageFile('dist', 'watchdog.cjs'), file, String(process.pid), mark, fate], {
+  const args = [packageFile('dist', 'watchdog.cjs'), 'lease', file, String(process.pid), mark, fate];
+  const child = spawn(process.execPath, args, {
     env,
     cwd: packageFile(),
     detached: true,

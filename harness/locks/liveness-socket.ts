@@ -14,14 +14,22 @@ function addressOf(folder: string, id: string): string | undefined {
   return Buffer.byteLength(path) <= LONGEST_ADDRESS ? path : undefined;
 }
 
-/** Returns the function that closes it; undefined if the folder cannot hold a socket. */
-export function openLivenessSocket(folder: string, id: string): Promise<(() => void) | undefined> {
+export interface LivenessSocket {
+  /** The socket also answers for a process that inherits this. */
+  readonly descriptor: number | undefined;
+  close(): void;
+}
+
+/** Undefined if the folder cannot hold a socket. */
+export function openLivenessSocket(folder: string, id: string): Promise<LivenessSocket | undefined> {
   const path = addressOf(folder, id);
   return new Promise((resolve) => {
     if (path === undefined) return resolve(undefined);
     const server = createServer((socket) => socket.destroy()).unref();
     server.on('error', () => resolve(undefined));
-    server.listen({ path, readableAll: true, writableAll: true }, () => resolve(() => server.close()));
+    server.listen({ path, readableAll: true, writableAll: true }, () =>
+      resolve({ descriptor: Reflect.get(server, '_handle')?.fd, close: () => server.close() }),
+    );
   });
 }
 

@@ -12,9 +12,11 @@ import {
   utimesSync,
   writeFileSync,
 } from 'node:fs';
+import { hostname } from 'node:os';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError, messageOf } from '../problems.ts';
+import { hasEnded, isRunMark } from '../run-mark.ts';
 import { replaceWholeSync } from '../whole-file.ts';
 import { isAlive } from './liveness-socket.ts';
 import {
@@ -27,11 +29,15 @@ import {
   parseLockRecord,
 } from './lock-record.ts';
 import type { LockStore } from './lock-store.ts';
+import { Orphans } from './orphans.ts';
 
 /** A waiter that has not checked for this long is frozen, and is ignored. */
 const FROZEN_MS = 10_000;
-/** The workers of a killed run take a moment to notice, and use the bench until then. */
-const ORPHANS_MS = 750;
+/** A killed holder's processes usually end within this time, so even a command that does not wait for a bench waits for them. */
+const ENDING_MS = 5000;
+const ENDING_POLL_MS = 50;
+/** Where a killed holder's processes cannot be found, this is the time that their own guards need. */
+const UNTRACKED_MS = 1500;
 const FILE_NAME = new RegExp(`^([\\w-]+)\\.(${LOCK_STATES.join('|')})\\.json$`);
 
 /** Not the temporary folder of the environment: that differs from user to user. */
@@ -50,8 +56,30 @@ function chosenFolder(): string {
   return (isUrl(locks) ? folder : locks || folder) || defaultFolder();
 }
 
+/** By mark. Kept from one read to the next, for the time between the two signals. */
+const orphansByMark = new Map<string, Orphans>();
+
+/** The record's mark, if it is certain that its process is gone. An id means nothing on another host. */
+function markOfKilled({ mark, host }: LockRecord): string | undefined {
+  return isRunMark(mark) && host === hostname() && hasEnded(mark) ? mark : undefined;
+}
+
+/** For a dead holder with no guard left. Signals the processes that it started, and returns those that still run. */
+async function endOrphansOf(record: LockRecord): Promise<string[]> {
+  // An earlier release sets no mark, and only Linux shows one.
+  if (record.mark === undefined || process.platform !== 'linux') return sleep(UNTRACKED_MS, []);
+  const mark = markOfKilled(record);
+  if (mark === undefined) return [];
+  const orphans = orphansByMark.get(mark) ?? new Orphans(mark);
+  const left = orphans.end();
+  if (left.length > 0) orphansByMark.set(mark, orphans);
+  else orphansByMark.delete(mark);
+  return left;
+}
+
 export class LockFolder implements LockStore {
   readonly path = resolve(chosenFolder());
+  #endingUntil: number | undefined;
 
   /** Any user may add to it, and may remove the record of another's dead process. */
   make(): void {
@@ -69,9 +97,13 @@ export class LockFolder implements LockStore {
 
   /** Keeps the record's place in the queue, and returns who blocks it. Takes nothing. */
   async wait(record: LockRecord): Promise<string | undefined> {
-    this.#touch(record);
-    const blocker = blockerOf(record, await this.read(), isOwnReservation);
-    return blocker && describeBlocker(record.locks, blocker);
+    for (; ; await sleep(ENDING_POLL_MS)) {
+      this.#touch(record);
+      const blocker = blockerOf(record, await this.read(), isOwnReservation);
+      if (blocker?.orphans) this.#endingUntil ??= performance.now() + ENDING_MS;
+      if (!blocker?.orphans || performance.now() > (this.#endingUntil ?? 0))
+        return blocker && describeBlocker(record.locks, blocker);
+    }
   }
 
   /** Writes its record, then looks for others. Of two processes that do so at once, at least one sees the other. */
@@ -106,7 +138,7 @@ export class LockFolder implements LockStore {
 
   /** Atomic, so that no reader sees half a record. */
   #put(record: LockRecord, state: LockState['state']): void {
-    replaceWholeSync(this.#file(record.id, state), (draft) => {
+    replaceWholeSync(this.file(record.id, state), (draft) => {
       writeFileSync(draft, `${JSON.stringify(record)}\n`, { flag: 'wx' });
       chmodSync(draft, 0o644);
       return true;
@@ -115,16 +147,16 @@ export class LockFolder implements LockStore {
 
   /** Shows that a waiter is not frozen. */
   #touch(record: LockRecord): void {
-    const file = this.#file(record.id, 'waiting');
+    const file = this.file(record.id, 'waiting');
     if (existsSync(file)) utimesSync(file, new Date(), new Date());
     else this.#put(record, 'waiting');
   }
 
   #remove(id: string, state: LockState['state']): void {
-    rmSync(this.#file(id, state), { force: true, maxRetries: 5 });
+    rmSync(this.file(id, state), { force: true, maxRetries: 5 });
   }
 
-  /** The valid records, the oldest first. Those of dead processes, and expired reservations, are removed. */
+  /** The valid records, the oldest first. Those of dead processes with no orphans, and expired reservations, are removed. */
   async read(): Promise<LockState[]> {
     const names = existsSync(this.path) ? readdirSync(this.path) : [];
     const records = await Promise.all(names.map((name) => this.#readOne(name)));
@@ -146,9 +178,16 @@ export class LockFolder implements LockStore {
     }
     // One that cannot be parsed was damaged by a power failure, which also ended its holder.
     const stored = record && { ...record, id, state: state as LockState['state'] };
-    if (stored && (state === 'reserved' ? (stored.until ?? 0) > Date.now() : await isAlive(this.path, stored)))
+    if (stored && (state === 'reserved' ? (stored.until ?? 0) > Date.now() : await isAlive(this.path, stored))) {
+      // Its guard answers in its place.
+      if (state === 'held' && markOfKilled(stored)) return { orphans: [], ...stored };
       return state === 'waiting' && Date.now() - seen > FROZEN_MS ? undefined : stored;
-    if (stored?.state === 'held' && existsSync(file)) await sleep(ORPHANS_MS);
+    }
+    // A holder that has ended normally in the meantime has removed the file.
+    if (stored?.state === 'held' && existsSync(file)) {
+      const orphans = await endOrphansOf(stored);
+      if (orphans.length > 0) return { ...stored, orphans };
+    }
     try {
       rmSync(file, { force: true });
       // `rmSync` would stat it, and right after the stat of a socket Node 20's `require` follows no links.
@@ -159,7 +198,7 @@ export class LockFolder implements LockStore {
     return undefined;
   }
 
-  #file(id: string, state: LockState['state']): string {
+  file(id: string, state: LockState['state']): string {
     return join(this.path, `${id}.${state}.json`);
   }
 }

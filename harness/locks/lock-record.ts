@@ -24,6 +24,10 @@ export interface LockRecord {
   readonly pid?: number;
   /** Its process listens on a socket of the record's name for as long as it lives. */
   readonly beacon?: boolean;
+  /** The environment variable that all its process's descendants have. */
+  readonly mark?: string;
+  /** Set if its process was killed and others that it started still run: those of them that are known. */
+  readonly orphans?: readonly string[];
   /** When a reservation ends. */
   readonly until?: number;
 }
@@ -72,10 +76,12 @@ export function blockerOf(
 }
 
 /** `held by ada@lab1 (run nightly, process 4711) since 2026-03-02 01:00` */
-export function describeLockState({ state, user, host, purpose, pid, since, until = 0 }: LockState): string {
+export function describeLockState({ state, user, host, purpose, pid, since, until = 0, orphans }: LockState): string {
   if (state === 'reserved')
     return `reserved by ${user}@${host}${purpose ? ` (${purpose})` : ''} until ${formatTime(until)}`;
-  return `${state === 'held' ? 'held' : 'awaited'} by ${user}@${host} (${purpose}, process ${pid}) since ${formatTime(since)}`;
+  const said = `${state === 'held' ? 'held' : 'awaited'} by ${user}@${host} (${purpose}, process ${pid}) since ${formatTime(since)}`;
+  if (!Array.isArray(orphans)) return said;
+  return `${said}, which was killed. Processes that it started have not ended yet${orphans.length > 0 ? `: ${orphans.join(', ')}` : ''}`;
 }
 
 export function describeBlocker(locks: readonly string[], blocker: LockState): string {

@@ -3,7 +3,7 @@
 import type { Readable } from 'node:stream';
 import { toWire } from '../../model/worker-encoding.ts';
 import type { FromWorker, ToWorker } from '../../model/worker-protocol.ts';
-import { kill, startGuard } from '../../process-tree.ts';
+import { END_TREE, kill, startGuard } from '../../process-tree.ts';
 import { outsideScope } from '../../testing/scope.ts';
 import type { ReplayLoader } from '../../worker/test-worker.ts';
 import { POSIX, workerProcess } from './worker-process.ts';
@@ -31,6 +31,11 @@ const BATCH_WAIT_MS = 2;
 /** A chunk of this many characters means that the worker is well ahead. */
 const FULL_ENOUGH = 8 * 1024;
 const LONGEST_OUTPUT_LINE = 64 * 1024;
+
+/** The worker is stopped first and killed once its children are listed, since they then get another parent. */
+const END_WORKER = `mark=${END_TREE}
+[ "$root" -gt 1 ] || exit
+kill -STOP "$root"; listed=$(members); kill -KILL "$root"; end_listed "$listed"`;
 
 const INSPECTOR_LINE =
   /^(Debugger (listening|attached|ending)|For help, see|Starting inspector|Waiting for the debugger).*\r?\n/gm;
@@ -73,7 +78,8 @@ export function startWorker(listener: ChannelListener, nodeOptions: readonly str
   const { pid } = child;
   const inspected = [...nodeOptions, process.env.NODE_OPTIONS ?? ''].some((option) => option.includes('--inspect'));
   // A worker in an endless loop cannot notice that the scheduler was killed. The guard can.
-  const guard = pid === undefined ? undefined : startGuard(`kill -KILL -${pid}`);
+  const guard = pid === undefined ? undefined : startGuard(END_WORKER);
+  if (pid !== undefined) guard?.watch(pid);
   const killWorker = (): void => void (POSIX && pid !== undefined ? kill(-pid) : child.kill('SIGKILL'));
 
   let lastOutput = '';

@@ -2,6 +2,7 @@
 // before it has loaded anything else.
 import { type ChildProcess, spawn } from 'node:child_process';
 import { packageFile } from '../../locations.ts';
+import { runMark } from '../../run-mark.ts';
 
 export const POSIX = process.platform !== 'win32';
 
@@ -33,6 +34,7 @@ function takeSpare(): Spare | undefined {
 
 /** Starts a worker on the guess that one with no Node options will be wanted. */
 export function startSpareWorker(): void {
+  runMark();
   try {
     const spare: Spare = { inherited: inheritance(), child: spawnWorker([]).on('error', () => {}) };
     Reflect.set(globalThis, SPARE, spare);
@@ -44,6 +46,7 @@ export function startSpareWorker(): void {
 
 /** The spare one, where it is alive and just what a new one would be. */
 export function workerProcess(nodeOptions: readonly string[]): ChildProcess {
+  runMark();
   const spare = takeSpare();
   if (spare) {
     const { child, inherited } = spare;

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import { type ExecContext, InputError } from '../../../harness/plugin-api.ts';
-import { END_TREE, newMark } from '../../../harness/process-tree.ts';
+import { END_TREE, GUARD, newMark, startGuard } from '../../../harness/process-tree.ts';
 import { type Command, type Ending, showCommand } from './command.ts';
 import { tailOf } from './output.ts';
 import { quote, RemoteShell } from './remote-shell.ts';
@@ -23,10 +23,12 @@ const VERDICT = /(?:^|\n)labrig: (?:exit (\d+)|(cannot .*))\s*$/;
 /** A server leaves a command running when its client dies, so this watches both the shell and the shell's parent. */
 const WATCH = `
 . "$1/state"
-while alive "$shell" && alive "$server"; do sleep 1; done
+while alive "$shell" && alive "$server"; do sleep 0.2 || sleep 1; done
 end_tree
 alive "$server" || { rm -f "$1/out" "$1/err" "$1/state" "$1/old"; rmdir "$1"; }
 `;
+/** A killed run cannot ask the host whether the program has ended, so its bench stays locked for the time that WATCH needs. */
+const AWAIT_WATCH = 'sleep 3';
 const COLLECT = `
 kill -KILL "-$guard" 2>/dev/null; kill -KILL "$guard" 2>/dev/null
 end_tree
@@ -62,10 +64,15 @@ export class RemoteRun {
   async run(command: Command): Promise<Ending> {
     const { signal, emit } = this.#context;
     emit({ type: 'log', level: 'info', message: `Running ${showCommand(command)} on ${this.#on}` });
-    const { stdout, stderr } = await this.#shell.run(this.#scriptFor(command)).catch(async (error) => {
-      if (signal.aborted) await this.#shell.run(this.#stopping()).catch(() => {});
-      throw error;
-    });
+    const script = this.#scriptFor(command);
+    const guard = startGuard(AWAIT_WATCH);
+    const { stdout, stderr } = await this.#shell
+      .run(script)
+      .catch(async (error) => {
+        if (signal.aborted) await this.#shell.run(this.#stopping()).catch(() => {});
+        throw error;
+      })
+      .finally(guard.dismiss);
     const verdict = VERDICT.exec(stderr);
     if (!verdict) {
       const said = tailOf(`${stdout}${stderr}`);
@@ -127,7 +134,7 @@ export class RemoteRun {
       'root=$!',
       `{ printf '%s' ${quote(END_TREE)}; echo "root=$root mark=${this.#mark} shell=$shell server=$server"; } >"$own/state"`,
       `. "$own/state"`,
-      `$apart sh -c ${quote(WATCH)} sh "$own" </dev/null >/dev/null 2>&1 &`,
+      `${GUARD}=1 $apart sh -c ${quote(WATCH)} sh "$own" </dev/null >/dev/null 2>&1 &`,
       'guard=$!; echo "guard=$guard" >>"$own/state"',
       'wait $root 2>/dev/null; code=$?',
       COLLECT,

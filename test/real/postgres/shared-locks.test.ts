@@ -124,6 +124,25 @@ describeWith(startPostgres, 'locks in a database', () => {
     expect(device.lines).toContain('a tear-down');
   });
 
+  it.skipIf(process.platform !== 'linux')("ends a killed run's daemon before another host gets the bench", async () => {
+    const { a, b, heard, overlap, device } = await lab('4s');
+    a.write('daemon.cjs', `process.on('SIGTERM', () => {}); ${FLASH}`);
+    a.write(
+      'daemon.ts',
+      `import { spawn } from 'node:child_process';
+      import { at, test } from 'labrig';
+      export const starts = test({ use: { dut: at('dut', Object) } }, ({ dut }) => {
+        spawn(process.execPath, ['daemon.cjs', dut.port], { detached: true, stdio: 'ignore' });
+      });`,
+    );
+    const holder = a.run(`<test ref="daemon.ts#starts"/>${tests('lingers')}`);
+    await Promise.all([heard('a drives'), heard('a flashes')]);
+    holder.child.kill('SIGKILL');
+    expect((await b.run(tests('quick')).done).code).toBe(0);
+    await until(() => device.connections() === 0);
+    expect(overlap()).toEqual([]);
+  });
+
   it.skipIf(process.platform === 'win32')('sends nothing when a whole machine wakes too late', async () => {
     const { a, b, heard, overlap, device } = await lab('4s');
     const holder = a.run(tests('stands'), {}, '--out', 'out');
