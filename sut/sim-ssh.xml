@@ -14,6 +14,8 @@
       <password>sim-pass</password>
       <hostKey>any</hostKey>
       <dialect>cisco-ios</dialect>
+      <!-- No network lies between, so there is no outage to wait for. -->
+      <connectWait>0</connectWait>
     </cli>
 
     <power>

@@ -5,6 +5,7 @@ import { DeviceError } from '../../harness/testing/errors.ts';
 import { formatDuration } from '../../harness/values/duration.ts';
 import { modeAt, modeNamed, stepTowards } from '../dialects/modes.ts';
 import { type Connection, type Live, limitOf } from './connection.ts';
+import { typeOnLink } from './dead-link.ts';
 import type { DialogueOptions, Ending } from './dialogue/command.ts';
 import { shorten } from './failure.ts';
 import type { CommandOptions, CommandResult } from './options.ts';
@@ -32,7 +33,9 @@ async function exchange(
   title: string,
 ): Promise<Ending> {
   try {
-    return await call.connection.exchange(live, command, options, limitOf(call.timeout, call.signal));
+    return await typeOnLink(call, live, title, () =>
+      call.connection.exchange(live, command, options, limitOf(call.timeout, call.signal)),
+    );
   } catch (error) {
     if (error instanceof OutOfTime) {
       throw new DeviceError('TIMEOUT', `no prompt ${formatDuration(call.timeout)} after ${title}.`);

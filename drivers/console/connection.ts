@@ -1,14 +1,17 @@
 // Keeps a console at a prompt: connects, logs in, and returns to the prompt after a failure.
 
+import { mask } from '../../harness/secrets/secrets.ts';
 import type { DeviceTap } from '../../harness/testing/device-tap.ts';
-import { DeviceError } from '../../harness/testing/errors.ts';
+import { DeviceError, VerdictError } from '../../harness/testing/errors.ts';
 import { pause } from '../../harness/testing/pause.ts';
 import { scaled } from '../../harness/testing/scope.ts';
 import { formatDuration } from '../../harness/values/duration.ts';
 import type { Dialect } from '../dialects/dialect.ts';
 import { loadDialect } from '../dialects/load.ts';
 import { modeAt } from '../dialects/modes.ts';
+import { endpointOf } from '../transports/endpoint.ts';
 import { openLink } from '../transports/open.ts';
+import { outage, outageOf } from '../transports/outage.ts';
 import type { LinkSettings } from '../transports/settings.ts';
 import { codecFor } from './charset.ts';
 import { ConsoleLog } from './console-log.ts';
@@ -19,6 +22,7 @@ import { Login, type LoginOptions } from './dialogue/login.ts';
 import { newMark, ShellCommand } from './dialogue/shell-command.ts';
 import { showsRestart } from './dialogue/shutdown.ts';
 import { Prompts } from './prompts.ts';
+import { type Allowance, Reachability } from './reachability.ts';
 import type { Refusals } from './refused-logins.ts';
 import { Screen } from './screen.ts';
 import { type Limit, OutOfTime, Session } from './session.ts';
@@ -53,7 +57,7 @@ export function limitOf(milliseconds: number, signal: AbortSignal | undefined): 
 
 /** What a command that starts or ends a shell is expected to lead to. */
 const SHELL_PROMPT = /[#$] $/;
-const RETRY_PAUSE = 250;
+const USUAL_WAIT = 60_000;
 const SLOW_TYPING = 20;
 
 export class Connection {
@@ -97,8 +101,18 @@ export class Connection {
     return live?.state === 'ready' && !(live.session.heardIdle && hasLeftPrompt(live.view)) ? live : undefined;
   }
 
+  /** The link is a network connection, which can be out for a while, or dead with no sign of it. */
+  get isRemote(): boolean {
+    return 'jumps' in endpointOf(this.#settings);
+  }
+
+  /** Outside a run there is no status to give, and the caller gets the error as it is. */
+  get judgesDeadLinks(): boolean {
+    return this.isRemote && this.#tap.inRun;
+  }
+
   forgetRefusal(): void {
-    this.#refusals.delete(this.#credentials());
+    this.#reachability.refusal = undefined;
   }
 
   async close(): Promise<void> {
@@ -110,27 +124,95 @@ export class Connection {
     const timeout = scaled(this.#settings.timeout);
     const live = this.open;
     if (live && (this.inStep || (await this.#recover(live, limitOf(timeout, signal))))) return live;
-    const limit = limitOf(timeout, signal);
     const { connectRetries, leadingEnter, stopAutoboot } = this.#settings;
-    return this.#tap.connecting(() => this.connect(limit, connectRetries, { leadingEnter, stopAutoboot }));
+    return this.#tap.connecting(() =>
+      this.connect(limitOf(timeout, signal), connectRetries, { leadingEnter, stopAutoboot }, this.#wait()),
+    );
   }
 
-  /** Connects and logs in, in as many `tries` as fit into the limit. */
-  async connect(limit: Limit, tries: number, options: LoginOptions): Promise<Live> {
-    for (let tried = 1; ; tried++) {
-      let login: Login | undefined;
+  /** Connects and logs in, in as many `tries` as fit into the limit, and for as long as `wait` during an outage. */
+  connect(limit: Limit, tries: number, options: LoginOptions, wait = 0): Promise<Live> {
+    let login: Login | undefined;
+    const once = async (ofTry: Limit): Promise<Live> => {
+      login = undefined;
+      const live = this.open ?? (await this.openLink(ofTry));
+      login = this.#newLogin(live, options);
+      return this.#logIn(live, login, ofTry);
+    };
+    return this.#retry(limit, { tries, wait }, once, () => login?.sentPassword ?? false);
+  }
+
+  /** As `openLink`, but waits during an outage. */
+  async listen(timeout: number, signal: AbortSignal | undefined): Promise<Live> {
+    const live = await this.#tap.connecting(() =>
+      this.#retry(limitOf(timeout, signal), { tries: 1, wait: this.#wait() }, (limit) => this.openLink(limit)),
+    );
+    this.#reachability.connected(live.session.link?.authenticated ?? false);
+    return live;
+  }
+
+  /** For a command that got no answer at all. Where a new link does not work either, the device is at fault. */
+  async blockIfNewLinkWorks(title: string, signal: AbortSignal | undefined, proof: 'link' | 'login'): Promise<void> {
+    const { live: dead } = this;
+    const { connectRetries, leadingEnter, stopAutoboot, timeout } = this.#settings;
+    const limit = limitOf(scaled(timeout), signal);
+    this.log.note('no answer at all, so trying a new link');
+    await this.close();
+    this.#leftAtQuestion = true;
+    try {
+      await (proof === 'link'
+        ? this.openLink(limit)
+        : this.connect(limit, connectRetries, { leadingEnter, stopAutoboot }));
+    } catch (error) {
+      if (signal?.aborted || !(error instanceof DeviceError)) throw error;
+      this.log.note(`no new link: ${error.message}`);
+      // The caller's error shows the last lines of the session that failed.
+      this.live = dead;
+      return;
+    }
+    const { object } = this.#tap;
+    const message =
+      `${object} (${this.#settings.describe()}): the link was dead: nothing came back for ${title}, and a new link works. ` +
+      'The command was not sent again, since the device may have run it. Check the network on the way to the device.';
+    throw new VerdictError({ status: 'blocked', code: 'DEAD_LINK', message: mask(message), object });
+  }
+
+  /** Only a caller that would be blocked waits. One that has lost the device itself is to learn that at once. */
+  #wait(): number {
+    const { connectRetries, connectWait = connectRetries > 1 ? USUAL_WAIT : 0 } = this.#settings;
+    return this.isRemote && this.#tap.wouldBlock ? scaled(connectWait) : 0;
+  }
+
+  async #retry(
+    first: Limit,
+    { tries, wait }: Pick<Allowance, 'tries' | 'wait'>,
+    once: (limit: Limit) => Promise<Live>,
+    typedPassword = (): boolean => false,
+  ): Promise<Live> {
+    const { signal, deadline } = first;
+    const started = performance.now();
+    const stop = AbortSignal.any([signal, this.closed].filter((given) => given !== undefined));
+    for (let number = 1, limit = first; ; number++) {
       try {
-        const live = this.open ?? (await this.openLink(limit));
-        login = this.#newLogin(live, options);
-        return await this.#logIn(live, login, limit);
+        const live = await once(limit);
+        const took = formatDuration(performance.now() - started);
+        if (number > 1 && wait > 0) this.#tap.warn(`connected only at try ${number}, after ${took}.`);
+        return live;
       } catch (error) {
         // A login that was interrupted goes on where it stands, and its password is not typed into a new one.
-        if (!limit.signal?.aborted) await this.close();
-        const gap = Math.min(RETRY_PAUSE * tried, 2000);
-        const again = error instanceof DeviceError && error.code === 'CONNECT' && !login?.sentPassword;
-        if (!again || tried >= tries || performance.now() + 2 * gap > limit.deadline) throw error;
+        if (signal?.aborted) throw error;
+        await this.close();
+        if (!(error instanceof DeviceError) || error.code !== 'CONNECT') throw error;
+        const failed = { number, ended: performance.now(), outage: outageOf(error), typedPassword: typedPassword() };
+        const next = this.#reachability.nextTry(failed, { started, tries, deadline, wait });
+        if (!next && number > Math.max(tries, 1)) {
+          const took = formatDuration(failed.ended - started);
+          throw new DeviceError('CONNECT', `${error.message} It was tried ${number} times in ${took}.`);
+        }
+        if (!next) throw error;
         this.log.note(`connecting again, since: ${error.message}`);
-        await pause(gap, limit.signal);
+        await pause(next.pause, stop);
+        limit = limitOf(Math.min(next.deadline - performance.now(), deadline - started), signal);
       }
     }
   }
@@ -139,7 +221,7 @@ export class Connection {
   async openLink({ deadline, signal }: Limit): Promise<Live> {
     const settings = this.#settings;
     this.closed?.throwIfAborted();
-    const refusal = this.#refusals.get(this.#credentials());
+    const { refusal } = this.#reachability;
     if (refusal) throw refusal;
     await this.close();
     this.log.hidden = false;
@@ -192,21 +274,25 @@ export class Connection {
   }
 
   /** Presses Enter at the prompt, and leaves what has been heard for `waitFor`. */
-  async nudge(live: Live, timeout: number): Promise<void> {
+  async nudge(live: Live, timeout: number, signal?: AbortSignal): Promise<void> {
     live.state = 'busy';
-    await live.session.hold(new Command(live.view, '', { limit: 2 ** 20 }), limitOf(timeout, undefined));
+    await live.session.hold(new Command(live.view, '', { limit: 2 ** 20 }), limitOf(timeout, signal));
     live.state = 'ready';
   }
 
-  #credentials(): string {
+  get #reachability(): Reachability {
     const { user, password, privateKey, passphrase } = this.#settings;
-    return JSON.stringify([this.#settings.describe(), user, password, privateKey, passphrase]);
+    const key = JSON.stringify([this.#settings.describe(), user, password, privateKey, passphrase]);
+    const known = this.#refusals.get(key) ?? new Reachability();
+    this.#refusals.set(key, known);
+    return known;
   }
 
   #remember(error: unknown): never {
-    if (error instanceof DeviceError && error.code === 'LOGIN') {
-      this.#refusals.set(this.#credentials(), error);
-    }
+    const excused = outageOf(error) === 'password' && this.#reachability.excusesUnansweredPassword();
+    if (!(error instanceof DeviceError) || error.code !== 'LOGIN') throw error;
+    if (excused) throw outage('password', 'the device hung up after a password that it has accepted before.');
+    this.#reachability.refusal = error;
     throw error;
   }
 
@@ -219,8 +305,10 @@ export class Connection {
   async #logIn(live: Live, login: Login, limit: Limit): Promise<Live> {
     const started = performance.now();
     const wasNew = live.state === 'new';
+    let accepted = false;
     try {
       await live.session.hold(login, limit);
+      accepted = true;
       if (this.log.hidden) live.view.screen.forget();
       this.#leftAtQuestion = this.log.hidden = false;
       live.state = 'ready';
@@ -232,6 +320,7 @@ export class Connection {
         live.setUpDue = true;
         await this.setUp(live, limit);
       }
+      this.#reachability.connected(true);
       return live;
     } catch (error) {
       const dropped = error instanceof DeviceError && error.code === 'DISCONNECTED';
@@ -240,11 +329,15 @@ export class Connection {
         live.state === 'new' &&
         (login.refusal !== undefined || (dropped && login.hangUpRefuses && !this.rebooting))
       ) {
-        this.#remember(new DeviceError('LOGIN', 'the device refused the login. Check <user> and <password>.'));
+        const kind = login.refusal === undefined ? 'password' : undefined;
+        this.#remember(outage(kind, 'the device refused the login. Check <user> and <password>.', { code: 'LOGIN' }));
       }
       const waited = formatDuration(Math.max(performance.now() - started, 0));
       const reason = dropped ? `${error.message} before any prompt.` : `no prompt ${waited} after connecting.`;
-      throw new DeviceError('CONNECT', reason);
+      if (login.sentPassword && !accepted) this.#remember(outage('password', reason));
+      // A device that talks and has never given a prompt lacks a setting.
+      const mayPass = dropped || live.session.packets === 0 || this.#reachability.worked;
+      throw outage(mayPass ? 'dropped' : undefined, reason);
     }
   }
 

@@ -5,7 +5,7 @@ import type { Link } from '../transports/link.ts';
 import { codecFor } from './charset.ts';
 import { type Call, titleOf } from './commands.ts';
 import { type Live, limitOf } from './connection.ts';
-import type { Typing } from './dialogue/dialogue.ts';
+import { SETTLE, type Typing } from './dialogue/dialogue.ts';
 import type { ExecOptions, ExecResult } from './options.ts';
 import { OutOfTime } from './session.ts';
 import { type Pattern, showPattern } from './text.ts';
@@ -13,7 +13,7 @@ import type { Found } from './unread.ts';
 
 /** The link as it stands, with no login: a board that is off or booting has no prompt to give. */
 export async function listening({ connection, timeout, signal }: Call): Promise<Live> {
-  return connection.open ?? connection.openLink(limitOf(timeout, signal));
+  return connection.open ?? connection.listen(timeout, signal);
 }
 
 export async function sendKeys({ connection, signal }: Call, typing: Typing): Promise<void> {
@@ -70,9 +70,13 @@ export async function execute(
   const link = await linkWith(call, 'exec', `run ${title} with no terminal`);
   const late = AbortSignal.timeout(Math.min(Math.ceil(timeout), LONGEST_TIMER_MS));
   const signal = call.signal ? AbortSignal.any([call.signal, late]) : late;
+  let started = false;
+  const onStart = (): void => {
+    started = true;
+  };
   onSent();
   try {
-    const result = await link.exec(command, { input, signal, maxBytes: settings.maxOutput });
+    const result = await link.exec(command, { input, signal, maxBytes: settings.maxOutput, onStart });
     const [stdout = '', stderr = ''] = [result.stdout, result.stderr].map((bytes) =>
       codecFor(settings.charSet).decode(bytes),
     );
@@ -80,7 +84,13 @@ export async function execute(
     return { stdout, stderr, exitCode: result.exitCode };
   } catch (error) {
     if (error instanceof RangeError) throw new DeviceError('OVERFLOW', `the output of ${title} passed <maxOutput>.`);
-    if (!late.aborted || error !== late.reason) throw error;
+    const timedOut = late.aborted && error === late.reason;
+    const silent = timedOut
+      ? timeout >= SETTLE.possible
+      : error instanceof DeviceError && error.code === 'DISCONNECTED';
+    if (silent && !started && connection.judgesDeadLinks)
+      await connection.blockIfNewLinkWorks(title, call.signal, 'link');
+    if (!timedOut) throw error;
     throw new DeviceError('TIMEOUT', `${title} had not ended after ${formatDuration(timeout)}.`);
   }
 }

@@ -5,10 +5,10 @@ import { pause } from '../../harness/testing/pause.ts';
 import { formatDuration } from '../../harness/values/duration.ts';
 import type { Call } from './commands.ts';
 import { type Live, limitOf } from './connection.ts';
+import { provenLink } from './dead-link.ts';
 import { SETTLE } from './dialogue/dialogue.ts';
 import { Shutdown } from './dialogue/shutdown.ts';
 import type { RebootOptions } from './options.ts';
-import { listening } from './raw.ts';
 import { type Limit, OutOfTime } from './session.ts';
 
 /** A host ends its sessions before its server, which may take one more login meanwhile. */
@@ -17,14 +17,18 @@ const DYING = 3000;
 export async function reboot(call: Call, options: RebootOptions, onSent: () => void): Promise<void> {
   const failed = new AbortController();
   const signal = AbortSignal.any([failed.signal, ...(call.signal ? [call.signal] : [])]);
-  const limit = limitOf(call.timeout, signal);
-  const wasOpen = call.connection.open !== undefined;
+  const { connection } = call;
+  const before = connection.open;
   // A hung device has no prompt and perhaps no link, and is just what a power cycle is for.
-  const live = options.by ? await listening(call).catch(unlessUnreachable) : await call.connection.ready(call.signal);
+  let live = options.by
+    ? (before ?? (await connection.openLink(limitOf(call.timeout, call.signal)).catch(unlessUnreachable)))
+    : await connection.ready(call.signal);
   // The greeting of a new link is no sign of a restart, so it must be over before that.
-  if (live && options.by && !wasOpen) await pause(SETTLE.plausible, call.signal);
+  if (live && options.by && !before) await pause(SETTLE.plausible, call.signal);
   if (live) onSent();
   else await options.by?.();
+  if (live && live === before && !options.by) live = await provenLink(call, live);
+  const limit = limitOf(call.timeout, signal);
 
   const following = (live ? goDown(call, live, options, limit) : Promise.resolve()).then(() =>
     comeUp(call, options, limit),

@@ -1,8 +1,8 @@
-// Credentials that a device has refused are not tried again, so that no account gets locked.
-import type { DeviceError } from '../../harness/testing/errors.ts';
+// What a bench remembers of its consoles' logins, such as that one was refused.
+import type { Reachability } from './reachability.ts';
 
 /** By device and credentials. */
-export type Refusals = Map<string, DeviceError>;
+export type Refusals = Map<string, Reachability>;
 
 const byBench = new WeakMap<object, Refusals>();
 

@@ -32,6 +32,9 @@ export class Session implements LinkListener {
   readonly unread = new Unread();
   /** Why the link is gone. */
   lost: string | undefined;
+  /** How many packets have come, and when the last did, by `performance.now()`. */
+  packets = 0;
+  heardAt = 0;
   /** Something was heard while no dialogue was running. */
   heardIdle = false;
   /** A request of the device, as for the cursor's position, has had its reply since the last command was typed. */
@@ -63,6 +66,8 @@ export class Session implements LinkListener {
   }
 
   data(bytes: Buffer): void {
+    this.packets++;
+    this.heardAt = performance.now();
     const text = this.codec.decode(bytes);
     const running = this.#running;
     const mute = running?.dialogue.mute || this.mirror;

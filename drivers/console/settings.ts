@@ -104,6 +104,9 @@ export class CliSettings extends LinkSettings {
     enterStr: param.custom('keys', unescapeKeys, { description: 'What the Enter key sends: \\r unless set.' }),
     charSet: param.custom('charSet', checkCharSet, { description: "The device's character set: UTF-8 unless set." }),
     connectRetries: param.int({ description: 'How often connecting is tried, in all.' }),
+    connectWait: param.duration({
+      description: 'How long a test waits for a device that is likely to return: 1m unless set; 0 for not at all.',
+    }),
     connectOnInit: param.boolean({ description: 'False puts connecting off until the first command.' }),
     leadingEnter: param.boolean({ description: 'Press Enter at once after connecting.' }),
     stopAutoboot: param.boolean({ description: "Stop a boot loader's countdown that is met while connecting." }),
@@ -129,6 +132,7 @@ export class CliSettings extends LinkSettings {
   enterStr = '\r';
   charSet = 'UTF-8';
   connectRetries = 3;
+  connectWait: number | undefined = undefined;
   connectOnInit = true;
   leadingEnter = false;
   stopAutoboot = false;

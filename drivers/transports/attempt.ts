@@ -1,10 +1,10 @@
 // One try at opening a connection: its time limit, and what to undo where it fails.
-import { DeviceError } from '../../harness/testing/errors.ts';
 import { formatDuration, LONGEST_TIMER_MS } from '../../harness/values/duration.ts';
+import { type OutageKind, outage } from './outage.ts';
 
 export interface Attempt {
-  /** Says what a timeout from here on means, such as `no answer from lab:22`, and its remedy. */
-  waitingFor(symptom: string, remedy: string): void;
+  /** Says what a timeout from here on means, such as `no answer from lab:22`, its remedy, and whether it is an outage. */
+  waitingFor(symptom: string, remedy: string, kind?: OutageKind): void;
   /** Registers a clean-up for failure, timeout or abort. It runs at once where that has already happened. */
   onFailure(undo: () => unknown): void;
 }
@@ -19,7 +19,10 @@ export function attempting<T>(
     signal?.throwIfAborted();
     const undos: (() => unknown)[] = [];
     let failed = false;
-    let waiting = { symptom: 'no connection', remedy: 'Check the device, or raise <timeout>.' };
+    let waiting: { symptom: string; remedy: string; kind?: OutageKind } = {
+      symptom: 'no connection',
+      remedy: 'Check the device, or raise <timeout>.',
+    };
 
     const settle = (): void => {
       clearTimeout(timer);
@@ -33,14 +36,14 @@ export function attempting<T>(
     };
     const abort = (): void => fail(signal?.reason);
     const timer = setTimeout(
-      () => fail(new DeviceError('CONNECT', `${waiting.symptom} in ${formatDuration(timeout)}. ${waiting.remedy}`)),
+      () => fail(outage(waiting.kind, `${waiting.symptom} in ${formatDuration(timeout)}. ${waiting.remedy}`)),
       Math.min(timeout, LONGEST_TIMER_MS),
     );
     signal?.addEventListener('abort', abort);
 
     open({
-      waitingFor(symptom, remedy) {
-        waiting = { symptom, remedy };
+      waitingFor(symptom, remedy, kind) {
+        waiting = { symptom, remedy, kind };
       },
       onFailure: (undo) => void (failed ? undo() : undos.push(undo)),
     }).then((opened) => {

@@ -40,6 +40,7 @@ export function gather(start: () => Promise<RunningCommand>, options: ExecOption
     start()
       .then(async (command) => {
         running = command;
+        options.onStart?.();
         const [stdout, stderr] = [collect(command.stdout), collect(command.stderr)];
         // A command need not read its input.
         command.stdin.on('error', () => {});

@@ -28,6 +28,8 @@ export interface ExecOptions {
   readonly signal?: AbortSignal;
   /** More output than this ends the command with a RangeError. */
   readonly maxBytes?: number;
+  /** Called once the other end has confirmed that it runs the command. */
+  onStart?(): void;
 }
 
 export interface ExecResult {

@@ -2,11 +2,11 @@
 import { connect, type Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
 import { messageOf } from '../../harness/problems.ts';
-import { DeviceError } from '../../harness/testing/errors.ts';
 import { type Address, formatAddress } from './address.ts';
 import type { Attempt } from './attempt.ts';
 import type { NetworkEndpoint } from './endpoint.ts';
 import type { LinkListener } from './link.ts';
+import { outage } from './outage.ts';
 import type { LinkSettings } from './settings.ts';
 
 export function codeOf(error: unknown): string | undefined {
@@ -42,13 +42,15 @@ export function connectDirectly(address: Address, keepAlive: number, attempt: At
   attempt.waitingFor(
     `no answer from ${formatAddress(address)}`,
     'Check that it is powered and cabled, and its address.',
+    'unreachable',
   );
   return new Promise((resolve, reject) => {
     const socket = connect({ host: address.host, port: address.port, noDelay: true });
     attempt.onFailure(() => socket.destroy());
-    socket.on('error', (error) =>
-      reject(new DeviceError('CONNECT', whyNotConnected(error, address), { cause: error })),
-    );
+    socket.on('error', (error) => {
+      const kind = codeOf(error) === 'ENOTFOUND' ? undefined : 'unreachable';
+      reject(outage(kind, whyNotConnected(error, address), { cause: error }));
+    });
     socket.once('connect', () => {
       // The system counts this delay in whole seconds, from 1 to 32,767.
       if (keepAlive > 0) socket.setKeepAlive(true, Math.min(Math.max(keepAlive, 1000), 32_767_000));

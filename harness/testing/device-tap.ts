@@ -30,6 +30,21 @@ export class DeviceTap {
     currentScope()?.recorder.exchanged.add(this.object);
   }
 
+  /** Whether a test, hook, fixture or monitor of a run is calling. */
+  get inRun(): boolean {
+    return currentScope() !== undefined;
+  }
+
+  /** Whether a failure to connect would block the caller. It would fail one that has had an exchange with the object. */
+  get wouldBlock(): boolean {
+    return currentScope()?.recorder.exchanged.has(this.object) === false;
+  }
+
+  /** Tells of a fault of the lab that changes no status. */
+  warn(message: string): void {
+    currentScope()?.recorder.emit({ type: 'log', level: 'warn', message: `${this.object}: ${message}` });
+  }
+
   /** Wraps the part of a call that reaches the device. A test whose time runs out before it ever has is blocked. */
   async connecting<T>(connect: () => Promise<T>): Promise<T> {
     const waits = currentScope()?.recorder.waits;

@@ -1,6 +1,7 @@
 // Which way of logging in to try next. A password is sent once at most, since each refusal counts towards a lock-out.
 import type { AnyAuthMethod, Prompt } from 'ssh2';
 import { DeviceError } from '../../../harness/testing/errors.ts';
+import { type OutageKind, outage } from '../outage.ts';
 import type { Credentials } from './credentials.ts';
 
 type Method = 'none' | 'key' | 'agent' | 'keyboard-interactive' | 'password';
@@ -19,6 +20,7 @@ export class Authentication {
   readonly #tried: Method[] = [];
   #offered: readonly string[] = [];
   #passwordSent = false;
+  #passwordRefused = false;
   #partlyAccepted = false;
   /** Why the agent could not be used. */
   agentProblem: string | undefined;
@@ -36,21 +38,26 @@ export class Authentication {
     return this.#passwordSent || this.#partlyAccepted || last === 'key' || last === 'agent';
   }
 
+  /** What it would be if the connection ended or fell silent now. */
+  get interruption(): OutageKind {
+    return this.#passwordSent ? 'password' : 'dropped';
+  }
+
   /** The error for a connection that ended during the login; undefined if that had not begun. */
   cutShort(reason: string, refused: boolean): DeviceError | undefined {
     if (this.#tried.length === 0) return undefined;
-    // Some devices refuse a password by hanging up, and it must not be tried again.
-    if (refused || this.#passwordSent) return this.refusal(` The server then hung up (${reason}).`);
-    return new DeviceError(
-      'CONNECT',
-      `the connection ended during the login: ${reason}. See the device's log for why.`,
-    );
+    const afterword = ` The server then hung up (${reason}).`;
+    if (refused || this.#passwordRefused) return this.refusal(afterword);
+    // Some devices refuse a password by hanging up, so this is a refusal unless the caller knows better.
+    if (this.#passwordSent) return this.refusal(afterword, 'password');
+    return outage('dropped', `the connection ended during the login: ${reason}. See the device's log for why.`);
   }
 
   /** `offered` is what the server said it takes after the last try; null before the first. */
   next(offered: readonly string[] | null, partlyAccepted: boolean | null): AnyAuthMethod | false {
     this.#offered = offered ?? this.#offered;
     this.#partlyAccepted ||= partlyAccepted === true;
+    this.#passwordRefused ||= this.#passwordSent && partlyAccepted !== true;
     const wanted = ORDER.filter((method) => this.#offered.includes(WIRE_NAMES[method] ?? method));
     for (const method of ['none', ...wanted] as const) {
       const request = this.#tried.includes(method) ? undefined : this.#request(method);
@@ -123,10 +130,9 @@ export class Authentication {
     );
   }
 
-  refusal(afterword = ''): DeviceError {
+  refusal(afterword = '', kind?: OutageKind): DeviceError {
     const notice = NOT_READY.exec(this.banner)?.[0];
-    if (notice)
-      return new DeviceError('CONNECT', `the device takes no login now: "${notice}". Try again once it is up.`);
+    if (notice) return outage('dropped', `the device takes no login now: "${notice}". Try again once it is up.`);
     const { user, names, password } = this.#credentials;
     const sent = [
       this.#tried.includes('key') && 'the key',
@@ -143,6 +149,6 @@ export class Authentication {
       problem = `there is nothing to log in with as "${user}" that the server takes. ${takes} ${give}`;
     else if (this.#partlyAccepted)
       problem = `the server wants more of "${user}" than it has accepted so far. ${takes} Check <${names.password}> and <${names.privateKey}>.`;
-    return new DeviceError('LOGIN', problem + agent + afterword);
+    return outage(kind, problem + agent + afterword, { code: 'LOGIN' });
   }
 }

@@ -5,11 +5,15 @@ import { DeviceError } from '../../../harness/testing/errors.ts';
 import { type Address, formatAddress } from '../address.ts';
 import type { Attempt } from '../attempt.ts';
 import type { NetworkEndpoint } from '../endpoint.ts';
+import { outage } from '../outage.ts';
 import type { LinkSettings } from '../settings.ts';
 import { connectDirectly } from '../socket.ts';
 import { jumpCredentials } from './credentials.ts';
 import { hostKeyCheck, storedName } from './host-key.ts';
 import { logIn, type SshSession } from './session.ts';
+
+/** RFC 4254's reason for a channel that the server may open, but could not connect. */
+const CONNECT_FAILED = 2;
 
 /** The channel as a stream that owns its session. Unlike a channel, it closes without waiting for the far end. */
 function owning(session: SshSession, channel: ClientChannel): Duplex {
@@ -39,12 +43,13 @@ function owning(session: SshSession, channel: ClientChannel): Duplex {
 
 function forward(session: SshSession, to: Address, attempt: Attempt): Promise<Duplex> {
   const remedy = 'Check the address as the jump host sees it, and that it allows TCP forwarding.';
-  attempt.waitingFor(`no answer from ${formatAddress(to)} behind the jump host`, remedy);
+  attempt.waitingFor(`no answer from ${formatAddress(to)} behind the jump host`, remedy, 'unreachable');
   return new Promise((resolve, reject) => {
     session.client.forwardOut('127.0.0.1', 0, to.host, to.port, (error, channel) => {
       if (!error) return resolve(owning(session, channel));
       const why = error.message.replace(/^.*open failure: /, '');
-      reject(new DeviceError('CONNECT', `cannot reach ${formatAddress(to)} from there (${why}). ${remedy}`));
+      const kind = Reflect.get(error, 'reason') === CONNECT_FAILED ? 'unreachable' : undefined;
+      reject(outage(kind, `cannot reach ${formatAddress(to)} from there (${why}). ${remedy}`));
     });
   });
 }
@@ -59,7 +64,7 @@ export async function connectThroughJumps(
     const prefix = `jump host ${formatAddress(hop)}: `;
     const atHop: Attempt = {
       ...attempt,
-      waitingFor: (symptom, remedy) => attempt.waitingFor(prefix + symptom, remedy),
+      waitingFor: (symptom, remedy, kind) => attempt.waitingFor(prefix + symptom, remedy, kind),
     };
     try {
       const credentials = jumpCredentials(settings, hop);

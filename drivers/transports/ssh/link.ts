@@ -6,6 +6,7 @@ import type { Attempt } from '../attempt.ts';
 import type { NetworkEndpoint } from '../endpoint.ts';
 import { gather, type RunningCommand } from '../exec.ts';
 import type { Link, LinkListener } from '../link.ts';
+import { outage } from '../outage.ts';
 import type { LinkSettings } from '../settings.ts';
 import { openSession } from './connect.ts';
 import type { SshSession } from './session.ts';
@@ -43,8 +44,8 @@ async function openShell(session: SshSession, settings: LinkSettings): Promise<C
     );
   } catch (error) {
     const why = session.dropReason() ?? messageOf(error);
-    throw new DeviceError(
-      'CONNECT',
+    throw outage(
+      session.dropReason() === undefined ? undefined : 'dropped',
       `logged in, but got no shell: ${why}. Check that the account may have one, and that a session is free.`,
       { cause: error },
     );
@@ -100,7 +101,7 @@ export async function openSsh(
   attempt: Attempt,
 ): Promise<Link> {
   const session = await openSession(settings, endpoint, attempt);
-  attempt.waitingFor('logged in, but got no shell', 'Check that the device has a session free.');
+  attempt.waitingFor('logged in, but got no shell', 'Check that the device has a session free.', 'dropped');
   const { stream, ended } = await openShell(session, settings);
   stream.on('data', listener.data);
   stream.stderr.on('data', listener.data);

@@ -4,6 +4,7 @@ import ssh2, { type Client } from 'ssh2';
 import { DeviceError } from '../../../harness/testing/errors.ts';
 import { formatDuration, LONGEST_TIMER_MS } from '../../../harness/values/duration.ts';
 import type { Attempt } from '../attempt.ts';
+import { type OutageKind, outage } from '../outage.ts';
 import type { LinkSettings } from '../settings.ts';
 import { hangUp, whyDropped } from '../socket.ts';
 import { algorithms } from './algorithms.ts';
@@ -27,7 +28,7 @@ const MISSED_PROBES = 3;
 /** RFC 4253's reasons for a disconnect: no more methods, illegal user name. */
 const REFUSING_DISCONNECTS: readonly unknown[] = [14, 15];
 
-function handshakeError(error: SshError | undefined, legacy: boolean): DeviceError {
+function handshakeError(error: SshError | undefined, legacy: boolean, kind: OutageKind): DeviceError {
   const lacking = /no matching (.*)/.exec(error?.message ?? '')?.[1]?.replace(/^(C->S|S->C) /, '');
   if (lacking) {
     const remedy = legacy
@@ -35,8 +36,10 @@ function handshakeError(error: SshError | undefined, legacy: boolean): DeviceErr
       : 'For an old device, set <legacyAlgorithms>true</legacyAlgorithms>.';
     return new DeviceError('CONNECT', `no ${lacking} in common with the server. ${remedy}`, { cause: error });
   }
-  return new DeviceError(
-    'CONNECT',
+  // Any other error shows a peer that answers, but not in a way that SSH allows.
+  const hungUp = error === undefined || error.level === 'client-socket' || /^Connection lost/.test(error.message);
+  return outage(
+    hungUp ? kind : undefined,
     `the SSH handshake failed: ${whyDropped(error)}. Check that this port speaks SSH, and that the device has a session free.`,
     { cause: error },
   );
@@ -82,7 +85,7 @@ export function logIn(
       // A reset is the network's doing or a crash, and says nothing of the credentials.
       const duringLogin =
         error?.level === 'client-socket' ? undefined : authentication.cutShort(whyDropped(error), refused);
-      reject(duringLogin ?? handshakeError(error, settings.legacyAlgorithms));
+      reject(duringLogin ?? handshakeError(error, settings.legacyAlgorithms, authentication.interruption));
       drop(whyDropped(error));
     };
     client.on('error', ended).on('end', ended).on('close', ended);
@@ -90,9 +93,10 @@ export function logIn(
       authentication.banner = text;
     });
     client.on('change password', () => reject(authentication.expiry()));
-    client.once('handshake', () =>
-      attempt.waitingFor('no answer to the login', 'Check the device, or raise <timeout>.'),
-    );
+    client.once('handshake', () => {
+      const kind = credentials.password === undefined ? 'dropped' : 'password';
+      attempt.waitingFor('no answer to the login', 'Check the device, or raise <timeout>.', kind);
+    });
     client.once('ready', () => {
       const silence = `the device stopped answering: nothing came for ${formatDuration(keepAlive * MISSED_PROBES)}`;
       if (keepAlive > 0) watchForSilence(stream, keepAlive, () => drop(silence));
@@ -108,7 +112,7 @@ export function logIn(
       });
     });
 
-    attempt.waitingFor('no SSH handshake', 'Check that this port speaks SSH, and not telnet.');
+    attempt.waitingFor('no SSH handshake', 'Check that this port speaks SSH, and not telnet.', 'dropped');
     client.connect({
       sock: stream,
       username: credentials.user,

@@ -4,6 +4,7 @@ import { DeviceError } from '../../../harness/testing/errors.ts';
 import type { Attempt } from '../attempt.ts';
 import type { NetworkEndpoint } from '../endpoint.ts';
 import { BREAK_MS, type Link, type LinkListener } from '../link.ts';
+import { outage } from '../outage.ts';
 import type { LinkSettings } from '../settings.ts';
 import { connectStream } from '../socket.ts';
 import { DO, DONT, encodeSubnegotiation } from './codec.ts';
@@ -66,8 +67,8 @@ export async function openRfc2217(
     while (!condition()) {
       if (dropped) {
         const words = said.replace(/[^ -~]+/g, ' ').trim();
-        throw new DeviceError(
-          'CONNECT',
+        throw outage(
+          'dropped',
           `the console server hung up${words && ` with "${words}"`}: port busy, or unplugged. Check that nobody else holds the line.`,
         );
       }
@@ -86,7 +87,7 @@ export async function openRfc2217(
     options.theirs.ask(option);
   }
   options.ours.ask(COM_PORT);
-  attempt.waitingFor('no answer to the offer of RFC 2217', USE_TELNET);
+  attempt.waitingFor('no answer to the offer of RFC 2217', USE_TELNET, 'dropped');
   await until(() => agreed !== undefined);
   if (!agreed) throw new DeviceError('CONNECT', `the server does not speak RFC 2217. ${USE_TELNET}`);
 

@@ -13,6 +13,8 @@ export function retryDelay({ code }: Failure, tookMs: number): number {
 
 export class DownObjects {
   readonly #down = new Map<string, DownObject & { readonly until: number }>();
+  /** The objects that have blocked a test since their last good exchange. */
+  readonly #lost = new Set<string>();
 
   current(): DownObject[] {
     for (const [path, { until }] of this.#down) if (performance.now() >= until) this.#down.delete(path);
@@ -29,10 +31,15 @@ export class DownObjects {
     for (const [path, { failure }] of this.#down) {
       if (exchanged.includes(path) || (powered && failure.code === 'CONNECT')) this.#down.delete(path);
     }
+    for (const path of exchanged) this.#lost.delete(path);
     for (const failure of outcome.failures ?? []) {
       const { status, code, object } = failure;
-      if (status !== 'blocked' || object === undefined || code === undefined || this.#down.has(object)) continue;
-      this.#down.set(object, { failure, atInit, until: performance.now() + retryDelay(failure, tookMs) });
+      const unreachable = status === 'blocked' && (code === 'CONNECT' || code === 'LOGIN');
+      if (!unreachable || object === undefined || this.#down.has(object)) continue;
+      // The first failure includes the wait for the device's return, so its time says nothing about the next try.
+      const delay = retryDelay(failure, this.#lost.has(object) ? tookMs : 0);
+      this.#down.set(object, { failure, atInit, until: performance.now() + delay });
+      this.#lost.add(object);
     }
   }
 }
