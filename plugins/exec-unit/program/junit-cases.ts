@@ -1,6 +1,7 @@
 // Reads the cases out of JUnit XML, as other runners write it.
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
-import { type CaseResult, type Entry, InputError } from '../../../harness/plugin-api.ts';
+import { type Entry, type Failure, InputError } from '../../../harness/plugin-api.ts';
+import { type Case, failureLog, hasFailed, mergeRetries, passedOnRetry } from './junit-retries.ts';
 
 interface Element {
   readonly name: string;
@@ -47,33 +48,44 @@ function elementOf(name: string, nodes: readonly Parsed[], attributes: object = 
   return { name, children, text, attributes: Object.fromEntries(pairs) };
 }
 
-function messageOf({ name, attributes, text }: Element): string {
-  return (
-    attributes.message?.trim() || text.trim().split('\n')[0] || attributes.type || `It has a <${name}> with no text.`
-  );
+/** Surefire puts the text of an attempt's failure into a child. */
+const detailOf = ({ children, text }: Element): string =>
+  (children.find(({ name }) => name === 'stacktrace')?.text ?? text).trim();
+
+function messageOf(element: Element): string {
+  const { message, type } = element.attributes;
+  return message?.trim() || detailOf(element).split('\n')[0] || type || `It has a <${element.name}> with no text.`;
 }
 
 const isBad = ({ name }: Element): boolean => name === 'failure' || name === 'error';
 
-function verdictOf({ children, attributes }: Element): Omit<CaseResult, 'name'> {
-  const failures = children.filter(isBad).map((each) => ({
-    status: each.name === 'failure' ? ('failed' as const) : ('error' as const),
-    message: messageOf(each),
-    detail: each.text.trim() || undefined,
-  }));
+function failureOf(element: Element): Failure {
+  const status = element.name.endsWith('failure') ? 'failed' : 'error';
+  return { status, message: messageOf(element), detail: detailOf(element) || undefined };
+}
+
+function verdictOf({ children, attributes }: Element): Omit<Case, 'name'> {
+  const failures = children.filter(isBad).map(failureOf);
+  const skipped = children.filter(({ name }) => name === 'skipped');
+  // node:test runs a todo, and passes whatever comes of it.
+  const isTodo = skipped.some((each) => each.attributes.type === 'todo');
+  if (failures[0] && isTodo) {
+    const message = `It is marked as todo, and failed: ${failures[0].message}`;
+    return { status: 'known-issue', message, tolerated: failures.length, entries: failureLog({ failures }) };
+  }
   if (failures[0]) return { status: failures[0].status, message: failures[0].message, failures };
-  const skipped = children.find(({ name }) => name === 'skipped');
-  if (skipped) {
-    const message = skipped.attributes.message?.trim() || skipped.text.trim() || 'Its runner skipped it.';
-    return { status: skipped.attributes.type === 'pytest.xfail' ? 'known-issue' : 'skipped', message };
+  if (skipped[0]) {
+    // node:test writes "true" where no reason was given.
+    const reason = skipped[0].attributes.message?.trim().replace(/^true$/, '') || skipped[0].text.trim();
+    const message = reason || (isTodo ? 'It is marked as todo.' : 'Its runner skipped it.');
+    return { status: skipped[0].attributes.type === 'pytest.xfail' ? 'known-issue' : 'skipped', message };
   }
   // GoogleTest and CTest say it in an attribute.
   const said = `${attributes.status} ${attributes.result}`;
   if (/\b(fail|error)/i.test(said)) return { status: 'failed', message: 'Its runner marked it as failed.' };
   if (/\b(notrun|disabled|skipped|suppressed)/i.test(said))
     return { status: 'skipped', message: 'Its runner did not run it.' };
-  const flaky = children.find(({ name }) => name.startsWith('flaky'));
-  return flaky ? { status: 'warning', message: `It passed when run again: ${messageOf(flaky)}` } : { status: 'passed' };
+  return { status: 'passed' };
 }
 
 function outputOf({ children }: Element): Entry[] {
@@ -86,38 +98,67 @@ function outputOf({ children }: Element): Entry[] {
     }));
 }
 
-function casesIn(suite: Element, outer: string | undefined): CaseResult[] {
-  const group = suite.name === 'testsuite' ? suite.attributes.name || outer : outer;
-  const cases = suite.children.flatMap((child): CaseResult[] => {
-    if (child.name !== 'testcase') return casesIn(child, group);
-    const { name, classname, time = '' } = child.attributes;
-    const seconds = Number(time.includes('.') ? time.replaceAll(',', '') : time.replace(',', '.'));
-    const within = classname?.trim() || group;
-    return [
-      {
-        ...verdictOf(child),
-        name: name?.replace(/\s+/g, ' ').trim() || 'unnamed',
-        suites: within ? [within] : [],
-        durationMs: seconds > 0 && Number.isFinite(seconds) ? seconds * 1000 : 0,
-        entries: outputOf(child),
-      },
-    ];
-  });
-  if (!suite.name.startsWith('testsuite')) return cases;
-  // A suite that broke outside its cases says so by a child of its own, or by its counts alone.
-  const name = group ?? 'the report';
-  if (suite.children.some(isBad)) return [...cases, { ...verdictOf(suite), name }];
+/** `groups` are the names of the suites around it. */
+function caseOf(element: Element, groups: readonly string[]): Case {
+  const { name: written, classname, time = '' } = element.attributes;
+  const name = written?.replace(/\s+/g, ' ').trim() || 'unnamed';
+  const seconds = Number(time.includes('.') ? time.replaceAll(',', '') : time.replace(',', '.'));
+  const within = classname?.trim();
+  // node:test gives every case the class "test", and writes each `describe` as a suite.
+  const suites = !within || (within === 'test' && groups.length > 0) ? groups : [within];
+  const verdict = verdictOf(element);
+  const result = {
+    ...verdict,
+    name,
+    suites,
+    durationMs: seconds > 0 && Number.isFinite(seconds) ? seconds * 1000 : 0,
+    entries: [...outputOf(element), ...(verdict.entries ?? [])],
+  };
+  const flaky = element.children
+    .filter((child) => child.name.startsWith('flaky'))
+    .map((child) => ({ name, ...failureOf(child), failures: [failureOf(child)], entries: outputOf(child) }));
+  return flaky.length > 0 && result.status === 'passed' ? passedOnRetry(flaky, result) : result;
+}
+
+/** A suite that broke outside its cases says so by a child of its own, or by its counts alone. */
+function ownFailureOf(suite: Element, name: string, cases: readonly Case[]): Case[] {
+  if (suite.children.some(isBad)) return [{ ...verdictOf(suite), name }];
   const counted = Number(suite.attributes.failures ?? 0) + Number(suite.attributes.errors ?? 0);
-  if (!(counted > 0) || cases.some(({ status }) => status === 'failed' || status === 'error')) return cases;
-  return [...cases, { name, status: 'error', message: `It counts ${counted} failures, and no case shows one.` }];
+  const tolerated = cases.reduce((sum, each) => sum + (each.tolerated ?? 0), 0);
+  if (!(counted > tolerated) || cases.some(hasFailed)) return [];
+  const shown = tolerated > 0 ? `its cases show only ${tolerated}` : 'no case shows one';
+  return [{ name, status: 'error', message: `It counts ${counted} failures, and ${shown}.` }];
+}
+
+export interface ReadOptions {
+  /** Whether a failed case and a later passing one of its class and name are attempts of one case. */
+  readonly retries?: boolean;
+  /** Gets the output of a suite that belongs to no single case. */
+  readonly onOutput?: (suite: string, output: readonly Entry[]) => void;
+}
+
+function casesIn(suite: Element, outer: readonly string[], options: ReadOptions): Case[] {
+  const own = suite.name === 'testsuite' ? suite.attributes.name?.trim() : undefined;
+  const groups = own ? [...outer, own] : outer;
+  const written = suite.children.flatMap((child) =>
+    child.name === 'testcase' ? caseOf(child, groups) : casesIn(child, groups, options),
+  );
+  if (!suite.name.startsWith('testsuite')) return written;
+  const name = groups.at(-1) ?? 'the report';
+  const merged = options.retries ? mergeRetries(written) : written;
+  const cases = [...merged, ...ownFailureOf(suite, name, merged)];
+  const output = outputOf(suite);
+  if (cases.length === 1) return cases.map((only) => ({ ...only, entries: [...(only.entries ?? []), ...output] }));
+  if (output.length > 0) options.onOutput?.(name, output);
+  return cases;
 }
 
 /** `file` names it in errors. */
-export function readCases(written: string, file: string): CaseResult[] {
-  const text = written.replace(/^\uFEFF/, '').trimStart();
+export function readCases(written: string, file: string, options: ReadOptions = {}): Case[] {
+  const text = written.replace(/^\uFEFF+/, '').trimStart();
   if (text === '') throw new InputError(`The JUnit file ${file} is empty.`);
   const valid = XMLValidator.validate(text);
   if (valid !== true)
     throw new InputError(`The JUnit file ${file} is cut short or broken, at line ${valid.err.line}: ${valid.err.msg}`);
-  return casesIn(elementOf('', parser.parse(text)), undefined);
+  return casesIn(elementOf('', parser.parse(text)), [], options);
 }

@@ -1,52 +1,8 @@
 // Turns the JUnit files that a program wrote into results, and holds them against its exit code.
-import { isUtf8 } from 'node:buffer';
-import { readdirSync, readFileSync, statSync } from 'node:fs';
-import { basename, join } from 'node:path';
-import { displayPath, type ExecContext, InputError, type Outcome, readText } from '../../../harness/plugin-api.ts';
+import { type Entry, type ExecContext, InputError, type Outcome } from '../../../harness/plugin-api.ts';
 import { type Ending, outcomeOf } from './command.ts';
-
-export interface Report {
-  readonly file: string;
-  readonly text: string;
-}
-
-/** The file at `path`, or the XML files in that folder, each with what changes when it is written. */
-function stampsAt(path: string): Map<string, string> {
-  const stats = statSync(path, { throwIfNoEntry: false });
-  const inside = (): string[] => readdirSync(path).filter((name) => /\.xml$/i.test(name));
-  const files = stats?.isDirectory()
-    ? inside()
-        .sort()
-        .map((name) => join(path, name))
-    : stats
-      ? [path]
-      : [];
-  return new Map(
-    files.map((file) => {
-      const { ino, size, mtimeNs, ctimeNs } = statSync(file, { bigint: true });
-      return [file, `${ino} ${size} ${mtimeNs} ${ctimeNs}`];
-    }),
-  );
-}
-
-/** A device's raw bytes in a case's output are no reason to lose every case. */
-function textOf(file: string): string {
-  const bytes = readFileSync(file);
-  try {
-    return isUtf8(bytes) && !bytes.includes(0) ? bytes.toString() : readText(file);
-  } catch {
-    return bytes.toString();
-  }
-}
-
-/** Call it before the program starts. What it gives reads the reports that have been written since. */
-export function watchReports(path: string): () => Report[] {
-  const before = stampsAt(path);
-  return () =>
-    [...stampsAt(path)]
-      .filter(([file, stamp]) => before.get(file) !== stamp)
-      .map(([file]) => ({ file: displayPath(file), text: textOf(file) }));
-}
+import type { Report, ReportFile } from './junit-files.ts';
+import { type Case, hasFailed, withEarlierAttempts } from './junit-retries.ts';
 
 export interface Reported {
   /** The report's path, as the plan gave it. */
@@ -61,23 +17,38 @@ export interface Reported {
 export async function reportCases({ path, reports, ending, exit }: Reported, context: ExecContext): Promise<Outcome> {
   const { readCases } = await import('./junit-cases.ts');
   const faults: string[] = [];
-  const cases = reports.flatMap(({ file, text }) => {
-    context.attach(basename(file), text, 'application/xml');
+  const onOutput = (suite: string, output: readonly Entry[]): void => {
+    context.emit({ type: 'log', level: 'info', message: `The output of ${suite}:` });
+    for (const entry of output) context.emit(entry);
+  };
+  const read = ({ file, name, text }: ReportFile, unreadable: (fault: string) => Case[]): Case[] => {
+    context.attach(name, text, 'application/xml');
     try {
-      return readCases(text, file);
+      // Cases of one name may also be different tests. Only the exit code says that the runner passed them.
+      return readCases(text, file, { retries: ending.code === 0, onOutput });
     } catch (error) {
-      faults.push(error instanceof InputError ? error.message : `The JUnit file ${file} cannot be read: ${error}`);
-      return [];
+      return unreadable(
+        error instanceof InputError ? error.message : `The JUnit file ${file} cannot be read: ${error}`,
+      );
     }
-  });
-  for (const each of cases) context.reportCase(each);
+  };
+  const cases = reports.flatMap(({ earlier = [], ...last }) =>
+    withEarlierAttempts(
+      earlier.flatMap((each) => read(each, (message) => [{ name: each.name, status: 'error', message }])),
+      read(last, (fault) => {
+        faults.push(fault);
+        return [];
+      }),
+    ),
+  );
+  for (const { tolerated: _, ...result } of cases) context.reportCase(result);
   // The plan says that this exit code means that nothing could be tested.
   if (exit.status === 'skipped' || exit.status === 'blocked') return exit;
   if (reports.length === 0) faults.push(`It wrote no JUnit file at ${path}. One from an earlier run does not count.`);
   else if (cases.length === 0 && faults.length === 0) faults.push(`The JUnit file ${path} holds no case.`);
   if (faults.length > 0) return outcomeOf('error', [...faults, exit.message ?? ''].join(' ').trim(), ending.tail);
   if (exit.status === 'error') return exit;
-  if (cases.some(({ status }) => status === 'failed' || status === 'error')) return { status: 'passed' };
+  if (cases.some(hasFailed)) return { status: 'passed' };
   if (exit.status === 'failed') return outcomeOf('error', `${exit.message} Yet none of its cases failed.`, ending.tail);
   const idle = cases.every(({ status }) => status === 'skipped');
   return idle ? { status: 'skipped', message: 'All its cases were skipped.' } : exit;

@@ -3,7 +3,8 @@ import { basename, resolve } from 'node:path';
 import type { ExecContext, Job, Outcome } from '../../../harness/plugin-api.ts';
 import type { ProgramData } from '../../finder/program-element.ts';
 import { type Command, environmentOf, judge } from './command.ts';
-import { reportCases, watchReports } from './junit-report.ts';
+import { watchReports } from './junit-files.ts';
+import { reportCases } from './junit-report.ts';
 import { runLocal } from './local.ts';
 import { RemoteRun } from './remote.ts';
 import { copyInto, type Resource, resourcesAt } from './resources.ts';
@@ -23,7 +24,7 @@ async function runHere(
 ): Promise<Outcome> {
   const folder = resources ? context.workFolder() : from(base, rest.folder ?? '.');
   copyInto(folder, resources ?? []);
-  const written = junit === undefined ? undefined : watchReports(from(folder, junit));
+  const written = junit === undefined ? undefined : watchReports(from(folder, junit), context.folder);
   const ending = await runLocal(command, { folder, base, signal: context.signal, emit: context.emit });
   const exit = judge(command.program, ending, exits);
   return written ? reportCases({ path: junit ?? '', reports: written(), ending, exit }, context) : exit;
@@ -42,7 +43,7 @@ async function runOn(
   let keep = outcome.failures !== undefined;
   if (junit !== undefined) {
     const text = await remote.report();
-    const reports = text === undefined ? [] : [{ file: junit, text }];
+    const reports = text === undefined ? [] : [{ file: junit, name: basename(junit), text }];
     const reportCase: ExecContext['reportCase'] = (result) => {
       keep ||= result.status === 'failed' || result.status === 'error';
       context.reportCase(result);
