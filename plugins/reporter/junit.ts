@@ -14,6 +14,14 @@ import { type AttemptTail, readTails } from './attempt-tail.ts';
 import { annotationLines, earlierAttempts, explain, type Line, line } from './explanation.ts';
 import { failureHistoryOf, failureHistoryText } from './history.ts';
 import {
+  collectWarnings,
+  idProperties,
+  noticeText,
+  retryElements,
+  withoutDirectives,
+  type XmlElement,
+} from './junit-notes.ts';
+import {
   cutShort,
   fails,
   groupsOf,
@@ -35,14 +43,23 @@ const TAIL_LINES = 20;
 const CASES_A_PART = 200;
 
 type Mark = 'failure' | 'error' | 'skipped';
-type XmlElement = Record<string, unknown>;
+
+/** What the journal adds to some results, by key. */
+interface Details {
+  readonly tails: ReadonlyMap<number, AttemptTail>;
+  readonly warnings: ReadonlyMap<number, ReadonlySet<string>>;
+}
 
 export class JUnitReporter implements Reporter {
   async finish(run: ReportedRun): Promise<void> {
     const { failing, blocked } = troubleOf(run.record);
-    const explained = [...blocked.map(([first]) => first).slice(0, MOST_EXPLAINED / 5), ...failing];
-    const tails = await readTails(run, explained.slice(0, MOST_EXPLAINED), TAIL_LINES);
-    await writeReport(join(run.folder, 'junit.xml'), parts(run, tails));
+    const causes = blocked.map(([first]) => first).slice(0, MOST_EXPLAINED / 5);
+    const warned =
+      run.record.counts().warning > 0 ? run.record.tests().filter(({ status }) => status === 'warning') : [];
+    const explained = [...causes, ...failing, ...warned].slice(0, MOST_EXPLAINED);
+    const { run: observed, warnings } = collectWarnings(run, explained);
+    const tails = await readTails(observed, explained, TAIL_LINES);
+    await writeReport(join(run.folder, 'junit.xml'), parts(run, { tails, warnings }));
   }
 }
 
@@ -59,7 +76,7 @@ function newBuilder(): XMLBuilder {
   });
 }
 
-function* parts(run: ReportedRun, tails: ReadonlyMap<number, AttemptTail>): Generator<string> {
+function* parts(run: ReportedRun, details: Details): Generator<string> {
   const { record } = run;
   const builder = newBuilder();
   const startTag = (name: string, attributes: XmlElement): string =>
@@ -107,15 +124,19 @@ function* parts(run: ReportedRun, tails: ReadonlyMap<number, AttemptTail>): Gene
         const name = distinct(classname, oneLine(test.name) + variantOf(test, record));
         const element: XmlElement = { '@classname': classname, '@name': name, '@time': seconds(test.durationMs) };
         if (test.source) element['@file'] = shownPath(test.source.file);
-        const testcase = withOutcome(element, test, run, tails.get(test.key));
+        if (test.ids?.length) element.properties = idProperties(test.ids);
+        const testcase = withOutcome(element, test, run, details);
         return plainCase(testcase) ?? builder.build({ testcase });
       });
       yield testcases.join('');
     }
     yield '</testsuite>\n';
   }
-  if (ending)
-    yield builder.build({ testsuite: { '@name': `${plan} (run)`, ...totals(['error'], 0), testcase: ending } });
+  const notices = noticeText(record);
+  if (ending || notices) {
+    const content = { ...(ending && { testcase: ending }), ...(notices && { 'system-out': notices }) };
+    yield builder.build({ testsuite: { '@name': `${plan} (run)`, ...totals(ending ? ['error'] : [], 0), ...content } });
+  }
   yield '</testsuites>\n';
 }
 
@@ -175,8 +196,9 @@ function withOutcome(
   element: XmlElement,
   test: TestResult,
   { record, folder }: ReportedRun,
-  tail: AttemptTail | undefined,
+  { tails, warnings }: Details,
 ): XmlElement {
+  const tail = tails.get(test.key);
   const mark = markOf(test, record);
   const uneventful = test.status === 'passed' && test.attempts.length === 1 && !test.annotations;
   if (uneventful && !mark && !tail && record.recoveries.length === 0) return element;
@@ -192,8 +214,11 @@ function withOutcome(
     const body = tail ? bodyOf(test, tail, record) : withoutDirectives(message);
     element[mark] = { '@type': test.status, '@message': message, '#text': body };
   }
+  if (!mark) Object.assign(element, retryElements(test, 'flaky'));
+  else if (tail) Object.assign(element, retryElements(test, 'rerun'));
+  const warned = [...(warnings.get(test.key) ?? [])].map((text) => `warning: ${text}`);
   const output = [
-    ...(test.status === 'warning' ? [message] : []),
+    ...new Set([...(test.status === 'warning' ? [message] : []), ...warned]),
     ...recoveriesAfter(test, record),
     ...[...annotationLines(test), ...earlierAttempts(test), ...(tail?.output ?? [])].map(({ text }) => text),
   ].map(withoutDirectives);
@@ -223,11 +248,6 @@ function bodyOf(test: TestResult, tail: AttemptTail, { history }: RunRecord): st
   const marks = past && history ? `\n\nHistory: ${failureHistoryText(past, history)}` : '';
   const why = (clip(join([...status, ...explain(test)]), LONGEST_EXPLANATION) || test.status) + marks;
   return withoutDirectives(tail.console.length > 0 ? `${why}\n\nLast console lines:\n${join(tail.console)}` : why);
-}
-
-/** Both servers publish any file that output names in this way. */
-function withoutDirectives(text: string): string {
-  return text.replaceAll('[[ATTACHMENT|', '[ [ATTACHMENT|');
 }
 
 /** A case for the run itself, where it did not pass and yet no result would turn the build red. */

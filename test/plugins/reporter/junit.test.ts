@@ -63,6 +63,55 @@ test('a failure has its reasons, place, console lines and attachments', async ()
   expect(cases[1]['system-out'].text).toBe('attempt 1 failed: the link stayed down');
 });
 
+test('ids are properties, under the names that TestRail and Xray read', async () => {
+  const run = newRun(project().root);
+  run.test('a', 'passed', { planned: { ids: ['C123', '10001', 'CALC-7', 'req.4/<b>'] } });
+  const document = new DOMParser().parseFromString(await textOf(run.end()), 'text/xml');
+  const properties = [...document.getElementsByTagName('testcase')[0].getElementsByTagName('property')];
+  expect(properties.map((each) => `${each.getAttribute('name')}=${each.getAttribute('value')}`)).toEqual([
+    ...['test_id=C123', 'test_id=10001'],
+    ...['test_key=CALC-7', 'id=req.4/<b>'],
+  ]);
+});
+
+test('earlier attempts are written as Surefire does, and change no count', async () => {
+  const run = newRun(project().root);
+  for (const status of ['passed', 'failed']) {
+    const key = run.plan(status);
+    for (const each of ['failed', 'blocked', status]) run.attempt(key, each, { message: `it was ${each}` });
+    run.emit({ type: 'test-end', test: key, status });
+  }
+  const { totals, cases } = await junitOf(run.end());
+  expect(totals).toMatchObject({ tests: '2', failures: '1', errors: '0' });
+  expect(cases).toMatchObject([
+    { flakyFailure: { message: 'it was failed', type: 'failed' }, flakyError: { type: 'blocked' } },
+    { failure: {}, rerunFailure: { message: 'it was failed' }, rerunError: { type: 'blocked' } },
+  ]);
+  expect([cases[0].failure, cases[1].flakyFailure]).toEqual([undefined, undefined]);
+});
+
+test("the run's notices and each warning of a test are shown, and change no count", async () => {
+  const run = newRun(project().root);
+  const entries = ['fan 1 is slow', 'fan 2 is slow'].map((message) => ({ type: 'log', level: 'warn', message }));
+  run.test('fans', 'warning', { message: 'fan 1 is slow', entries });
+  run.test('links', 'failed', { message: 'down', entries: [{ type: 'check', status: 'warning', title: 'CRC' }] });
+  run.emit({ type: 'notice', level: 'info', message: 'Paused.' });
+  run.emit({ type: 'notice', level: 'warn', message: '"x" selects nothing.' });
+  run.emit({ type: 'notice', level: 'error', message: '[[ATTACHMENT|lost]]', bench: 'bench-a' });
+  const { totals, suites, cases } = await junitOf(run.end());
+  expect(cases.map((each) => each['system-out'].text)).toEqual([
+    'warning: fan 1 is slow\nwarning: fan 2 is slow',
+    'warning: CRC',
+  ]);
+  expect([totals, suites.at(-1)]).toMatchObject([
+    { tests: '2', failures: '1', errors: '0', skipped: '0' },
+    { name: 'nightly (run)', tests: '0', errors: '0' },
+  ]);
+  expect(await textOf(run)).toContain(
+    '<system-out>warning: &quot;x&quot; selects nothing.\nerror [bench-a]: [ [ATTACHMENT|lost]]</system-out>',
+  );
+});
+
 test('times are plain seconds, however long or short', async () => {
   const run = newRun(project().root);
   for (const durationMs of [0.00001, 1_234_567_890]) run.test(`${durationMs}`, 'passed', { durationMs });
