@@ -6,15 +6,19 @@ import PostalMime from 'postal-mime';
 import { SMTPServer } from 'smtp-server';
 import { onTestFinished } from 'vitest';
 
-/** `answers` has the statuses to give in turn for a path, then 200. `hang` gives none, and `drop` cuts the link. */
+/**
+ * `answers` has the statuses to give in turn for a path, then 200.
+ * `hang` gives none, `drop` cuts the link, and a pair adds headers.
+ */
 export async function webServer(answers = {}) {
   const requests = [];
   const server = createServer(async (request, response) => {
     const { method, url, headers } = request;
-    requests.push({ method, url, headers, body: await buffer(request).catch(() => Buffer.alloc(0)) });
-    const answer = answers[url]?.shift() ?? 200;
+    requests.push({ method, url, headers, time: Date.now(), body: await buffer(request).catch(() => Buffer.alloc(0)) });
+    const [answer, more] = [answers[url]?.shift() ?? 200].flat();
     if (answer === 'drop') request.socket.destroy();
-    else if (answer !== 'hang') response.writeHead(answer, { location: '/elsewhere' }).end(`you asked for ${url}`);
+    else if (answer !== 'hang')
+      response.writeHead(answer, { location: '/elsewhere', ...more }).end(`you asked for ${url}`);
   });
   await new Promise((done) => server.listen(0, '127.0.0.1', done));
   onTestFinished(() => void server.close().closeAllConnections());
@@ -22,8 +26,8 @@ export async function webServer(answers = {}) {
   return { url: `http://127.0.0.1:${server.address().port}`, requests, at };
 }
 
-/** It has no TLS. It puts off `busy@` once, and refuses `nobody@`. */
-export async function mailServer() {
+/** It has no TLS, unless `options` say so. It puts off `busy@` once, and refuses `nobody@`. `answer` may refuse a mail. */
+export async function mailServer({ answer, ...options } = {}) {
   const [mails, logins, recipients] = [[], [], []];
   const server = new SMTPServer({
     disabledCommands: ['STARTTLS'],
@@ -42,10 +46,14 @@ export async function mailServer() {
       recipients.push(address);
       done(responseCode ? Object.assign(new Error('no'), { responseCode }) : null);
     },
-    async onData(stream, _, done) {
-      mails.push(await PostalMime.parse(await buffer(stream)));
-      done();
+    async onData(stream, { envelope }, done) {
+      const mail = await PostalMime.parse(await buffer(stream));
+      const responseCode = stream.sizeExceeded ? 552 : answer?.(mail);
+      if (typeof responseCode === 'number') return done(Object.assign(new Error('no'), { responseCode }));
+      mails.push({ ...mail, deliveredTo: envelope.rcptTo.map(({ address }) => address) });
+      if (responseCode !== 'hang') done();
     },
+    ...options,
   }).on('error', () => {});
   await new Promise((done) => server.listen(0, '127.0.0.1', done));
   onTestFinished(() => void server.close());

@@ -1,4 +1,5 @@
 // What all publishers share: when to send, how often to try, and that no failure of theirs touches the run.
+import { setTimeout as sleep } from 'node:timers/promises';
 import {
   displayPath,
   formatDuration,
@@ -15,11 +16,31 @@ import { headline } from '../text.ts';
 
 const OCCASIONS = ['always', 'not-passed', 'new-failures', 'on-request'] as const;
 const LONGEST_DELAY_MS = 60_000;
+/** A receiver that asks for a longer wait is not tried again, since the run would not end meanwhile. */
+const LONGEST_ASKED_WAIT_MS = 300_000;
 /** After a signal, all publishers together get this long. */
 const GRACE_MS = 3000;
 
 /** A failure that another try would only repeat. */
 export class Refusal extends Error {}
+
+/** The receiver has all of it and did not answer, so another try might deliver it twice. */
+export class Unconfirmed extends Refusal {}
+
+class Deferral extends Error {
+  readonly waitMs: number;
+
+  constructor(message: string, waitMs: number) {
+    super(message);
+    this.waitMs = waitMs;
+  }
+}
+
+/** The failure of a try whose receiver asks for a wait before the next. */
+export function deferral(message: string, waitMs: number): Error {
+  if (waitMs <= LONGEST_ASKED_WAIT_MS) return new Deferral(message, waitMs);
+  return new Refusal(`${message}, and asks for a wait of ${formatDuration(Math.round(waitMs))}`);
+}
 
 const graces = new WeakMap<AbortSignal, AbortSignal>();
 
@@ -58,7 +79,7 @@ function isDue(when: (typeof OCCASIONS)[number], record: RunRecord): boolean {
 }
 
 /** A connection that was tried at several addresses fails with no message of its own. */
-function causeOf(error: unknown): string {
+export function causeOf(error: unknown): string {
   const first = error instanceof AggregateError ? error.errors[0] : error;
   return headline(first instanceof Error ? first.message : String(first)).replace(/\.$/, '');
 }
@@ -86,7 +107,7 @@ export abstract class Delivery implements Reporter {
 
   /** The core drops a reporter that takes longer, so this covers every try. */
   get timeout(): number {
-    return (this.retries + 1) * (this.#tryMs + LONGEST_DELAY_MS);
+    return (this.retries + 1) * (this.#tryMs + LONGEST_ASKED_WAIT_MS);
   }
 
   setTimeout(ms: number): void {
@@ -99,19 +120,29 @@ export abstract class Delivery implements Reporter {
   /** One try. */
   protected abstract send(run: ReportedRun, signal: AbortSignal): Promise<void>;
 
+  /** What the error that ended a try means. That may be its time limit, which `send` does not get to handle. */
+  protected classify(error: unknown): unknown {
+    return error;
+  }
+
   async finish(run: ReportedRun): Promise<void> {
     if (!run.stored && !isDue(this.when, run.record)) return;
     const { default: retry, AbortError } = await import('p-retry');
     const cut = graceAfter(run.signal ?? new AbortController().signal);
     let tries = 0;
-    let cause: string | undefined;
+    let failure: unknown;
+    let notBefore = 0;
     const once = async (): Promise<void> => {
+      const waitMs = Math.ceil(notBefore - performance.now());
+      if (waitMs > 0) await sleep(waitMs, undefined, { signal: cut });
       try {
         tries++;
         await within(this.#tryMs, cut, (signal) => this.send(run, signal));
       } catch (error) {
-        cause = causeOf(error);
-        throw error instanceof Refusal || run.signal?.aborted ? new AbortError(cause) : new Error(cause);
+        failure = this.classify(error);
+        if (failure instanceof Deferral) notBefore = performance.now() + failure.waitMs;
+        const cause = causeOf(failure);
+        throw failure instanceof Refusal || run.signal?.aborted ? new AbortError(cause) : new Error(cause);
       }
     };
     try {
@@ -120,8 +151,10 @@ export abstract class Delivery implements Reporter {
       run.notice?.('info', `Published to ${this.destination(run)}.`);
     } catch (error) {
       const effort = tries > 1 ? ` in ${plural(tries, 'attempt')}` : '';
-      const failure = `Not published to ${this.destination(run)}${effort}: ${cause ?? causeOf(error)}.`;
-      run.notice?.('warn', `${failure} To send it later: labrig report ${displayPath(run.folder)} --publish`);
+      const [result, when] =
+        failure instanceof Unconfirmed ? ['Not confirmed as published to', 'again'] : ['Not published to', 'later'];
+      const remedy = `To send it ${when}: labrig report ${displayPath(run.folder)} --publish`;
+      run.notice?.('warn', `${result} ${this.destination(run)}${effort}: ${causeOf(failure ?? error)}. ${remedy}`);
     }
   }
 }

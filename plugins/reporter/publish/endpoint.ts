@@ -1,9 +1,9 @@
 // An HTTP address with its credentials. A chat service's URL is itself the secret, so messages name its origin alone.
-import { request as http, type OutgoingHttpHeaders, STATUS_CODES } from 'node:http';
+import { request as http, type IncomingHttpHeaders, type OutgoingHttpHeaders, STATUS_CODES } from 'node:http';
 import { request as https } from 'node:https';
 import type { Readable } from 'node:stream';
 import { param } from '../../../harness/plugin-api.ts';
-import { Refusal } from './delivery.ts';
+import { deferral, Refusal } from './delivery.ts';
 
 const HEADER = /^\s*([\w!#$%&'*+.^`|~-]+)\s*:\s*([\t\x20-\x7e]*?)\s*$/;
 const PASSING_TROUBLE = [408, 425, 429];
@@ -47,6 +47,18 @@ function headersOf({ token, user, password = '', header }: Endpoint): OutgoingHt
   return { 'user-agent': 'labrig', ...(authorization && { authorization }), ...Object.fromEntries(given) };
 }
 
+/** NaN for what is no date. The oldest of HTTP's three forms names no zone, and is in GMT like the others. */
+function timeOf(date: string): number {
+  if (!/\d\d:\d\d/.test(date)) return Number.NaN;
+  return Date.parse(/ \d{4}$/.test(date) ? `${date} GMT` : date);
+}
+
+/** `Retry-After` is seconds or a date. A date is held against the server's own clock, since the two may differ. */
+export function retryAfterMs({ 'retry-after': after = '', date = '' }: IncomingHttpHeaders): number {
+  const ms = /^\d+(\.\d+)?$/.test(after) ? Number(after) * 1000 : timeOf(after) - (timeOf(date) || Date.now());
+  return Math.max(ms || 0, 0);
+}
+
 interface Message {
   readonly method: string;
   readonly headers: OutgoingHttpHeaders;
@@ -62,11 +74,13 @@ export async function sendTo(
   const url = new URL(endpoint.url ?? '');
   const options = { method, signal, agent: false, headers: { ...headers, ...headersOf(endpoint) } };
   const request = (url.protocol === 'https:' ? https : http)(url, options);
+  let waitMs = 0;
   try {
     const status = await new Promise<number>((resolve, reject) => {
       let sent = 0;
       request.on('error', reject).on('response', (response) => {
         const status = response.on('error', reject).resume().statusCode ?? 0;
+        waitMs = retryAfterMs(response.headers);
         if (status >= 300 || request.writableFinished) return resolve(status);
         // A server may say yes before it has read all, or hang up before the end of the file has been seen here.
         request.on('finish', () => resolve(status));
@@ -81,7 +95,7 @@ export async function sendTo(
     });
     if (status < 300) return;
     const answer = `it answered ${status} ${STATUS_CODES[status] ?? ''}`.trimEnd();
-    if (status >= 500 || PASSING_TROUBLE.includes(status)) throw new Error(answer);
+    if (status >= 500 || PASSING_TROUBLE.includes(status)) throw deferral(answer, waitMs);
     throw new Refusal(status < 400 ? `${answer}. Give <url> the address that it redirects to` : answer);
   } finally {
     body.destroy();

@@ -1,27 +1,40 @@
-// Posts a run's outcome as JSON. The body is a format that users' programs read: add fields, and change none.
+// Posts a run's outcome as JSON. Its own body is a format that users' programs read: add fields, and change none.
 import { Readable } from 'node:stream';
-import type { ReportedRun, RunRecord } from '../../../harness/plugin-api.ts';
+import { param, type ReportedRun, type RunRecord } from '../../../harness/plugin-api.ts';
 import { outcomeText } from '../digest.ts';
 import { failureHistoryOf, isNewFailure } from '../history.ts';
 import { reasonOf, runDurationMs, troubleOf, verdictOf } from '../outcome.ts';
 import { headline } from '../text.ts';
+import {
+  CHAT_FORMATS,
+  CHAT_SERVICES,
+  type ChatMessage,
+  type ChatService,
+  chatServiceAt,
+  textOf,
+} from './chat-formats.ts';
 import { Delivery, linkSetting, linkTo } from './delivery.ts';
 import { endpointSettings, mistakesIn, originOf, sendTo } from './endpoint.ts';
 
 const MOST_FAILURES = 50;
 
-function bodyOf(record: RunRecord, link: string | undefined): object {
+function messageOf(record: RunRecord, link: string | undefined): ChatMessage {
+  const fresh = troubleOf(record).failing.filter((test) => isNewFailure(test, record)).length;
+  // Chat services read markup and mentions in it.
+  const plan = headline(record.start.name, 120).replace(/[<>&@`*~[\]]/g, ' ');
+  return { summary: `${plan} ${outcomeText(record)}${fresh > 0 ? ` (${fresh} new)` : ''}`, link };
+}
+
+function ownBody(record: RunRecord, message: ChatMessage): object {
   const { id, name, host, user, time } = record.start;
   const { failing } = troubleOf(record);
   const fresh = new Set(failing.filter((test) => isNewFailure(test, record)));
-  // Chat services show `text`, and read markup and mentions in it.
-  const plan = headline(name, 120).replace(/[<>&@`*~[\]]/g, ' ');
   return {
     format: 1,
-    text: `${plan} ${outcomeText(record)}${fresh.size > 0 ? ` (${fresh.size} new)` : ''}${link ? ` ${link}` : ''}`,
+    text: textOf(message),
     verdict: verdictOf(record),
     exitStatus: record.end ? record.exitStatus() : null,
-    link,
+    link: message.link,
     run: {
       id,
       name,
@@ -47,17 +60,39 @@ function bodyOf(record: RunRecord, link: string | undefined): object {
   };
 }
 
+type Format = 'auto' | 'labrig' | ChatService;
+
+export function requestFor(
+  record: RunRecord,
+  { url, format, link }: { readonly url: string; readonly format: Format; readonly link?: string },
+): { url: string; body: object } {
+  const message = messageOf(record, linkTo(link, record));
+  const service = format === 'auto' ? chatServiceAt(url) : format;
+  if (service === undefined || service === 'labrig') return { url, body: ownBody(record, message) };
+  const { body, query = {} } = CHAT_FORMATS[service];
+  const address = new URL(url);
+  for (const [name, value] of Object.entries(query))
+    if (!address.searchParams.has(name)) address.searchParams.set(name, value);
+  // A flow that a user has built to read labrig's fields has the same kind of address as one that posts to Teams.
+  const shared = format === 'auto' && service === 'teams' ? ownBody(record, message) : {};
+  return { url: address.href, body: { ...shared, ...body(message) } };
+}
+
 export class WebhookPublisher extends Delivery {
   static override settings = {
     ...Delivery.settings,
     ...endpointSettings,
     url: { ...endpointSettings.url, required: true },
     link: linkSetting,
+    format: param.enum(['auto', 'labrig', ...CHAT_SERVICES], {
+      description: 'The body to send. "auto" knows a chat service by its address, and sends "labrig" to all others.',
+    }),
   };
 
   url = '';
   header: string[] = [];
   link: string | undefined;
+  format: Format = 'auto';
 
   constructor() {
     super(30_000);
@@ -72,8 +107,9 @@ export class WebhookPublisher extends Delivery {
   }
 
   protected send({ record }: ReportedRun, signal: AbortSignal): Promise<void> {
-    const body = Buffer.from(JSON.stringify(bodyOf(record, linkTo(this.link, record))));
+    const request = requestFor(record, this);
+    const body = Buffer.from(JSON.stringify(request.body));
     const headers = { 'content-type': 'application/json', 'content-length': body.length };
-    return sendTo(this, { method: 'POST', headers, body: Readable.from([body]) }, signal);
+    return sendTo({ ...this, url: request.url }, { method: 'POST', headers, body: Readable.from([body]) }, signal);
   }
 }
