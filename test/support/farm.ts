@@ -16,11 +16,12 @@ import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 export class Box {
   port = 0;
+  path = '';
   model = '';
   password = '';
-  claims() { return ['127.0.0.1:' + this.port]; }
+  claims() { return [(this.path ? 'box.test:' : '127.0.0.1:') + this.port]; }
   async init() {
-    this.socket = connect(this.port, '127.0.0.1').setNoDelay();
+    this.socket = (this.path ? connect(this.path) : connect(this.port, '127.0.0.1')).setNoDelay();
     await once(this.socket, 'connect');
     this.answers = createInterface(this.socket.on('error', () => {})).on('error', () => {})[Symbol.asyncIterator]();
   }
@@ -43,10 +44,13 @@ export const work = test({ use: { dut: Box }, params: { as: param.string() } }, 
 export const works = (...names) =>
   names.map((name) => `<test ref="tests.ts#work" name="${name}"><param name="as" value="${name}"/></test>`).join('');
 
-/** It keeps a test that `holds` names at work. `heard` has each line, with the connection that it came by. */
-async function startDevice(holds) {
+/**
+ * It keeps a test that `holds` names at work. `heard` has each line, with the connection that it came by.
+ * With a `path` it listens there, where every network namespace reaches it.
+ */
+async function startDevice(holds, path) {
   const sockets = new Set();
-  const device = { heard: [], port: 0 };
+  const device = { heard: [], port: 0, path };
   let connections = 0;
   const server = createServer({ noDelay: true }, (socket) => {
     const connection = ++connections;
@@ -59,19 +63,21 @@ async function startDevice(holds) {
       }
     });
   });
-  device.switchOn = () => new Promise((resolve) => server.listen(device.port, '127.0.0.1', resolve));
+  device.switchOn = () =>
+    new Promise((resolve) => server.listen(path ?? { port: device.port, host: '127.0.0.1' }, resolve));
   device.switchOff = () => {
     for (const socket of sockets) socket.destroy();
     return new Promise((resolve) => server.close(resolve));
   };
   device.begun = () => device.heard.flatMap(({ verb, name }) => (verb === 'begin' ? name : []));
   await device.switchOn();
-  device.port = server.address().port;
+  device.port = server.address().port ?? Number(path.split('-').at(-1));
   onTestFinished(device.switchOff);
   return device;
 }
 
-export async function farm(postgres, files) {
+/** With a `submitter`, which is a host of `startNetwork`, runs start there, and each worker needs a host too. */
+export async function farm(postgres, files, submitter = undefined) {
   const url = await postgres.newDatabase();
   const p = project({ 'labrig.xml': '<labrig/>', 'drivers/box.ts': DRIVER, 'tests.ts': TESTS, ...files });
   const hosts = project();
@@ -80,28 +86,29 @@ export async function farm(postgres, files) {
   const sql = (text) => postgres.admin(text, new URL(url).pathname.slice(1));
 
   async function device() {
-    devices.push(await startDevice(holds));
+    devices.push(await startDevice(holds, submitter && hosts.path(`device-${devices.length + 1}`)));
     return devices.at(-1);
   }
 
   /** Writes a SUT file where only its worker sees it. Its checkout has no drivers. */
-  function bench(name, { port }, { dut = '', more = '' } = {}) {
-    const xml = `<sut><dut><class>../drivers/box.ts#Box</class><port>${port}</port>${dut}</dut>${more}</sut>`;
+  function bench(name, { port, path }, { dut = '', more = '' } = {}) {
+    const xml = `<sut><dut><class>../drivers/box.ts#Box</class><port>${port}</port>${path ? `<path>${path}</path>` : ''}${dut}</dut>${more}</sut>`;
     mkdirSync(hosts.path(name, 'sut'), { recursive: true });
     writeFileSync(hosts.path(name, 'sut', `${name}.xml`), xml);
     return hosts.path(name, 'sut', `${name}.xml`);
   }
 
-  function startWorker(suts, args = [], env = {}) {
+  function startWorker(suts, args = [], env = {}, host = undefined) {
     const home = project();
     return home.start(['worker', '--farm', url, ...suts.flatMap((file) => ['--sut', file]), ...args], {
       env: { LABRIG_LOCKS: home.path('locks'), ...env },
+      shell: host?.shell,
     });
   }
 
   /** Resolves when all its benches are in the pool. */
-  async function worker(suts, args = [], env = {}) {
-    const started = startWorker(suts, args, env);
+  async function worker(suts, args = [], env = {}, host = undefined) {
+    const started = startWorker(suts, args, env, host);
     const ready = () => (started.seen().match(/: free$/gm)?.length ?? 0) >= suts.length;
     await until(
       () => ready() || started.child.exitCode !== null,
@@ -115,7 +122,7 @@ export async function farm(postgres, files) {
   /** Starts `labrig run`. `ended` gives what `project().run` does. */
   function submit(...args) {
     const out = `results/farm-${++runs}`;
-    const started = p.start(['run', ...args, '--farm', url, '--out', out]);
+    const started = p.start(['run', ...args, '--farm', url, '--out', out], { shell: submitter?.shell });
     const ended = started.done.then((end) => ({ ...end, ...p.stored(out) }));
     return { ...started, out, ended, id: () => /the run (\S+) of the farm/.exec(started.seen())?.[1] };
   }

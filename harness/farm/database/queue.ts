@@ -4,7 +4,7 @@ import { statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import type { WorkerOptions, WorkerSharedOptions } from 'graphile-worker';
 import type pg from 'pg';
-import type { Database, Sql } from '../../../plugins/storage/postgres/database.ts';
+import type { Database, PoolConnection, Sql } from '../../../plugins/storage/postgres/database.ts';
 
 const SCHEMA = 'labrig_queue';
 
@@ -94,7 +94,7 @@ export class Taker<Payload> {
   }
 
   async #take(
-    client: pg.PoolClient,
+    client: PoolConnection,
     shared: WorkerSharedOptions,
     forbidden: readonly string[],
   ): Promise<Payload | undefined> {
@@ -104,7 +104,9 @@ export class Taker<Payload> {
     // The library prints a failed query's stack, and does not wait for its last one. So it is shown no failure.
     let fault: { readonly error: unknown } | undefined;
     let queries: Promise<unknown> = Promise.resolve();
-    const query = (config: pg.QueryConfig): Promise<unknown> => {
+    const query = (asked: pg.QueryConfig): Promise<unknown> => {
+      // A name makes it a prepared statement.
+      const config = client.pooled ? { ...asked, name: undefined } : asked;
       queries = queries
         .then((): unknown => (fault ? { rows: [] } : client.query(config)))
         .catch((error: unknown) => {

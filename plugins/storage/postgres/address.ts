@@ -1,5 +1,6 @@
 // Reads a database's URL, and takes its password out so that nothing else can show it.
 import { InputError } from '../../../harness/plugin-api.ts';
+import { sslModeOf } from './tls-settings.ts';
 
 export interface Address {
   /** The URL with no password. */
@@ -7,9 +8,11 @@ export interface Address {
   readonly password: string | undefined;
 }
 
-const OPTIONS = 'host|port|user|password|ssl[a-z]*|uselibpqcompat|application_name|options|connect_timeout';
+const TLS_OPTIONS = 'ssl(?:mode|rootcert|crl|cert|key|password|negotiation|sni|compression)?|uselibpqcompat';
+const OPTIONS = `host|port|user|password|${TLS_OPTIONS}|application_name|options|connect_timeout`;
 const QUERY = new RegExp(`\\?(?=(?:${OPTIONS})=)`, 'i');
 const NEXT_OPTION = new RegExp(`&(?=(?:${OPTIONS})=)`, 'i');
+const IS_TLS_OPTION = new RegExp(`^(?:${TLS_OPTIONS})$`, 'i');
 const SERVER = /^(\[[\da-f:.]+\]|[^\s:/?#@[\]]*)(?::(\d{1,5}))?(\/[^?#]*)?$/i;
 const FORM = 'postgres://USER:PASSWORD@HOST:5432/DATABASE';
 
@@ -48,15 +51,23 @@ export function readAddress(text: string): Address {
   const stray = /[?&]|password=/i;
   if (/\/.*\?\w{3,}=/.test(login) || [server, user, ...others].some((part) => stray.test(part))) {
     throw new InputError(
-      "The database's URL has an option that labrig does not know. It takes host, port, user, password, sslmode, sslrootcert, sslcert, sslkey, application_name and options, as in ?user=qa&sslmode=require. In a password, write ? as %3F.",
+      "The database's URL has an option that labrig does not know. It takes host, port, user, password, sslmode, sslrootcert, sslcrl, sslcert, sslkey, application_name and options, as in ?user=qa&sslmode=require. In a password, write ? as %3F.",
     );
   }
   const port = Number(parts?.[2] ?? 5432);
   if (!parts || port < 1 || port > 65_535) throw wrong('has a host or a port that cannot be read');
   const password = options.findLast((option) => /^password=/i.test(option))?.slice('password='.length) || inLogin;
   const who = user === '' ? '' : `${encodeURIComponent(decoded(user))}@`;
-  return {
-    url: `${scheme.toLowerCase()}${who}${server}${others.length > 0 ? `?${others.join('&')}` : ''}`,
-    password: password ? decoded(password) : undefined,
-  };
+  const url = `${scheme.toLowerCase()}${who}${server}${others.length > 0 ? `?${others.join('&')}` : ''}`;
+  sslModeOf(splitTls(url).tls);
+  return { url, password: password ? decoded(password) : undefined };
+}
+
+/** Takes the options of TLS out of an address's URL, since `pg` gives them other meanings than libpq. */
+export function splitTls(url: string): { readonly rest: string; readonly tls: URLSearchParams } {
+  const [head, query] = splitAt(url, url.indexOf('?'));
+  const [others, tls] = [new URLSearchParams(), new URLSearchParams()];
+  for (const [name, value] of new URLSearchParams(query))
+    (IS_TLS_OPTION.test(name) ? tls : others).append(name.toLowerCase(), value);
+  return { rest: `${head}?${others}`, tls };
 }

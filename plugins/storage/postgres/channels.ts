@@ -4,6 +4,7 @@ import type { Connection } from './connection.ts';
 type Hear = (payload: string | undefined) => void;
 
 const RETRY_MS = 500;
+const POLL_MS = 1000;
 
 export class Channels {
   readonly #hearers = new Set<{ readonly channel: string; readonly hear: Hear }>();
@@ -50,6 +51,7 @@ export class Channels {
       for (const hearer of this.#hearers) if (hearer.channel === channel) hearer.hear(payload ?? '');
     });
     await connection.connect();
+    if (connection.pooled) return this.#poll(connection);
     const channels = new Set<string>();
     const greeted = new WeakSet<object>();
     while (this.#hearers.size > 0) {
@@ -73,6 +75,15 @@ export class Channels {
       }
       if (this.#hearers.size > 0 && [...this.#hearers].every((each) => greeted.has(each)))
         await this.#rest(this.#pingMs);
+    }
+  }
+
+  /** A pooler may pass no notification on, so the hearers are told to look for themselves. */
+  async #poll(unneeded: Connection): Promise<void> {
+    void unneeded.end();
+    while (this.#hearers.size > 0) {
+      for (const { hear } of this.#hearers) hear(undefined);
+      await this.#rest(POLL_MS);
     }
   }
 

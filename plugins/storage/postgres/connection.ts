@@ -1,19 +1,31 @@
 // A connection that never throws at the process, and never waits for ever.
 import { createRequire } from 'node:module';
-import type { Socket } from 'node:net';
 import type pg from 'pg';
-import type { Address } from './address.ts';
+import { type Address, splitTls } from './address.ts';
 import { codeOf, NO_PASSWORD } from './faults.ts';
+import { ServerStream } from './server-stream.ts';
+import { POOLED_BEGIN, setUpSession } from './session.ts';
+import { readTlsSettings } from './tls-settings.ts';
 
 export type Connection = pg.Client & {
+  /** A pooler is between, so nothing that outlasts a transaction may be used: settings, LISTEN, prepared statements. */
+  readonly pooled: boolean;
+  /** The SQL that starts a transaction. */
+  readonly begin: string;
   /** Ends it at once, with no goodbye. */
   drop(): void;
 };
 
-/** After this a process that is frozen in a transaction loses its locks. */
-export const IDLE_IN_TRANSACTION_MS = 5000;
 /** How many silences a statement may take while the server says that it is at work. */
 const MOST_SILENCES = 60;
+
+const IS_ACTIVE = `state = 'active' and wait_event_type is distinct from 'Client'`;
+const AT_WORK = `select from pg_stat_activity
+  where pid = $2 and (${IS_ACTIVE} or state_change > now() - $1 * interval '1 ms')`;
+/** A pooler does not tell which process has the statement, so any slow one of this user and program counts. */
+const AT_WORK_POOLED = `select from pg_stat_activity
+  where (usename, datname, application_name) = (session_user, current_database(), current_setting('application_name'))
+    and pid <> pg_backend_pid() and ${IS_ACTIVE} and query_start < now() - $1 * interval '1 ms' limit 1`;
 
 /** `pg` reads ~/.pgpass too, but prints a deprecation warning as it does. */
 async function passwordFor(target: object): Promise<string> {
@@ -30,22 +42,24 @@ export function connectionsTo(
   silenceMs: number,
   all: Set<Connection>,
 ): new () => Connection {
+  const { rest, tls } = splitTls(url);
   return class Watched extends Client {
     declare readonly readyForQuery: boolean;
     declare readonly processID: number;
+    pooled = false;
+    readonly #stream: ServerStream;
 
     constructor() {
+      // The files are read for each connection, so that a worker takes up a renewed certificate.
+      const stream = new ServerStream(() => readTlsSettings(tls, this.host), silenceMs);
       super({
-        // These modes then mean what they mean to psql, and `pg` prints no warning about them.
-        connectionString: /[?&]sslmode=(prefer|require|verify-ca)\b/.test(url) ? `${url}&uselibpqcompat=true` : url,
+        connectionString: rest,
+        ssl: false,
+        stream: () => stream,
         fallback_application_name: 'labrig',
         connectionTimeoutMillis: 2 * silenceMs,
-        keepAlive: true,
-        keepAliveInitialDelayMillis: silenceMs,
-        idle_in_transaction_session_timeout: IDLE_IN_TRANSACTION_MS,
-        // The server, too, should notice a host that is gone. The locks here count on each statement seeing what is committed.
-        options: `-c tcp_keepalives_idle=30 -c tcp_keepalives_interval=5 -c tcp_user_timeout=30000 -c default_transaction_isolation=read\\ committed ${process.env.PGOPTIONS ?? ''}`,
       });
+      this.#stream = stream;
       Object.assign(this, { password: password ?? passwordFor });
       all.add(this);
       // Whoever uses the connection hears of the fault from the query.
@@ -56,12 +70,38 @@ export function connectionsTo(
       this.once('connect', () => this.#watch());
     }
 
+    get begin(): string {
+      return this.pooled ? POOLED_BEGIN : 'begin';
+    }
+
+    override connect(): Promise<pg.Client>;
+    override connect(callback: (error: Error) => void): void;
+    override connect(callback?: (error: Error) => void): Promise<pg.Client> | undefined {
+      const ready = this.#logIn();
+      if (!callback) return ready;
+      // A pool calls it in this way.
+      ready.then(() => (callback as () => void)(), callback);
+      return undefined;
+    }
+
     drop(): void {
-      this.connection.stream.destroy();
+      this.#stream.destroy();
+    }
+
+    async #logIn(): Promise<pg.Client> {
+      try {
+        await super.connect();
+        this.pooled = await setUpSession(this, this.processID);
+        return this;
+      } catch (error) {
+        this.drop();
+        throw error;
+      }
     }
 
     #watch(): void {
-      const socket = this.connection.stream as Socket;
+      const { socket } = this.#stream;
+      if (!socket) return;
       const traffic = (): number => socket.bytesRead + socket.bytesWritten;
       let [silences, seen] = [0, 0];
       socket.setTimeout(silenceMs).on('timeout', async () => {
@@ -72,7 +112,7 @@ export function connectionsTo(
         seen = traffic();
         const atWork = silences < MOST_SILENCES && (await this.#isAtWork());
         if (atWork || traffic() !== seen) socket.setTimeout(silenceMs);
-        else socket.destroy(Object.assign(new Error('it does not answer'), { code: 'ETIMEDOUT' }));
+        else this.#stream.destroy(Object.assign(new Error('it does not answer'), { code: 'ETIMEDOUT' }));
       });
     }
 
@@ -82,11 +122,9 @@ export function connectionsTo(
       const timer = setTimeout(() => probe.drop(), silenceMs * 0.9);
       try {
         await probe.connect();
-        const { rowCount } = await probe.query(
-          `select from pg_stat_activity where pid = $1 and (
-             state = 'active' and wait_event_type is distinct from 'Client' or state_change > now() - $2 * interval '1 ms')`,
-          [this.processID, silenceMs / 2],
-        );
+        const { rowCount } = await (probe.pooled
+          ? probe.query(AT_WORK_POOLED, [silenceMs / 2])
+          : probe.query(AT_WORK, [silenceMs / 2, this.processID]));
         return rowCount === 1;
       } catch (error) {
         // A server that has no connection to spare is alive.

@@ -1,11 +1,13 @@
 // The one way to a PostgreSQL database, for the storage plugin and the farm.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type pg from 'pg';
-import { type Address, readAddress } from './address.ts';
+import { type Address, readAddress, splitTls } from './address.ts';
 import { Channels } from './channels.ts';
-import { type Connection, connectionsTo, IDLE_IN_TRANSACTION_MS } from './connection.ts';
+import { type Connection, connectionsTo } from './connection.ts';
 import { codeOf, explained, isOutage, reasonOf } from './faults.ts';
 import { applySteps, versionOf } from './migrations.ts';
+import { IDLE_IN_TRANSACTION_MS } from './session.ts';
+import { readTlsSettings } from './tls-settings.ts';
 
 export { isOutage } from './faults.ts';
 
@@ -16,6 +18,9 @@ export interface Sql {
 
 /** SQL for a time in milliseconds since 1970. */
 export const millis = (time: string): string => `(extract(epoch from ${time}) * 1000)::bigint`;
+
+/** A connection that is taken from the pool. */
+export type PoolConnection = pg.PoolClient & Connection;
 
 export interface DatabaseOptions {
   /** The size of the pool. Listening takes one more. */
@@ -76,8 +81,10 @@ export class Database implements Sql {
     const { connections = 4, silenceMs = 5000, name = address.url } = options;
     this.name = name;
     this.#Connection = connectionsTo(library, address, silenceMs, this.#connections);
-    // Reads the certificates that the URL names, here where a fault can be told.
-    this.#connections.delete(new this.#Connection());
+    const unused = new this.#Connection();
+    this.#connections.delete(unused);
+    // Reads the certificates, here where a fault can be told.
+    readTlsSettings(splitTls(address.url).tls, unused.host);
     this.pool = new library.Pool({ Client: this.#Connection, max: connections, idleTimeoutMillis: 60_000 });
     // The pool has dropped the connection, and the next query makes another.
     this.pool.on('error', () => {});
@@ -123,7 +130,7 @@ export class Database implements Sql {
     try {
       await holder.connect();
       // A transaction's lock, unlike a session's, is taken from a process that freezes.
-      await holder.query(`begin; ${EXCLUSIVE_LOCK}`);
+      await holder.query(`${holder.begin}; ${EXCLUSIVE_LOCK}`);
       let beat: Promise<unknown> = Promise.resolve();
       pulse = setInterval(() => {
         beat = beat.then(() => holder.query('select')).catch(() => {});
@@ -144,10 +151,10 @@ export class Database implements Sql {
    * `work` runs again after a deadlock. It must wait for nothing but its queries: the server ends a transaction that idles.
    * After an outage nobody knows whether the commit took place, so what `persist` repeats must be idempotent.
    */
-  transaction<T>(work: (sql: Sql & { readonly client: pg.PoolClient }) => Promise<T>): Promise<T> {
+  transaction<T>(work: (sql: Sql & { readonly client: PoolConnection }) => Promise<T>): Promise<T> {
     return this.#despiteCollisions(() =>
       this.#connected(async (client) => {
-        await client.query('begin');
+        await client.query(client.begin);
         const result = await work({ client, query: (text, values) => this.#ask(client, text, values) });
         const { command } = await client.query('commit');
         if (command !== 'COMMIT') throw new Error('The transaction was rolled back, since a statement in it failed.');
@@ -186,7 +193,8 @@ export class Database implements Sql {
 
   /**
    * One connection serves all channels. `hear` is called with undefined whenever listening begins, at first and after a
-   * reconnect, since something may have been missed until then. Returns the function that stops.
+   * reconnect, since something may have been missed until then, and each second behind a pooler. Returns the function that
+   * stops.
    */
   listen(channel: string, hear: (payload: string | undefined) => void): () => void {
     return this.#closed ? () => {} : this.#channels.listen(channel, hear);
@@ -220,8 +228,8 @@ export class Database implements Sql {
     return [results].flat().at(-1)?.rows ?? [];
   }
 
-  async #connected<T>(work: (client: pg.PoolClient) => Promise<T>, undo?: string): Promise<T> {
-    const client = await this.pool.connect();
+  async #connected<T>(work: (client: PoolConnection) => Promise<T>, undo?: string): Promise<T> {
+    const client = (await this.pool.connect()) as PoolConnection;
     let broken = false;
     try {
       return await work(client);

@@ -12,6 +12,8 @@ export { startBrowser } from './browser.mjs';
 export { freePort, Host, settingsXml, until, which } from './host.mjs';
 export { startLocalShell } from './local.mjs';
 export { installNeeds } from './needs.mjs';
+export { startNetwork } from './network.mjs';
+export { startPgBouncer } from './pgbouncer.mjs';
 export { startPostgres } from './postgres.mjs';
 export { startRelay } from './relay.mjs';
 export { startRouter } from './router.mjs';

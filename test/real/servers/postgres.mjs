@@ -2,7 +2,16 @@
 import { execFile, execFileSync, spawn } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
-import { chownSync, existsSync, mkdirSync, readdirSync, readFileSync, realpathSync, writeFileSync } from 'node:fs';
+import {
+  appendFileSync,
+  chownSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  realpathSync,
+  writeFileSync,
+} from 'node:fs';
 import { rename } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
@@ -19,7 +28,7 @@ function programs() {
 }
 
 /** PostgreSQL refuses to run as root. */
-function account() {
+export function account() {
   const id = (flag) => Number(execFileSync('id', [flag, 'postgres'], { encoding: 'utf8' }));
   return isRoot ? { uid: id('-u'), gid: id('-g') } : {};
 }
@@ -43,18 +52,22 @@ async function copyOrMake(data, make) {
   await rename(draft, fresh).catch(() => {});
 }
 
-/** `settings` are those of postgresql.conf. */
-export async function startPostgres(settings = {}) {
+/** `settings` are those of postgresql.conf. With `on`, it runs on that host of `startNetwork`. */
+export async function startPostgres({ on, ...settings } = {}) {
   const host = new Host();
   const [bin, user, data] = [programs(), account(), host.path('data')];
   const options = { ...user, cwd: host.folder, detached: true, env: { PATH: process.env.PATH, LC_ALL: 'C' } };
+  const address = on?.address ?? HOST;
   let port;
   let running;
   let databases = 0;
   let frozen = [];
 
   const launch = (program, args) => {
-    const child = spawn(program, args, options);
+    const entered = on?.enter([program, ...args], user);
+    const child = entered
+      ? spawn(entered[0], entered.slice(1), { ...options, uid: undefined, gid: undefined })
+      : spawn(program, args, options);
     for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (host.log += text));
     return child;
   };
@@ -75,14 +88,14 @@ export async function startPostgres(settings = {}) {
       }
     }
   };
-  const url = (database, role = 'labrig') => `postgres://${role}:${PASSWORD}@${HOST}:${port}/${database}`;
+  const url = (database, role = 'labrig') => `postgres://${role}:${PASSWORD}@${address}:${port}/${database}`;
 
   async function start() {
     if (alive()) return;
     const all = {
       port,
-      listen_addresses: HOST,
-      unix_socket_directories: '',
+      listen_addresses: address,
+      unix_socket_directories: on ? data : '',
       fsync: 'off',
       shared_buffers: '32MB',
       max_connections: 200,
@@ -110,7 +123,7 @@ export async function startPostgres(settings = {}) {
 
   /** Runs SQL as the superuser, and gives the rows. */
   async function admin(text, database = 'postgres') {
-    const client = new pg.Client(url(database, 'postgres')).on('error', () => {});
+    const client = new pg.Client(url(database, 'postgres') + (on ? `?host=${data}` : '')).on('error', () => {});
     await client.connect();
     return (await client.query(text).finally(() => client.end())).rows;
   }
@@ -128,6 +141,7 @@ export async function startPostgres(settings = {}) {
   const stop = () => halt({ crash: true }).finally(removeFolder);
   try {
     await copyOrMake(data, initdb);
+    if (on) appendFileSync(join(data, 'pg_hba.conf'), 'host all all samenet scram-sha-256\n');
     // Somebody else may take the port first.
     for (let tries = 1; !alive(); tries++) {
       port = await freePort();
