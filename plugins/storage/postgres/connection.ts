@@ -54,7 +54,9 @@ export function connectionsTo(
       const stream = new ServerStream(() => readTlsSettings(tls, this.host), silenceMs);
       super({
         connectionString: rest,
+        // The stream does the TLS.
         ssl: false,
+        sslnegotiation: 'postgres',
         stream: () => stream,
         fallback_application_name: 'labrig',
         connectionTimeoutMillis: 2 * silenceMs,

@@ -33,13 +33,13 @@ describeWith([startPostgres, startPgBouncer], 'through PgBouncer', () => {
 
   it('changes no session, waits for a slow statement, and ends a transaction that stalls', async () => {
     const url = await (await pooler('transaction')).newDatabase();
-    const db = await open(url, { silenceMs: 2000 });
+    const db = await open(url, { silenceMs: 4000 });
+    let waited = false;
     const stalled = db.transaction(async (sql) => {
       await sql.query('select pg_advisory_xact_lock(1)');
       await db.query('select pg_advisory_xact_lock(1)');
       waited = true;
     });
-    let waited = false;
     expect(isOutage(await stalled.catch((error) => error))).toBe(true);
     expect(waited).toBe(true);
     expect(await db.query(`select name from pg_settings where source = 'session' and name ~ 'idle|tcp'`)).toEqual([]);
