@@ -116,10 +116,20 @@ async function checkPlan(request: RunRequest): Promise<{ problems: Problem[]; fi
   return { problems, files: [target.path, ...suts.map(({ file }) => file)] };
 }
 
+/** A bench need not suit the project's plan, so what does not fit is no mistake of its SUT file. */
+async function checkSutFilesAndFit(request: RunRequest): Promise<{ problems: Problem[]; files: string[] }> {
+  const { problems, files } = await checkSutFiles(request);
+  const own = new Set(problems.map(formatProblem));
+  const ofPlan = (await checkPlan(request)).problems.filter((problem) => !own.has(formatProblem(problem)));
+  return { problems: [...problems, ...ofPlan.map((problem) => ({ ...problem, warning: true }))], files };
+}
+
 async function check(plan: string | undefined, options: PlanOptions): Promise<void> {
   const request = requestOf(plan, options);
-  const withPlan = plan !== undefined || (!options.sut && readProject(givenProps(request)).plan !== undefined);
-  const { problems: found, files } = await (withPlan ? checkPlan(request) : checkSutFiles(request));
+  const ofProject = plan === undefined && readProject(givenProps(request)).plan !== undefined;
+  const checkFiles =
+    ofProject && options.sut ? checkSutFilesAndFit : ofProject || plan !== undefined ? checkPlan : checkSutFiles;
+  const { problems: found, files } = await checkFiles(request);
   if (found.length + files.length === 0)
     throw new InputError('There is nothing to check. Name a plan, or pass --sut FILE.');
   const problems = inReadingOrder(distinct(found));

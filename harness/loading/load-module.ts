@@ -41,6 +41,12 @@ const LARGE_CODE = 100_000;
 
 const units = new Map<string, Unit>();
 let labrig: Exports | undefined;
+/** The files whose top-level code is running, the innermost last. */
+const evaluating: string[] = [];
+
+export function evaluatingFile(): string | undefined {
+  return evaluating.at(-1);
+}
 
 function unitOf(file: string): Unit {
   let unit = units.get(file);
@@ -61,9 +67,22 @@ export function positionIn(file: string, pattern: RegExp | string): Position {
   return { file, line: lines.length, column: (lines.at(-1)?.length ?? 0) + 1 };
 }
 
+interface LoadedModule {
+  readonly file: string;
+  readonly source: string;
+  readonly exports: Exports;
+  /** It threw, so reading its exports may throw too. */
+  readonly failed: boolean;
+}
+
 /** The users' files that have been loaded. */
-export function loadedModules(): { readonly file: string; readonly source: string; readonly exports: Exports }[] {
-  return [...units.values()].map(({ file, source, module }) => ({ file, source, exports: module?.exports ?? {} }));
+export function loadedModules(): LoadedModule[] {
+  return [...units.values()].map(({ file, source, module, failure }) => ({
+    file,
+    source,
+    exports: module?.exports ?? {},
+    failed: failure !== undefined,
+  }));
 }
 
 /** An ES namespace as compiled code expects it, with all the names of a CommonJS package. */
@@ -189,11 +208,19 @@ function evaluate(unit: Unit): HostModule {
     return exports.__esModule ? exports : { ...exports, default: exports };
   };
   unit.module = module;
+  const ended = (): void => void evaluating.splice(evaluating.indexOf(file), 1);
+  evaluating.push(file);
   try {
     run(module, code, file);
   } catch (error) {
     unit.failure = { error };
     throw error;
+  } finally {
+    module.finished?.then(ended, (error) => {
+      unit.failure = { error };
+      ended();
+    });
+    if (!module.finished) ended();
   }
   return module;
 }

@@ -3,7 +3,8 @@
 import type { FoundTest } from './slots.ts';
 
 export interface Described extends FoundTest {
-  readonly role: 'test' | 'hook' | 'monitor' | 'fixture';
+  /** `unexported` is a test that loading the file made, and that has no export. Its name describes it for a message. */
+  readonly role: 'test' | 'hook' | 'monitor' | 'fixture' | 'unexported';
   /** The same for each export of one definition, from any file. */
   readonly identity: string;
   /** This file declares it under this name, and does not merely pass it on. */
@@ -20,7 +21,7 @@ export interface Export {
   /** It asks for something, which must be checked before the run. */
   readonly asks?: true;
   /** Absent for a test with no options. */
-  readonly facts?: Partial<Omit<Described, 'name' | 'kind' | 'source' | 'data' | 'identity' | 'declared'>>;
+  readonly facts?: Partial<Omit<Described, 'name' | 'kind' | 'data' | 'identity' | 'declared'>>;
 }
 
 export interface Exports {

@@ -70,3 +70,6 @@ export function checkComparison(name: Comparison, other: string, at: Position | 
 export function whyNotTaken(own: Condition | undefined, taken: Condition | undefined): string {
   return taken ? `${taken.written} holds, so this branch is not taken.` : `${own?.written} does not hold.`;
 }
+
+export const ALL_RULED_OUT =
+  'This check is in a branch that is not taken, and its test has no other. Put the <if> around the <test>, or add a <skip>.';

@@ -108,7 +108,13 @@ export function resolveDependencies(root: Group, problems: Problem[], spoilt: re
   for (const test of dependents) {
     test.needs = test.settings.dependsOn.flatMap((dependency) => {
       try {
-        return [{ ...names.resolve(dependency, test), always: dependency.always }];
+        const { name, at, always } = dependency;
+        const found = names.resolve(dependency, test);
+        if (found.tests.length === 0 && !found.named && !always && test.settings.skip === undefined) {
+          const message = `"dependsOn" names "${name}", which has no test that runs, so it holds nothing back.`;
+          problems.push({ message, at, warning: true });
+        }
+        return [{ ...found, always }];
       } catch (error) {
         problems.push(...problemsOf(error));
         return [];

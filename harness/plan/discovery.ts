@@ -2,11 +2,20 @@
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { mustBeReachable } from '../file-access.ts';
-import { missingFile } from '../loading/resolve.ts';
+import { isSourceFile, missingFile } from '../loading/resolve.ts';
 import type { Described } from '../model/exported-tests.ts';
 import type { Finder, FoundTest } from '../model/slots.ts';
 import type { Answers, RowsRequest } from '../model/worker-protocol.ts';
-import { displayPath, InputError, messageOf, type Problem, problemsOf, throwIfErrors } from '../problems.ts';
+import {
+  displayPath,
+  InputError,
+  messageOf,
+  type Position,
+  type Problem,
+  problemsOf,
+  throwIfErrors,
+} from '../problems.ts';
+import { firstTestIn } from './unloaded-tests.ts';
 
 export interface FoundFile {
   readonly path: string;
@@ -36,11 +45,15 @@ function withoutReExports(files: FoundFile[]): FoundFile[] {
 }
 
 export class Discovery {
-  /** Runs the export that a `<data>` names. */
-  readonly rowsOf: (request: RowsRequest) => Promise<Answers['rows']>;
+  /** Those of all the tests that have been found. */
+  readonly tags = new Set<string>();
   readonly finders: readonly Finder[];
   readonly #props: Readonly<Record<string, string>>;
   readonly #describe: (file: string) => Promise<readonly Described[]>;
+  readonly #rowsOf: Discovery['rowsOf'];
+  readonly #rows = new Map<string, Promise<Answers['rows']>>();
+  readonly #loaded: (readonly Described[])[] = [];
+  readonly #unloaded = new Map<string, Position | undefined>();
   readonly #described = new Map<string, Promise<readonly Described[]>>();
   readonly #offered = new Map<string, Promise<readonly FoundTest[] | undefined>>();
 
@@ -50,15 +63,45 @@ export class Discovery {
     describe: (file: string) => Promise<readonly Described[]>,
     rowsOf: Discovery['rowsOf'],
   ) {
-    this.rowsOf = rowsOf;
+    this.#rowsOf = rowsOf;
     this.finders = finders;
     this.#props = props;
     this.#describe = describe;
   }
 
+  /** Runs the export that a `<data>` names: once, though a large plan is read twice. */
+  rowsOf(request: RowsRequest): Promise<Answers['rows']> {
+    const key = JSON.stringify(request);
+    const known = this.#rows.get(key) ?? this.#rowsOf(request);
+    this.#rows.set(key, known);
+    return known;
+  }
+
+  /** A warning for each test in the files met so far that none of them exports. */
+  unexported(): Problem[] {
+    const lost = this.#loaded.flatMap((all) => all.filter(({ role }) => role === 'unexported'));
+    const exported = lost.length > 0 ? this.#loaded.flat().filter(({ role }) => role === 'test') : [];
+    const identities = new Set(exported.map(({ identity }) => identity));
+    const remedy = 'Write each test as: export const NAME = test(…)';
+    const ofLoaded = lost
+      .filter(({ identity }) => !identities.has(identity))
+      .map(({ name, source: at }) => ({
+        message: `${name} is not exported under a name of its own, so it never runs. ${remedy}`,
+        at,
+      }));
+    const message = `This file exports nothing, or imports another test runner, so its tests never run. ${remedy}`;
+    const ofUnloaded = [...this.#unloaded.values()].flatMap((at) => (at ? [{ message, at }] : []));
+    return [...ofLoaded, ...ofUnloaded].map((problem) => ({ ...problem, warning: true }));
+  }
+
   /** The tests, hooks, monitors and fixtures that a module exports. */
   exportsOf(file: string): Promise<readonly Described[]> {
-    const known = this.#described.get(file) ?? this.#describe(file);
+    const known =
+      this.#described.get(file) ??
+      this.#describe(file).then((all) => {
+        this.#loaded.push(all);
+        return all;
+      });
     this.#described.set(file, known);
     return known;
   }
@@ -119,6 +162,7 @@ export class Discovery {
         if (!tests.every((test) => typeof test.name === 'string' && typeof test.kind === 'string')) {
           throw new Error('each test that it gives needs a "name" and a "kind"');
         }
+        for (const { tags } of tests) if (tags) for (const tag of tags) this.tags.add(tag);
         return tests;
       } catch (error) {
         if (error instanceof InputError) throw error;
@@ -127,6 +171,7 @@ export class Discovery {
         );
       }
     }
+    if (!named && !context.isFolder && isSourceFile(path)) this.#unloaded.set(path, firstTestIn(path));
     return undefined;
   }
 }

@@ -13,7 +13,8 @@ import {
 } from './attributes.ts';
 import { RULES, spelling } from './grammar.ts';
 import { doubtOfList, withRanges } from './lists.ts';
-import { groupIn, open, type Scope, withParams, withValues } from './scope.ts';
+import { groupIn, open, type Scope, warnOfNoTests, withParams, withValues } from './scope.ts';
+import type { Rounds } from './size.ts';
 import type { LateLoop, PlanNode } from './tree.ts';
 import { knownText, lateParts, literal, type Value } from './value.ts';
 
@@ -21,8 +22,9 @@ export type Row = readonly (readonly [string, Value])[];
 
 /** What a flow element holds, with the values of one round added. */
 export function bodyOf(element: XmlElement, scope: Scope, row: Row = []): Promise<PlanNode[]> {
-  scope.reading.count(element.at);
-  return scope.reading.members(element.children, withParams(element, withValues(scope, row)));
+  scope.reading.size.count(element.at);
+  const values: Row = row.map(([name, value]) => [name, { ...value, ofRound: true }]);
+  return scope.reading.members(element.children, withParams(element, withValues(scope, values)));
 }
 
 /** A body that is read for no row has no values to be judged with, but its grammar can be. */
@@ -34,31 +36,39 @@ function checkUnread({ children }: XmlElement, scope: Scope): void {
   }
 }
 
+/** Each row is made when it is read, so that counting them is cheap. */
+export interface Rows extends Pick<Rounds, 'count' | 'variables'> {
+  row(index: number): Row;
+}
+
 /** The body once for each row. The rows' tests become siblings, so the suite's `parallel` holds for them. */
-export async function spread(element: XmlElement, scope: Scope, rows: Iterable<Row>): Promise<PlanNode[]> {
+export async function spread(element: XmlElement, scope: Scope, { row, ...rows }: Rows): Promise<PlanNode[]> {
   const nodes: PlanNode[] = [];
-  let index = 0;
-  for (const row of rows) {
-    for (const node of await bodyOf(element, { ...scope, trail: `${scope.trail}/${index++}` }, row)) nodes.push(node);
-  }
-  if (index === 0) checkUnread(element, scope);
+  const read = async (index: number): Promise<boolean> => {
+    for (const node of await bodyOf(element, { ...scope, trail: `${scope.trail}/${index}` }, row(index)))
+      nodes.push(node);
+    return true;
+  };
+  await scope.reading.size.readRounds({ ...rows, at: element.at, read });
+  if (rows.count === 0) checkUnread(element, scope);
   return nodes;
 }
 
 /** Stops at the first round that has a mistake, since the others would only repeat it. */
 async function rounds(
-  count: number,
+  each: Omit<Rounds, 'read'>,
   scope: Scope,
-  read: (scope: Scope, round: number) => Promise<PlanNode[]>,
+  readRound: (scope: Scope, round: number) => Promise<PlanNode[]>,
 ): Promise<PlanNode[]> {
   const nodes: PlanNode[] = [];
-  const { problems } = scope.reading;
-  for (let round = 1; round <= count; round++) {
-    const earlier = problems.length;
+  const { problems, size } = scope.reading;
+  const read = async (index: number): Promise<boolean> => {
+    const [round, earlier] = [index + 1, problems.length];
     const inner = { ...scope, round: `${scope.round}.${round}`, trail: `${scope.trail}/${round}` };
-    nodes.push(...(await read(inner, round)));
-    if (problems.slice(earlier).some((problem) => !problem.warning)) break;
-  }
+    nodes.push(...(await readRound(inner, round)));
+    return problems.slice(earlier).every((problem) => problem.warning);
+  };
+  await size.readRounds({ ...each, read });
   return nodes;
 }
 
@@ -78,9 +88,8 @@ export async function repeated(
     parallel: attributes.get('concurrency', widthType) ?? 1,
     passRate: attributes.get('passRate', shareType),
   });
-  const times = attributes.get('repeat', positiveType) ?? 1;
-  scope.reading.foresee(times, group.at);
-  group.children = await rounds(times, scope, read);
+  const count = attributes.get('repeat', positiveType) ?? 1;
+  group.children = await rounds({ count, at: group.at, variables: [] }, scope, read);
   return [group];
 }
 
@@ -116,18 +125,22 @@ export async function readLoop(element: XmlElement, outer: Scope): Promise<PlanN
     return lateLoop(element, outer, kind === 'list' ? { variable, list: value } : { variable, count: value });
   }
   const rowOf = (item: string): Row => (variable ? [[variable, literal(item, value.at)]] : []);
+  const variables = variable ? [variable] : [];
   if (kind !== 'count') {
     const items = kind === 'list' ? itemsOf(attributes, kind, outer) : itemsOnBench(attributes, outer);
-    if (items?.length === 0) {
-      const message = 'This <loop> has no items, so its tests are left out.';
-      outer.reading.problems.push({ message, at: attributes.at(kind), warning: true });
-    }
-    return spread(element, outer, (items ?? []).map(rowOf));
+    if (items?.length === 0)
+      warnOfNoTests(outer, 'This <loop> has no items, so its tests are left out.', attributes.at(kind));
+    return spread(element, outer, {
+      count: items?.length ?? 0,
+      variables,
+      row: (index) => rowOf(items?.[index] ?? ''),
+    });
   }
-  const count = attributes.convert(kind, value, countType) ?? 0;
-  outer.reading.foresee(count, element.at);
-  if (count === 0) checkUnread(element, outer);
-  return rounds(count, outer, async (around, round) => {
+  const count = attributes.convert(kind, value, countType);
+  if (count === 0)
+    warnOfNoTests(outer, 'This <loop> has a count of 0, so its tests are left out.', attributes.at(kind));
+  if (!count) checkUnread(element, outer);
+  return rounds({ count: count ?? 0, at: element.at, variables }, outer, async (around, round) => {
     // A group for each round, so that `dependsOn` finds the test of its own round.
     const [group, scope] = groupIn(around, element.at);
     group.children = await bodyOf(element, scope, rowOf(String(round)));
@@ -141,7 +154,7 @@ function itemsOf(attributes: Attributes, name: string, { reading }: Scope): stri
   const at = attributes.at(name);
   const doubt = items && doubtOfList(items);
   if (doubt) reading.problems.push({ message: doubt, at, warning: true });
-  return items && [...withRanges(items, (length) => reading.foresee(length, at))];
+  return items && [...withRanges(items, (length) => reading.size.foresee(length, at))];
 }
 
 function itemsOnBench(attributes: Attributes, { reading: { sut } }: Scope): string[] | undefined {
@@ -150,9 +163,15 @@ function itemsOnBench(attributes: Attributes, { reading: { sut } }: Scope): stri
   return path === undefined ? undefined : attributes.attempt(() => sut.items(path), 'over');
 }
 
-function* product([axis, ...rest]: readonly Row[], row: Row = []): Generator<Row> {
-  if (!axis) yield row;
-  else for (const cell of axis) yield* product(rest, [...row, cell]);
+/** The last axis changes first. */
+function combinationOf(axes: readonly Row[], index: number): Row {
+  let rest = index;
+  const cells = axes.toReversed().flatMap((axis) => {
+    const place = rest % axis.length;
+    rest = (rest - place) / axis.length;
+    return axis.slice(place, place + 1);
+  });
+  return cells.reverse();
 }
 
 export async function readMatrix(element: XmlElement, scope: Scope): Promise<PlanNode[]> {
@@ -172,9 +191,6 @@ export async function readMatrix(element: XmlElement, scope: Scope): Promise<Pla
   });
   if (axes.length === 0)
     return attributes.complain('<matrix> has no values. Add <axis name="speed" values="100;1000"/>.') ?? [];
-  scope.reading.foresee(
-    axes.reduce((size, axis) => size * axis.length, 1),
-    element.at,
-  );
-  return spread(element, scope, product(axes));
+  const count = axes.reduce((size, axis) => size * axis.length, 1);
+  return spread(element, scope, { count, variables: names, row: (index) => combinationOf(axes, index) });
 }

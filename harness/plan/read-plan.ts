@@ -23,15 +23,14 @@ import {
   type Reading,
   type Scope,
   splitRef,
+  warnOfNoTests,
   withParams,
 } from './scope.ts';
 import { DEFAULT_SETTINGS, labelsOf, settingsOf } from './settings.ts';
+import { EveryRound, type PlanSize } from './size.ts';
 import { respelt } from './spellings.ts';
 import { type Given, type Group, HOOKS, type HookKind, type Inherited, type PlanNode, type Runnable } from './tree.ts';
 import { NamedValues, type Value } from './value.ts';
-
-/** Far above real use: it stops a mistake such as repeat="1000000000" before memory runs out. */
-const MOST_NODES = 2_000_000;
 
 /** What the command line names: a plan, or a test file or folder and perhaps one test in it. */
 export interface Target {
@@ -58,6 +57,10 @@ export function openTarget(written: string, from?: Position): Target {
   return root && !sameName(root.name, 'test') ? { path, plan: mustBePlan(root) } : { path, test };
 }
 
+/** A child that is misspelt is reported as that. */
+const isEmpty = ({ children }: XmlElement): boolean =>
+  children.every((child) => !spelling(child.name, MEMBERS) && (isKnown(child) || sameName(child.name, 'axis')));
+
 /** A `<suite>`, or a `<plan>`. An included plan is a suite of the name that `rename` gives. */
 async function readGroup(
   element: XmlElement,
@@ -69,6 +72,7 @@ async function readGroup(
   const attributes = open(element, kind, own);
   const name = kind === 'suite' ? attributes.label('name') : rename;
   if (name === '') attributes.complain('A suite needs a name. Fill in name="…".', 'name');
+  if (name && isEmpty(element)) warnOfNoTests(own, `"${name}" holds no test. Add a <test> or a <find>.`, element.at);
   return repeated(attributes, own, async (around) => {
     const settings = settingsOf(attributes, around, around.settings);
     const inner = { ...around, settings };
@@ -150,6 +154,8 @@ async function readMembers(elements: readonly XmlElement[], scope: Scope): Promi
         at: element.at,
       });
     }
+    if (['loop', 'matrix', 'data'].includes(kind) && isEmpty(element))
+      warnOfNoTests(scope, `This <${kind}> holds no test. Put the tests that it is for inside it.`, element.at);
     const earlier = scope.reading.problems.length;
     const read = (await READERS[kind]?.(element, scope, elements[index + 1])) ?? [];
     for (const node of read) nodes.push(node);
@@ -159,7 +165,7 @@ async function readMembers(elements: readonly XmlElement[], scope: Scope): Promi
   return nodes;
 }
 
-export interface PlanOptions extends Omit<Reading, 'members' | 'count' | 'foresee' | 'spoilt' | 'earlier'> {
+export interface PlanOptions extends Omit<Reading, 'members' | 'size' | 'tagExpressions' | 'spoilt' | 'earlier'> {
   readonly props: Readonly<Record<string, string>>;
   /** What the suites of a file or folder from the command line are named relative to. */
   readonly root: string;
@@ -167,20 +173,7 @@ export interface PlanOptions extends Omit<Reading, 'members' | 'count' | 'forese
   readonly settings?: Partial<Inherited>;
 }
 
-/** Mistakes are added to `options.problems`; the tree then lacks what they spoil. */
-export async function readPlan(
-  { path, plan, test }: Target,
-  options: PlanOptions,
-): Promise<{ name: string; root: Group }> {
-  let nodes = 0;
-  const foresee = (more: number, at: Position): void => {
-    if (nodes + more > MOST_NODES)
-      throw new InputError(`The plan grows past ${MOST_NODES} tests and rounds here. Use a <loop duration="…">.`, at);
-  };
-  const count = (at: Position): void => {
-    foresee(1, at);
-    nodes++;
-  };
+async function readTree({ path, plan, test }: Target, options: PlanOptions, size: PlanSize): Promise<[Group, Scope]> {
   const { props, sut, seed } = options;
   const initial = Object.entries(props).map(([name, text]): [string, Value] => [
     name,
@@ -197,7 +190,14 @@ export async function readPlan(
       parent: undefined,
       suites: [],
       round: '',
-      reading: { ...options, members: readMembers, foresee, count, spoilt: [], earlier: new EarlierCode() },
+      reading: {
+        ...options,
+        members: readMembers,
+        size,
+        tagExpressions: new Map(),
+        spoilt: [],
+        earlier: new EarlierCode(),
+      },
       settings: { ...DEFAULT_SETTINGS, ...options.settings },
       includes: plan ? [realpathSync(path)] : [],
     },
@@ -206,6 +206,17 @@ export async function readPlan(
   root.children = plan
     ? await readGroup(plan, 'plan', scope)
     : await suitesFound({ path, name: test, base: options.root, at }, scope);
+  return [root, scope];
+}
+
+/** Mistakes are added to `options.problems`; the tree then lacks what they spoil. */
+export async function readPlan(target: Target, options: PlanOptions): Promise<{ name: string; root: Group }> {
+  const { path, plan } = target;
+  const { discovery, problems } = options;
+  const size = new EveryRound((counting) => readTree(target, { ...options, problems: [] }, counting));
+  const [root, scope] = await readTree(target, options, size).finally(() => problems.push(...discovery.unexported()));
+  for (const [at, expression] of scope.reading.tagExpressions)
+    for (const message of expression.unknownAmong([...discovery.tags])) problems.push({ message, at, warning: true });
   settleIds(root, options.problems);
   resolveDependencies(root, options.problems, scope.reading.spoilt);
   return { name: plan ? nameOfPlan(plan, scope) : basename(path), root };

@@ -117,7 +117,7 @@ export async function readHooksAndMonitors(parent: XmlElement, kind: string, out
 type Own = Pick<TestNode, 'name' | 'at' | 'found' | 'code' | 'settings' | 'labels' | 'manual'> & Partial<TestNode>;
 
 function testNode({ reading, parent, suites, values, round }: Scope, own: Own): TestNode {
-  reading.count(own.at);
+  reading.size.count(own.at);
   reading.earlier.add(own.code);
   const id = suites.length > 0 ? `${suites.join('/')}/${own.name}` : own.name;
   return { type: 'test', id, parent, suites, values, round, given: NONE, monitors: NONE, ...own };
@@ -229,6 +229,6 @@ export async function readFind(element: XmlElement, outer: Scope): Promise<PlanN
       at: attributes.at('tags'),
       warning: true,
     });
-  }
+  } else if (tags) scope.reading.tagExpressions.set(attributes.at('tags'), tags);
   return found ?? [];
 }

@@ -10,6 +10,8 @@ import { Attributes, flagType, wordType } from './attributes.ts';
 import type { Discovery } from './discovery.ts';
 import { mistakesOf, RULES, type Rule } from './grammar.ts';
 import type { EarlierCode } from './property-usage.ts';
+import type { PlanSize } from './size.ts';
+import type { TagExpression } from './tags.ts';
 import type { Given, Group, Inherited, PlanNode } from './tree.ts';
 import { asSecret, knownText, literal, type NamedValues, type Value, type ValueScope } from './value.ts';
 
@@ -25,12 +27,11 @@ export interface Reading {
   /** The elements whose tests are missing from the tree, because of a mistake. */
   readonly spoilt: XmlElement[];
   readonly earlier: EarlierCode;
+  readonly size: PlanSize;
+  /** The tag expressions of `<find>`. They are held against the tags that exist once all files are loaded. */
+  readonly tagExpressions: Map<Position, TagExpression>;
   /** Reads the suites, tests and flow among these elements. */
   members(elements: readonly XmlElement[], scope: Scope): Promise<PlanNode[]>;
-  /** Counts a test or a round, and throws past the limit of a plan's size. */
-  count(at: Position): void;
-  /** Throws at once where so many more would go past that limit. */
-  foresee(more: number, at: Position): void;
 }
 
 export interface Scope extends ValueScope {
@@ -51,11 +52,17 @@ export interface Scope extends ValueScope {
 /** The attributes of `element`, once it has been checked against the grammar. */
 export function open(element: XmlElement, kind: string, scope: Scope): Attributes {
   scope.reading.problems.push(...mistakesOf(element, RULES[kind] as Rule));
+  scope.reading.size.opened(element, kind);
   return attributesOf(element, scope);
 }
 
 export function attributesOf(element: XmlElement, scope: Scope): Attributes {
   return new Attributes(element, scope, scope.reading.problems);
+}
+
+/** Warns that tests do not run, unless they are skipped in any case. */
+export function warnOfNoTests({ reading, settings }: Scope, message: string, at: Position): void {
+  if (settings.skip === undefined) reading.problems.push({ message, at, warning: true });
 }
 
 /** What `read` gives; undefined if it throws an `InputError`, whose problems are kept. */

@@ -30,6 +30,8 @@ export interface Value {
   used?: boolean;
   /** A cell of `<data>`, whose heading matches a name loosely. */
   readonly ofData?: boolean;
+  /** A loop, an axis or a `<data>` gives it. */
+  readonly ofRound?: boolean;
 }
 
 export type Values = ReadonlyMap<string, Value>;

@@ -3,10 +3,10 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Outcome } from '../model/outcome.ts';
 import { countType, listType } from '../plan/attributes.ts';
-import { withRanges } from '../plan/lists.ts';
-import { ancestorsOf, type Group, type LateLoop } from '../plan/tree.ts';
+import { doubtOfRanges, withRanges } from '../plan/lists.ts';
+import { ancestorsOf, type Group, type LateLoop, testsOf } from '../plan/tree.ts';
 import { currentText } from '../plan/value.ts';
-import { InputError, messageOf } from '../problems.ts';
+import { formatProblem, InputError, messageOf } from '../problems.ts';
 import type { BenchContext } from './bench-context.ts';
 import { outcomeOfMistake } from './calls.ts';
 import { type Context, haltedBy } from './group-context.ts';
@@ -34,6 +34,14 @@ function textOf(benchRun: BenchContext, group: Group, loop: LateLoop, context: C
   return text;
 }
 
+const warned = new WeakSet<Group>();
+
+/** A loop inside another may be reached any number of times. */
+function warnOnce(benchRun: BenchContext, group: Group, message: string): void {
+  if (!warned.has(group)) benchRun.notice('warn', formatProblem({ message, at: group.at }));
+  warned.add(group);
+}
+
 export async function runLoop(
   { benchRun, plannedResults }: { readonly benchRun: BenchContext; readonly plannedResults: PlannedResults },
   group: Group,
@@ -52,6 +60,8 @@ export async function runLoop(
     'durationMs' in loop ? benchRun.recording?.loop(`loop ${names()} for ${loop.durationMs} ms`) : undefined;
   try {
     const text = textOf(benchRun, group, loop, outer);
+    const doubt = 'list' in loop && text !== undefined && doubtOfRanges(listType.parse(text, {}));
+    if (doubt) warnOnce(benchRun, group, doubt);
     for (const value of text === undefined ? [] : valuesOf(loop, text)) {
       if (count > 0 && String(count) === rounds.earlier) break;
       const over = leftMs <= 0 || idle || outer.halted();
@@ -77,6 +87,8 @@ export async function runLoop(
         'durationMs' in loop &&
         resultsOf(benchRun, group, planned).every(({ status }) => status === 'skipped' || status === 'blocked');
     }
+    if (none && !outer.halted() && testsOf(group).some(({ settings }) => settings.skip === undefined))
+      warnOnce(benchRun, group, 'This <loop> had no round, so its tests are skipped.');
   } catch (error) {
     none = benchRun.setters.blockIfUnset(outcomeOfMistake(error));
   }

@@ -9,11 +9,12 @@ import {
   NEEDS_NOTHING,
 } from '../model/worker-protocol.ts';
 import type { XmlElement } from '../model/xml-element.ts';
-import { operandsOf } from '../plan/condition.ts';
+import { ALL_RULED_OUT, operandsOf } from '../plan/condition.ts';
 import { mistakesOf } from '../plan/grammar.ts';
 import { ancestorsOf, type Group, HOOKS, nodesOf, type Runnable, type TestNode, testsOf } from '../plan/tree.ts';
-import { knownText, lateParts, looseName, type Value, type Values } from '../plan/value.ts';
+import { knownText, lateParts, type Value, type Values } from '../plan/value.ts';
 import { nearest, type Position, type Problem, suggest } from '../problems.ts';
+import { nearMisses } from './near-misses.ts';
 import type { WorkerLink } from './worker-link/worker-link.ts';
 
 export interface Preflight {
@@ -154,46 +155,6 @@ async function neverSet(
     });
 }
 
-/** A value that nothing reads, next to a parameter of almost its name that is left at its default. */
-function nearMisses(checked: ReadonlyMap<Runnable, CheckedCall>): Problem[] {
-  const read = new Set([...checked.values()].flatMap((call) => partsOf(call).flatMap(({ reads }) => reads)));
-  const places = new Map<string, Position | undefined>();
-  const firstPlace = (name: string, at: Position | undefined): Position | undefined => {
-    if (!places.has(`${name}\0${at?.file}`)) places.set(`${name}\0${at?.file}`, at);
-    return places.get(`${name}\0${at?.file}`);
-  };
-  const readLoosely = new Set([...read].map(looseName));
-  return [...checked].flatMap(([{ values, given }, call]) =>
-    partsOf(call)
-      .flatMap(({ reads }) => reads)
-      .flatMap((name) => {
-        const unread = [...values].filter(
-          ([other, { used, ofData, at }]) =>
-            // A property, which has no place, may be meant to override what the plan gives.
-            (!values.has(name) || (at === undefined && values.get(name)?.at !== undefined)) &&
-            !read.has(other) &&
-            !(ofData && readLoosely.has(looseName(other))) &&
-            !used &&
-            !given.some((each) => each.name === other),
-        );
-        const slip = nearest(
-          name,
-          unread.map(([other]) => other),
-        );
-        return slip === undefined
-          ? []
-          : [
-              {
-                message: `No test has a parameter "${slip}". Did you mean "${name}"?`,
-                // Once for a column, not once for each of its cells.
-                at: firstPlace(slip, values.get(slip)?.at),
-                warning: true,
-              },
-            ];
-      }),
-  );
-}
-
 /** A skipped test is not checked against the bench, but a mistake in its steps is reported now. */
 async function mistakesOfSkipped(root: Group): Promise<Problem[]> {
   const skipped = testsOf(root).filter(({ settings }) => settings.skip !== undefined);
@@ -229,7 +190,10 @@ export async function preflight(
     const call = checked.get(runnable) ?? NEEDS_NOTHING;
     if (call === NEEDS_NOTHING && runnable.given.length === 0) continue;
     const parts = partsOf(call);
-    const own = parts.flatMap((part) => part.problems);
+    // A hook or a monitor need not check anything.
+    const own = parts
+      .flatMap((part) => part.problems)
+      .filter(({ message }) => 'monitors' in runnable || message !== ALL_RULED_OUT);
     const monitors =
       'monitors' in runnable ? (runnable as TestNode).monitors.flatMap((each) => checked.get(each) ?? []) : [];
     problems.push(...own, ...(call.unread ? [] : unusedGivens(runnable, [...parts, ...monitors])));
@@ -238,5 +202,6 @@ export async function preflight(
   for (const { found, at } of live.filter((test) => !execUnits.some((unit) => unit.accepts(test.found)))) {
     problems.push({ message: `No exec-unit runs tests of the kind "${found.kind}". Declare one under <plugins>.`, at });
   }
-  return { checked, problems: [...problems, ...(await neverSet(root, checked, link)), ...nearMisses(checked)] };
+  const calls = [...checked].map(([runnable, call]) => [runnable, partsOf(call)] as const);
+  return { checked, problems: [...problems, ...(await neverSet(root, checked, link)), ...nearMisses(calls)] };
 }

@@ -1,11 +1,13 @@
 // What users declare: tests, hooks, monitors and fixtures. Each is a plain value that is known by its export.
 
+import { evaluatingFile, loadedModules } from '../loading/load-module.ts';
 import { callSite, userFrames } from '../loading/stack.ts';
 import type { Labels } from '../model/events.ts';
 import type { SutValues } from '../model/test-context.ts';
 import type { Position } from '../problems.ts';
 import type { Duration } from '../values/duration.ts';
 import type { FixtureContext, Params, TestContext } from './context.ts';
+import { currentScope } from './scope.ts';
 import type { Objects, Uses } from './use.ts';
 
 type None = Record<never, never>;
@@ -82,6 +84,27 @@ export type Definition = Test | Hook | Monitor | Fixture;
 const BRAND = Symbol.for('labrig.definition');
 let sequence = 0;
 
+/** A test that the top-level code of a user's file made. */
+export interface MadeTest {
+  readonly test: Test;
+  readonly file: string;
+  /** Only the first tests of a process have it, since taking 10,000 stacks would be felt. */
+  readonly site: Error | undefined;
+}
+
+const MOST_SITES = 500;
+const made: MadeTest[] = [];
+
+/** Those that were made since the last call. */
+export function takeMadeTests(): MadeTest[] {
+  return made.splice(0);
+}
+
+function isCalledByUsersFile(): boolean {
+  const caller = userFrames(callSite())[0]?.at.file;
+  return loadedModules().some(({ file }) => file === caller);
+}
+
 export function isDefinition(value: unknown): value is Definition {
   return typeof value === 'object' && value !== null && BRAND in value;
 }
@@ -109,7 +132,12 @@ export function test<U extends Uses = None, P extends Params = None>(
   body: Body<U, P>,
 ): Test;
 export function test(first: object, body?: unknown): Test {
-  return declare('test', first, body);
+  const declared = declare<Test>('test', first, body);
+  const file = evaluatingFile();
+  if (file !== undefined) made.push({ test: declared, file, site: sequence <= MOST_SITES ? callSite() : undefined });
+  else if (currentScope() && isCalledByUsersFile())
+    throw new TypeError('A test() inside a running test would never run. Export it, or use report.step(name, body).');
+  return declared;
 }
 
 /** Code for a plan's `<before>`, `<after>`, `<beforeEach>` or `<afterEach>`. */

@@ -2,11 +2,18 @@
 import { basename } from 'node:path';
 import { escapeRegExp } from '../escape-regexp.ts';
 import { loadedModules, loadModule, positionIn } from '../loading/load-module.ts';
-import { withLineText } from '../loading/stack.ts';
+import { userFrames, withLineText } from '../loading/stack.ts';
 import type { Export, Exports } from '../model/exported-tests.ts';
 import type { CodeRef } from '../model/worker-protocol.ts';
 import { displayPath, InputError, messageOf, type Position, type Problem, suggest } from '../problems.ts';
-import { type Definition, type Fixture, isDefinition, type Monitor, type TestOptions } from '../testing/definitions.ts';
+import {
+  type Definition,
+  type Fixture,
+  isDefinition,
+  type Monitor,
+  type TestOptions,
+  takeMadeTests,
+} from '../testing/definitions.ts';
 import { toMilliseconds } from '../values/duration.ts';
 
 const COMMON = ['use', 'params', 'timeout'];
@@ -113,6 +120,39 @@ function factsOf(definition: Definition): Export['facts'] {
 /** `sequence` will not do: a package may have its own copy of labrig. */
 const serials = new Map<Definition, number>();
 
+function serialOf(definition: Definition): number {
+  const serial = serials.get(definition) ?? serials.size;
+  serials.set(definition, serial);
+  return serial;
+}
+
+/** The tests that loading has made and no file exports: in a plain constant, an array, an object, or in nothing. */
+function unexported(): Export[] {
+  const made = takeMadeTests();
+  // Each export that has been described has a serial.
+  if (made.every(({ test }) => serials.has(test))) return [];
+  const names = new Map<unknown, string>();
+  const loaded = loadedModules().filter(({ failed }) => !failed);
+  for (const { exports } of loaded) for (const [name, value] of Object.entries(exports)) names.set(value, name);
+  const files = new Set(loaded.map(({ file }) => file));
+  let before: CodeRef | undefined;
+  return made.flatMap(({ test, file, site }) => {
+    const own = names.get(test);
+    if (own !== undefined) {
+      before = { file, name: own };
+      return [];
+    }
+    if (!files.has(file)) return [];
+    const exact = userFrames(site).findLast(({ at }) => at.file === file)?.at;
+    const after = !exact && before?.file === file ? before : undefined;
+    const source = exact ?? (after ? positionOfExport(after) : { file, line: 1, column: 1 });
+    const name = exact ? 'This test' : after ? `A test after ${after.name}` : 'A test of this file';
+    return [
+      { name, line: source.line, column: source.column, serial: serialOf(test), facts: { role: 'unexported', source } },
+    ];
+  });
+}
+
 export async function describe(file: string): Promise<Exports> {
   const exports = await exportsOf(file);
   const places = declarationsIn(loadedModules().find((each) => each.exports === exports)?.source ?? '');
@@ -125,13 +165,12 @@ export async function describe(file: string): Promise<Exports> {
     for (const mistake of optionMistakes(definition))
       problems.push({ message: `${name} ${mistake}`, at: { file, line, column } });
     if (problems.length > 0) continue;
-    const serial = serials.get(definition) ?? serials.size;
-    serials.set(definition, serial);
+    const serial = serialOf(definition);
     const asks = NEEDS.some((option) => option in definition.options) || undefined;
     found.push({ name, line, column, serial, passedOn: declared ? undefined : true, asks, facts: factsOf(definition) });
   }
   if (problems.length > 0) throw new InputError(problems);
-  return { pid: process.pid, exports: found };
+  return { pid: process.pid, exports: found.concat(unexported()) };
 }
 
 export async function definitionAt({ file, name, via = [] }: CodeRef): Promise<Definition> {

@@ -28,13 +28,12 @@ function noMatch({ text }: Pattern, tests: readonly Candidate[]): string {
   return `No test or suite matches "${text}".${text.includes('*') ? ' "labrig list" shows their names.' : remedy}`;
 }
 
-/** With a mistake in `not slwo`, the slow tests would run and nobody would be told. */
-function unknownTags(expression: string, tests: readonly Candidate[]): string[] {
-  const known = new Set(tests.flatMap(({ tags }) => tags.map((tag) => tag.toLowerCase())));
-  const words = new Set(expression.toLowerCase().split(/[\s(),;!&|]+/));
-  return [...words]
-    .filter((word) => !/^(and|or|not|)$|\*/.test(word) && !known.has(word))
-    .map((word) => `No test has the tag "${word}".${suggest(word, known)}`);
+/** The ids of these tests, and of all that they bring along. */
+function broughtAlong(kept: readonly Candidate[], tests: readonly Candidate[]): Set<string> {
+  const byId = new Map(tests.map((test) => [test.id, test]));
+  const ids = new Set(kept.map(({ id }) => id));
+  for (const id of ids) for (const need of byId.get(id)?.dependsOn ?? []) if (!need.always) ids.add(need.id);
+  return ids;
 }
 
 /** Excluding a test keeps it from running, so what would bring it along goes too. */
@@ -62,7 +61,7 @@ export class StandardSelector implements Selector {
     const { tags, from, includeFiles = [] } = selection;
     const shard = selection.shard === undefined ? undefined : parseShard(selection.shard);
     const tagged = tags === undefined ? undefined : tagExpression(tags);
-    for (const message of tags === undefined ? [] : unknownTags(tags, tests)) warn(message);
+    for (const message of tagged?.unknownAmong(tests.flatMap((test) => test.tags)) ?? []) warn(message);
     let index: TestIndex | undefined;
     const matching = (pattern: Pattern): Candidate[] => {
       index ??= new TestIndex(tests);
@@ -77,11 +76,11 @@ export class StandardSelector implements Selector {
 
     const ids = new Set(selection.ids);
     const byName = (selection.names?.length ?? 0) + includeFiles.length + ids.size > 0;
-    const included = new Map(
-      matches(patternsOf(selection.names, includeFiles)).filter(
-        ([test, pattern]) => !test.manual || names(pattern, test),
-      ),
-    );
+    const listed = patternsOf(selection.names, includeFiles);
+    for (const file of includeFiles.filter((each) => !listed.some(({ at }) => at?.file === resolve(each))))
+      warn(`${displayPath(resolve(file))} lists no test. Write one name on each line.`);
+    const matched = matches(listed);
+    const included = new Map(matched.filter(([test, pattern]) => !test.manual || names(pattern, test)));
     const unmet = new Set(ids);
     for (const test of ids.size > 0 ? tests : []) {
       const around = test.manual ? [] : test.suites.map((_, depth) => test.suites.slice(0, depth + 1).join('/'));
@@ -113,6 +112,17 @@ export class StandardSelector implements Selector {
       if (reason !== '') explain(test, reason);
       return out === undefined;
     });
+    // A test that --exclude or --from leaves out was named for that.
+    const running = broughtAlong(matched.length > 0 ? kept : [], matched.length > 0 ? tests : []);
+    const settled = new Set(
+      matched.flatMap(([{ id }, pattern]) => (running.has(id) || excluded.has(id) ? pattern : [])),
+    );
+    for (const [test, pattern] of matched) {
+      const out = settled.has(pattern) ? undefined : whyOut(test, first);
+      if (out === undefined) continue;
+      warn(`"${pattern.text}" selects nothing. It matches "${test.id}", but ${out}.`, pattern.at);
+      settled.add(pattern);
+    }
     if (shard) {
       const shards = shardsOf(kept, tests, shard.parts);
       kept = kept.filter((test) => {

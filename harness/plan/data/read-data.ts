@@ -13,7 +13,7 @@ import { iconv } from '../../xml/libraries.ts';
 import { type Attributes, wordType } from '../attributes.ts';
 import { type Row, spread } from '../flow.ts';
 import { placeOf } from '../generators.ts';
-import { collect, open, pathIn, type Scope, splitRef } from '../scope.ts';
+import { collect, open, pathIn, type Scope, splitRef, warnOfNoTests } from '../scope.ts';
 import type { PlanNode } from '../tree.ts';
 import { knownText, looseName } from '../value.ts';
 import { numberReader } from './numbers.ts';
@@ -72,7 +72,7 @@ async function tableOf(attributes: Attributes, source: 'file' | 'ref', scope: Sc
   if (source === 'ref' || isSourceFile(path)) {
     const table = await exported(pathIn(attributes, path, scope), name, attributes.element, scope);
     const message = `${written} gave no rows, so nothing in this <data> runs.`;
-    if (table.length === 0) scope.reading.problems.push({ message, at: attributes.at(source), warning: true });
+    if (table.length === 0) warnOfNoTests(scope, message, attributes.at(source));
     return table;
   }
   const file = pathIn(attributes, written, scope);
@@ -103,14 +103,13 @@ export async function readData(element: XmlElement, scope: Scope): Promise<PlanN
     scope.reading.problems.push({ message, at: last.at, warning: true });
   }
   const asNumber = numberReader(table, decimal);
-  const rows = table.map(
-    (cells): Row =>
-      cells.map(({ heading, text: written, at: place, quoted }) => {
-        const { certain, ...reading } = asNumber(heading, written);
-        const at: CellPosition = { ...place, cell: { written, dates, ...reading } };
-        const text = certain && (!quoted || decimal) ? (reading.number ?? written) : written;
-        return [heading, { parts: [text], at, ofData: true }];
-      }),
-  );
-  return spread(element, scope, rows);
+  const row = (index: number): Row =>
+    (table[index] ?? []).map(({ heading, text: written, at: place, quoted }) => {
+      const { certain, ...reading } = asNumber(heading, written);
+      const at: CellPosition = { ...place, cell: { written, dates, ...reading } };
+      const text = certain && (!quoted || decimal) ? (reading.number ?? written) : written;
+      return [heading, { parts: [text], at, ofData: true }];
+    });
+  const variables = new Set(table.flatMap((cells) => cells.map(({ heading }) => heading)));
+  return spread(element, scope, { count: table.length, variables, row });
 }

@@ -73,6 +73,10 @@ export const branch: StepKind = {
     }
     if (others.length > 1)
       check.problems.push({ message: 'This <if> has more than one <else>. Remove one.', at: element.at });
+    if (element.children.length === 0) {
+      const message = 'This <if> is empty, and checks nothing. Put steps in it, or use <check> with <expect>.';
+      check.problems.push({ message, at: element.at, warning: true });
+    }
     await check.steps(own, { ruledOut: taken === false });
     for (const other of others) {
       check.problems.push(...mistakesOf(other, otherwise.rule));

@@ -2,7 +2,8 @@
 
 import type { Call, Checked } from '../../model/worker-protocol.ts';
 import { attributeOf, sameName, type XmlElement } from '../../model/xml-element.ts';
-import { mistakesOf } from '../../plan/grammar.ts';
+import { ALL_RULED_OUT } from '../../plan/condition.ts';
+import { mistakesOf, spelling } from '../../plan/grammar.ts';
 import { messageOf, type Position, type Problem, problemsOf, suggest } from '../../problems.ts';
 import { parseTemplate, resolveVariable, type Variable } from '../../values/expand.ts';
 import type { Lab } from '../objects.ts';
@@ -55,6 +56,8 @@ interface Findings {
   readonly saves: Set<string>;
   readonly reads: Set<string>;
   readonly awaits: Placed[];
+  /** The steps that decide the test's result. */
+  readonly checks: { readonly at: Position; readonly ruledOut?: boolean }[];
 }
 
 interface Nesting extends Omit<CheckedWithin, 'variable'> {
@@ -146,6 +149,11 @@ async function checkAll(elements: readonly XmlElement[], findings: Findings, nes
     else findings.problems.push({ message: `<${name}> is no step.${suggest(name, Object.keys(STEP_KINDS))}`, at });
     for (const variable of variablesOf(element, kind?.rule.children === 'any'))
       noteVariable(variable, findings, nesting);
+    const { ruledOut } = nesting;
+    const judges =
+      spelling(name, ['measure', 'ask']) || element.children.some((child) => sameName(child.name, 'expect'));
+    // A method may check what it likes, and a test that skips itself does not pass.
+    if (judges || (!ruledOut && spelling(name, ['call', 'skip']))) findings.checks.push({ at, ruledOut });
     await kind?.check(element, check);
   }
 }
@@ -165,8 +173,11 @@ export async function checkSteps(
     saves: new Set(),
     reads: new Set(),
     awaits: [],
+    checks: [],
   };
   await checkAll(steps, findings, { variables: new Map() });
-  const { demands, problems, reads, saves, awaits } = findings;
+  const { demands, problems, reads, saves, awaits, checks } = findings;
+  if (checks[0] && checks.every(({ ruledOut }) => ruledOut))
+    problems.push({ message: ALL_RULED_OUT, at: checks[0].at, warning: true });
   return { demands, problems, reads: [...reads], saves: [...saves], awaits };
 }

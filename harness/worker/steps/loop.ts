@@ -3,13 +3,15 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { attributeOf, type XmlElement } from '../../model/xml-element.ts';
 import { countType, durationType, listType, wordType } from '../../plan/attributes.ts';
-import { doubtOfList, withRanges } from '../../plan/lists.ts';
-import { InputError } from '../../problems.ts';
+import { spelling } from '../../plan/grammar.ts';
+import { doubtOfList, doubtOfRanges, withRanges } from '../../plan/lists.ts';
+import { MOST_NODES } from '../../plan/size.ts';
+import { formatPosition, InputError } from '../../problems.ts';
 import { addSecret, isSecretName } from '../../secrets/secrets.ts';
 import { pollClock } from '../../testing/call-interceptor.ts';
 import { report } from '../../testing/report.ts';
 import { needsSteps } from './grouping.ts';
-import type { StepKind } from './step-kind.ts';
+import type { StepCheck, StepKind } from './step-kind.ts';
 
 const KINDS = ['list', 'count', 'duration', 'duration+count'];
 /** No bench has more objects than this to go through. */
@@ -25,6 +27,28 @@ function choosesObjects({ children }: XmlElement, variable: string): boolean {
     (child) => attributeOf(child, 'on')?.value.includes(`\${${variable}}`) || choosesObjects(child, variable),
   );
 }
+
+/** Each object that a round will use must be known, so that tests can take turns on it. Undefined if one check serves all rounds. */
+function itemsToCheck(element: XmlElement, check: StepCheck): string[] | undefined {
+  const name = check.typed(element, 'var', wordType);
+  if (!name || !choosesObjects(element, name)) return undefined;
+  const [list, count] = [check.typed(element, 'list', listType), check.typed(element, 'count', countType)];
+  const refuseMany = (length: number): void => {
+    if (length > MOST_OBJECTS)
+      throw new InputError('This range has more items than a bench has objects. Shorten it.', element.at);
+  };
+  if (list) return [...withRanges(list, refuseMany)];
+  return count === undefined || count > MOST_OBJECTS ? undefined : [...numbers(count)];
+}
+
+/** How often the innermost of these steps would be checked. */
+function roundsToCheck(element: XmlElement, check: StepCheck): number {
+  const own = spelling(element.name, ['loop']) ? (itemsToCheck(element, check)?.length ?? 1) : 1;
+  return own * element.children.reduce((most, child) => Math.max(most, roundsToCheck(child, check)), 1);
+}
+
+/** Any other step can fail, so leaving it out can turn a failure into a pass. */
+const onlyWaits = ({ children }: XmlElement): boolean => children.every(({ name }) => spelling(name, ['wait']));
 
 export const loop: StepKind = {
   rule: { attributes: ['var', 'list', 'count', 'duration'], children: 'any' },
@@ -43,23 +67,23 @@ export const loop: StepKind = {
     const list = check.typed(element, 'list', listType);
     const doubt = list && doubtOfList(list);
     if (doubt) check.problems.push({ message: doubt, at, warning: true });
+    // One that a variable empties is reported when it runs, since a test may set that variable first.
+    const fixed = !attributeOf(element, list ? 'list' : 'count')?.value.includes('${');
+    if (fixed && (list?.length ?? count) === 0 && !onlyWaits(element))
+      check.problems.push({ message: 'This <loop> has no rounds, so its steps do not run.', at, warning: true });
     if (!name) return check.steps(children);
-    const refuseMany = (length: number): void => {
-      if (length > MOST_OBJECTS)
-        throw new InputError('This range has more items than a bench has objects. Shorten it.', at);
-    };
-    // Each object that a round will use must be known, so that tests can take turns on it.
-    const items = choosesObjects(element, name)
-      ? ((list && withRanges(list, refuseMany)) ??
-        (count === undefined || count > MOST_OBJECTS ? undefined : numbers(count)))
-      : undefined;
-    for (const item of items ?? [undefined]) await check.steps(children, { variable: [name, item] });
+    if (roundsToCheck(element, check) > MOST_NODES)
+      throw new InputError('These loops have more rounds than a bench has objects. Shorten their lists.', at);
+    for (const item of itemsToCheck(element, check) ?? [undefined])
+      await check.steps(children, { variable: [name, item] });
   },
 
   async run(element, run) {
     const name = run.typed(element, 'var', wordType);
     const list = run.typed(element, 'list', listType);
     if (name && isSecretName(name)) list?.forEach(addSecret);
+    const doubt = list && doubtOfRanges(list);
+    if (doubt) report.warn(doubt);
     const items =
       (list && withRanges(list)) ??
       numbers(
@@ -76,7 +100,8 @@ export const loop: StepKind = {
       await nextTurn();
     }
     if (rounds > 0) return;
-    if (list) report.warn('The list of a <loop> is empty, so its steps did not run.');
-    else report.info('A loop had no round.');
+    const said = `The <loop> at ${formatPosition(element.at)} has ${list ? 'an empty list' : 'a count of 0'}, so its steps did not run.`;
+    if (onlyWaits(element)) report.info(said);
+    else report.warn(said);
   },
 };
