@@ -9,7 +9,7 @@ const LABEL = /^(name|id|no|title|description|comments?|notes?)$/;
 function wordsOf(name: string): string[] {
   return (
     name
-      .normalize()
+      .normalize('NFKC')
       .replace(/(?<=\S)\s*(\(.*?\)|\[.*?\])/g, ' ')
       .replace(/(?<=\p{Ll})(?=\p{Lu})|(?<=\p{L})(?=\d)/gu, ' ')
       .toLowerCase()
