@@ -57,10 +57,6 @@ export function openTarget(written: string, from?: Position): Target {
   return root && !sameName(root.name, 'test') ? { path, plan: mustBePlan(root) } : { path, test };
 }
 
-/** A child that is misspelt is reported as that. */
-const isEmpty = ({ children }: XmlElement): boolean =>
-  children.every((child) => !spelling(child.name, MEMBERS) && (isKnown(child) || sameName(child.name, 'axis')));
-
 /** A `<suite>`, or a `<plan>`. An included plan is a suite of the name that `rename` gives. */
 async function readGroup(
   element: XmlElement,
@@ -72,7 +68,8 @@ async function readGroup(
   const attributes = open(element, kind, own);
   const name = kind === 'suite' ? attributes.label('name') : rename;
   if (name === '') attributes.complain('A suite needs a name. Fill in name="…".', 'name');
-  if (name && isEmpty(element)) warnOfNoTests(own, `"${name}" holds no test. Add a <test> or a <find>.`, element.at);
+  if (name && element.children.length === 0)
+    warnOfNoTests(own, `"${name}" holds no test. Add a <test> or a <find>.`, element.at);
   return repeated(attributes, own, async (around) => {
     const settings = settingsOf(attributes, around, around.settings);
     const inner = { ...around, settings };
@@ -143,6 +140,10 @@ const READERS: Readonly<Record<string, Reader>> = {
 };
 
 const isKnown = ({ name }: XmlElement): boolean => spelling(name, RULES.plan?.children as string[]) !== undefined;
+
+/** A child that is misspelt is reported as that. */
+const isEmpty = ({ children }: XmlElement): boolean =>
+  children.every((child) => !spelling(child.name, MEMBERS) && (isKnown(child) || sameName(child.name, 'axis')));
 
 async function readMembers(elements: readonly XmlElement[], scope: Scope): Promise<PlanNode[]> {
   const nodes: PlanNode[] = [];
