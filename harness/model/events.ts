@@ -24,6 +24,8 @@ export interface Failure {
   readonly code?: string;
   /** The path of the system object at fault. */
   readonly object?: string;
+  /** The id of the failed set-up or `<before>` that blocks the test. Then the lab is not at fault. */
+  readonly blockedBy?: string;
   readonly expected?: string;
   readonly actual?: string;
   /** Text in fixed columns, to show below the message: a diff, or output with a place marked. */
@@ -303,6 +305,8 @@ export type EventBody =
       readonly message?: string;
       /** @internal */
       readonly unmet?: UnmetNeed;
+      /** As in `Failure`. */
+      readonly blockedBy?: string;
     }
   /**
    * A run property. A `summary` one, such as the firmware version, is shown at the top of the report and kept in history.

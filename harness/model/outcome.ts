@@ -53,11 +53,24 @@ export function benchLostFailure(message: string): Failure {
   return Object.assign({ status: 'interrupted', message } as const, { [BENCH_LOST]: true });
 }
 
+/** The `code` of an interruption by a full disk. It is the lab's fault in every phase. */
+const DISK_FULL = 'DISK_FULL';
+
+export function interruptedByFullDisk(cause: string): Failure {
+  return {
+    status: 'interrupted',
+    code: DISK_FULL,
+    message: `The disk is full (${cause}). Free some space, then finish the run with --resume.`,
+  };
+}
+
 /** A clean-up that goes wrong is an `error`, whatever it threw. */
+export function cleanUpFailure(failure: Failure): Failure {
+  return BENCH_LOST in failure || failure.code === DISK_FULL ? failure : { ...failure, status: 'error' };
+}
+
 export function asCleanUp(outcome: Outcome): Outcome {
-  const failures = failuresOf(outcome).map(
-    (failure): Failure => (BENCH_LOST in failure ? failure : { ...failure, status: 'error' }),
-  );
+  const failures = failuresOf(outcome).map(cleanUpFailure);
   if (failures.length > 0) return outcomeOfFailures(failures);
   return outcome.status === 'warning' ? outcome : PASSED;
 }
@@ -79,7 +92,13 @@ export function skippedFor(unmet: UnmetNeed): Outcome {
   return { status: 'skipped', message: `It depends on "${unmet.name}", which did not pass: ${unmet.status}.`, unmet };
 }
 
-/** A plan can expect or excuse only failures of the device, and no failed clean-up after them. */
+/** Whether the link failed, so that nobody knows what the device would have answered. */
+export function isUnanswered({ code }: Failure): boolean {
+  return code === 'CONNECT' || code === 'DISCONNECTED' || code === 'TIMEOUT' || code === 'OVERFLOW';
+}
+
+/** A plan can expect or excuse only failures of the device in the test, and nothing that went wrong after it. */
 export function isExcusable(outcome: Outcome): boolean {
-  return outcome.status === 'failed' && failuresOf(outcome).every(({ status }) => status === 'failed');
+  const excusable = ({ status, phase }: Failure): boolean => status === 'failed' && !phase?.startsWith('afterEach');
+  return outcome.status === 'failed' && failuresOf(outcome).every(excusable);
 }

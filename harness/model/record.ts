@@ -23,6 +23,8 @@ export interface TestResult extends PlannedTest {
   message?: string;
   /** @internal */
   unmet?: UnmetNeed;
+  /** The id of the failed set-up or `<before>` that blocked it. */
+  blockedBy?: string;
   /** Of all its attempts. */
   durationMs: number;
   attempts: readonly AttemptResult[];
@@ -31,6 +33,13 @@ export interface TestResult extends PlannedTest {
   annotations?: (Annotation & { readonly time: number })[];
   /** The run's own result, if `status` and `message` come from a reclassification. */
   original?: { readonly status: Status; readonly message?: string };
+}
+
+/** Whether a result is final. A resume runs the others. */
+export function isSettled(result: TestResult | undefined): boolean {
+  if (!result?.ended || result.status === 'interrupted' || result.status === 'not-run') return false;
+  // What it depends on may pass this time, or be skipped no longer.
+  return !['interrupted', 'not-run', 'skipped'].includes(result.unmet?.status ?? '');
 }
 
 type EventOf<Type extends RunEvent['type']> = Extract<RunEvent, { type: Type }>;
@@ -170,6 +179,7 @@ function addToTest(test: TestResult, event: RunEvent): void {
       test.ended = false;
       if (test.message !== undefined) test.message = undefined;
       if (test.unmet) test.unmet = undefined;
+      if (test.blockedBy) test.blockedBy = undefined;
       if (test.original) test.original = undefined;
       if (test.measurements) test.measurements = undefined;
       if (event.params) test.params = event.params;
@@ -191,6 +201,7 @@ function addToTest(test: TestResult, event: RunEvent): void {
       test.status = event.status;
       test.message = event.message;
       if (test.unmet || event.unmet) test.unmet = event.unmet;
+      if (test.blockedBy || event.blockedBy) test.blockedBy = event.blockedBy;
       test.ended = true;
       if (test.original) test.original = undefined;
       break;
@@ -201,6 +212,7 @@ function addToTest(test: TestResult, event: RunEvent): void {
       test.original ??= { status: test.status, message: test.message };
       test.status = status;
       test.unmet = undefined;
+      test.blockedBy = undefined;
       test.message = `Reclassified from ${test.original.status} by ${by}: ${text}`;
       test.ended = true;
       break;

@@ -12,6 +12,8 @@ export interface TestSummary {
   readonly bench?: string;
   /** A failure, if any repetition had one. */
   readonly status: Status;
+  /** The id of the failed set-up or `<before>` that blocked it. */
+  readonly blockedBy?: string;
   /** It both passed and failed within this run. */
   readonly mixed?: boolean;
   /** The mean, where one was taken several times. */
@@ -72,6 +74,7 @@ function summarizeTest(results: readonly [TestResult, ...TestResult[]]): TestSum
     id: first.id,
     bench: first.bench,
     status: (failed ?? passed ?? first).status,
+    blockedBy: (failed ?? passed ?? first).blockedBy,
     mixed: passed && stumbled ? true : undefined,
     measurements: meansOf(results),
   };

@@ -22,7 +22,7 @@ const WEIGHT: Readonly<Record<Status, number>> = {
 
 export interface MergedResult {
   planned: PlannedTest;
-  holds: Pick<TestResult, 'status' | 'message' | 'unmet'>;
+  holds: Pick<TestResult, 'status' | 'message' | 'unmet' | 'blockedBy'>;
   attempts: number;
   /** Of a fixture, hook or monitor that failed: the ids of the tests that have yet to run again without that. */
   pending?: Set<string>;
@@ -37,8 +37,19 @@ export interface Place {
 }
 
 function plannedOf(result: TestResult): PlannedTest {
-  const { status, ended, message, unmet, durationMs, attempts, measurements, annotations, original, ...planned } =
-    result;
+  const {
+    status,
+    ended,
+    message,
+    unmet,
+    blockedBy,
+    durationMs,
+    attempts,
+    measurements,
+    annotations,
+    original,
+    ...planned
+  } = result;
   return planned;
 }
 

@@ -123,6 +123,8 @@ async function writeMerged(runs: readonly StoredRun[], folder: string, journal: 
       const event = OWN.has(stored.type) ? undefined : renumbered(stored, places, stepsBefore);
       if (event?.type === 'step-start' && event.test === undefined) lastStep = Math.max(lastStep, event.step);
       if (event?.type === 'suite') await put({ ...event, id: results.idOf(record, event.id) }, event.time);
+      else if (event?.type === 'test-end' && event.blockedBy !== undefined)
+        await put({ ...event, blockedBy: results.idOf(record, event.blockedBy) }, event.time);
       else if (event?.type === 'attachment') {
         const file = await carry(event.file, from, folder);
         const message = `The attachment "${event.name}" is missing from the run ${record.start.id}.`;
@@ -138,10 +140,10 @@ async function writeMerged(runs: readonly StoredRun[], folder: string, journal: 
 
   for (const {
     planned,
-    holds: { status, message, unmet },
+    holds: { status, message, unmet, blockedBy },
   } of results.all) {
     if (merged.test(planned.key)?.status !== status)
-      await put({ type: 'test-end', test: planned.key, status, message, unmet });
+      await put({ type: 'test-end', test: planned.key, status, message, unmet, blockedBy });
   }
   const history = mergedHistory(records, merged, (record, id) => results.idOf(record, id));
   if (history) await put({ type: 'history', ...history });

@@ -22,10 +22,10 @@ export function testsBehind(nonTest: TestResult, tests: readonly TestResult[]): 
 }
 
 /** Undefined if nothing went wrong. `anyBench` where the tests need not meet the bench that they failed on. */
-export function rerunOf({ record, properties }: ResumeState, anyBench: boolean): Rerun | undefined {
+export function rerunOf({ record, properties, provisional }: ResumeState, anyBench: boolean): Rerun | undefined {
   const results = record.tests().filter(({ caseOf }) => caseOf === undefined);
   const tests = results.filter(({ role }) => !role);
-  const wrong = results.filter((each) => wentWrong(each, record));
+  const wrong = results.filter((each) => wentWrong(each, record) || provisional.has(each.key));
   const again = new Set(wrong.flatMap((each) => (each.role ? testsBehind(each, tests) : [each])));
   if (again.size === 0) return undefined;
   const benchOf = ({ bench }: { readonly bench?: string }): string | undefined => (anyBench ? undefined : bench);

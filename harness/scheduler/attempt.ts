@@ -6,9 +6,9 @@ import {
   combine,
   failuresOf,
   isExcusable,
+  isUnanswered,
   type Outcome,
   outcomeOfFailures,
-  PASSED,
 } from '../model/outcome.ts';
 import { isFailure, isPass } from '../model/status.ts';
 import type { Runnable, TestNode } from '../plan/tree.ts';
@@ -37,8 +37,16 @@ export interface Attempted {
   readonly again: boolean;
 }
 
-/** Inverts the outcome of a negative test. A lab fault is not inverted. */
+/** Inverts the outcome of a negative test. Only a failed check or a device's refusal is the failure that it expects. */
 function invert(outcome: Outcome): Outcome {
+  const unanswered = failuresOf(outcome).find((failure) => failure.status === 'failed' && isUnanswered(failure));
+  if (unanswered) {
+    const message = `${unanswered.message}\nA negative test passes by a failed check or a refusal. To expect this error, use expectError="${unanswered.code}".`;
+    return outcomeOfFailures([
+      { ...unanswered, message },
+      ...failuresOf(outcome).filter(({ status }) => status !== 'failed'),
+    ]);
+  }
   if (isExcusable(outcome)) return { status: 'passed', message: `It failed, as it should: ${outcome.message}` };
   if (outcome.status === 'failed')
     return outcomeOfFailures(failuresOf(outcome).filter(({ status }) => status !== 'failed'));
@@ -94,13 +102,11 @@ class Attempt {
         const body = await this.#body().catch(outcomeOfMistake);
         outcome = outcome.status === 'passed' ? body : combine(outcome, body);
       }
-      // If the bench is unreachable, a failed clean-up is not the test's fault.
       for (const hook of context.afterEach) {
         const after = await this.#hook(hook, 'afterEach');
-        outcome = combine(
-          outcome,
-          outcome.status === 'blocked' && after.status === 'blocked' ? PASSED : asCleanUp(after),
-        );
+        if (isFailure(after.status)) fixtures.invalidate(this.#attemptLog);
+        const addsNothing = after.status === 'skipped' || (after.status === 'blocked' && outcome.status === 'blocked');
+        if (!addsNothing) outcome = combine(outcome, after);
       }
     }
     const failed = entered && (isFailure(outcome.status) || outcome.status === 'interrupted');

@@ -1,21 +1,19 @@
 // The state and services that the parts of the scheduler share while a plan runs on one bench.
 
 import type { BenchRequirements } from '../model/bench-requirements.ts';
-import type { Failure, PlannedTest } from '../model/events.ts';
+import type { Failure } from '../model/events.ts';
 import type { Question } from '../model/operator.ts';
 import { heldText, type Outcome, outcomeOfFailures } from '../model/outcome.ts';
-import type { TestResult } from '../model/record.ts';
 import { type CheckedCall, NEEDS_NOTHING } from '../model/worker-protocol.ts';
 import { DEFAULT_SETTINGS } from '../plan/settings.ts';
 import { type Runnable, testsOf } from '../plan/tree.ts';
 import type { Lookup } from '../plan/value.ts';
 import type { EventBus } from '../results/event-bus/event-bus.ts';
-import { isSettled } from '../results/resume-state.ts';
-import { addSecret, isSecretName, mask } from '../secrets/secrets.ts';
+import { addSecret, isSecretName } from '../secrets/secrets.ts';
 import type { SutFile } from '../sut/sut-file.ts';
-import type { Place } from './attempt-log.ts';
 import { BlockedSetters } from './blocked-setters.ts';
 import type { FixtureLevel } from './fixtures/fixture-chain.ts';
+import { NonTestResults } from './non-test-results.ts';
 import type { PreparedBench } from './prepared-bench.ts';
 import type { Recording } from './recording.ts';
 import { DownObjects } from './recovery/down-objects.ts';
@@ -45,10 +43,10 @@ export class BenchContext {
   /** The fixtures that are up on the bench, and that no worker has taken over. */
   readonly activeFixtures: FixtureLevel[];
   readonly setters = new BlockedSetters((runnable) => this.checked(runnable));
+  readonly nonTests: NonTestResults;
   readonly restored: RestoredProperties;
   readonly recording: Recording | undefined;
   readonly #checked: ReadonlyMap<Runnable, CheckedCall>;
-  readonly #nonTests = new Map<string, number>();
   readonly #lateFailures = new Set<string>();
 
   constructor(run: RunContext, bench: PreparedBench) {
@@ -76,6 +74,7 @@ export class BenchContext {
     };
     this.workers.announce({ type: 'folder', folder: run.folder });
     run.control.onPause((paused) => this.workers.announce({ type: 'pause', paused }));
+    this.nonTests = new NonTestResults(run, bench.name);
     this.restored = new RestoredProperties(run, bench);
     this.recording = run.recordingFor?.(run, bench);
   }
@@ -110,39 +109,6 @@ export class BenchContext {
 
   notice(level: 'info' | 'warn' | 'error', message: string): void {
     noticeOn(this.run, this.name, level, message);
-  }
-
-  /** A result that is no test's: a fixture's, a hook's or a monitor's. */
-  nonTestResultOf(
-    own: Pick<PlannedTest, 'role' | 'name' | 'source' | 'params' | 'objects'>,
-    { order, suites }: Place,
-  ): Omit<PlannedTest, 'key'> {
-    const id = [...suites, own.name].join('/');
-    let count = (this.#nonTests.get(mask(id)) ?? 0) + 1;
-    while (isSettled(this.run.tracker.known({ id, role: own.role, bench: this.name, repetition: count }))) count++;
-    this.#nonTests.set(mask(id), count);
-    return { ...own, id, order, suites, bench: this.name, repetition: count > 1 ? count : undefined };
-  }
-
-  nonTestResult(
-    own: Parameters<BenchContext['nonTestResultOf']>[0],
-    place: Place,
-    outcome: Outcome,
-    startTime: number,
-  ): void {
-    const { tracker } = this.run;
-    const id = [...place.suites, own.name].join('/');
-    const known = (repetition: number): TestResult | undefined =>
-      tracker.known({ id, role: own.role, bench: this.name, repetition });
-    let count = 0;
-    while (!this.#nonTests.has(mask(id)) && known(count + 1)) count++;
-    const last = known(count);
-    // After a resume it has failed in the same way as before the interruption.
-    if (last && tracker.isKept(last.key) && last.message === mask(outcome.message ?? '')) {
-      this.#nonTests.set(mask(id), count);
-      return;
-    }
-    tracker.nonTestResult(this.nonTestResultOf(own, place), outcome, startTime);
   }
 
   /** Waits for the person at the bench, in the cases where no worker does. */
@@ -186,8 +152,8 @@ export class BenchContext {
     // No test caused it, but the run must not pass.
     const status = failure.status === 'interrupted' ? 'failed' : failure.status;
     const place = { order: Number.MAX_SAFE_INTEGER, suites: [] };
-    this.nonTestResult(
-      { role: 'monitor', name: `${object ?? 'code'} outside any test` },
+    this.nonTests.report(
+      { role: 'monitor', name: `${object ?? 'code'} outside any test`, occasion: message },
       place,
       outcomeOfFailures([{ ...failure, status }]),
       Date.now(),

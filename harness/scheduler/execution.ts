@@ -1,15 +1,17 @@
 // Runs a test's body through the exec-units, and enforces its timeout.
 
+import { existsSync, statfsSync } from 'node:fs';
 import type { Failure } from '../model/events.ts';
-import { failuresOf, type Outcome, outcomeOfFailures } from '../model/outcome.ts';
+import { failuresOf, interruptedByFullDisk, type Outcome, outcomeOfFailures } from '../model/outcome.ts';
 import type { ExecContext, Job } from '../model/slots.ts';
-import { isPass, STATUSES } from '../model/status.ts';
+import { isFailure, isPass, STATUSES } from '../model/status.ts';
 import type { Call } from '../model/worker-protocol.ts';
 import type { TestNode } from '../plan/tree.ts';
-import { InputError, messageOf } from '../problems.ts';
+import { displayPath, InputError, messageOf } from '../problems.ts';
 import { storeAttachment } from '../testing/attach.ts';
 import { Clock } from '../testing/clock.ts';
 import { VerdictError } from '../testing/errors.ts';
+import { fullDiskFailure } from '../testing/failure.ts';
 import { formatDuration } from '../values/duration.ts';
 import type { AttemptLog } from './attempt-log.ts';
 import type { BenchContext } from './bench-context.ts';
@@ -40,6 +42,18 @@ function expecting(expected: string, outcome: Outcome): Outcome {
     status === 'failed' && `${message}\n${detail}`.includes(expected);
   const met = outcome.status === 'failed' && failuresOf(outcome).every(tells);
   return met ? { status: 'passed', message: `It failed, as it should: ${outcome.message}` } : outcome;
+}
+
+/** Less free space than this counts as none. */
+const LEAST_FREE_BYTES = 16_384;
+
+/** Another program does not say that it failed for a full disk, so its failure counts only while there is room. */
+function unlessDiskFull(outcome: Outcome, folder: string): Outcome {
+  if (!isFailure(outcome.status)) return outcome;
+  const { bavail, bsize, blocks } = existsSync(folder) ? statfsSync(folder) : { bavail: 0, bsize: 0, blocks: 0 };
+  // Some network file systems report no sizes at all.
+  if (blocks === 0 || bavail * bsize >= LEAST_FREE_BYTES) return outcome;
+  return outcomeOfFailures([interruptedByFullDisk(`no space is left in ${displayPath(folder)}`)]);
 }
 
 async function runOnBench(
@@ -148,7 +162,10 @@ async function runExecUnits(execution: Execution): Promise<Outcome> {
       if (error instanceof VerdictError) return outcomeOfFailures([error.failure]);
       if (error instanceof InputError) return outcomeOfMistake(error);
       return outcomeOfFailures([
-        { status: 'error', message: `The exec-unit ${unit.constructor.name} failed: ${messageOf(error)}` },
+        fullDiskFailure(error) ?? {
+          status: 'error',
+          message: `The exec-unit ${unit.constructor.name} failed: ${messageOf(error)}`,
+        },
       ]);
     }
   };
@@ -160,7 +177,7 @@ async function runExecUnits(execution: Execution): Promise<Outcome> {
   clock.stop();
   clearTimeout(windDown);
   signal.removeEventListener('abort', stop);
-  const own = cut || !outcome ? outcomeOfFailures(cut ? [cut] : []) : outcome;
+  const own = cut || !outcome ? outcomeOfFailures(cut ? [cut] : []) : unlessDiskFull(outcome, folder);
   // An earlier attempt may have left cases behind, even where this one has reported none.
   const final = made || job.attempt > 1 ? services().conclude(own) : own;
   entrySink.close(final.status);

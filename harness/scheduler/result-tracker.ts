@@ -1,18 +1,13 @@
 // Tracks a run's planned results, and publishes their attempts and final statuses.
 
 import type { Failure, PlannedTest } from '../model/events.ts';
-import {
-  combine,
-  failureBeforeInterruption,
-  type Outcome,
-  outcomeOfFailures,
-  passedAfterInterruption,
-} from '../model/outcome.ts';
+import { combine, type Outcome, outcomeOfFailures } from '../model/outcome.ts';
 import type { TestResult } from '../model/record.ts';
-import { isPass } from '../model/status.ts';
+import { isSettled } from '../model/record.ts';
+import { isFailure, isPass } from '../model/status.ts';
 import type { EventBus } from '../results/event-bus/event-bus.ts';
 import { plannedEvents } from '../results/event-bus/planned.ts';
-import { isSettled } from '../results/resume-state.ts';
+import type { ProvisionalResult } from '../results/provisional-results.ts';
 import { mask } from '../secrets/secrets.ts';
 
 type Identity = Pick<PlannedTest, 'id' | 'bench' | 'role' | 'repetition'>;
@@ -28,8 +23,10 @@ export class ResultTracker {
   /** The others, until they are planned again. */
   readonly #unclaimed = new Set<number>();
   readonly #spread: boolean;
-  /** Results that had passed, and must run again anyway. */
+  /** Results that had ended, and must run again anyway. */
   readonly #reopened = new Set<number>();
+  /** What those of them that waited for a tear-down had ended as. */
+  readonly #provisional = new Map<number, ProvisionalResult>();
   #lastKey: number;
 
   /**
@@ -55,10 +52,19 @@ export class ResultTracker {
     }
   }
 
-  /** Makes a kept result run again, because what it did to its bench is needed on another. */
-  reopen(key: number): void {
+  /**
+   * Makes a kept result run again: what it did to its bench is needed on another, or it is `provisional`. A provisional
+   * result can get worse, and never better.
+   */
+  reopen(key: number, provisional?: ProvisionalResult): void {
     this.#kept.delete(key);
     this.#reopened.add(key);
+    if (provisional) this.#provisional.set(key, provisional);
+  }
+
+  /** Whether it runs again only so that its fixtures are torn down after it, and no attempt can change its result. */
+  isDecided(key: number): boolean {
+    return this.#provisional.get(key)?.passed === false;
   }
 
   isReopened(key: number): boolean {
@@ -143,16 +149,14 @@ export class ResultTracker {
   }
 
   end(key: number, given: Outcome): void {
-    const attempts = this.result(key)?.attempts ?? [];
-    const earlierFailure =
-      given.status === 'passed' && attempts.length > 1
-        ? attempts.map(failureBeforeInterruption).find(Boolean)
-        : undefined;
-    const outcome = earlierFailure === undefined ? given : passedAfterInterruption(earlierFailure);
-    const { message } = outcome;
+    const earlier = this.#provisional.get(key);
+    this.#provisional.delete(key);
+    const outcome = earlier && (!earlier.passed || given.status === 'passed') ? earlier.outcome : given;
+    const { message, unmet, failures } = outcome;
     // A test that had an attempt did run, even if it gets no other.
-    const status = outcome.status === 'not-run' && attempts.length > 0 ? 'interrupted' : outcome.status;
-    this.#bus.publish({ type: 'test-end', test: key, status, message, unmet: given.unmet });
+    const status = outcome.status === 'not-run' && this.result(key)?.attempts.length ? 'interrupted' : outcome.status;
+    const blockedBy = status === 'blocked' ? failures?.[0]?.blockedBy : undefined;
+    this.#bus.publish({ type: 'test-end', test: key, status, message, unmet, blockedBy });
   }
 
   /**
@@ -177,8 +181,10 @@ export class ResultTracker {
     if (passed) this.end(key, amended);
   }
 
-  /** A result for a fixture or a hook, which has none unless it goes wrong. */
+  /** A result for a fixture or a hook, which has none unless it goes wrong. A failure from before a resume stands. */
   nonTestResult(test: Omit<PlannedTest, 'key'>, outcome: Outcome, startTime: number): void {
+    const known = this.known(test);
+    if (known?.ended && (isFailure(known.status) || known.status === outcome.status)) return;
     for (const { key } of this.plan([test])) {
       this.endAttempt(key, this.begin(key, undefined, startTime), outcome, Date.now() - startTime);
       this.end(key, outcome);

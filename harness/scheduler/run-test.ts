@@ -1,7 +1,14 @@
 // One test from its place in the queue to its result: what keeps it from starting, and its retries.
 
 import type { PlannedTest } from '../model/events.ts';
-import { combine, type Outcome, skippedFor } from '../model/outcome.ts';
+import {
+  combine,
+  failureBeforeInterruption,
+  type Outcome,
+  passedAfterInterruption,
+  skippedFor,
+} from '../model/outcome.ts';
+import type { TestResult } from '../model/record.ts';
 import { isFailure, isPass } from '../model/status.ts';
 import type { Checked } from '../model/worker-protocol.ts';
 import { ancestorsOf, type TestNode } from '../plan/tree.ts';
@@ -81,6 +88,16 @@ function lateParams(benchRun: BenchRun, { test, planned, context }: QueuedTest):
   return late.length === 0 ? undefined : { ...planned.params, ...Object.fromEntries(late) };
 }
 
+/** Makes a pass a warning, if an interrupted attempt had a failure that the test's retries do not allow. */
+function withEarlierFailure(outcome: Outcome, test: TestNode, result: TestResult | undefined): Outcome {
+  if (outcome.status !== 'passed' || test.negative || !result || result.attempts.length < 2) return outcome;
+  const interrupted = result.attempts.flatMap((each) => failureBeforeInterruption(each) ?? []);
+  const failures = interrupted.length + result.attempts.filter(({ status }) => isFailure(status)).length;
+  return interrupted[0] !== undefined && failures > test.settings.retries
+    ? passedAfterInterruption(interrupted[0])
+    : outcome;
+}
+
 /** Joins the queue before the first await, so that the next test to start sees it. `made` is its attempt in a batch. */
 export async function runTest(
   benchRun: BenchRun,
@@ -100,10 +117,12 @@ export async function runTest(
   const before = made ? [] : (tracker.result(planned.key)?.attempts ?? []);
   let fromBatch = made;
   let retries = before.filter(({ status }) => isFailure(status)).length;
+  const end = (outcome: Outcome): void =>
+    tracker.end(planned.key, withEarlierFailure(outcome, test, tracker.result(planned.key)));
   const last = before.at(-1);
   if (last && last.status !== 'interrupted' && last.status !== 'blocked' && !tracker.isReopened(planned.key)) {
     // The run was interrupted between its last attempt and its result.
-    if (!isFailure(last.status) || retries > test.settings.retries) return tracker.end(planned.key, last);
+    if (!isFailure(last.status) || retries > test.settings.retries) return end(last);
   }
   /**
    * Whether it must be run again, alone. The result is published before its resources are released, so that it is stored
@@ -120,12 +139,13 @@ export async function runTest(
       const { outcome, again } = fromBatch ?? (await attempt(benchRun, queued, lateParams(benchRun, queued)));
       fromBatch = undefined;
       if (again && !final) return true;
-      if (isFailure(outcome.status) && retries < test.settings.retries && !context.halted()) {
+      const mayRetry = retries < test.settings.retries && !tracker.isDecided(planned.key);
+      if (isFailure(outcome.status) && mayRetry && !context.halted()) {
         retries++;
         if (control.paused) await benchRun.gate();
         continue;
       }
-      tracker.end(planned.key, combine(outcome, tracker.takeLateFailures(planned.key)));
+      end(combine(outcome, tracker.takeLateFailures(planned.key)));
       return false;
     }
   };

@@ -13,6 +13,8 @@ export type MarkKind = 'branch' | 'rounds-of' | 'rounds' | 'closed';
 export interface Mark {
   /** Its value before the run was interrupted. */
   readonly earlier: string | undefined;
+  /** The same for this group and round after a resume. */
+  readonly name: string;
   set(value: string): void;
 }
 
@@ -28,10 +30,11 @@ function firstTest(node: PlanNode): TestNode | undefined {
 /** A group in one round is identified by its depth and its first result, which most edits of the plan do not change. */
 export function markOf(benchRun: BenchContext, kind: MarkKind, group: Group, { planned }: Context): Mark {
   const first = firstTest(group);
-  if (!first) return { earlier: undefined, set() {} };
+  if (!first) return { name: '', earlier: undefined, set() {} };
   const mark = [kind, planned.get(first)?.key, ancestorsOf(group).length, benchRun.name ?? ''].join(':');
   const earlier = benchRun.run.earlier?.marks.get(mark);
   return {
+    name: mark,
     earlier,
     set(value) {
       if (value !== earlier && mask(value) === value) benchRun.bus.publish({ type: 'mark', mark, value });

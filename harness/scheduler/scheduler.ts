@@ -4,7 +4,6 @@ import type { Outcome } from '../model/outcome.ts';
 import { conditionHolds, whyNotTaken } from '../plan/condition.ts';
 import { type Group, type PlanNode, type TestNode, testsOf } from '../plan/tree.ts';
 import { currentText } from '../plan/value.ts';
-import type { Place } from './attempt-log.ts';
 import { Batches } from './batches.ts';
 import type { BenchRun } from './bench-run.ts';
 import { outcomeOfMistake } from './calls.ts';
@@ -18,6 +17,7 @@ import { PlannedResults } from './planned-results.ts';
 import { runTest, turnOf, verdictBefore } from './run-test.ts';
 import { markOf, resultsOf } from './saved-decisions.ts';
 import { topOf } from './suite-affinity.ts';
+import type { HookPlace } from './suite-hooks.ts';
 import { runSuiteHook, startSuiteMonitor } from './suite-hooks.ts';
 
 export class Scheduler {
@@ -155,22 +155,30 @@ export class Scheduler {
     const over = closed.earlier !== undefined && keys.every((key) => tracker.isKept(key));
     if (given.halted() || over || !tests.some(isLive)) return this.#children(group, given);
 
-    const first: Place = { order: this.#plannedResults.orderOf(tests[0]) - 0.5, suites };
-    const last: Place = { order: this.#plannedResults.orderOf(tests.at(-1)), suites };
+    const firstOrder = this.#plannedResults.orderOf(tests[0]) - 0.5;
+    const lastOrder = this.#plannedResults.orderOf(tests.at(-1));
+    const at = (order: number, index: number): HookPlace => ({ order, suites, occasion: `${closed.name}:${index}` });
     let refusal: Outcome | undefined;
+    let interrupted = false;
     await benchRun.restored.protect(resultsOf(benchRun, group, given.planned), async () => {
-      for (const hook of hooks?.before ?? []) refusal ??= await runSuiteHook(benchRun, hook, 'before', first, given);
+      for (const [index, hook] of (hooks?.before ?? []).entries())
+        refusal ??= await runSuiteHook(benchRun, hook, 'before', at(firstOrder, index), given);
     });
     const context = refusal ? haltedBy(given, refusal) : given;
-    const stops = refusal ? [] : monitors.map((monitor) => startSuiteMonitor(benchRun, monitor, last, context));
+    const stops = refusal
+      ? []
+      : monitors.map((monitor, index) => startSuiteMonitor(benchRun, monitor, at(lastOrder, index), context));
     try {
       await this.#children(group, context);
     } finally {
       endBudget();
       await Promise.all(stops.map((stop) => stop()));
-      for (const hook of hooks?.after ?? []) await runSuiteHook(benchRun, hook, 'after', last, context);
+      for (const [index, hook] of (hooks?.after ?? []).entries()) {
+        const left = await runSuiteHook(benchRun, hook, 'after', at(lastOrder, index), context);
+        interrupted ||= left?.status === 'not-run';
+      }
     }
-    if (control.stopReason === undefined) closed.set('');
+    if (control.stopReason === undefined && !interrupted) closed.set('');
   }
 
   /** Runs a top-level suite, unless another bench has taken it. */

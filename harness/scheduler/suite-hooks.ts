@@ -1,6 +1,6 @@
 // What runs before, after and beside a whole suite.
 
-import { asCleanUp, combine, type Outcome, outcomeOfFailures } from '../model/outcome.ts';
+import { asCleanUp, combine, failuresOf, type Outcome, outcomeOfFailures } from '../model/outcome.ts';
 import { isFailure } from '../model/status.ts';
 import type { Runnable } from '../plan/tree.ts';
 import { AttemptLog, type Place } from './attempt-log.ts';
@@ -11,6 +11,12 @@ import { startMonitor, watchOf } from './monitors.ts';
 import { deviceUseOf } from './recovery/recoveries.ts';
 import { claimsOf } from './run-test.ts';
 
+/** Where and when a suite's hook or monitor runs. */
+export interface HookPlace extends Place {
+  /** See `NonTest`. */
+  readonly occasion: string;
+}
+
 /**
  * Runs a `<before>` or an `<after>`. One that goes wrong gets a result of its own. Returns what the suite's tests then get.
  */
@@ -18,7 +24,7 @@ export async function runSuiteHook(
   benchRun: BenchRun,
   hook: Runnable,
   kind: 'before' | 'after',
-  place: Place,
+  place: HookPlace,
   context: Context,
 ): Promise<Outcome | undefined> {
   const checked = benchRun.checked(hook);
@@ -51,12 +57,13 @@ export async function runSuiteHook(
   // An <after> that cannot reach its device is the lab's fault, as it would be in a test.
   const outcome = kind === 'after' && ran.status !== 'blocked' ? asCleanUp(ran) : ran;
   const { status, message } = outcome;
-  if (isFailure(status) || (kind === 'after' && status === 'blocked')) {
-    benchRun.nonTestResult({ role: 'hook', name, source: hook.at, params, objects }, place, outcome, startTime);
-  }
+  const own = { role: 'hook', name, source: hook.at, params, objects, occasion: place.occasion } as const;
+  const hasResult = isFailure(status) || (kind === 'after' && (status === 'blocked' || status === 'interrupted'));
+  const blockedBy = hasResult ? benchRun.nonTests.report(own, place, outcome, startTime) : undefined;
+  if (!hasResult) benchRun.nonTests.withdraw(own, place);
   if (status === 'warning') benchRun.notice('warn', `In ${name}: ${message}`);
   if (isFailure(status))
-    return outcomeOfFailures([{ status: 'blocked', message: `Its suite is not set up. ${message}` }]);
+    return outcomeOfFailures([{ status: 'blocked', message: `Its suite is not set up. ${message}`, blockedBy }]);
   if (status === 'interrupted') return { status: 'not-run', message };
   return status === 'blocked' || status === 'skipped' ? outcome : undefined;
 }
@@ -65,18 +72,27 @@ export async function runSuiteHook(
 export function startSuiteMonitor(
   benchRun: BenchRun,
   monitor: Runnable,
-  place: Place,
+  place: HookPlace,
   context: Context,
 ): () => Promise<void> {
   const { tracker } = benchRun.run;
   const checked = benchRun.checked(monitor);
   const name = monitor.name === 'monitor' ? monitor.name : `monitor ${monitor.name}`;
-  const own = benchRun.nonTestResultOf(
-    { role: 'monitor', name, source: monitor.at, params: checked.params, objects: checked.objects },
+  const own = benchRun.nonTests.describe(
+    {
+      role: 'monitor',
+      name,
+      source: monitor.at,
+      params: checked.params,
+      objects: checked.objects,
+      occasion: place.occasion,
+    },
     place,
   );
   const key = tracker.plan([own])[0]?.key ?? 0;
+  const kept = tracker.isKept(key) ? tracker.result(key)?.attempts.at(-1) : undefined;
   const attempt = tracker.begin(key);
+  for (const failure of kept && isFailure(kept.status) ? failuresOf(kept) : []) tracker.amend(key, failure);
   const started = performance.now();
   const attemptLog = new AttemptLog(benchRun, { id: own.id, name, attempt }, place, key);
   const slot = slotKeyOf(monitor, context, context.suite);

@@ -1,7 +1,9 @@
 // Decides whose fault a thrown error is.
+
 import { inspect } from 'node:util';
 import { sourceOf, userFrames, withLineText } from '../loading/stack.ts';
 import type { Failure } from '../model/events.ts';
+import { interruptedByFullDisk } from '../model/outcome.ts';
 import { InputError } from '../problems.ts';
 import { formatDuration } from '../values/duration.ts';
 import { failureOfCheck } from './checks.ts';
@@ -19,9 +21,21 @@ function telling(error: unknown): unknown {
   return error;
 }
 
+/** The interruption that `error` means, if it or a cause of it is a write to a full disk of this machine. */
+export function fullDiskFailure(error: unknown): Failure | undefined {
+  let cause = error;
+  for (let depth = 0; cause instanceof Error && depth < MOST_CAUSES; depth++, cause = cause.cause) {
+    const { code } = cause as NodeJS.ErrnoException;
+    if (code === 'ENOSPC' || code === 'EDQUOT') return interruptedByFullDisk(cause.message);
+  }
+  return undefined;
+}
+
 export function failureOf(error: unknown, exchanged: ReadonlySet<string>): Failure {
   if (!(error instanceof Error))
     return { status: 'error', message: `It threw ${inspect(error)}, which is not an Error.` };
+  const fullDisk = fullDiskFailure(error);
+  if (fullDisk) return fullDisk;
   const cause = telling(error);
   const frames = userFrames(error);
   const place = { source: sourceOf(error), stack: frames.map((frame) => frame.text).join('\n') || undefined };

@@ -1,5 +1,6 @@
 // The failures that a test may have and still pass: an expected error, and a tolerated share of failed checks.
 
+import { isUnanswered } from '../model/outcome.ts';
 import type { BodyOptions } from '../model/worker-protocol.ts';
 import { recordCheck } from '../testing/checks.ts';
 import type { TestOptions } from '../testing/definitions.ts';
@@ -13,8 +14,11 @@ type Expected = NonNullable<TestOptions['expectError']>;
 function matches(error: unknown, expected: Expected): boolean {
   if (!(error instanceof Error) || error instanceof SkipSignal) return false;
   if ((error as NodeJS.ErrnoException).code === expected) return true;
-  // An unreachable bench is never the expected error, whatever its message says.
-  if (failureOf(error, currentScope()?.recorder.exchanged ?? new Set()).status === 'blocked') return false;
+  // A fault of the lab is never the expected error, and a failed link is not expected by its class alone.
+  const failure = failureOf(error, currentScope()?.recorder.exchanged ?? new Set());
+  if (failure.status === 'blocked' || failure.status === 'interrupted') return false;
+  const isGeneral = typeof expected === 'function' || error.name === expected;
+  if (isGeneral && isUnanswered(failure)) return false;
   if (typeof expected === 'function') return error instanceof expected;
   if (error.name === expected) return true;
   // A failed check quotes what it looked for and did not find, and a mistake in the plan quotes the plan.

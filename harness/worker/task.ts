@@ -3,7 +3,7 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type { Entry, Failure } from '../model/events.ts';
 import type { Question } from '../model/operator.ts';
-import { type Outcome, outcomeOfFailures, PASSED } from '../model/outcome.ts';
+import { cleanUpFailure, type Outcome, outcomeOfFailures, PASSED } from '../model/outcome.ts';
 import type { Abort, DownObject, FromWorker, TaskRequest } from '../model/worker-protocol.ts';
 import type { CallInterceptor } from '../testing/call-interceptor.ts';
 import { pendingChecks } from '../testing/checks.ts';
@@ -138,7 +138,7 @@ export class Task {
   /** Fails the code that is running, and stops waiting for it. From now on it cannot reach a device. */
   interrupt(failure: Failure): void {
     const section = this.#section;
-    const recorded = this.fail(section?.cleanUp ? { ...failure, status: 'error' } : failure);
+    const recorded = this.fail(section?.cleanUp ? cleanUpFailure(failure) : failure);
     section?.controller.abort(new VerdictError(recorded));
     section?.leave();
   }
@@ -206,7 +206,7 @@ export class Task {
       const failure = failureOf(error, this.recorder.exchanged);
       // A replay fails the task as it throws, in case that is caught.
       const isKnown = failure.code === 'REPLAY' && this.failures.some(({ message }) => message === failure.message);
-      if (!isKnown) this.fail(cleanUp ? { ...failure, status: 'error' } : failure);
+      if (!isKnown) this.fail(cleanUp ? cleanUpFailure(failure) : failure);
     }
   }
 
@@ -215,23 +215,23 @@ export class Task {
     if (this.failures.length > 0 || this.#skipped !== undefined) return;
     const [step] = this.recorder.openSteps?.values() ?? [];
     const [wait] = this.recorder.waits;
-    if (step !== undefined) {
-      this.fail({
-        status: 'error',
-        message: `It ended while the step "${step}" was still running. Is an "await" missing?`,
-      });
-    } else if (lacksMatcher(this.recorder)) {
-      this.fail({
-        status: 'error',
-        message: 'An expect(…) has no matcher, so it checked nothing. Call one, such as .toBe(true) or .toBeTruthy().',
-      });
-    } else if (wait)
-      this.warn(`It ended while a call on ${wait.object} was still running: ${wait.what}. Is an "await" missing?`);
+    const fail = (message: string): void => void this.fail({ status: 'error', message });
+    if (step !== undefined) fail(`It ended while the step "${step}" was still running. Is an "await" missing?`);
+    else if (lacksMatcher(this.recorder))
+      fail('An expect(…) has no matcher, so it checked nothing. Call one, such as .toBe(true) or .toBeTruthy().');
+    else if (wait) {
+      const message = `It ended while a call on ${wait.object} was still running: ${wait.what}. Is an "await" missing?`;
+      const { action } = this.request;
+      // What a set-up starts is allowed to go on.
+      if (action.do === 'call' && action.method === 'setUp') this.warn(message);
+      else fail(message);
+    }
   }
 
   async runDefers(): Promise<void> {
     for (let cleanUp = this.#defers.pop(); cleanUp; cleanUp = this.#defers.pop()) {
       await this.run(cleanUp, 'defer');
+      this.noteUnfinishedWork();
       this.#worker.send({ type: 'defers', task: this.id, count: this.#defers.length });
     }
   }

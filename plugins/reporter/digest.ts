@@ -3,7 +3,19 @@ import { formatDuration, type RunRecord, type TestResult } from '../../harness/p
 import { formatCount, plural } from '../../harness/wording.ts';
 import { annotationLines } from './explanation.ts';
 import { failureHistoryOf, failureHistoryText, isNewFailure } from './history.ts';
-import { cutShort, fails, labelOf, reasonOf, runDurationMs, tally, titleOf, troubleOf, verdictOf } from './outcome.ts';
+import {
+  blocksText,
+  cutShort,
+  fails,
+  type Group,
+  labelOf,
+  reasonOf,
+  runDurationMs,
+  tally,
+  titleOf,
+  troubleOf,
+  verdictOf,
+} from './outcome.ts';
 import { headline, oneLine } from './text.ts';
 
 const MOST_ITEMS = 25;
@@ -41,7 +53,7 @@ function section<T>(title: string, all: readonly T[], itemOf: (each: T) => Item)
   return [{ title: `${title} (${formatCount(all.length)})`, items, leftOut: all.length - items.length }];
 }
 
-function resultItem(test: TestResult, record: RunRecord): Item {
+function resultItem(test: TestResult, record: RunRecord, blocked: Group | undefined): Item {
   const { history } = record;
   const past = failureHistoryOf(test, history);
   const reason = headline(reasonOf(test));
@@ -50,6 +62,7 @@ function resultItem(test: TestResult, record: RunRecord): Item {
     details: [
       `${test.status}${reason && `: ${reason}`}`,
       ...(past && history ? [failureHistoryText(past, history)] : []),
+      ...(blocked ? [blocksText(blocked, record)] : []),
       ...annotationLines(test).map(({ text }) => text),
     ],
   };
@@ -74,11 +87,11 @@ function factsOf(record: RunRecord): Digest['facts'] {
 }
 
 export function digestOf(record: RunRecord): Digest {
-  const { failing, blocked } = troubleOf(record);
+  const { failing, blocked, blockedUnder } = troubleOf(record);
   const fresh = new Set(failing.filter((test) => isNewFailure(test, record)));
   const told = new Set(failing);
   const rest = record.tests().filter((test) => !told.has(test));
-  const result = (test: TestResult): Item => resultItem(test, record);
+  const result = (test: TestResult): Item => resultItem(test, record, blockedUnder.get(test));
   const sections = [
     ...section('New failures', [...fresh], result),
     ...section(

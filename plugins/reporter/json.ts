@@ -103,6 +103,7 @@ function resultOf(test: TestResult, record: RunRecord): object {
     bench: test.bench,
     repetition: test.repetition,
     role: test.role,
+    blockedBy: test.blockedBy,
     original: test.original,
     annotations: test.annotations?.map((each) => ({ ...each, time: timestamp(each.time) })),
     title: test.title,

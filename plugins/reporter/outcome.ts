@@ -2,8 +2,10 @@
 
 import { groupBy } from '../../harness/group-by.ts';
 import { type Failure, type RunRecord, STATUSES, type Status, type TestResult } from '../../harness/plugin-api.ts';
-import { formatCount, type Verdict, verdictOfExit } from '../../harness/wording.ts';
+import { formatCount, plural, type Verdict, verdictOfExit } from '../../harness/wording.ts';
 import { headline, oneLine } from './text.ts';
+
+const MOST_NAMED = 3;
 
 export function verdictOf(record: RunRecord): Verdict {
   const verdict = verdictOfExit(record.exitStatus());
@@ -74,12 +76,44 @@ export function groupsOf(tests: Iterable<TestResult>, keyOf: (test: TestResult) 
   return [...groupBy(tests, keyOf).values()];
 }
 
-/** What a reader has to look into: results that fail the run or were interrupted, and blocked tests by cause. */
-export function troubleOf(record: RunRecord): { failing: TestResult[]; blocked: Group[] } {
+export interface Trouble {
+  /** The results that fail the run, or were interrupted. */
+  readonly failing: TestResult[];
+  /** The tests that the lab has blocked, by cause. */
+  readonly blocked: Group[];
+  /** The tests that a failed set-up or `<before>` has blocked, by its result. */
+  readonly blockedUnder: ReadonlyMap<TestResult, Group>;
+}
+
+/** What a reader has to look into. */
+export function troubleOf(record: RunRecord): Trouble {
   const tests = record.tests();
-  const blocked = tests.filter((test) => test.status === 'blocked');
   const failing = tests.filter(
     (test) => test.status !== 'blocked' && (fails(test, record) || test.status === 'interrupted'),
   );
-  return { failing, blocked: groupsOf(blocked, causeOf) };
+  const setUps = groupBy(
+    failing.filter(({ role }) => role),
+    ({ id, bench }) => `${bench}\0${id}`,
+  );
+  const blockerOf = ({ blockedBy, bench, order }: TestResult): TestResult | undefined => {
+    const named = blockedBy === undefined ? undefined : setUps.get(`${bench}\0${blockedBy}`);
+    return named?.findLast((each) => each.order <= order) ?? named?.[0];
+  };
+  const byBlocker = groupBy(
+    tests.filter((test) => test.status === 'blocked'),
+    blockerOf,
+  );
+  const blocked = groupsOf(byBlocker.get(undefined) ?? [], causeOf);
+  byBlocker.delete(undefined);
+  return { failing, blocked, blockedUnder: byBlocker as Map<TestResult, Group> };
+}
+
+/** `blocks 3 tests: a, b, c` */
+export function blocksText(group: Group, record: RunRecord): string {
+  return `blocks ${plural(group.length, 'test')}: ${namesOf(group, record)}`;
+}
+
+export function namesOf(group: Group, record: RunRecord): string {
+  const names = group.slice(0, MOST_NAMED).map((test) => headline(labelOf(test, record)));
+  return names.join(', ') + (group.length > MOST_NAMED ? ` and ${formatCount(group.length - MOST_NAMED)} more` : '');
 }

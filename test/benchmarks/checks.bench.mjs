@@ -1,5 +1,6 @@
 // What a check costs, and whether reading a table stays linear.
-import { expect, table } from '../../dist/index.js';
+import { expect } from '../../harness/testing/expect.ts';
+import { table } from '../../harness/testing/tables/tables.ts';
 
 function fastest(work) {
   const times = Array.from({ length: 3 }, () => {

@@ -178,6 +178,7 @@ export class Assignment {
           properties: [],
           marks: this.#marks,
           open: new Map(),
+          provisional: new Map(),
           interruptedHooks: [],
           lastStep: 0,
         },

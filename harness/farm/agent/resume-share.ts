@@ -4,7 +4,7 @@ import type { RunEvent } from '../../model/events.ts';
 import type { TestResult } from '../../model/record.ts';
 import { isPass } from '../../model/status.ts';
 import { type PlanNode, type TestNode, testsOf } from '../../plan/tree.ts';
-import { isSettled, readResumeState } from '../../results/resume-state.ts';
+import { readResumeState } from '../../results/resume-state.ts';
 import type { BenchRun } from '../../scheduler/bench-run.ts';
 
 /** What the record is made of. Steps and console lines are most of a run, and play no part in it. */
@@ -15,7 +15,7 @@ function reopenNeeded(benchRun: BenchRun, nodes: readonly PlanNode[], secretSett
   const { tracker } = benchRun.run;
   const resultOf = ({ id, repetition }: TestNode): TestResult | undefined => tracker.known({ id, repetition });
   const tests = nodes.flatMap(testsOf);
-  const due = new Set(tests.filter((test) => !isSettled(resultOf(test))));
+  const due = new Set(tests.filter((test) => !tracker.isKept(resultOf(test)?.key ?? 0)));
   const reopened: TestNode[] = [];
   const reopen = (test: TestNode, result: TestResult): void => {
     if (due.has(test) || !isPass(result.status)) return;
@@ -56,6 +56,7 @@ export async function resumeShare(
   const results = earlier.record.tests().flatMap(({ key }) => bus.record.test(key) ?? []);
   // Those of fixtures, hooks and monitors are a bench's own, and were ended with their assignment.
   tracker.adopt(results.filter(({ role }) => !role));
+  for (const [key, result] of earlier.provisional) tracker.reopen(key, result);
   for (const [mark, value] of earlier.marks) {
     const [kind, key, depth] = mark.split(':');
     if (kind !== 'fixture') marks.set([kind, key, depth, benchRun.name].join(':'), value);

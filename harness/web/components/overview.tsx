@@ -37,7 +37,7 @@ export function Overview({ run, rows }: Props): JSX.Element {
   const tiles = [
     ['failed', 'failed', 'faults of the product'],
     ['error', counts.error === 1 ? 'error' : 'errors', 'faults in test code'],
-    ['blocked', 'blocked', 'let down by the lab'],
+    ['blocked', 'blocked', 'could not run'],
     ...(counts.interrupted > 0
       ? ([['interrupted', going ? 'running' : 'interrupted', 'begun, with no result']] as const)
       : []),

@@ -1,7 +1,7 @@
 // Sorts what went wrong in the order in which a reader should look at it, and groups it by cause.
 import type { PageData, RunRecord, TestResult } from '../../../harness/plugin-api.ts';
 import { failureHistoryOf, failureHistoryText } from '../history.ts';
-import { causeOf, fails, failuresOf, type Group, groupsOf, reasonOf } from '../outcome.ts';
+import { causeOf, fails, failuresOf, type Group, groupsOf, reasonOf, troubleOf } from '../outcome.ts';
 import { headline } from '../text.ts';
 import type { ConsoleTail } from './console-tail.ts';
 
@@ -68,7 +68,12 @@ function keyOf(test: TestResult): string {
 }
 
 export function triage(record: RunRecord, tests: readonly TestResult[], consoleTail: ConsoleTail): PageData.Section[] {
-  const titled = groupsOf(tests, (test) => sectionOf(test, record) ?? '');
+  const { blockedUnder } = troubleOf(record);
+  const shownUnder = new Set([...blockedUnder.values()].flat());
+  const titled = groupsOf(
+    tests.filter((test) => !shownUnder.has(test)),
+    (test) => sectionOf(test, record) ?? '',
+  );
   return TITLES.flatMap((title) => {
     const own = titled.find(([first]) => sectionOf(first, record) === title);
     if (!own) return [];
@@ -82,7 +87,7 @@ export function triage(record: RunRecord, tests: readonly TestResult[], consoleT
       return {
         status: first.status,
         message: messageOf(first),
-        keys: group.map(({ key }) => key),
+        keys: [...group, ...group.flatMap((test) => blockedUnder.get(test) ?? [])].map(({ key }) => key),
         history: past && record.history ? failureHistoryText(past, record.history) : known && headline(known),
         said: consoleTail.of(first.key),
       };

@@ -9,13 +9,14 @@ import {
   type RunRecord,
   type TestResult,
 } from '../../../harness/plugin-api.ts';
-import { formatCount, plural } from '../../../harness/wording.ts';
+import { plural } from '../../../harness/wording.ts';
 import { failureHistoryOf, failureHistoryText, pastRunText } from '../history.ts';
 import {
+  blocksText,
   cutShort,
   type Group,
   groupsOf,
-  labelOf,
+  namesOf,
   reasonOf,
   runDurationMs,
   titleOf,
@@ -26,11 +27,10 @@ import { headline, oneLine } from '../text.ts';
 import type { Look } from './look.ts';
 
 const MOST_LISTED = 20;
-const MOST_NAMED = 3;
 const LONGEST_REASON = 200;
 
 export function recapLines(record: RunRecord, look: Look): string[] {
-  const { failing, blocked } = troubleOf(record);
+  const { failing, blocked, blockedUnder } = troubleOf(record);
   const more = (all: readonly unknown[], noun: string): string[] =>
     all.length > MOST_LISTED ? [look.row('', 'plain', `… and ${plural(all.length - MOST_LISTED, noun)}`)] : [];
   const summary = record.properties().filter((property) => property.summary);
@@ -43,6 +43,7 @@ export function recapLines(record: RunRecord, look: Look): string[] {
         .flatMap((test) => [
           look.result(test, record, headline(reasonOf(test), LONGEST_REASON)),
           ...historyLines(test, record, look),
+          ...underLines(blockedUnder.get(test), record, look),
         ]),
       ...more(failing, 'more result'),
       ...blocked.slice(0, MOST_LISTED).flatMap((group) => blockedLines(group, record, look)),
@@ -68,6 +69,10 @@ function historyLines(test: TestResult, { history }: RunRecord, look: Look): str
   return history && failure ? [look.row('', 'plain', failureHistoryText(failure, history))] : [];
 }
 
+function underLines(blocked: Group | undefined, record: RunRecord, look: Look): string[] {
+  return blocked ? [look.row('', 'plain', blocksText(blocked, record))] : [];
+}
+
 function recoveryLine(
   { object, bench, after, steps, recovered }: RunRecord['recoveries'][number],
   record: RunRecord,
@@ -82,11 +87,9 @@ function recoveryLine(
 }
 
 function blockedLines(group: Group, record: RunRecord, look: Look): string[] {
-  const names = group.slice(0, MOST_NAMED).map((test) => labelOf(test, record));
-  const others = group.length > MOST_NAMED ? ` and ${formatCount(group.length - MOST_NAMED)} more` : '';
   return [
     look.row('blocked', 'warn', `${plural(group.length, 'test')}: ${headline(reasonOf(group[0]))}`),
-    look.row('', 'plain', look.tone.faint(names.join(', ') + others)),
+    look.row('', 'plain', look.tone.faint(namesOf(group, record))),
   ];
 }
 
