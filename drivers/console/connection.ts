@@ -75,6 +75,7 @@ export class Connection {
   readonly #refusals: Refusals;
   readonly #tap: DeviceTap;
   #leftAtQuestion = false;
+  #firstLogin: Reachability | undefined;
 
   constructor(settings: CliSettings, tap: DeviceTap, refusals: Refusals) {
     this.#refusals = refusals;
@@ -180,7 +181,8 @@ export class Connection {
   /** Only a caller that would be blocked waits. One that has lost the device itself is to learn that at once. */
   #wait(): number {
     const { connectRetries, connectWait = connectRetries > 1 ? USUAL_WAIT : 0 } = this.#settings;
-    return this.isRemote && this.#tap.wouldBlock ? scaled(connectWait) : 0;
+    const { wouldBlock, lastSeen } = this.#tap;
+    return this.isRemote && wouldBlock && lastSeen !== 'lost' ? scaled(connectWait) : 0;
   }
 
   async #retry(
@@ -285,6 +287,9 @@ export class Connection {
     const key = JSON.stringify([this.#settings.describe(), user, password, privateKey, passphrase]);
     const known = this.#refusals.get(key) ?? new Reachability();
     this.#refusals.set(key, known);
+    // What another worker has found does not hold for credentials that a test has set since.
+    this.#firstLogin ??= known;
+    known.worked ||= known === this.#firstLogin && this.#tap.lastSeen === 'working';
     return known;
   }
 

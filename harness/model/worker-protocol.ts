@@ -109,6 +109,8 @@ export interface CheckedCall extends Checked {
 
 export type FixtureMethod = 'setUp' | 'tearDown' | 'failTearDown';
 
+export type LastSeen = 'working' | 'lost';
+
 /** An object that could not be reached, and need not be waited for again. */
 export interface DownObject {
   readonly failure: Failure;
@@ -154,6 +156,8 @@ export interface TaskRequest {
   /** The objects that earlier parts of this attempt have had a good exchange with. */
   readonly exchanged: readonly string[];
   readonly down: readonly DownObject[];
+  /** How the run last found each of `usedObjects`, in any worker. */
+  readonly lastSeen?: Readonly<Record<string, LastSeen>>;
   /** In a replay: what was recorded of it. */
   readonly script?: Script;
 }

@@ -102,6 +102,7 @@ export class AttemptLog {
       test: this.test,
       exchanged: [...this.#exchanged],
       down: down.current(),
+      lastSeen: down.lastSeen(usedObjects),
     };
     const dispatch: Dispatch = (task, onRecorded) =>
       slot.link().run(task, {

@@ -1,6 +1,7 @@
 // How a driver's traffic reaches the run: its console log, its alarms, and whose fault an error is.
 
 import { addCallers } from '../loading/stack.ts';
+import type { LastSeen } from '../model/worker-protocol.ts';
 import { currentScope, surroundings } from './scope.ts';
 
 /** One for each device connection. Outside a run it does nothing but pass calls through. */
@@ -38,6 +39,11 @@ export class DeviceTap {
   /** Whether a failure to connect would block the caller. It would fail one that has had an exchange with the object. */
   get wouldBlock(): boolean {
     return currentScope()?.recorder.exchanged.has(this.object) === false;
+  }
+
+  /** How the run found the object before the calling test, in any worker. */
+  get lastSeen(): LastSeen | undefined {
+    return currentScope()?.recorder.lastSeen?.[this.object];
   }
 
   /** Tells of a fault of the lab that changes no status. */

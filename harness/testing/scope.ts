@@ -2,6 +2,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Entry, Failure } from '../model/events.ts';
 import type { Question } from '../model/operator.ts';
+import type { LastSeen } from '../model/worker-protocol.ts';
 
 /** What the runner does with all that an attempt reports. */
 export interface Recorder {
@@ -22,6 +23,8 @@ export interface Recorder {
   ask?(question: Question): Promise<string | undefined>;
   /** Throws if the run already knows that `object` cannot be reached. */
   admit?(object: string): void;
+  /** How the run last found its objects, in any worker. */
+  readonly lastSeen?: Readonly<Record<string, LastSeen>>;
 }
 
 export interface Scope {

@@ -108,6 +108,7 @@ export class Task {
       openSteps: new Map(),
       beforeStep: (title) => (this.#section?.cleanUp ? undefined : worker.gate(this, title)),
       ask: (question) => worker.ask(this, question),
+      lastSeen: request.lastSeen,
       admit: (object) => this.#admit(object),
     };
   }

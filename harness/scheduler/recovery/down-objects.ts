@@ -1,6 +1,6 @@
 // Remembers which objects cannot be reached, so that a dead device is not waited for by every test.
 import type { Failure } from '../../model/events.ts';
-import type { DownObject, TaskResult } from '../../model/worker-protocol.ts';
+import type { DownObject, LastSeen, TaskResult } from '../../model/worker-protocol.ts';
 
 /** A device may come back, so it is tried again: seldom enough that the waits cost a twentieth of the run. */
 const RETRY_FACTOR = 20;
@@ -13,12 +13,17 @@ export function retryDelay({ code }: Failure, tookMs: number): number {
 
 export class DownObjects {
   readonly #down = new Map<string, DownObject & { readonly until: number }>();
-  /** The objects that have blocked a test since their last good exchange. */
-  readonly #lost = new Set<string>();
+  readonly #lastSeen = new Map<string, LastSeen>();
 
   current(): DownObject[] {
     for (const [path, { until }] of this.#down) if (performance.now() >= until) this.#down.delete(path);
     return [...this.#down.values()];
+  }
+
+  /** A new worker learns from this that a login has worked, or that its outage has been waited for. */
+  lastSeen(paths: readonly string[]): Record<string, LastSeen> | undefined {
+    if (paths.length === 0) return undefined;
+    return Object.fromEntries([...this.#lastSeen].filter(([path]) => paths.includes(path)));
   }
 
   /** These are about to be tried on purpose. */
@@ -31,15 +36,15 @@ export class DownObjects {
     for (const [path, { failure }] of this.#down) {
       if (exchanged.includes(path) || (powered && failure.code === 'CONNECT')) this.#down.delete(path);
     }
-    for (const path of exchanged) this.#lost.delete(path);
+    for (const path of exchanged) this.#lastSeen.set(path, 'working');
     for (const failure of outcome.failures ?? []) {
       const { status, code, object } = failure;
       const unreachable = status === 'blocked' && (code === 'CONNECT' || code === 'LOGIN');
       if (!unreachable || object === undefined || this.#down.has(object)) continue;
       // The first failure includes the wait for the device's return, so its time says nothing about the next try.
-      const delay = retryDelay(failure, this.#lost.has(object) ? tookMs : 0);
+      const delay = retryDelay(failure, this.#lastSeen.get(object) === 'lost' ? tookMs : 0);
       this.#down.set(object, { failure, atInit, until: performance.now() + delay });
-      this.#lost.add(object);
+      this.#lastSeen.set(object, 'lost');
     }
   }
 }

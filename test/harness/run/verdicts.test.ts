@@ -85,7 +85,7 @@ test.for([
     `${suite}<test ref="t.ts#t" name="a"/><test ref="t.ts#t" name="b"/></suite>`,
   );
   await files.labrig('run', 'plan.xml', '--out', 'results/good');
-  const args = ['run', 'plan.xml', '--out', 'results/bad', '--reporter', 'markdown'];
+  const args = ['run', 'plan.xml', '--out', 'results/bad', '--markdown'];
   const { code, output } = await files.start(args, { env: { BGP: 'down' } }).done;
   expect(code).toBe(1);
   const good = files.stored('results/good').events[0].id;

@@ -1,4 +1,6 @@
-import { expect, test, vi } from 'vitest';
+import { once } from 'node:events';
+import { createServer } from 'node:net';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { fickleDevice } from '../../../support/fickle-device.ts';
 import { project } from '../../../support/project.ts';
 import { startSkippable } from '../../../support/time.ts';
@@ -72,4 +74,24 @@ test('a fixture that cannot be torn down on a device that has gone is not blamed
   expect(run.statuses).toEqual({ first: 'passed', second: 'blocked' });
   expect(run.code).toBe(3);
   expect(run.stdout).toContain('In tear-down of');
+});
+
+test('a worker of its own knows that a password has worked in another, and takes one hang-up for no refusal', async () => {
+  let passwords = 0;
+  const device = createServer((socket) => {
+    socket.on('error', () => {}).write('Password: ');
+    socket.on('data', (keys) => {
+      const isPassword = keys.includes('letmein');
+      if (isPassword && ++passwords === 2) socket.end();
+      else socket.write(`${isPassword ? '' : keys}\r\ndev# `);
+    });
+  });
+  await once(device.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void device.close());
+  const run = await project({
+    'sut.xml': `<sut><dut><class>Cli</class><protocol>tcp</protocol><host>127.0.0.1</host>
+      <port>${device.address().port}</port><password>letmein</password></dut></sut>`,
+    'plan.xml': `<plan ${ALONE}><loop var="n" list="1..2"><test name="t\${n}"><command on="dut" send="show"/></test></loop></plan>`,
+  }).run('plan.xml', '--sut', 'sut.xml');
+  expect([run.statuses, passwords], run.output).toEqual([{ t1: 'passed', t2: 'passed' }, 3]);
 });
