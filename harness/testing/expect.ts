@@ -6,6 +6,7 @@ import { mask } from '../secrets/secrets.ts';
 import { type OnMiss, recordCheck, trackCheck } from './checks.ts';
 import { DeviceError } from './errors.ts';
 import { failureOf } from './failure.ts';
+import { checkArguments } from './matchers/arguments.ts';
 import { customAsymmetric, customJudge } from './matchers/custom.ts';
 import { engine } from './matchers/load-engine.ts';
 import { STANDARD } from './matchers/standard.ts';
@@ -88,6 +89,7 @@ const FOR_PROMISES = new Set(['toBe', 'toBeInstanceOf']);
 function verdictFor(subject: Subject, name: string, args: unknown[], judge: Judge): Verdict | Promise<Verdict> {
   const { actual, negated, promise } = subject;
   const question = { name, actual, args, negated, promise };
+  checkArguments(name, args);
   if (promise) {
     const pending: unknown = typeof actual === 'function' ? (async () => actual())() : actual;
     if (isThenable(pending)) return judgeSettled(pending, question, judge);
@@ -152,9 +154,14 @@ function createExpect(): Expect {
 
   for (const [name, judge] of Object.entries(STANDARD)) addMatcher(name, judge);
   const negatable = ['stringContaining', 'stringMatching', 'arrayContaining', 'objectContaining', 'closeTo'];
-  for (const name of [...negatable, 'any', 'anything'])
-    define(start, name, (...args: unknown[]) => engine().asymmetric(name, args, false));
-  for (const name of negatable) define(not, name, (...args: unknown[]) => engine().asymmetric(name, args, true));
+  const standIn =
+    (name: string, negated: boolean) =>
+    (...args: unknown[]): unknown => {
+      checkArguments(name, args);
+      return engine().asymmetric(name, args, negated);
+    };
+  for (const name of [...negatable, 'any', 'anything']) define(start, name, standIn(name, false));
+  for (const name of negatable) define(not, name, standIn(name, true));
   return start as unknown as Expect;
 }
 

@@ -7,8 +7,9 @@ import { asText } from '../values/as-text.ts';
 import { checkOptions } from '../values/options.ts';
 import type { Limits } from '../values/param.ts';
 import { storeAttachment } from './attach.ts';
-import { emitEntry, recordFailure } from './checks.ts';
+import { emitEntry, recordCheck, recordFailure } from './checks.ts';
 import { currentScope, surroundings } from './scope.ts';
+import { show as showValue } from './show.ts';
 import { type StepBody, type StepOptions, step } from './step.ts';
 
 export interface Report {
@@ -60,11 +61,31 @@ export function measure(
   recordFailure({ status: 'failed', message, expected: missed, actual, source: source ?? sourceOf() });
 }
 
+const LIMITS = ['min', 'max'] as const;
+
+/** JavaScript would compare with `null` or `''` as with 0. */
+function limitOf(name: string, key: string, limit: unknown): number | undefined {
+  if (limit === undefined) return undefined;
+  const number = /^(?:number|bigint|string)$/.test(typeof limit) && String(limit).trim() ? Number(limit) : Number.NaN;
+  if (Number.isNaN(number))
+    throw new TypeError(`The ${key} of ${name} must be a number, not ${showValue(limit, 100)}.`);
+  return number;
+}
+
 export const report: Report = {
   step,
-  measure(name, value, options) {
+  measure(name, value, ...rest) {
+    const [options] = rest;
     checkOptions('A measurement', options, ['unit', 'min', 'max']);
-    measure(name, value, options);
+    const [min, max] = LIMITS.map((key) => limitOf(name, key, options?.[key]));
+    measure(name, value, { unit: options?.unit, min, max });
+    // A warning and no error, since a limit may come from a parameter that is optional.
+    const unset = LIMITS.find((key) => options && key in options && options[key] === undefined);
+    const empty = rest.length > 0 && Object.keys(options ?? {}).length === 0;
+    if (!unset && !empty) return;
+    const fault = unset ? `its ${unset} is undefined` : 'its limits are empty or undefined';
+    const message = `${name} was not checked: ${fault}. Give a number, or leave the limit out.`;
+    recordCheck(false, { title: `${name} has a limit`, message }, 'warn');
   },
   debug: (message) => log('debug', message),
   info: (message) => log('info', message),

@@ -3,10 +3,12 @@ import { suggest } from '../../problems.ts';
 import { mask } from '../../secrets/secrets.ts';
 import { BRIEF } from '../matchers/verdict.ts';
 import { show } from '../show.ts';
-import type { FoundTable, Row } from '../tables/lines.ts';
+import { type FoundTable, linesOf, type Row } from '../tables/lines.ts';
+import { alternativesOf, type Key } from '../tables/misread.ts';
+import { possibleRows } from '../tables/missed.ts';
 import { findTables } from '../tables/tables.ts';
 import type { Analyzer } from './analyzer.ts';
-import { analyzerOf, conditionOf, given, type Optional, type Picked } from './condition.ts';
+import { analyzerOf, conditionOf, given, type Optional, type Picked, searchesOf } from './condition.ts';
 import { needText } from './text.ts';
 
 export interface CellAddress {
@@ -49,21 +51,34 @@ export function cell(address: CellAddress, ...rest: Optional): Analyzer {
   }
   if (row === undefined && column === undefined) throw new TypeError('A cell needs a row, a column or both.');
   const keys: [string | undefined, string][] =
-    typeof row === 'object'
+    typeof row === 'object' && row !== null
       ? Object.entries(row).map(([name, value]) => [
           name,
-          value === undefined ? needText(`The row's ${name}`, value) : String(value),
+          value === '' || ['boolean', 'bigint'].includes(typeof value)
+            ? String(value)
+            : needText(`The row's ${name}`, value),
         ])
       : row === undefined
         ? []
         : [[undefined, needText('The row', row)]];
+  if (row !== undefined && keys.length === 0)
+    throw new TypeError('The row is named by no cell. Give one, such as { Port: "p1" }.');
   const names = [column, ...keys.map(([name]) => name)];
   const where = keys
     .map(([name, value]) => `${name === undefined ? '' : `${name} `}${show(value, BRIEF)}`)
     .join(' and ');
   const rowName = row === undefined ? 'every row' : `the row ${typeof row === 'object' ? 'with ' : ''}${where}`;
   const subject = column === undefined ? rowName : `${show(column, BRIEF)} of ${rowName}`;
-  const { ignoreCase } = conditionOf(wanted);
+  const condition = conditionOf(wanted);
+  const { ignoreCase, notEquals, notContains, notMatches } = condition;
+  if (column === undefined && (notEquals ?? notContains ?? notMatches) !== undefined)
+    throw new TypeError('This condition needs a cell to judge. Name its column.');
+  const searches = searchesOf(condition);
+  const forbidden = searchesOf({ notEquals, notContains, notMatches, ignoreCase });
+  const isForbidden = (text: string): boolean => forbidden.some((finds) => finds(text));
+  // A reading that shows what is looked for is believed. One that does not may have missed it.
+  const telling = (text: string, others: readonly string[]): string[] =>
+    others.filter((other) => searches.some((finds) => finds(other) && !finds(text)));
   const same = (a: string | undefined, b: string): boolean =>
     ignoreCase ? a?.toLowerCase() === b.toLowerCase() : a === b;
 
@@ -85,13 +100,32 @@ export function cell(address: CellAddress, ...rest: Optional): Analyzer {
       next += line.length + 1;
       return next - line.length - 1;
     });
-    return fitting.flatMap((table) => {
+    const plainLines = linesOf(text);
+    const searched = fitting.map((table) => {
       const [target = 0, ...columns] = names.map((name) => columnOf(table, name));
-      const rows = table.rows.filter(({ cells }) =>
-        keys.every(([, value], index) => same(cells[columns[index] ?? 0], value)),
+      const own = keys.map(
+        ([name, value], index): Key => ({ column: columns[index] ?? 0, value, named: name !== undefined }),
       );
-      return rows.map((each) => pickedOf(each, target, lines, offsets));
+      const rows = table.rows.filter(({ cells }) => own.every((key) => same(cells[key.column], key.value)));
+      return { table, target, keys: own, rows };
     });
+    const found = searched.flatMap(({ table, target, rows }) =>
+      rows.map((each): Picked => {
+        const picked = pickedOf(each, target, lines, offsets);
+        const others = searches.length > 0 ? alternativesOf(plainLines, table, each, target) : [];
+        return { ...picked, alternatives: telling(picked.text, others) };
+      }),
+    );
+    const possible = possibleRows(plainLines, all, searched, isForbidden).map(({ line, cell, others }): Picked => {
+      const start = offsets[line] ?? 0;
+      return {
+        text: cell,
+        alternatives: telling(cell, others),
+        place: { start, end: start + (lines[line]?.length ?? 0) },
+        doubt: `line ${line + 1} may be such a row, though it was not read as one. Check it with a pattern`,
+      };
+    });
+    return [...found, ...possible];
   };
   return analyzerOf({ subject, exists: `a table has ${subject}`, pick }, wanted);
 }

@@ -30,6 +30,10 @@ export interface Picked {
   readonly text: string;
   readonly place?: Place;
   readonly captures?: Readonly<Record<string, string>>;
+  /** Set where this may be no value of the subject at all. It says why, as a clause. */
+  readonly doubt?: string;
+  /** What else the value may be. Each must get the same verdict as `text`. */
+  readonly alternatives?: readonly string[];
 }
 
 export interface Picker {
@@ -58,17 +62,23 @@ const TYPES: Readonly<Record<keyof Condition, 'value' | 'text' | 'pattern' | 'nu
   ignoreCase: 'flag',
 };
 
+/** `new RegExp(undefined)` is the empty pattern, which matches every text. */
+export function isPattern(value: unknown): value is RegExp {
+  return value instanceof RegExp && value.source !== '(?:)';
+}
+
 const FITS = {
-  value: (value: unknown): boolean => ['string', 'number', 'bigint', 'boolean'].includes(typeof value),
+  value: (value: unknown): boolean =>
+    ['string', 'number', 'bigint', 'boolean'].includes(typeof value) && !Number.isNaN(value),
   text: (value: unknown): boolean => typeof value === 'string' && value !== '',
-  pattern: (value: unknown): boolean => value instanceof RegExp,
+  pattern: isPattern,
   number: (value: unknown): boolean => typeof value === 'number' && !Number.isNaN(value),
   flag: (value: unknown): boolean => typeof value === 'boolean',
 };
 
 /** Tests run with no type check, where a misspelt or undefined limit would otherwise be no limit. */
 export function conditionOf(wanted: Wanted): Condition {
-  if (wanted instanceof RegExp) return { matches: wanted };
+  if (wanted instanceof RegExp) return conditionOf({ matches: wanted });
   if (typeof wanted !== 'object' || wanted === null) return conditionOf({ equals: wanted });
   for (const [key, value] of Object.entries(wanted)) {
     const type = Object.hasOwn(TYPES, key) ? TYPES[key as keyof Condition] : undefined;
@@ -112,11 +122,24 @@ function demandsOf(condition: Condition, numeric = false): Demand[] {
   return demands;
 }
 
+/** A test for each text or pattern that the condition looks for, whether it wants it or forbids it. */
+export function searchesOf(condition: Condition): ((text: string) => boolean | undefined)[] {
+  const { equals, notEquals, contains, notContains, matches, notMatches, ignoreCase } = condition;
+  return [
+    ...demandsOf({ equals, contains, matches, ignoreCase }),
+    ...demandsOf({ equals: notEquals, contains: notContains, matches: notMatches, ignoreCase }),
+  ].map(([, met]) => met);
+}
+
 /** The optional last argument of an analyzer. A value that turns out undefined must not pass as no condition. */
 export type Optional<T = Wanted> = [wanted?: T];
 
 export function given<T>(rest: Optional<T>): T | Condition {
-  return rest.length === 0 ? {} : (rest[0] as T);
+  if (rest.length === 0) return {};
+  const [wanted] = rest;
+  if (typeof wanted === 'object' && wanted !== null && !(wanted instanceof RegExp) && Object.keys(wanted).length === 0)
+    throw new TypeError('The condition is empty, so it checks nothing. It needs a limit, such as { max: 5 }.');
+  return wanted as T;
 }
 
 export function withFlags(pattern: RegExp, flags: string): RegExp {
@@ -132,36 +155,56 @@ function countPhrase({ count, minCount, maxCount }: Condition): string {
   return limits.flatMap(([words, limit]) => (limit === undefined ? [] : [words + times(limit)])).join(' and ');
 }
 
-function judged(values: readonly Picked[], condition: Condition, demands: readonly Demand[]): Finding {
+function cannotTell({ place }: Picked, why: string | undefined): Finding {
+  return { held: false, inconclusive: true, place, reason: `it cannot tell: ${why}` };
+}
+
+/** A verdict stands only if it is the same with and without the doubtful values, and for each alternative of a value. */
+function judged(all: readonly Picked[], condition: Condition, demands: readonly Demand[]): Finding {
+  const values = all.filter(({ doubt }) => doubt === undefined);
+  const doubtful = all.filter(({ doubt }) => doubt !== undefined);
   const { count, minCount, maxCount } = condition;
   const counted = countPhrase(condition) !== '';
-  const [least, most] = [Math.max(count ?? 0, minCount ?? 0), Math.min(count ?? Infinity, maxCount ?? Infinity)];
+  const least = counted ? Math.max(count ?? 0, minCount ?? 0) : 1;
+  const most = Math.min(count ?? Infinity, maxCount ?? Infinity);
   const about = (picked?: Picked): Partial<Finding> => ({
     value:
       counted && demands.length === 0 && picked?.captures?.[1] === undefined ? String(values.length) : picked?.text,
     captures: picked?.captures,
     place: picked?.place,
   });
+  const meets = (text: string): boolean => demands.every(([, met]) => met(text));
+  const [first] = doubtful;
+  if (values.length < least && first && all.length >= least) return cannotTell(first, first.doubt);
   const occurs = values.length === 0 ? 'it is not there' : `it occurs ${times(values.length)}`;
+  if (values.length === 0 && !counted) return { held: false, inconclusive: demands.length > 0, reason: occurs };
   if (values.length < least || values.length > most)
     return { held: false, ...about(values[most] ?? values[0]), reason: occurs };
-  if (values.length === 0 && !counted) return { held: false, inconclusive: demands.length > 0, reason: occurs };
 
   for (const [index, picked] of values.entries()) {
     const answers = demands.map(([, met]) => met(picked.text));
-    if (answers.every(Boolean)) continue;
-    const inconclusive = answers.includes(undefined);
+    const held = answers.every(Boolean);
+    const other = picked.alternatives?.find((text) => meets(text) !== held);
+    if (held && other === undefined) continue;
     const which = values.length > 1 ? `number ${index + 1} of ${values.length}` : 'it';
+    if (other !== undefined)
+      return cannotTell(picked, `${which} may be ${show(picked.text, BRIEF)} or ${show(other, BRIEF)}`);
+    const inconclusive = answers.includes(undefined);
     const reason = `${which} is ${show(picked.text, BRIEF)}${inconclusive ? ', which is not a plain number' : ''}`;
     return { held: false, inconclusive, ...about(picked), reason };
   }
-  return { held: true, ...about(values[0]) };
+  const open =
+    all.length > most ? first : doubtful.find(({ text, alternatives = [] }) => ![text, ...alternatives].every(meets));
+  return open ? cannotTell(open, open.doubt) : { held: true, ...about(values[0]) };
 }
 
 export function analyzerOf(picker: Picker, wanted: Wanted): Analyzer {
   const condition = conditionOf(wanted);
   const demands = demandsOf(condition, picker.numeric);
   const often = countPhrase(condition);
+  const { notEquals } = condition;
+  if (picker.numeric && notEquals !== undefined && numberIn(String(notEquals)) === undefined)
+    throw new TypeError(`No number is ${show(notEquals, BRIEF)}, so notEquals cannot fail. Give it a number.`);
   const phrases = [...(often ? [`occurs ${often}`] : []), ...demands.map(([phrase]) => phrase)];
   const title = phrases.length === 0 ? picker.exists : `${picker.subject} ${phrases.join(' and ')}`;
   return {

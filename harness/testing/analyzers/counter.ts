@@ -14,6 +14,17 @@ const LABELLED = new RegExp(
 );
 const AFTER = new RegExp(String.raw`^([ \t]+)(${VALUE})`, 'd');
 const BEFORE = new RegExp(String.raw`(?<![\w.:/-]|\d,)(${VALUE})%?([ \t]+)$`, 'd');
+const DIRECTION = '(?:in|out|input|output|inbound|outbound|sent|received|rcvd|transmitted|rx|tx)';
+/** What may follow a counter's number and be the same counter: another column, or the other direction. */
+const FURTHER = [
+  String.raw`^%?(?:(?:[ \t]*[|/,][ \t]*|[ \t]+)(?:${VALUE}%?|-+|n/a)(?![\w.:/-]| [a-z]))+`,
+  String.raw`^ ?([a-z][a-z/]*)(?:[ \t|/,]+${VALUE} ?\1\b)+`,
+  String.raw`^ ?\(?${DIRECTION}\)?(?:[ \t|/,]+${VALUE} ?\(?${DIRECTION}\b(?! [a-z]))+`,
+].map((source) => new RegExp(source, 'i'));
+/** Columns of numbers from the start of the line. */
+const EARLIER = new RegExp(String.raw`^[ \t]*(?:${VALUE}%?[ \t]+)+$`);
+/** Digits that are no one number, as in `0/7`, or a number alone on the next line. */
+const UNREAD_NUMBER = /^(?:[ \t]+\d|[ \t]*[:=]?[ \t]*\r?\n[ \t]*\d[\d, \t]*(?:\r?\n|$))/;
 const CLAUSE_END = /,(?!\d)|[;|()\n]/;
 /** A counter's number is near its name, and an output may be one endless line. */
 const REACH = 300;
@@ -36,6 +47,12 @@ function sideOf(left: string, right: string, gaps: readonly [number, number]): '
   return gaps[0] < gaps[1] ? 'before' : 'after';
 }
 
+/** The other numbers that the name stands for, as in `Notifications:  0  7` under `Sent  Rcvd`. */
+function otherColumns(before: string, after: string): string[] {
+  const parts = [EARLIER.exec(before), ...FURTHER.map((pattern) => pattern.exec(after))];
+  return parts.flatMap((part) => part?.[0].match(new RegExp(VALUE, 'g')) ?? []);
+}
+
 function readingAt(text: string, start: number, end: number): Reading | 'unclear' | undefined {
   const left =
     text
@@ -50,6 +67,7 @@ function readingAt(text: string, start: number, end: number): Reading | 'unclear
     return {
       text: text.slice(place.start, place.end),
       place,
+      alternatives: offset === end ? otherColumns('', right.slice(to)) : otherColumns(left.slice(0, from), ''),
       whole,
       column: left.trim() ? left.length : undefined,
       ofPort: /[a-z][\w/.-]*\d:?[ \t]+$/i.test(left),
@@ -68,6 +86,15 @@ function readingAt(text: string, start: number, end: number): Reading | 'unclear
   return after ? read(after, 2, end, startsLabel) : undefined;
 }
 
+function meant(readings: readonly Reading[]): readonly Reading[] {
+  const columns = new Set(readings.filter(({ whole }) => whole).map(({ column }) => column));
+  // In a list of ports, or below a whole label, the word before the name is a port's name and no part of the label.
+  if (readings.some(({ ofPort }) => ofPort))
+    return readings.filter(({ whole, column }) => whole || column !== undefined);
+  if (columns.size === 0) return readings;
+  return readings.filter(({ whole, column }) => whole || (column !== undefined && columns.has(column)));
+}
+
 /** The counter of this name, in any letter case. Where it occurs more than once, the condition is about each. */
 export function counter(name: string, ...rest: Optional): Analyzer {
   const words = needText("The counter's name", name)
@@ -77,17 +104,21 @@ export function counter(name: string, ...rest: Optional): Analyzer {
   const pattern = new RegExp(String.raw`(?<![\w-])${words.map(literal).join('[ \\t]+')}(?![\w-])`, 'gi');
   const subject = `counter ${show(name, BRIEF)}`;
   const pick = ({ text }: { readonly text: string }): Picked[] | string => {
-    const found = Array.from(text.matchAll(pattern), (match) =>
-      readingAt(text, match.index, match.index + match[0].length),
-    );
+    const places = Array.from(text.matchAll(pattern), ({ index, 0: { length } }) => ({
+      start: index,
+      end: index + length,
+    }));
+    const found = places.map(({ start, end }) => readingAt(text, start, end));
     if (found.includes('unclear')) return 'it is not clear which number is meant: use a pattern';
-    const readings = found.filter((reading) => typeof reading === 'object');
-    const columns = new Set(readings.filter(({ whole }) => whole).map(({ column }) => column));
-    // In a list of ports, or below a whole label, the word before the name is a port's name and no part of the label.
-    if (readings.some(({ ofPort }) => ofPort))
-      return readings.filter(({ whole, column }) => whole || column !== undefined);
-    const meant = ({ whole, column }: Reading): boolean => whole || (column !== undefined && columns.has(column));
-    return columns.size > 0 ? readings.filter(meant) : readings;
+    const readings = meant(found.filter((reading) => typeof reading === 'object'));
+    // Beside counters that were read, a name with no digit after it is a title or a part of a sentence.
+    const unread = places.filter(
+      ({ end }, index) => !found[index] && (readings.length === 0 || UNREAD_NUMBER.test(text.slice(end, end + REACH))),
+    );
+    return [
+      ...readings,
+      ...unread.map((place) => ({ text: '', place, doubt: 'the name is there with no plain number beside it' })),
+    ];
   };
   return analyzerOf({ subject, exists: `the output has ${subject}`, numeric: true, pick }, given(rest));
 }

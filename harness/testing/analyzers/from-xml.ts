@@ -65,7 +65,7 @@ function conditionFrom(values: Attributes, names: readonly (keyof Condition)[]):
 
 /** With no counter, cell or XPath, the conditions are about the output, or about what `matches` captures in it. */
 function textAnalyzers(values: Attributes): (Analyzer | undefined)[] {
-  const letters = values.ignoreCase ? { ignoreCase: true } : {};
+  const letters = { ignoreCase: values.ignoreCase ?? false };
   const counts = conditionFrom(values, COUNTS);
   const { contains: part, notContains, matches: pattern, notMatches } = values;
   const rest = [
@@ -90,7 +90,7 @@ function textAnalyzers(values: Attributes): (Analyzer | undefined)[] {
 }
 
 function subjectAnalyzers(values: Attributes): (Analyzer | undefined)[] {
-  const condition = conditionFrom(values, [...CONDITIONS, 'ignoreCase']) ?? {};
+  const condition = conditionFrom(values, [...CONDITIONS, 'ignoreCase']) ?? { ignoreCase: false };
   if (values.counter !== undefined) return [counter(values.counter, condition)];
   if (values.xpath) return [xpath(values.xpath.expression, { ...condition, variables: values.xpath.variables })];
   const { row, column } = values;

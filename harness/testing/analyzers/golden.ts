@@ -17,13 +17,15 @@ export interface GoldenOptions {
   readonly ignoreCase?: boolean;
 }
 
+const IGNORED = '(ignored)';
+
 /** Without what editors and terminals change unseen: line ends, and space at the ends of lines and of the text. */
 function plain(text: string, { ignore = [] }: GoldenOptions): string {
   const lines = text.split(/\r\n?|\n/).map((line) => line.trimEnd());
   const kept = [ignore]
     .flat()
     .reduce(
-      (rest, pattern) => rest.replace(withFlags(pattern, 'gm'), (part) => (part ? '(ignored)' : '')),
+      (rest, pattern) => rest.replace(withFlags(pattern, 'gm'), (part) => (part ? IGNORED : '')),
       lines.join('\n'),
     );
   return kept.replace(/^\n+/, '').trimEnd();
@@ -32,9 +34,11 @@ function plain(text: string, { ignore = [] }: GoldenOptions): string {
 export function goldenAt(file: string, options: GoldenOptions, from?: Position): Analyzer {
   const saved = readText(file, from);
   const folded = (text: string): string => (options.ignoreCase ? text.toLowerCase() : text);
+  const allIgnored = saved.trim() !== '' && plain(saved, options).replaceAll(IGNORED, '').trim() === '';
   return {
     title: `the output is as in ${displayPath(file)}`,
     analyze({ text }) {
+      if (allIgnored) return { held: false, inconclusive: true, reason: '"ignore" leaves nothing of it to compare' };
       // A golden text that was copied from a report has masks where the output has secrets.
       const [wanted, got] = [plain(mask(saved), options), plain(mask(text), options)];
       const held =

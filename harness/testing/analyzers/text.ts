@@ -10,6 +10,7 @@ import {
   type Condition,
   conditionOf,
   given,
+  isPattern,
   type Optional,
   type Picked,
   type Picker,
@@ -22,7 +23,7 @@ export function literal(text: string): string {
 }
 
 export function needText(what: string, value: unknown): string {
-  if (typeof value === 'number' || (typeof value === 'string' && value !== '')) return String(value);
+  if (Number.isFinite(value) || (typeof value === 'string' && value !== '')) return String(value);
   throw new TypeError(`${what} must be a text that is not empty, not ${show(value, BRIEF)}.`);
 }
 
@@ -86,7 +87,8 @@ export function contains(
 
 /** The pattern matches. A condition is about its first capture, in every match. */
 export function matches(pattern: RegExp, ...rest: Optional): Analyzer {
-  if (!(pattern instanceof RegExp)) throw new TypeError(`The pattern must be a RegExp, not ${show(pattern, BRIEF)}.`);
+  if (!isPattern(pattern))
+    throw new TypeError(`The pattern must be a RegExp that is not empty, not ${show(pattern, BRIEF)}.`);
   const condition = conditionOf(given(rest));
   const subject = show(pattern, BRIEF);
   return analyzerOf(
@@ -114,8 +116,7 @@ function whole(subject: string, numeric: boolean): Picker {
 
 /** The output is one number, within these limits. */
 export function number(wanted: Wanted): Analyzer {
-  if (Object.keys(conditionOf(wanted)).length === 0) throw new TypeError('A number needs a limit, such as { max: 5 }.');
-  return analyzerOf(whole('the number', true), wanted);
+  return analyzerOf(whole('the number', true), given([wanted]));
 }
 
 /** The output has so many lines that are not blank; a list, so many items. */
@@ -129,6 +130,7 @@ export function size(condition: Condition): Analyzer {
 export function equals(text: string, options: Pick<Condition, 'ignoreCase'> = {}): Analyzer {
   checkOptions('equals', options, ['ignoreCase']);
   const { ignoreCase } = options;
+  conditionOf({ equals: text });
   const plain = (value: string): string => (ignoreCase ? value.toLowerCase() : value).replaceAll('\r\n', '\n').trim();
   return {
     title: `the output is ${show(text, BRIEF)}`,
@@ -150,7 +152,10 @@ export function exitCode(wanted: Wanted): Analyzer {
     output.exitCode === undefined
       ? 'there is none: only a shell dialect, such as linux, gives exit codes'
       : [{ text: String(output.exitCode) }];
-  return analyzerOf({ subject: 'the exit code', exists: 'there is an exit code', numeric: true, pick }, wanted);
+  return analyzerOf(
+    { subject: 'the exit code', exists: 'there is an exit code', numeric: true, pick },
+    given([wanted]),
+  );
 }
 
 /** The opposite of an analyzer, under a title of its own. */

@@ -28,7 +28,8 @@ type Located = Node & { readonly lineNumber?: number; readonly columnNumber?: nu
 interface Parsed {
   readonly document: Document;
   readonly order: Map<Node, number>;
-  readonly prefixes: Map<string, string>;
+  /** The namespaces that each prefix stands for. */
+  readonly prefixes: Map<string, Set<string>>;
   /** The offset in the output of each line of the XML. */
   readonly lines: readonly number[];
 }
@@ -36,7 +37,7 @@ interface Parsed {
 /** The library sorts nodes by comparing their positions, which xmldom answers in linear time. Numbers make it constant. */
 function survey(document: Document): Pick<Parsed, 'order' | 'prefixes'> {
   const order = new Map<Node, number>();
-  const prefixes = new Map<string, string>();
+  const prefixes = new Map<string, Set<string>>();
   function compare(this: Node, other: Node): number {
     return this === other ? 0 : (order.get(other) ?? 0) < (order.get(this) ?? 0) ? 2 : 4;
   }
@@ -46,7 +47,7 @@ function survey(document: Document): Pick<Parsed, 'order' | 'prefixes'> {
       order.set(each, order.size);
       each.compareDocumentPosition = compare;
       const { prefix, namespaceURI } = each as Element;
-      if (prefix && namespaceURI) prefixes.set(prefix, namespaceURI);
+      if (prefix && namespaceURI) prefixes.set(prefix, (prefixes.get(prefix) ?? new Set<string>()).add(namespaceURI));
     }
     for (let child = node.lastChild; child; child = child.previousSibling) stack.push(child);
   }
@@ -57,6 +58,8 @@ function survey(document: Document): Pick<Parsed, 'order' | 'prefixes'> {
 function parse(text: string): Parsed | string {
   const start = text.search(/(?<=^[ \t\ufeff]*)<[?!a-zA-Z_]/m);
   if (start < 0) return 'the output holds no XML';
+  if (/<\/[\w:.-]+>|\/>/.test(text.slice(0, start)))
+    return 'it cannot tell: some of the XML starts in the middle of a line';
   const body = text.slice(start).replace(/]]>]]>\s*$/, '');
   const xml = body.slice(0, body.lastIndexOf('>') + 1);
   const lines = [start, ...Array.from(xml.matchAll(/\n/g), (match) => start + match.index + 1)];
@@ -91,6 +94,25 @@ function compile(expression: string): Compiled {
   }
 }
 
+/** Some devices put line ends around each text, so that `[name='x']` misses it. Gives whether there were any. */
+function trimTexts({ order }: Parsed): boolean {
+  const padded = [...order.keys()].filter((node) => node.nodeType === 3 && /^\s+\S|\S\s+$/.test(node.nodeValue ?? ''));
+  for (const node of padded) node.textContent = node.nodeValue?.trim() ?? '';
+  return padded.length > 0;
+}
+
+/** A NETCONF reply with an error in it lacks what was asked for, whether or not the device has it. */
+function isErrorReply({ order }: Parsed): boolean {
+  const isWarning = (node: Node): boolean =>
+    Array.from(node.childNodes).some(
+      (child) => child.nodeName.endsWith('error-severity') && child.textContent?.trim() === 'warning',
+    );
+  return [...order.keys()].some((node) => (node as Element).localName === 'rpc-error' && !isWarning(node));
+}
+
+/** A function that gives `''` or 0 for no nodes, around a path. */
+const OF_NODES = /^\s*(string|normalize-space|sum|count)\s*\(((?:[^()]|\([^()]*\))+)\)\s*$/;
+
 /** The nodes or the value that an XPath gives. A name with no prefix matches in any namespace. */
 export function xpath(
   expression: string,
@@ -100,24 +122,51 @@ export function xpath(
   const wanted = given(rest);
   const { variables = {}, ...others } = Object(wanted) as Condition & { readonly variables?: Variables };
   const condition = conditionOf('variables' in Object(wanted) ? others : wanted);
+  for (const [name, value] of Object.entries(variables))
+    if (value === undefined || value === null || Number.isNaN(value)) needText(`The variable ${name}`, value);
   const known = Object.entries(variables).map(([name, value]) => `$${name} = ${show(value, BRIEF)}`);
   const subject = `XPath ${expression}${known.length > 0 ? ` (${known.join(', ')})` : ''}`;
+
+  const [, aggregate, path = expression] = OF_NODES.exec(expression) ?? [];
+
+  const valuesIn = (parsed: Parsed, text: string): Picked[] | string => {
+    const namespaces = (prefix: string): string | undefined => {
+      const [first, second] = parsed.prefixes.get(prefix) ?? [];
+      if (second) throw new Error(`the prefix ${prefix} stands for several namespaces. Leave it out.`);
+      return first;
+    };
+    const evaluate = (what: Compiled): ReturnType<Compiled['evaluate']> =>
+      what.evaluate({ node: parsed.document, variables, namespaces, allowAnyNamespaceForNoPrefix: true });
+    const nodesAt = (other: string): Node[] | undefined => evaluate(compile(other)).toUnsortedArray?.();
+    const result = evaluate(compiled);
+    const nodes = result.toUnsortedArray?.().sort((a, b) => (parsed.order.get(a) ?? 0) - (parsed.order.get(b) ?? 0));
+    if (nodes?.length) return nodes.map((node) => pickedOf(node, parsed, text));
+    if (!/error|\bok\b/.test(expression) && isErrorReply(parsed)) return 'it cannot tell: the output is an rpc-error';
+    if (nodes || (aggregate && nodesAt(path)?.length === 0)) {
+      const [deeper] = (/^\s*\/?[\w:-]+(?:[/[]|\s*$)/.test(path) && nodesAt(path.replace(/^\s*\/?/, '//'))) || [];
+      const doubt = 'the path matches further down, but not from the root. Start it with //';
+      if (deeper) return [{ ...pickedOf(deeper, parsed, text), doubt }];
+      if (nodes || (aggregate !== 'count' && condition.equals !== '')) return [];
+    }
+    // With no condition, an expression such as `count(//alarm) = 0` is itself the question.
+    const bare = Object.keys(condition).every((key) => key === 'ignoreCase');
+    return bare && !result.booleanValue() ? [] : [{ text: result.stringValue() }];
+  };
 
   const pick = ({ text }: { readonly text: string }): Picked[] | string => {
     const parsed = parse(text);
     if (typeof parsed === 'string') return parsed;
-    const namespaces = (prefix: string): string | undefined => parsed.prefixes.get(prefix);
-    let result: ReturnType<Compiled['evaluate']>;
     try {
-      result = compiled.evaluate({ node: parsed.document, variables, namespaces, allowAnyNamespaceForNoPrefix: true });
+      const values = valuesIn(parsed, text);
+      if (typeof values === 'string' || !expression.includes('=') || !trimTexts(parsed)) return values;
+      const trimmed = valuesIn(parsed, text);
+      const texts = (list: readonly Picked[]): string =>
+        JSON.stringify(list.map((each) => each.text.replace(/\s/g, '')));
+      if (typeof trimmed !== 'string' && texts(trimmed) === texts(values)) return values;
+      return 'it cannot tell: space around a text changes the result. Compare with normalize-space(…)';
     } catch (error) {
       return `it cannot be applied: ${messageOf(error)}`;
     }
-    const nodes = result.toUnsortedArray?.().sort((a, b) => (parsed.order.get(a) ?? 0) - (parsed.order.get(b) ?? 0));
-    if (nodes) return nodes.map((node) => pickedOf(node, parsed, text));
-    // With no condition, an expression such as `count(//alarm) = 0` is itself the question.
-    const bare = Object.keys(condition).every((key) => key === 'ignoreCase');
-    return bare && !result.booleanValue() ? [] : [{ text: result.stringValue() }];
   };
   return analyzerOf({ subject, exists: `${subject} finds something`, pick }, condition);
 }

@@ -3,10 +3,12 @@
 import { mask } from '../../secrets/secrets.ts';
 import { asText } from '../../values/as-text.ts';
 import { findingOf, isAnalyzer, outputOf, verdictOfFinding } from '../analyzers/analyzer.ts';
+import { isPattern } from '../analyzers/condition.ts';
 import { nearPlace } from '../analyzers/text.ts';
 import { difference } from '../difference.ts';
 import { excerpt } from '../excerpt.ts';
 import { cut, show } from '../show.ts';
+import { isNumber } from './arguments.ts';
 import { engine } from './load-engine.ts';
 import type { Matchers } from './types.ts';
 import { BRIEF, isThenable, type Judge, type Question, type Verdict, verdictOn } from './verdict.ts';
@@ -56,7 +58,8 @@ function search(asked: Question): Verdict {
     const remedy = sought instanceof RegExp ? 'Use toMatch for a pattern.' : 'Give it a text.';
     throw new TypeError(`${name} cannot look for ${show(sought, BRIEF)} in a text. ${remedy}`);
   }
-  if (sought === '') throw new TypeError(`${name} was given an empty text, which every text holds. Give it a part.`);
+  if (sought === '' || (sought instanceof RegExp && !isPattern(sought)))
+    throw new TypeError(`${name} was given an empty text, which every text holds. Give it a part.`);
   const start = typeof sought === 'string' ? actual.indexOf(sought) : actual.search(sought);
   const verdict = verdictOn(question, start >= 0 !== negated);
   if (verdict.held || (actual.length <= BRIEF && !actual.includes('\n'))) return verdict;
@@ -101,7 +104,10 @@ function throwing(question: Question): Verdict {
 function oneOf(question: Question): Verdict {
   const [choices] = question.args;
   if (!isList(choices)) throw new TypeError(`toBeOneOf needs a list of choices, not ${show(choices, BRIEF)}.`);
-  const found = [...choices].some((choice) => engine().deeplyEqual(question.actual, choice));
+  const all = [...choices];
+  if (all.length === 0 && question.negated)
+    throw new TypeError('.not.toBeOneOf cannot fail with no choices. Give it some.');
+  const found = all.some((choice) => engine().deeplyEqual(question.actual, choice));
   return verdictOn(question, found !== question.negated);
 }
 
@@ -122,10 +128,8 @@ function satisfying(question: Question): Verdict {
 
 /** `null < 1` and `'' - 0` are true enough for JavaScript, and NaN is "not greater" than any limit. */
 function numeric(question: Question): Verdict {
-  const { name, actual, args } = question;
-  if (Number.isNaN(args[0])) throw new TypeError(`${name} was given NaN, which no number can be held against.`);
-  const fit = typeof actual === 'bigint' || (typeof actual === 'number' && !Number.isNaN(actual));
-  return fit ? byEngine(question) : verdictOn(question, false, 'it is not a number');
+  const { actual } = question;
+  return isNumber(actual) ? byEngine(question) : verdictOn(question, false, 'it is not a number');
 }
 
 function length(question: Question): Verdict {

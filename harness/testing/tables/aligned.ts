@@ -28,13 +28,14 @@ function tableOf(
   const columns = columnsFor(sample);
   if (columns.length < 2 || (body.length === 0 && !heading.rule)) return undefined;
   const layout = layoutOf(columns, sample);
-  const { names, rows } = withParts(
+  const { names, spans, rows } = withParts(
     namesOf(heading, columns),
     layout,
     body.map((line) => cellsOf(line, layout)),
   );
   return {
     headings: distinctNames(names),
+    spans,
     rows: joinWrapped(body.map((line, index) => ({ line: line.index, cells: textsOf(line, rows[index] ?? []) }))),
     from: heading.lines[0]?.index ?? heading.body,
     to: ((body.at(-1) ?? heading.rule)?.index ?? heading.body) + 1,

@@ -29,10 +29,14 @@ export interface Row {
   readonly cells: readonly string[];
   /** The index of its first line. */
   readonly line: number;
+  /** The index of its last line, where it takes more than one. */
+  readonly lastLine?: number;
 }
 
 export interface FoundTable {
   readonly headings: readonly string[];
+  /** Where each column's heading and its usual value stand. */
+  readonly spans: readonly Span[];
   readonly rows: readonly Row[];
   /** The indexes of its first line, and of the line after its last. */
   readonly from: number;

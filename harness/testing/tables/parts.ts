@@ -1,6 +1,6 @@
 // Columns that have no heading of their own, and show only as a part of their neighbour's cells.
 import type { Cells, Column, Layout } from './layout.ts';
-import type { Word } from './lines.ts';
+import type { Span, Word } from './lines.ts';
 
 const FLAGS = /^[A-Za-z*#+]{1,4}$/;
 
@@ -35,16 +35,21 @@ export function withParts(
   names: readonly string[],
   layout: Layout,
   rows: readonly Cells[],
-): { readonly names: readonly string[]; readonly rows: readonly Cells[] } {
+): { readonly names: readonly string[]; readonly spans: readonly Span[]; readonly rows: readonly Cells[] } {
+  const spans = layout.map(({ heading, usual }) => ({
+    start: Math.min(heading.start, usual.start),
+    end: Math.max(heading.end, usual.end),
+  }));
   const extra = layout.map((column, index) => {
     const cells = rows.map((row) => row[index] ?? []).filter((words) => words.length > 0);
     if (isPair(cells)) return names[index];
     const place = index === 0 ? 'first' : index === layout.length - 1 ? 'last' : undefined;
     return place && hasFlags(cells, column, place) ? '' : undefined;
   });
-  if (extra.every((name) => name === undefined)) return { names, rows };
+  if (extra.every((name) => name === undefined)) return { names, spans, rows };
   return {
     names: names.flatMap((name, index) => [name, extra[index] ?? []].flat()),
+    spans: spans.flatMap((span, index) => (extra[index] === undefined ? [span] : [span, span])),
     rows: rows.map((row) =>
       row.flatMap((words, index) => (extra[index] === undefined ? [words] : [words.slice(0, 1), words.slice(1)])),
     ),

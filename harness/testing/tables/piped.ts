@@ -113,5 +113,5 @@ export function pipedTableAt(lines: readonly Line[], at: number): FoundTable | u
     rows.length > 0
       ? rule !== undefined || framed || columns.length > 2 || rows.length > 1
       : rule !== undefined && !isPiped(lines[to + 1]);
-  return enough ? { headings: names, rows: joinWrapped(rows), from: at, to } : undefined;
+  return enough ? { headings: names, spans: columns, rows: joinWrapped(rows), from: at, to } : undefined;
 }

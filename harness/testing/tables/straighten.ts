@@ -1,6 +1,6 @@
 // Moves the rest of a row back under its heading, where one value's length has put it out of line.
 import { hasGap, type Line, overlap, phrasesOf, spanOf, type Word } from './lines.ts';
-import { MOST_WORDS } from './wording.ts';
+import { MOST_WORDS, shapeOf } from './wording.ts';
 
 const FURTHEST = 30;
 /** A small move is believed when it brings two words into line. A larger one, which may change a value's column, takes three. */
@@ -21,6 +21,18 @@ export function isUnspaced(row: Line, [heading, second]: readonly Line[]): boole
   return row.words.length > 2 && /\d/.test(row.text) && heading.words.every((word) => /^[A-Z]/.test(word.text));
 }
 
+/** Flags may fill their column and touch the value under the first heading, as in `*>i10.0.0.0/8`. */
+function withFlagsApart(row: Line, start: number): Line {
+  const index = row.words.findIndex((word) => word.start < start && word.end > start);
+  const word = row.words[index];
+  if (!word || !/^ *[a-z]? ?[*>=#+|][*>=#+ a-z]{0,3}[a-z]$|^ +i$/i.test(row.text.slice(0, start))) return row;
+  const length = start - word.start;
+  const value = { ...word, text: word.text.slice(length), start, offset: word.offset + length, apart: true };
+  if (shapeOf(value.text) !== 'address') return row;
+  const flags = { ...word, text: word.text.slice(0, length), start: Math.min(word.start, start - 2), end: start - 1 };
+  return { ...row, words: row.words.toSpliced(index, 1, flags, value) };
+}
+
 export function straightener(heading: readonly Line[]): (row: Line) => Line {
   const all = heading.flatMap((line) => line.words);
   const [starts, ends] = [new Set(all.map((word) => word.start)), new Set(all.map((word) => word.end))];
@@ -39,7 +51,10 @@ export function straightener(heading: readonly Line[]): (row: Line) => Line {
     return covered(moved(row.words, from, shift)) >= covered(row.words);
   };
 
-  return (row) => {
+  const left = Math.min(...starts);
+
+  return (line) => {
+    const row = withFlagsApart(line, left);
     const { words } = row;
     const phrases = phrasesOf(row);
     // Where tabs part the values, their order says all.

@@ -26,7 +26,7 @@ export function isProse(line: Line): boolean {
   );
 }
 
-function isLegend({ text }: Line): boolean {
+export function isLegend({ text }: Line): boolean {
   return /(?:^|\s)\S{1,3} +-{1,2} [a-z]|, .*, |[a-z]{2}[,;]$/i.test(text.slice(0, 500));
 }
 

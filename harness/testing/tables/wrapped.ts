@@ -27,7 +27,9 @@ function joinCutNames(lines: readonly Row[]): readonly Row[] {
   if (width < SHORTEST_CUT || lines.filter(isCut).length < 2 || !lines.every(fits)) return lines;
   return lines.flatMap((row, index) => {
     if (isRest(row)) return [];
-    return isCut(row) ? { ...row, cells: row.cells.with(0, name(row) + name(lines[index + 1])) } : row;
+    return isCut(row)
+      ? { ...row, lastLine: lines[index + 1]?.line, cells: row.cells.with(0, name(row) + name(lines[index + 1])) }
+      : row;
   });
 }
 
@@ -40,6 +42,7 @@ export function joinWrapped(found: readonly Row[]): Row[] {
     else
       rows[rows.length - 1] = {
         line: row.line,
+        lastLine: next.line,
         cells: row.cells.map((cell, n) =>
           cell && next.cells[n] ? `${cell} ${next.cells[n]}` : cell || (next.cells[n] ?? ''),
         ),
