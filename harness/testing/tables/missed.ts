@@ -61,6 +61,8 @@ function isInRemark(line: Line, mention: Span, table: FoundTable, { value, named
   if (isPlain && !opensWithName(line) && TOTAL.test(hasGap(line) ? before : line.text)) return true;
   if (!/\w{2}/.test(before) || phrasesOf(line).length > 2) return false;
   if (line.index < table.from) return named || !isValue(value);
+  // The title of a further table, such as `Unit 2:`.
+  if (isPlain && !opensWithName(line) && line.text.endsWith(':')) return true;
   return shapeOf(value) === 'word' && /^\s*\p{L}+:\s/u.test(line.text);
 }
 

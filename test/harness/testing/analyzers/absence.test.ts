@@ -56,6 +56,7 @@ describe('a row', () => {
     ['it stands in another column', PORTS, 'Gi0/2'],
     ['its cells are in different rows', PORTS, { Port: 'Gi0/11', Vlan: 10 }],
     ['the title has its number', PORTS, { Vlan: 7 }],
+    ['a later title has its number', `${PORTS}\nUnit 30:\n${PORTS}`, { Vlan: 30 }],
     ['a total has its number', `${PORTS}Total entries: 3\n3 ports listed`, { Vlan: 3 }],
     ['another table has it in another column', TWO_TABLES, { Port: 30 }],
     ['its address starts a longer one', ROUTES, { Network: '10.64.2.0' }],
