@@ -32,12 +32,17 @@ export interface DatabaseOptions {
 }
 
 /** Advisory locks: "labr" in ASCII, and a number. */
-const EXCLUSIVE_LOCK = 'select pg_advisory_xact_lock(1818321522, 1)';
+const EXCLUSIVE_LOCK = 'select where pg_try_advisory_xact_lock(1818321522, 1)';
 const STEPS_LOCK = 'select pg_advisory_xact_lock(1818321522, 2)';
 /** A deadlock, or a failure to serialize. */
 const COLLISION = /^(40P01|40001)$/;
 const MOST_COLLISIONS = 10;
 const CLOSING_MS = 2000;
+
+/** Waits outside the server: behind a pooler, those who wait there would take the connections that the holder needs. */
+async function untilLocked(attempt: () => Promise<boolean>): Promise<void> {
+  while (!(await attempt())) await sleep(50 + Math.random() * 100);
+}
 
 export class Database implements Sql {
   /** The URL less its password. */
@@ -112,12 +117,13 @@ export class Database implements Sql {
   /** Step N of a part is applied once, in a transaction under an advisory lock. A database that is newer is refused. */
   async migrate(part: string, steps: readonly string[]): Promise<void> {
     try {
-      if ((await versionOf(this, this.name, part, steps)) === steps.length) return;
-      await this.transaction(async (sql) => {
-        if (!this.#exclusive) await sql.query(EXCLUSIVE_LOCK);
+      const apply = async (sql: Sql): Promise<boolean> => {
+        if (!this.#exclusive && (await sql.query(EXCLUSIVE_LOCK)).length === 0) return false;
         await sql.query(STEPS_LOCK);
         await applySteps(sql, this.name, part, steps);
-      });
+        return true;
+      };
+      await untilLocked(async () => (await this.hasMigrated(part, steps)) || this.transaction(apply));
     } catch (error) {
       throw this.explain(error);
     }
@@ -130,7 +136,12 @@ export class Database implements Sql {
     try {
       await holder.connect();
       // A transaction's lock, unlike a session's, is taken from a process that freezes.
-      await holder.query(`${holder.begin}; ${EXCLUSIVE_LOCK}`);
+      await untilLocked(async () => {
+        await holder.query(holder.begin);
+        const locked = (await holder.query(EXCLUSIVE_LOCK)).rowCount === 1;
+        if (!locked) await holder.query('rollback');
+        return locked;
+      });
       let beat: Promise<unknown> = Promise.resolve();
       pulse = setInterval(() => {
         beat = beat.then(() => holder.query('select')).catch(() => {});

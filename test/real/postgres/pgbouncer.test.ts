@@ -1,4 +1,5 @@
 import { expect, it, onTestFinished } from 'vitest';
+import { migrateFarm } from '../../../harness/farm/database/tables.ts';
 import { Database, isOutage } from '../../../plugins/storage/postgres/database.ts';
 import { allPassed, expectOneResultEach, farm, works } from '../../support/farm.ts';
 import { describeWith, serverForTest, startPgBouncer, startPostgres, until, useServer } from '../servers/index.ts';
@@ -29,6 +30,13 @@ describeWith([startPostgres, startPgBouncer], 'through PgBouncer', () => {
     expectOneResultEach(ended, allPassed('a', 'b'));
     expect(await f.sql('select id from labrig.summaries')).toEqual([{ id: run.id() }]);
     expect(worker.seen() + bouncer.log()).not.toMatch(/prepared statement|out of reach|WARNING/);
+  });
+
+  it('lets more clients make the tables at once than the pool has connections', async () => {
+    const url = await (await pooler('transaction', { default_pool_size: 2 })).newDatabase();
+    const many = await Promise.all(Array.from({ length: 6 }, () => open(url)));
+    await Promise.all(many.map(migrateFarm));
+    expect(await many[0].query('select count(*) from labrig.runs')).toEqual([{ count: 0 }]);
   });
 
   it('changes no session, waits for a slow statement, and ends a transaction that stalls', async () => {
