@@ -143,7 +143,9 @@ export class Lease {
   async end(): Promise<void> {
     this.#ended = true;
     this.#renewal.stop();
-    const deleted = this.#db.query('delete from labrig.holders where id = $1', [this.id]).catch(() => {});
+    const remove = (): Promise<unknown> => this.#db.query('delete from labrig.holders where id = $1', [this.id]);
+    // A pooler refuses for a moment after its server is back, and waiters would then wait for the whole lease.
+    const deleted = this.#db.persist(remove, { patienceMs: CLOSE_TIMEOUT_MS }).catch(() => {});
     await Promise.race([deleted, sleep(CLOSE_TIMEOUT_MS, undefined, { ref: false })]);
   }
 

@@ -52,6 +52,15 @@ describeWith(startPostgres, 'leases', () => {
     expect(one.lost.aborted).toBe(false);
   });
 
+  it('frees its locks at its end, also where the first try meets a broken connection', async () => {
+    const { db, take } = await farm();
+    const lease = await take();
+    await lease.lock('a', ['farm:a'], 'x');
+    vi.spyOn(db, 'query').mockRejectedValueOnce(Object.assign(new Error('reset'), { code: 'ECONNRESET' }));
+    await lease.end();
+    await until(async () => (await listLocks(db)).length === 0, 'the lock to be free');
+  });
+
   it('keeps a lock when an earlier unlock arrives late', async () => {
     const { db, take } = await farm();
     const lease = await take();
