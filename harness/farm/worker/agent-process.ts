@@ -6,6 +6,7 @@ import { packageFile } from '../../locations.ts';
 import { messageOf } from '../../problems.ts';
 import { type AgentCalls, type Batch, connect, type WorkerCalls } from '../agent/agent-protocol.ts';
 import { LogWriter } from '../database/log.ts';
+import { type OrphanWait, orphansEnded } from './agent-orphans.ts';
 
 /** Larger files, such as a disk image that a failed test left in its folder, are not stored in the database. */
 const LARGEST_FILE = 256 * 1024 * 1024;
@@ -23,7 +24,7 @@ async function contentOf(file: string): Promise<Buffer | string | undefined> {
   }
 }
 
-export interface AgentSite {
+export interface AgentSite extends OrphanWait {
   readonly db: Database;
   /** This lease's own. */
   readonly folder: string;
@@ -60,8 +61,10 @@ export class AgentProcess {
     });
     this.calls = connect<AgentCalls, WorkerCalls>(this.#child, { store: (batch) => this.#store(batch) });
     this.#gone = new Promise((resolve) => {
-      const end = (cause: string): void => {
+      const end = async (cause: string): Promise<void> => {
         this.alive = false;
+        // Its callers free benches and resources for other hosts as soon as their calls fail.
+        await orphansEnded(this.#child.pid, site);
         this.calls.$close(new Error(`the process that scheduled its tests ${cause}.`));
         resolve();
       };
@@ -77,7 +80,7 @@ export class AgentProcess {
     this.calls.setUp({ run, props, folder }).catch(() => {});
   }
 
-  /** Resolves when the process is gone, and all that it had sent is stored. */
+  /** Resolves when the process is gone, with all that it had started if it held a bench, and all that it had sent is stored. */
   async kill(): Promise<void> {
     this.#child.kill('SIGKILL');
     await this.#gone;

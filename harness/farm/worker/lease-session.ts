@@ -58,6 +58,8 @@ export class LeaseSession {
       folder,
       props,
       project,
+      say: this.say,
+      over: this.over,
       abandon: this.#abandon.signal,
       cache: join(options.folder, 'cache'),
       leaseFile: join(folder, 'lease'),

@@ -1,12 +1,17 @@
-import { expect, it } from 'vitest';
+import { readFileSync } from 'node:fs';
+import { expect, it, onTestFinished } from 'vitest';
 import { allPassed, attemptsOf, expectOneResultEach, farm, works } from '../../support/farm.ts';
-import { familyOf, freeze } from '../../support/processes.ts';
+import { familyOf, freeze, isRunning, signal } from '../../support/processes.ts';
 import { describeWith, startPostgres, until, useServer } from '../servers/index.ts';
 
 const PLAN = `<plan name="night"><suite name="one">${works('a', 'b', 'c')}</suite><suite name="two">${works('d')}</suite></plan>`;
 const ALL = allPassed('a', 'b', 'c', 'd');
 /** Short, and yet long enough for a machine under load. */
 const LEASE = ['--lease', '5s'];
+
+/** The process id that a test last gave the device as its agent's. */
+const agentAt = ({ heard }) => Number(heard.findLast(({ verb }) => verb === 'agent').name);
+const isLockGuard = (pid) => isRunning(pid) && readFileSync(`/proc/${pid}/cmdline`, 'utf8').includes('\0orphans\0');
 
 /** Two workers with a bench each, and a run whose test b is at work. */
 async function underWay(postgres, args = []) {
@@ -63,6 +68,75 @@ describeWith(startPostgres, 'a farm with a fault', () => {
       1,
       { status: 'warning', bench: 'only', message: expect.stringContaining('core dump found') },
     ]);
+  });
+
+  it('gives the device of a killed agent to no other host while a program of that agent runs', async () => {
+    const f = await farm(postgres, {
+      'plan.xml': '<plan name="night"><test ref="program.ts#drives" name="a"/></plan>',
+      'program.ts': `import { spawn } from 'node:child_process';
+        import { once } from 'node:events';
+        import { test } from 'labrig';
+        import { Box } from './drivers/box.ts';
+        const PROGRAM = \`process.on('SIGTERM', () => {});
+          const socket = require('net').connect(process.argv[1], '127.0.0.1').resume();
+          socket.write('begin ' + process.pid + '\\\\n');
+          setInterval(() => socket.write('tick ' + process.pid + '\\\\n'), 20);\`;
+        export const drives = test({ use: { dut: Box } }, async ({ dut }) => {
+          if ((await dut.say('ask program')) === 'go') return dut.work('again');
+          await dut.say('agent ' + process.ppid);
+          await once(spawn(process.execPath, ['-e', PROGRAM, dut.port], { detached: true, stdio: 'ignore' }), 'exit');
+        });`,
+    });
+    const device = await f.device();
+    const first = await f.worker([f.bench('first', device)]);
+    f.holds.add('program');
+    const run = f.submit('plan.xml');
+    await until(() => device.begun().length > 0, run.seen);
+    const [agent, program] = [agentAt(device), Number(device.begun()[0])];
+    onTestFinished(() => signal([program].filter(isRunning), 'SIGKILL'));
+    f.holds.clear();
+    await f.worker([f.bench('second', device)]);
+    // With its guard frozen the program outlives the agent for as long as this test likes.
+    const wake = freeze(familyOf(agent).filter(isLockGuard));
+    signal([agent], 'SIGKILL');
+    await until(() => /have not ended yet/.test(first.seen()) || device.begun().length > 1, first.seen);
+    expect(device.begun()).toEqual([String(program)]);
+    expect(run.seen()).not.toContain('was lost');
+    wake();
+    const ended = await run.ended;
+
+    expectOneResultEach(ended, allPassed('a'));
+    expect(attemptsOf(ended, 'a')).toEqual(['interrupted', 'passed']);
+    expect(isRunning(program)).toBe(false);
+    f.expectNoOverlap();
+  });
+
+  it('gives no pass to a test whose agent was killed in the failing tear-down of its fixture', async () => {
+    const f = await farm(postgres, {
+      'plan.xml': '<plan name="night"><suite name="one"><test ref="vlan.ts#pings" name="a"/></suite></plan>',
+      'vlan.ts': `import { fixture, test } from 'labrig';
+        import { Box } from './drivers/box.ts';
+        const vlan = fixture({ use: { dut: Box }, setUp() {}, async tearDown({ dut }) {
+          await dut.say('agent ' + process.ppid);
+          await dut.work('tear-down');
+          throw new Error('the VLAN is still there');
+        } });
+        export const pings = test({ use: { dut: Box }, fixture: vlan }, ({ dut }) => dut.work('a'));`,
+    });
+    const device = await f.device();
+    await f.worker([f.bench('only', device)]);
+    const whole = await f.submit('plan.xml').ended;
+    expect(whole.code).not.toBe(0);
+    f.holds.add('tear-down');
+    const run = f.submit('plan.xml');
+    await f.whereBegun('tear-down', 2);
+    await until(() => /passed +one\/a/.test(run.seen()), run.seen);
+    signal([agentAt(device)], 'SIGKILL');
+    await until(() => run.seen().includes('was lost'), run.seen);
+    f.holds.clear();
+    const { code, statuses, output } = await run.ended;
+
+    expect([code, statuses], output).toEqual([whole.code, whole.statuses]);
   });
 
   it.each(['with all its processes', 'alone'])(
