@@ -1,5 +1,6 @@
 // Keeps a console at a prompt: connects, logs in, and returns to the prompt after a failure.
 
+import type { Failure } from '../../harness/model/events.ts';
 import { mask } from '../../harness/secrets/secrets.ts';
 import type { DeviceTap } from '../../harness/testing/device-tap.ts';
 import { DeviceError, VerdictError } from '../../harness/testing/errors.ts';
@@ -18,6 +19,7 @@ import { ConsoleLog } from './console-log.ts';
 import { Command, type DialogueOptions, type Ending } from './dialogue/command.ts';
 import { type ConsoleView, invitesLogin, KILL_LINE, SETTLE } from './dialogue/dialogue.ts';
 import { Interruption } from './dialogue/interruption.ts';
+import { LinkProbe } from './dialogue/link-probe.ts';
 import { Login, type LoginOptions } from './dialogue/login.ts';
 import { newMark, ShellCommand } from './dialogue/shell-command.ts';
 import { showsRestart } from './dialogue/shutdown.ts';
@@ -158,8 +160,7 @@ export class Connection {
     const { connectRetries, leadingEnter, stopAutoboot, timeout } = this.#settings;
     const limit = limitOf(scaled(timeout), signal);
     this.log.note('no answer at all, so trying a new link');
-    await this.close();
-    this.#leftAtQuestion = true;
+    await this.abandon();
     try {
       await (proof === 'link'
         ? this.openLink(limit)
@@ -171,11 +172,45 @@ export class Connection {
       this.live = dead;
       return;
     }
+    throw new VerdictError(this.#deadLink(title));
+  }
+
+  /** Closes a link on which a command may have left the device at a question. */
+  async abandon(): Promise<void> {
+    await this.close();
+    this.#leftAtQuestion = true;
+  }
+
+  /** Whether the device answers on a second link. The first is left as it is, since its answer may only be late. */
+  async answersOnSecondLink(first: Live, signal: AbortSignal, proof: 'link' | 'login'): Promise<boolean> {
+    const { user, password, timeout } = this.#settings;
+    // A device with one session may refuse the second, which says nothing about the credentials.
+    const second = new Connection(this.#settings, this.#tap, new Map());
+    const limit = limitOf(scaled(timeout), signal);
+    this.log.note('no answer yet, so trying a second link');
+    try {
+      const { session, view } = await second.openLink(limit);
+      if (proof === 'link') return true;
+      const options = { user, password, authenticated: session.link?.authenticated };
+      return await session.hold(new LinkProbe(view, first.view.prompts, options), limit);
+    } catch {
+      return false;
+    } finally {
+      await second.close();
+    }
+  }
+
+  /** A test whose time runs out during `waiting` is blocked by the dead link. */
+  deadDuring(title: string, waiting: () => Promise<void>): Promise<void> {
+    return this.#tap.blockedDuring(this.#deadLink(title), waiting);
+  }
+
+  #deadLink(title: string): Failure {
     const { object } = this.#tap;
     const message =
       `${object} (${this.#settings.describe()}): the link was dead: nothing came back for ${title}, and a new link works. ` +
       'The command was not sent again, since the device may have run it. Check the network on the way to the device.';
-    throw new VerdictError({ status: 'blocked', code: 'DEAD_LINK', message: mask(message), object });
+    return { status: 'blocked', code: 'DEAD_LINK', message: mask(message), object };
   }
 
   /** Only a caller that would be blocked waits. One that has lost the device itself is to learn that at once. */

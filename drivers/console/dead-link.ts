@@ -6,7 +6,7 @@ import { scaled } from '../../harness/testing/scope.ts';
 import type { Call } from './commands.ts';
 import type { Live } from './connection.ts';
 import { SETTLE } from './dialogue/dialogue.ts';
-import { OutOfTime } from './session.ts';
+import { OutOfTime, type Session } from './session.ts';
 
 const isLoss = (error: unknown): boolean =>
   error instanceof OutOfTime || (error instanceof DeviceError && error.code === 'DISCONNECTED');
@@ -18,25 +18,77 @@ function echoes({ view: { dialect, prompts }, session }: Live): boolean {
   return prompts.echoes === 'likely' && performance.now() - session.heardAt >= SETTLE.plausible;
 }
 
+const SILENCE_POLL_MS = 20;
+/** Each link gets one second link, so that a device with slow echoes is not logged in to for every command. */
+const probed = new WeakSet<Session>();
+
+interface Request {
+  readonly title: string;
+  /** What a new link must get to. */
+  readonly proof: 'link' | 'login';
+  /** Nothing has come back for it so far. */
+  isSilent(): boolean;
+}
+
+/**
+ * Runs `work`, and tries a second link while its request stays unanswered. The test's own time limit may end before the
+ * command's, and there is no time then to find out whose fault that is.
+ */
+export async function watchingLink<T>(call: Call, live: Live, request: Request, work: () => Promise<T>): Promise<T> {
+  const { connection, signal } = call;
+  const { title, proof, isSilent } = request;
+  if (!connection.judgesDeadLinks || probed.has(live.session)) return work();
+  let over: AbortController | undefined;
+  let dead = false;
+  const probe = async (): Promise<void> => {
+    if (!isSilent() || !live.session.link) return;
+    probed.add(live.session);
+    over = new AbortController();
+    const ended = over.signal;
+    dead = await connection.answersOnSecondLink(live, ended, proof);
+    if (!dead) return;
+    await connection.deadDuring(title, async () => {
+      while (isSilent()) await pause(SILENCE_POLL_MS, ended);
+    });
+  };
+  let timer: NodeJS.Timeout | undefined;
+  const overdue = new Promise((resolve) => {
+    timer = setTimeout(resolve, scaled(SETTLE.possible));
+  });
+  const probing = overdue.then(probe).catch(() => {});
+  try {
+    return await work();
+  } finally {
+    clearTimeout(timer);
+    over?.abort();
+    if (over) await probing;
+    // The next test would spend its time on the dead link too.
+    if (dead && signal?.aborted && isSilent()) await connection.abandon();
+  }
+}
+
 /**
  * Runs `typing`, which types a command. Where nothing at all comes back and a new link works, the test is blocked.
  * The command is not sent again: only the way back may have been dead.
  */
-export async function typeOnLink<T>(call: Call, live: Live, title: string, typing: () => Promise<T>): Promise<T> {
+export function typeOnLink<T>(call: Call, live: Live, title: string, typing: () => Promise<T>): Promise<T> {
   const { connection, signal } = call;
   const { session } = live;
   const { packets } = session;
   const sent = performance.now();
-  const echoIsDue = echoes(live);
-  try {
-    return await typing();
-  } catch (error) {
-    if (!echoIsDue || !isLoss(error) || session.packets !== packets || !connection.judgesDeadLinks) throw error;
-    // A short time limit may end before a slow echo.
-    if (session.link) await pause(Math.max(0, sent + SETTLE.possible - performance.now()), signal);
-    if (session.packets === packets) await connection.blockIfNewLinkWorks(title, signal, 'login');
-    throw error;
-  }
+  const isSilent = (): boolean => session.packets === packets;
+  if (!echoes(live) || !connection.judgesDeadLinks) return typing();
+  return watchingLink(call, live, { title, proof: 'login', isSilent }, async () => {
+    try {
+      return await typing();
+    } catch (error) {
+      if (!isLoss(error) || !isSilent()) throw error;
+      // A short time limit may end before a slow echo.
+      if (session.link) await pause(Math.max(0, sent + SETTLE.possible - performance.now()), signal);
+      if (isSilent()) await connection.blockIfNewLinkWorks(title, signal, 'login');
+      throw error;
+    }
+  });
 }
 
 /**

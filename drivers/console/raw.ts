@@ -5,6 +5,7 @@ import type { Link } from '../transports/link.ts';
 import { codecFor } from './charset.ts';
 import { type Call, titleOf } from './commands.ts';
 import { type Live, limitOf } from './connection.ts';
+import { watchingLink } from './dead-link.ts';
 import { SETTLE, type Typing } from './dialogue/dialogue.ts';
 import type { ExecOptions, ExecResult } from './options.ts';
 import { OutOfTime } from './session.ts';
@@ -76,7 +77,12 @@ export async function execute(
   };
   onSent();
   try {
-    const result = await link.exec(command, { input, signal, maxBytes: settings.maxOutput, onStart });
+    const run = (): ReturnType<typeof link.exec> =>
+      link.exec(command, { input, signal, maxBytes: settings.maxOutput, onStart });
+    const { live } = connection;
+    const result = await (live
+      ? watchingLink(call, live, { title, proof: 'link', isSilent: () => !started }, run)
+      : run());
     const [stdout = '', stderr = ''] = [result.stdout, result.stderr].map((bytes) =>
       codecFor(settings.charSet).decode(bytes),
     );

@@ -1,7 +1,9 @@
 // How a driver's traffic reaches the run: its console log, its alarms, and whose fault an error is.
 
 import { addCallers } from '../loading/stack.ts';
+import type { Failure } from '../model/events.ts';
 import type { LastSeen } from '../model/worker-protocol.ts';
+import { whileUnmet } from './failure.ts';
 import { currentScope, surroundings } from './scope.ts';
 
 /** One for each device connection. Outside a run it does nothing but pass calls through. */
@@ -49,6 +51,12 @@ export class DeviceTap {
   /** Tells of a fault of the lab that changes no status. */
   warn(message: string): void {
     currentScope()?.recorder.emit({ type: 'log', level: 'warn', message: `${this.object}: ${message}` });
+  }
+
+  /** A test whose time runs out during `waiting` gets `fault`, which is the lab's, and not a timeout of the device. */
+  blockedDuring(fault: Failure, waiting: () => Promise<void>): Promise<void> {
+    const recorder = currentScope()?.recorder;
+    return recorder ? whileUnmet(recorder, fault, waiting) : waiting();
   }
 
   /** Wraps the part of a call that reaches the device. A test whose time runs out before it ever has is blocked. */

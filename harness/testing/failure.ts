@@ -86,7 +86,8 @@ export function failureOfTimeout(
 ): Failure {
   const timedOut = `${subject} timed out after ${formatDuration(ms)}`;
   const [wait] = waits;
-  const [unmet] = unmetConditions.get(waits) ?? [];
+  const conditions = [...(unmetConditions.get(waits) ?? [])];
+  const unmet = conditions.find(({ status }) => status === 'blocked') ?? conditions[0];
   if (unmet?.status === 'blocked') return { ...unmet, message: `${timedOut}: ${unmet.message}` };
   if (unmet && !wait) return { ...unmet, message: `${timedOut}, while waiting until ${unmet.message}` };
   if (!wait) return { status: 'error', message: `${timedOut}.` };

@@ -1,6 +1,6 @@
 // Outages and dead links as a test in a run meets them, in virtual time.
 import { describe, expect, it, vi } from 'vitest';
-import { failureOf } from '../../../harness/testing/failure.ts';
+import { failureOf, failureOfTimeout } from '../../../harness/testing/failure.ts';
 import { inScope } from '../../../harness/testing/scope.ts';
 import { account, against, pause } from './support/device.ts';
 
@@ -24,6 +24,18 @@ async function asTest(body) {
     (error) => failureOf(error, recorder.exchanged),
   );
   return { ...outcome, seconds: (performance.now() - started) / 1000 };
+}
+
+/** As `asTest`, for a test whose own time limit ends after `seconds`. */
+async function timingOut(seconds, body) {
+  const recorder = { emit() {}, exchanged: new Set(), waits: new Set() };
+  const stop = new AbortController();
+  const running = inScope({ recorder, signal: stop.signal }, async () => body()).catch(() => {});
+  await pause(seconds * 1000);
+  const failure = failureOfTimeout('The test', seconds * 1000, recorder);
+  stop.abort(new Error('timed out'));
+  await running;
+  return failure;
 }
 
 const outFor = (seconds, fault) => {
@@ -200,16 +212,66 @@ describe('a command that gets no answer', () => {
     });
   };
   const ENDS = [
-    ['silence', (t) => t.pause(1e6)],
-    ['a reset', (t) => t.hangUp()],
+    ['silence', (t) => t.pause(1e6), 3],
+    ['a reset', (t) => t.hangUp(), 2],
   ];
 
-  it.each(ENDS)('blocks the test where a new link works, and is not sent again: %s', (_, end) =>
+  it.each(ENDS)('blocks the test where a new link works, and is not sent again: %s', (_, end, links) =>
     check(dying(end), {}, async ({ run, ping, seen }) => {
       await ping();
       expect(await asTest(() => run('erase'))).toMatchObject({ status: 'blocked', code: 'DEAD_LINK' });
-      expect([(await ping()).status, times(seen, 'erase'), seen.connections]).toEqual(['passed', 1, 2]);
+      expect([(await ping()).status, times(seen, 'erase'), seen.connections]).toEqual(['passed', 1, links]);
     })(),
+  );
+
+  it(
+    'blocks a test whose own time limit ends first, and no later one',
+    check(dying(ENDS[0][1]), {}, async ({ run, ping, seen }) => {
+      await ping();
+      const outcome = await timingOut(4, () => run('erase', { timeout: '1m' }));
+      expect(outcome).toMatchObject({ status: 'blocked', code: 'DEAD_LINK' });
+      const next = await ping();
+      expect([next.status, times(seen, 'erase')]).toEqual(['passed', 1]);
+      expect(next.seconds).toBeLessThan(4);
+    }),
+  );
+
+  it.each([
+    ['says nothing', (t) => t.pause(1e6)],
+    ['shows a prompt and hangs', (t) => t.say('sw1#').then(() => t.pause(1e6))],
+    ['shows what a console server has kept', (t) => t.say('sw1#ping\r\npong\r\n').then(() => plain(t))],
+    ['is turned away', (t) => t.say('Port is in use\r\n').then(() => t.hangUp())],
+  ])('fails a test whose own time limit ends first, where a new link %s', (_, later) =>
+    check(
+      (t) => (t.seen.connections === 1 ? dying(ENDS[0][1])(t) : later(t)),
+      {},
+      async ({ run, ping }) => {
+        await ping();
+        const outcome = await timingOut(20, () => run('erase', { timeout: '1m' }));
+        expect(outcome).toMatchObject({ status: 'failed', code: 'TIMEOUT' });
+      },
+    )(),
+  );
+
+  const lateEcho = (t) =>
+    t.shell('sw1#', { hang: () => t.pause(1e6) }, (line) => [/hang|slow/.test(line) ? 6000 : 0, `${line}\r\n`]);
+
+  it(
+    'is still waited for while a new link is tried',
+    check(lateEcho, {}, async ({ run, ping }) => {
+      await ping();
+      const outcome = await asTest(() => run('slow', { timeout: '1m', ignoreErrors: true }));
+      expect(outcome).toMatchObject({ status: 'passed' });
+    }),
+  );
+
+  it(
+    'fails a test that times out after a late echo',
+    check(lateEcho, {}, async ({ run, ping }) => {
+      await ping();
+      const outcome = await timingOut(20, () => run('hang', { timeout: '1m' }));
+      expect(outcome).toMatchObject({ status: 'failed', code: 'TIMEOUT' });
+    }),
   );
 
   it.each(ENDS)('fails the test where no new link works: %s', (_, end) =>
