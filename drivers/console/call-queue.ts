@@ -8,7 +8,7 @@ import { LONGEST_TIMER_MS, toMilliseconds } from '../../harness/values/duration.
 import type { Call } from './commands.ts';
 import { Connection } from './connection.ts';
 import { explain } from './failure.ts';
-import type { Refusals } from './refused-logins.ts';
+import type { KnownLogins } from './known-logins.ts';
 import type { CliSettings } from './settings.ts';
 
 export interface CallOptions {
@@ -19,7 +19,7 @@ export interface CallOptions {
 
 export class CallQueue {
   tap = new DeviceTap('cli');
-  refusals: Refusals = new Map();
+  logins: KnownLogins = new Map();
   /** Undefined until the first call. */
   connected: Connection | undefined;
   readonly settings: CliSettings;
@@ -76,7 +76,7 @@ export class CallQueue {
   }
 
   get connection(): Connection {
-    this.connected ??= new Connection(this.settings, this.tap, this.refusals);
+    this.connected ??= new Connection(this.settings, this.tap, this.logins);
     return this.connected;
   }
 

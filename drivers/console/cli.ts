@@ -17,11 +17,11 @@ import { CommandRunner } from './command-runner.ts';
 import { type Call, goToMode, titleOf } from './commands.ts';
 import { attachDiagnostics } from './diagnostics.ts';
 import { keyNamed } from './keys.ts';
+import { knownLoginsOn } from './known-logins.ts';
 import type { CommandOptions, CommandResult, ExecOptions, ExecResult, RebootOptions } from './options.ts';
 import { quoteFor } from './quoting.ts';
 import { execute, linkWith, sendKeys, waitForText } from './raw.ts';
 import { reboot } from './reboot.ts';
-import { refusalsOn } from './refused-logins.ts';
 import { intercepted, optionsText, reading } from './replay-calls.ts';
 import { CliSettings } from './settings.ts';
 import { type Pattern, showPattern } from './text.ts';
@@ -40,7 +40,7 @@ export class Cli extends CliSettings implements SystemObject {
     this.#calls.reopen();
     if (context) this.#calls.tap = new DeviceTap(context.path);
     for (const secret of [this.password, this.enablePassword]) if (secret) addSecret(secret);
-    if (context?.sut) this.#calls.refusals = refusalsOn(context.sut);
+    if (context?.sut) this.#calls.logins = knownLoginsOn(context.sut);
     if (this.connectOnInit) await this.#logIn(false);
   }
 

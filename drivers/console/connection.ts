@@ -23,9 +23,9 @@ import { LinkProbe } from './dialogue/link-probe.ts';
 import { Login, type LoginOptions } from './dialogue/login.ts';
 import { newMark, ShellCommand } from './dialogue/shell-command.ts';
 import { showsRestart } from './dialogue/shutdown.ts';
+import type { KnownLogins } from './known-logins.ts';
 import { Prompts } from './prompts.ts';
 import { type Allowance, Reachability } from './reachability.ts';
-import type { Refusals } from './refused-logins.ts';
 import { Screen } from './screen.ts';
 import { type Limit, OutOfTime, Session } from './session.ts';
 import type { CliSettings } from './settings.ts';
@@ -74,13 +74,13 @@ export class Connection {
   readonly #settings: CliSettings;
   /** One object for all openings, by which a serial port is known to have been there. */
   readonly #linkSettings: LinkSettings;
-  readonly #refusals: Refusals;
+  readonly #logins: KnownLogins;
   readonly #tap: DeviceTap;
   #leftAtQuestion = false;
   #firstLogin: Reachability | undefined;
 
-  constructor(settings: CliSettings, tap: DeviceTap, refusals: Refusals) {
-    this.#refusals = refusals;
+  constructor(settings: CliSettings, tap: DeviceTap, logins: KnownLogins) {
+    this.#logins = logins;
     this.#settings = settings;
     this.#linkSettings = Object.create(settings);
     this.#tap = tap;
@@ -320,8 +320,8 @@ export class Connection {
   get #reachability(): Reachability {
     const { user, password, privateKey, passphrase } = this.#settings;
     const key = JSON.stringify([this.#settings.describe(), user, password, privateKey, passphrase]);
-    const known = this.#refusals.get(key) ?? new Reachability();
-    this.#refusals.set(key, known);
+    const known = this.#logins.get(key) ?? new Reachability();
+    this.#logins.set(key, known);
     // What another worker has found does not hold for credentials that a test has set since.
     this.#firstLogin ??= known;
     known.worked ||= known === this.#firstLogin && this.#tap.lastSeen === 'working';

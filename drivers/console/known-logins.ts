@@ -2,13 +2,13 @@
 import type { Reachability } from './reachability.ts';
 
 /** By device and credentials. */
-export type Refusals = Map<string, Reachability>;
+export type KnownLogins = Map<string, Reachability>;
 
-const byBench = new WeakMap<object, Refusals>();
+const byBench = new WeakMap<object, KnownLogins>();
 
 /** They belong to the bench, since a console whose `init` has failed is built again for the next that asks. */
-export function refusalsOn(bench: object): Refusals {
-  const refusals = byBench.get(bench) ?? new Map();
-  byBench.set(bench, refusals);
-  return refusals;
+export function knownLoginsOn(bench: object): KnownLogins {
+  const logins = byBench.get(bench) ?? new Map();
+  byBench.set(bench, logins);
+  return logins;
 }
