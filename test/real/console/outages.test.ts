@@ -46,6 +46,7 @@ const testsFor = (control) => `import { at, Cli, expect, poll, test } from 'labr
   export const freeze = test({}, () => tell('freeze'));
   export const types = test({ use }, ({ cli }) => cli.run('true', { timeout: '2s' }));
   export const execs = test({ use }, ({ cli }) => cli.exec('true', { timeout: '2s' }));
+  export const late = test({ use, timeout: '10s' }, ({ cli }) => cli.run('true', { timeout: '1m' }));
   export const hangs = test({ use }, ({ cli }) => cli.run('sleep 600', { timeout: '2s' }));
   export const polls = test({ use }, ({ cli }) => poll(() => cli.run('true', { timeout: '2s' }), { timeout: '1m' }));`;
 
@@ -89,6 +90,13 @@ real.describeWith(real.startOpenSsh, 'a run over OpenSSH', () => {
       notPassed(replay).filter((each) => !each.includes('freeze')),
       replay.output,
     ).toEqual(notPassed(run));
+  });
+
+  it("blames no dead link on the device where the test's own timeout ends first", async () => {
+    const lab = await labOf(real.startOpenSsh, ['works', 'freeze', 'late', 'works']);
+    const run = await lab.run('plan.xml', '--sut', 'sut.xml');
+    expect(notPassed(run), run.output).toEqual(['2 late blocked']);
+    expect(run.tests[2].message).toMatch(/timed out after 10 s: .*the link was dead/);
   });
 });
 
