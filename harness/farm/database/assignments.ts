@@ -1,7 +1,9 @@
 // Which bench has which share. An assignment is the time that one bench spends on one run, and lasts no longer than its
 // worker's lease. Its SQL name is "visit".
+
 import { hostname } from 'node:os';
 import type { Database, Sql } from '../../../plugins/storage/postgres/database.ts';
+import { provisionalShares } from './provisional-shares.ts';
 import { Taker } from './queue.ts';
 import {
   addEntry,
@@ -160,16 +162,22 @@ export function endAssignment(db: Database, { run, assignment }: AssignmentId, c
     if (!row || !ended) return;
     const lost = cause && `The bench ${ended.bench} was lost: ${cause}`;
     await addEntry(sql, run, 'left', { cause: lost }, { assignment });
-    const [share] = await sql.query<{ number: number; name: string; losses: number }>(
-      `update labrig.shares set losses = losses + 1, unserved_since = null where run = $1 and number = $2
-       returning number, name, losses`,
-      [run, ended.share],
+    const unfinished = [ended.share, ...(lost ? await provisionalShares(sql, run, assignment) : [])];
+    const shares = await sql.query<{ number: number; name: string; losses: number }>(
+      `update labrig.shares set state = 'waiting', losses = losses + 1, unserved_since = null
+       where run = $1 and number = any($2) returning number, name, losses`,
+      [run, unfinished],
     );
-    if (share && share.losses >= MOST_LOSSES) {
-      const message = `${share.name} has lost its bench ${share.losses} times, and is not tried again. ${lost}`;
-      await giveUp(sql, run, [share.number], { status: 'blocked', message });
-    } else if (share) await putBack(sql, run, row, share.number);
-    const sequel = share && share.losses < MOST_LOSSES ? ` What is left of ${share.name} goes back to the queue.` : '';
+    let sequel = '';
+    for (const { number, name, losses } of shares) {
+      if (losses >= MOST_LOSSES) {
+        const message = `${name} has lost its bench ${losses} times, and is not tried again. ${lost}`;
+        await giveUp(sql, run, [number], { status: 'blocked', message });
+        continue;
+      }
+      await putBack(sql, run, row, number);
+      sequel += ` What is left of ${name} goes back to the queue.`;
+    }
     if (lost) await addNotice(sql, run, 'warn', `${lost} Its fixtures may still be up.${sequel}`);
     await endIfOver(sql, run);
   });

@@ -11,7 +11,6 @@ import {
   releaseShare,
   type ShareOutcome,
 } from '../database/assignments.ts';
-import { reopenProvisionalShares } from '../database/provisional-shares.ts';
 import { addNotice, lockWaitOf } from '../database/runs.ts';
 import type { AgentHandle } from './agents.ts';
 import { BenchAvailability } from './bench-availability.ts';
@@ -214,7 +213,6 @@ export class BenchWorker {
     // It may still be using the bench, which is about to be unlocked.
     if (failure !== undefined) await agent?.kill();
     await this.#availability.unlock();
-    if (failure !== undefined) await persist(() => db.transaction((sql) => reopenProvisionalShares(sql, current)));
     await persist(() => endAssignment(db, current, cause ?? failure));
     this.#current = undefined;
     this.#left = performance.now();

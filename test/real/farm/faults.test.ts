@@ -111,7 +111,7 @@ describeWith(startPostgres, 'a farm with a fault', () => {
     f.expectNoOverlap();
   });
 
-  it('gives no pass to a test whose agent was killed in the failing tear-down of its fixture', async () => {
+  it.each(['agent', 'worker'])('gives no pass to a test whose %s was killed in a failing tear-down', async (killed) => {
     const f = await farm(postgres, {
       'plan.xml': '<plan name="night"><suite name="one"><test ref="vlan.ts#pings" name="a"/></suite></plan>',
       'vlan.ts': `import { fixture, test } from 'labrig';
@@ -124,14 +124,15 @@ describeWith(startPostgres, 'a farm with a fault', () => {
         export const pings = test({ use: { dut: Box }, fixture: vlan }, ({ dut }) => dut.work('a'));`,
     });
     const device = await f.device();
-    await f.worker([f.bench('only', device)]);
+    const worker = await f.worker([f.bench('first', device)], LEASE);
     const whole = await f.submit('plan.xml').ended;
     expect(whole.code).not.toBe(0);
     f.holds.add('tear-down');
     const run = f.submit('plan.xml');
     await f.whereBegun('tear-down', 2);
     await until(() => /passed +one\/a/.test(run.seen()), run.seen);
-    signal([agentAt(device)], 'SIGKILL');
+    await f.worker([f.bench('second', device)]);
+    signal([killed === 'agent' ? agentAt(device) : worker.child.pid], 'SIGKILL');
     await until(() => run.seen().includes('was lost'), run.seen);
     f.holds.clear();
     const { code, statuses, output } = await run.ended;
