@@ -2,7 +2,7 @@
 import { appendFileSync, mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { messageOf } from '../../harness/problems.ts';
-import { knownSecrets, MASK, mask } from '../../harness/secrets/secrets.ts';
+import { isGuessable, knownSecrets, MASK, mask } from '../../harness/secrets/secrets.ts';
 import type { DeviceTap } from '../../harness/testing/device-tap.ts';
 import { TAKEN_BACK } from './terminal.ts';
 import { holds, holdsAny, lineHolding, type Pattern } from './text.ts';
@@ -14,7 +14,7 @@ const SIGNS: Record<Direction, string> = { heard: '<', sent: '>', note: '#' };
 /** How many characters at the end of `text` may be the start of a secret whose rest is still to come. */
 export function openSecretLength(text: string): number {
   let longest = 0;
-  for (const secret of knownSecrets()) {
+  for (const secret of knownSecrets().filter((each) => !isGuessable(each))) {
     let length = Math.min(secret.length - 1, text.length);
     while (length > longest && !text.endsWith(secret.slice(0, length))) length--;
     longest = Math.max(longest, length);
@@ -129,7 +129,8 @@ export class ConsoleLog {
     const lines = `${start}${mask(text).replaceAll('\n', `\n${start}`)}\n`;
     try {
       mkdirSync(dirname(this.#file), { recursive: true });
-      appendFileSync(this.#file, lines);
+      // A device may print secrets that labrig was never told of.
+      appendFileSync(this.#file, lines, { mode: 0o600 });
     } catch (error) {
       this.#file = undefined;
       this.note(`cliLogFile cannot be written, and is no longer used: ${messageOf(error)}`);

@@ -1,9 +1,10 @@
 // Names the top-level suites of a plan so that another host finds the same ones in its copy of the project.
+
 import { createHash } from 'node:crypto';
 import { relative } from 'node:path';
+import { storedId } from '../plan/ids.ts';
 import { type Group, type PlanNode, testsOf } from '../plan/tree.ts';
 import type { Position } from '../problems.ts';
-import { mask } from '../secrets/secrets.ts';
 
 export function memberKey({ file, line, column }: Position, root: string): string {
   return `${relative(root, file).replaceAll('\\', '/')}:${line}:${column}`;
@@ -35,7 +36,7 @@ const hashOf = (ids: readonly string[]): string =>
 /** Where an id holds a secret, which could be guessed from a hash, it only counts the tests. */
 export function digestOf(nodes: readonly PlanNode[]): string {
   const ids = idsOf(nodes);
-  return ids.some((id) => mask(id) !== id) ? String(ids.length) : hashOf(ids);
+  return ids.some((id) => storedId(id) !== id) ? String(ids.length) : hashOf(ids);
 }
 
 /** The host that made the digest may know other secrets than this one. */

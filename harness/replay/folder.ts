@@ -59,7 +59,7 @@ function openForReplay(root: string, { benches, props }: PreparedRun): RunContex
     .map(({ name }) => name);
   const problems: Problem[] = [];
   const readers = new Map<string | undefined, Recording>();
-  for (const { name, sut } of benches) {
+  for (const { name, sut, choices } of benches) {
     // For a replay, the SUT file is often a copy under another name.
     const own = benches.length === 1 && there.length === 1 ? (there[0] ?? '') : benchFolder(name);
     const folder = join(root, own);
@@ -68,7 +68,14 @@ function openForReplay(root: string, { benches, props }: PreparedRun): RunContex
         `${displayPath(root)} has no bench "${own}". Give the SUT file of one of: ${there.join(', ')}.`,
       );
     const recordings = there.includes(own) ? readBench(folder, namedValues(sut?.root, props), problems) : [];
-    readers.set(name, new RecordingReader(folder, recordings));
+    readers.set(
+      name,
+      new RecordingReader(
+        folder,
+        recordings,
+        choices.map(({ test }) => test.id),
+      ),
+    );
   }
   throwIfErrors(problems.slice(0, MOST_PROBLEMS));
   return (_, { name }) => readers.get(name) as Recording;

@@ -2,7 +2,8 @@
 
 import { escapeRegExp } from '../escape-regexp.ts';
 import { childPath, isLeaf, type SutNode } from '../model/sut-node.ts';
-import { addSecret, MASK, spellingsOf } from '../secrets/secrets.ts';
+import { spellingsOf } from '../secrets/forms.ts';
+import { addSecret, MASK } from '../secrets/secrets.ts';
 
 /** Stands for text that is withheld and has no name. */
 export const WITHHELD = '${secret}';

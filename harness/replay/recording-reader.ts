@@ -1,4 +1,5 @@
 // Finds for each task of a bench what was recorded of it, under its own test or under another.
+
 import { join } from 'node:path';
 import type { Failure } from '../model/events.ts';
 import { type Outcome, outcomeOfFailures, PASSED } from '../model/outcome.ts';
@@ -11,10 +12,11 @@ import {
 } from '../model/recording-format.ts';
 import type { TestIdentity } from '../model/test-context.ts';
 import type { TaskRequest } from '../model/worker-protocol.ts';
+import { storedId } from '../plan/ids.ts';
 import { displayPath } from '../problems.ts';
 import type { Dispatch, Recording } from '../scheduler/recording.ts';
 import type { Done } from '../scheduler/worker-link/pending-task.ts';
-import { mask } from '../secrets/secrets.ts';
+import { MASK, maskAll, maskName } from '../secrets/secrets.ts';
 import { fileNameOf } from './files.ts';
 import { BODY, keyOf, labelOf } from './scheduler-side.ts';
 
@@ -52,8 +54,13 @@ export class RecordingReader implements Recording {
   /** A retry must not pass where an attempt has left the recording. */
   readonly #diverged = new Map<string, Failure>();
 
-  constructor(folder: string, recordings: readonly LoadedRecording[]) {
+  /** The plan's ids by the one that an earlier release gave them, in the order in which it numbered them as repetitions. */
+  readonly #sharers = new Map<string, string[]>();
+
+  /** `ids` are those of all the plan's tests. */
+  constructor(folder: string, recordings: readonly LoadedRecording[], ids: readonly string[]) {
     this.#folder = folder;
+    for (const id of ids) if (maskAll(id).includes(MASK)) addTo(this.#sharers, maskAll(id), storedId(id));
     this.#files = new Map(recordings.map((each) => [each.test, each]));
     const all = recordings.flatMap(({ test, takes }) => takes.map((entry) => ({ test, entry })));
     for (const { test, entry } of all) {
@@ -80,19 +87,33 @@ export class RecordingReader implements Recording {
     }
   }
 
+  /** The id and repetition under which a test was recorded. An earlier release masked guessable secrets in ids too. */
+  #recordedAs({ id: own, repetition }: Pick<TestIdentity, 'id' | 'repetition'>): { id: string; repetition?: number } {
+    const [id, old] = [storedId(own), maskAll(own)];
+    if (id === old || this.#files.has(id) || !this.#files.has(old)) return { id, repetition };
+    const sharers = this.#sharers.get(old) ?? [];
+    const places = sharers.flatMap((each, index) => (each === id ? index : []));
+    if (places.length === 0 || places.length === sharers.length) return { id: old, repetition };
+    // Past the plan's own repetitions come the later rounds of a loop.
+    const turn = (repetition ?? 1) - 1;
+    const round = Math.floor(turn / places.length);
+    return { id: old, repetition: round * sharers.length + (places[turn % places.length] ?? 0) + 1 };
+  }
+
   holds(id: string): boolean {
-    return (this.#files.get(mask(id))?.takes.length ?? 0) > 0;
+    return (this.#files.get(this.#recordedAs({ id }).id)?.takes.length ?? 0) > 0;
   }
 
   begin({ id, repetition = 1 }: TestIdentity, foreign: boolean): Outcome | undefined {
     if (foreign) return blocked('A replay runs no outside program, since that could reach the bench. Leave it out.');
     const diverged = this.#diverged.get(`${id}\0${repetition}`);
     if (diverged) return outcomeOfFailures([diverged]);
-    const recording = this.#files.get(mask(id));
+    const { id: recordedId, repetition: recorded = 1 } = this.#recordedAs({ id, repetition });
+    const recording = this.#files.get(recordedId);
     if (recording?.blocked !== undefined) return blocked(recording.blocked);
     const bodies = recording?.takes.filter(({ task }) => task === BODY) ?? [];
     // With no body at all, what kept it from running will do so again.
-    if (recording && (bodies.length === 0 || recording.takes.some((entry) => (entry.repetition ?? 1) === repetition)))
+    if (recording && (bodies.length === 0 || recording.takes.some((entry) => (entry.repetition ?? 1) === recorded)))
       return undefined;
     return this.#lacking(id, recording && repetition);
   }
@@ -109,8 +130,10 @@ export class RecordingReader implements Recording {
 
   async perform(request: TaskRequest, dispatch: Dispatch): Promise<Done> {
     const { action, test } = request;
-    const label = labelOf(request);
-    const id = mask(test.id);
+    const { id, repetition } = this.#recordedAs(test);
+    const [now, old] = [labelOf(request), labelOf(request, true)];
+    const isKnown = ({ task, of }: typeof now): boolean => this.#fixtures.has(`${task}\0${of}`);
+    const label = { ...(isKnown(now) || !isKnown(old) ? now : old), repetition };
     const recording = this.#files.get(id);
     const queue = this.#queues.get(`${id}\0${keyOf(label)}`);
     const own = queue?.shift();
@@ -137,7 +160,9 @@ export class RecordingReader implements Recording {
   }
 
   loop(name: string): ReturnType<Recording['loop']> {
-    const entry = this.#queues.get(`\0${keyOf({ task: mask(name), attempt: 1 })}`)?.shift();
+    const take = (task: string): RecordedTask | undefined =>
+      this.#queues.get(`\0${keyOf({ task, attempt: 1 })}`)?.shift();
+    const entry = take(maskName(name)) ?? take(maskAll(name));
     return { rounds: entry?.parts[0]?.waits[0]?.tries ?? 1, ended() {} };
   }
 

@@ -5,13 +5,14 @@ import { join } from 'node:path';
 import type { Part, RecordedTask, RecordingUpdate } from '../model/recording-format.ts';
 import type { TestIdentity } from '../model/test-context.ts';
 import type { TaskRequest } from '../model/worker-protocol.ts';
+import { storedId } from '../plan/ids.ts';
 import { displayPath, messageOf } from '../problems.ts';
 import type { PreparedBench } from '../scheduler/prepared-bench.ts';
 import type { Dispatch, Recording } from '../scheduler/recording.ts';
 import type { RunContext } from '../scheduler/run-context.ts';
 import { noticeOn } from '../scheduler/run-context.ts';
 import type { Done } from '../scheduler/worker-link/pending-task.ts';
-import { knownSecrets, mask } from '../secrets/secrets.ts';
+import { knownSecrets, mask, maskName, secretFacts } from '../secrets/secrets.ts';
 import { benchFolder, fileNameOf, formatRecording, writeInFolder } from './files.ts';
 import { namedValues } from './placeholders.ts';
 import { readRecording } from './read.ts';
@@ -27,7 +28,7 @@ interface FileState {
   readonly kept: readonly RecordedTask[];
   readonly takes: RecordedTask[];
   blocked?: string;
-  /** How many secrets were known when it was written. Undefined while it has unwritten changes. */
+  /** How many facts about secrets were known when it was written. Undefined while it has unwritten changes. */
   secrets?: number;
   dueAt: number;
 }
@@ -85,7 +86,7 @@ export class RecordingWriter implements Recording {
   loop(name: string): ReturnType<Recording['loop']> {
     const time = new Date().toISOString();
     const partOf = (tries: number): Part => ({ calls: [], waits: [{ for: 'its time', tries, ranOut: true }] });
-    return { ended: (rounds) => this.#add('', { task: mask(name), attempt: 1, time, parts: [partOf(rounds)] }) };
+    return { ended: (rounds) => this.#add('', { task: maskName(name), attempt: 1, time, parts: [partOf(rounds)] }) };
   }
 
   close(): void {
@@ -98,7 +99,7 @@ export class RecordingWriter implements Recording {
     }
     // A secret that was learned late may be in a file that was written before.
     for (const fileState of this.#fileStates.values())
-      if (fileState.secrets !== knownSecrets().length) this.#write(fileState);
+      if (fileState.secrets !== secretFacts().length) this.#write(fileState);
   }
 
   #add(id: string, entry: RecordedTask): void {
@@ -109,7 +110,7 @@ export class RecordingWriter implements Recording {
   }
 
   #fileStateOf(id: string): FileState {
-    const test = mask(id);
+    const test = storedId(id);
     // Ids that differ only in a secret share a file.
     let fileState = this.#fileStates.get(id) ?? this.#fileStates.get(test);
     fileState ??= { test, kept: this.#earlier(join(this.#folder, fileNameOf(test))), takes: [], dueAt: 0 };
@@ -139,8 +140,7 @@ export class RecordingWriter implements Recording {
 
   #write(fileState: FileState): void {
     const started = performance.now();
-    const secrets = knownSecrets();
-    const redactor = new Redactor(secrets, this.#values);
+    const redactor = new Redactor(knownSecrets(), this.#values);
     const keys = new Set(fileState.takes.map(keyOf));
     const takes = [
       ...fileState.kept.filter((entry) => !keys.has(keyOf(entry))),
@@ -149,7 +149,7 @@ export class RecordingWriter implements Recording {
     const file = join(this.#folder, fileNameOf(fileState.test));
     try {
       writeInFolder(file, formatRecording({ test: fileState.test, blocked: fileState.blocked, takes }));
-      fileState.secrets = secrets.length;
+      fileState.secrets = secretFacts().length;
     } catch (error) {
       // A recording that cannot be written must not stop the run.
       if (!this.#faulty)

@@ -1,17 +1,20 @@
 // Replaces the secrets in a recording with placeholders, before it is stored.
 
 import type { Part, RecordedCall } from '../model/recording-format.ts';
-import { formsOf, MASK, mask, SHORTEST_IN_WORD, spellingsOf } from '../secrets/secrets.ts';
+import { standsAlone } from '../secrets/finder.ts';
+import { base64Forms, formsOf, SHORTEST_IN_WORD, spellingsOf } from '../secrets/forms.ts';
+import { isGuessable, isMaskedAt, MASK, mask } from '../secrets/secrets.ts';
 import { escapePlaceholders, type Placeholder, placeholderText, WITHHELD } from './placeholders.ts';
 import { mapTexts, withSecretsAsTexts } from './values.ts';
 
 /** A shorter one, such as `admin`, is in `adminStatus` by chance. */
 const SHORTEST_IN_KEY = 9;
 const MOST_NAMES = 4;
-const WORD = /[\p{L}\p{N}]/u;
 const BASE64 = /[\w+/=-]/;
 /** With the margin that it has in a console's log, or in a message. */
 const LINE = /^((?:[<>#] )?[ \t]*)([^\r\n]+)/gm;
+/** How a call's options list what is typed in reply to a question. */
+const ANSWER = /(^|, )answer .*: $/;
 /** These fields hold labrig's own words and paths. */
 const PLAIN = new Set(['on', 'call', 'name', 'code', 'object', 'status', 'part']);
 
@@ -22,6 +25,8 @@ interface Form {
   readonly spelling?: string;
   readonly from?: number;
   readonly to?: number;
+  /** It is replaced only where it would be masked. */
+  readonly guessable?: boolean;
 }
 
 interface Span {
@@ -39,13 +44,22 @@ function formsFor(value: string, names: readonly string[]): Form[] {
     const from = value.indexOf(text);
     add(from < 0 ? { text, names } : { text, names, spelling: 'plain', from, to: from + text.length });
   }
-  return [...forms.values()];
+  if (!isGuessable(value)) return [...forms.values()];
+  const encoded = base64Forms(value);
+  return [...forms.values()].map((form) => ({
+    ...form,
+    guessable: form.spelling !== 'base64' && !encoded.includes(form.text),
+  }));
 }
 
-function* placesOf(text: string, form: string): Generator<number> {
-  const joins = (at: number): boolean => WORD.test(text[at - 1] ?? '') && WORD.test(text[at] ?? '');
-  for (let at = text.indexOf(form); at >= 0; at = text.indexOf(form, at + 1))
-    if (form.length >= SHORTEST_IN_WORD || !(joins(at) || joins(at + form.length))) yield at;
+function* placesOf(text: string, { text: form, guessable }: Form): Generator<number> {
+  for (let at = text.indexOf(form); at >= 0; at = text.indexOf(form, at + 1)) {
+    const alone = standsAlone(text, at, at + form.length);
+    const counts = guessable
+      ? isMaskedAt(text, at, at + form.length) || (alone && ANSWER.test(text.slice(Math.max(0, at - 200), at)))
+      : alone || form.length >= SHORTEST_IN_WORD;
+    if (counts) yield at;
+  }
 }
 
 /** The characters beside a secret in Base64 hold bits of it. */
@@ -74,7 +88,8 @@ export class Redactor {
     const { calls: given, ...rest } = part;
     const isSecret = (text: string): boolean =>
       this.#forms.some(
-        (form) => form.text === text || (form.text.length >= SHORTEST_IN_KEY && text.includes(form.text)),
+        (form) =>
+          !form.guessable && (form.text === text || (form.text.length >= SHORTEST_IN_KEY && text.includes(form.text))),
       );
     const calls = given.map((call) => ({ ...call, result: withSecretsAsTexts(call.result, isSecret) }));
     const sent = this.#acrossTexts(calls.map(({ send = '' }) => send));
@@ -105,7 +120,10 @@ export class Redactor {
 
   /** A pattern's group may have caught any piece of a secret. */
   #group(text: string, on: string): string {
-    const form = text.length < SHORTEST_IN_WORD ? undefined : this.#forms.find((each) => each.text.includes(text));
+    const form =
+      text.length < SHORTEST_IN_WORD
+        ? undefined
+        : this.#forms.find((each) => !each.guessable && each.text.includes(text));
     if (!form || form.text === text) return this.#write(text, this.#acrossTexts([text])[0] ?? [], on);
     const from = form.text.indexOf(text);
     return form.spelling ? this.#named({ ...form, from, to: from + text.length }, on) : WITHHELD;
@@ -115,7 +133,7 @@ export class Redactor {
   #acrossTexts(texts: readonly string[]): Span[][] {
     const spans = texts.map((text) =>
       this.#forms.flatMap((form) =>
-        [...placesOf(text, form.text)].map((start): Span => {
+        [...placesOf(text, form)].map((start): Span => {
           const span = { start, end: start + form.text.length };
           return form.spelling ? { ...span, placeholder: form } : wholeToken(text, span);
         }),
@@ -132,7 +150,7 @@ export class Redactor {
     }
     for (const form of lines.length > 1 ? this.#forms : []) {
       let first = 0;
-      for (const start of form.text.length < SHORTEST_IN_WORD ? [] : placesOf(joined, form.text)) {
+      for (const start of form.text.length < SHORTEST_IN_WORD ? [] : placesOf(joined, form)) {
         const end = start + form.text.length;
         while ((lines[first]?.end ?? end) <= start) first++;
         if ((lines[first]?.end ?? end) >= end) continue;

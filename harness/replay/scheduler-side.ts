@@ -1,19 +1,20 @@
 import type { RecordedTask } from '../model/recording-format.ts';
 import type { TaskRequest } from '../model/worker-protocol.ts';
-import { mask } from '../secrets/secrets.ts';
+import { isSecretOf, MASK, maskAll, maskName } from '../secrets/secrets.ts';
 
 export const BODY = 'test';
 
-/** What a task is known by in its test's file. */
-export function labelOf({ action, phase, test }: TaskRequest): Omit<RecordedTask, 'time' | 'parts'> {
+/** What a task is known by in its test's file. `old` is for a recording in which guessable secrets are masked everywhere. */
+export function labelOf({ action, phase, test }: TaskRequest, old = false): Omit<RecordedTask, 'time' | 'parts'> {
   const { repetition, attempt } = test;
   const own = action.do === 'call' ? BODY : action.do === 'invoke' ? `${action.path} ${action.method}` : action.do;
-  const label = { task: mask(phase ?? own), of: undefined, repetition, attempt };
+  const label = { task: (old ? maskAll : maskName)(phase ?? own), of: undefined, repetition, attempt };
   if (action.do !== 'call' || !action.method) return label;
   const { values, bind = {} } = action.call;
   const given = [...Object.entries(values).map(([name, { text }]) => [name, text]), ...Object.entries(bind)];
   // A fixture's route leads through the test that needs it, so only its values distinguish it from another of the same name.
-  return { ...label, of: mask(given.map((pair) => pair.join('=')).join(' ')) || undefined };
+  const of = given.map(([name = '', text = '']) => `${name}=${!old && isSecretOf(name, text) ? MASK : text}`).join(' ');
+  return { ...label, of: (old ? maskAll : maskName)(of) || undefined };
 }
 
 export const keyOf = ({ task, of = '', repetition = 1, attempt }: Omit<RecordedTask, 'time' | 'parts'>): string =>

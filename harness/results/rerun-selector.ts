@@ -1,23 +1,22 @@
-import { escapeRegExp } from '../escape-regexp.ts';
 import { groupBy } from '../group-by.ts';
 import type { Rerun } from '../model/request.ts';
 import type { Selector } from '../model/slots.ts';
+import { maskedIdTest, storedId } from '../plan/ids.ts';
 import type { Choice } from '../plan/select.ts';
 import type { Problem } from '../problems.ts';
-import { MASK, mask } from '../secrets/secrets.ts';
+import { maskAll } from '../secrets/secrets.ts';
 import { firstFew } from '../wording.ts';
 
 const isFor = (bench: string | undefined) => (each: { readonly bench?: string }) => (each.bench ?? bench) === bench;
 
 /** The ids of the plan that each stored one stands for. A secret in it may have changed, or be not yet known. */
 function matches(stored: readonly { readonly id: string }[], ids: readonly string[]): Map<string, readonly string[]> {
-  const byStored = groupBy(ids, mask);
+  const [byStored, byOld] = [groupBy(ids, storedId), groupBy(ids, maskAll)];
   const plain = new Set(ids);
   const find = (id: string): readonly string[] => {
-    const same = byStored.get(id) ?? (plain.has(id) ? [id] : []);
-    if (same.length > 0 || !id.includes(MASK)) return same;
-    const pattern = new RegExp(`^${id.split(MASK).map(escapeRegExp).join('.+')}$`, 's');
-    return ids.filter((each) => pattern.test(each));
+    const same = byStored.get(id) ?? byOld.get(id) ?? (plain.has(id) ? [id] : undefined);
+    const fits = maskedIdTest(id);
+    return same ?? (fits ? ids.filter(fits) : []);
   };
   return new Map(stored.map(({ id }) => [id, find(id)]));
 }

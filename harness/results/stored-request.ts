@@ -10,7 +10,7 @@ import { givenProps } from '../plan/properties.ts';
 import type { Group } from '../plan/tree.ts';
 import { nodesOf } from '../plan/tree.ts';
 import { displayPath, InputError } from '../problems.ts';
-import { isSecretName, MASK, mask, standInFor } from '../secrets/secrets.ts';
+import { isOverruled, isSecretName, MASK, maskAll, maskValue, standInFor } from '../secrets/secrets.ts';
 
 interface StoredRequest {
   readonly options: RunRequest;
@@ -39,7 +39,7 @@ function digestsOf({ benches }: Requested): Record<string, string> {
   for (const file of files) {
     try {
       // Masked first, or a password in the file could be guessed against the digest.
-      const text = mask(readFileSync(file, 'utf8')).replaceAll('\r\n', '\n');
+      const text = maskAll(readFileSync(file, 'utf8')).replaceAll('\r\n', '\n');
       digests[relative('.', file).replaceAll('\\', '/')] = createHash('sha256').update(text).digest('hex').slice(0, 16);
     } catch {
       // A folder of tests.
@@ -48,10 +48,13 @@ function digestsOf({ benches }: Requested): Record<string, string> {
   return digests;
 }
 
+const shownValue = (name: string, value: string): string =>
+  isSecretName(name) && !isOverruled(name, value) ? MASK : maskValue(name, value);
+
 /** The values that may be stored, and the names of the others. */
 export function withoutSecrets(values: Readonly<Record<string, string>>): [Record<string, string>, string[]] {
   const secrets = Object.entries(values)
-    .filter(([name, value]) => value !== '' && (isSecretName(name) || mask(value) !== value))
+    .filter(([name, value]) => value !== '' && shownValue(name, value) !== value)
     .map(([name]) => name);
   return [Object.fromEntries(Object.entries(values).filter(([name]) => !secrets.includes(name))), secrets];
 }
@@ -65,9 +68,7 @@ export function storedRequestOf(prepared: Requested): Json {
     seed: prepared.seed,
     summary:
       request.summary &&
-      Object.fromEntries(
-        Object.entries(request.summary).map(([name, value]) => [name, isSecretName(name) ? MASK : mask(value)]),
-      ),
+      Object.fromEntries(Object.entries(request.summary).map(([name, value]) => [name, shownValue(name, value)])),
     // The bench will no longer be in the fixture that it began in.
     fixtures: request.fixtures && { ...request.fixtures, from: undefined },
   };
@@ -109,8 +110,12 @@ export function changedFiles(before: RunStart, now: RunStart): string[] {
   const changed = Object.entries(storedRequestIn(now)?.digests ?? {})
     .filter(([file, digest]) => digests[file] !== digest)
     .map(([file]) => file);
-  const benches = now.benches.filter(({ name, text }) => before.benches.find((b) => b.name === name)?.text !== text);
-  const plan = now.plan && now.plan.text !== before.plan?.text ? [now.plan] : [];
+  // An earlier release has masked guessable secrets everywhere.
+  const differs = (old: string | undefined, text: string): boolean => old !== text && old !== maskAll(text);
+  const benches = now.benches.filter(({ name, text }) =>
+    differs(before.benches.find((b) => b.name === name)?.text, text),
+  );
+  const plan = now.plan && differs(before.plan?.text, now.plan.text) ? [now.plan] : [];
   return [
     ...new Set([...changed, ...[...plan, ...benches].map(({ file }) => displayPath(file).replaceAll('\\', '/'))]),
   ];

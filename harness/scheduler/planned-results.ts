@@ -3,9 +3,9 @@
 import type { EventBody, PlannedTest } from '../model/events.ts';
 import { isPass } from '../model/status.ts';
 import type { CheckedCall } from '../model/worker-protocol.ts';
-import { renumberMasked } from '../plan/ids.ts';
+import { renumberMasked, storedId } from '../plan/ids.ts';
 import { type Group, nodesOf, type PlanNode, type TestNode, testsOf } from '../plan/tree.ts';
-import { mask } from '../secrets/secrets.ts';
+import { isSecretName, MASK } from '../secrets/secrets.ts';
 import type { BenchContext } from './bench-context.ts';
 import type { Context } from './group-context.ts';
 
@@ -55,15 +55,15 @@ export class PlannedResults {
 
   /** Publishes them, except those that a `SuiteSource` will supply. */
   constructor(benchRun: BenchContext, root: Group) {
-    const { spread, suiteSource, request, bus } = benchRun.run;
+    const { spread, suiteSource, request, bus, earlier } = benchRun.run;
     this.#benchRun = benchRun;
     if (request.selection?.shard) this.#places = new Map(benchRun.choices.map(({ test }, n) => [test, n]));
     this.#repetitions = spread?.repetitions ?? new Map();
-    renumberMasked(benchRun.choices);
+    renumberMasked(benchRun.choices, earlier?.record.tests());
     const tests = testsOf(root);
     for (const test of tests) {
       this.#order.set(test, this.#order.size);
-      if (test.repetition) this.#repetitions.set(mask(test.id), Math.max(test.repetition, this.#lastOf(test.id)));
+      if (test.repetition) this.#repetitions.set(storedId(test.id), Math.max(test.repetition, this.#lastOf(test.id)));
     }
     for (const event of suiteSource ? [] : suiteEvents(root)) bus.publish(event);
     this.first = this.#plan(suiteSource ? [] : tests, spread ? undefined : benchRun.name, (test) => test.repetition);
@@ -83,7 +83,7 @@ export class PlannedResults {
   /** Those of one more round of a loop. */
   nextRound(group: Group): Map<TestNode, PlannedTest> {
     return this.#plan(testsOf(group), this.#benchRun.name, ({ id }) => {
-      this.#repetitions.set(mask(id), this.#lastOf(id) + 1);
+      this.#repetitions.set(storedId(id), this.#lastOf(id) + 1);
       return this.#lastOf(id);
     });
   }
@@ -103,14 +103,17 @@ export class PlannedResults {
       this.failedRounds.set(test, before.key);
     this.latest.set(test, own.key);
     if (variables.size === 0 && own.bench === bench) return own;
-    const name = own.name.replace(/\$\{([^{}]+)\}/g, (written, each) => variables.get(each) ?? written);
+    const name = own.name.replace(/\$\{([^{}]+)\}/g, (written, each) => {
+      const value = variables.get(each);
+      return value === undefined ? written : isSecretName(each) ? MASK : value;
+    });
     const named = { ...own, name, bench };
     if (name !== own.name && !run.tracker.isKept(own.key)) run.bus.publish({ type: 'planned', tests: [named] });
     return named;
   }
 
   #lastOf(id: string): number {
-    return this.#repetitions.get(mask(id)) ?? 0;
+    return this.#repetitions.get(storedId(id)) ?? 0;
   }
 
   #plan(

@@ -3,7 +3,7 @@
 import { createHash } from 'node:crypto';
 import type { TestResult } from '../model/record.ts';
 import { ancestorsOf, type Group, type PlanNode, type TestNode, testsOf } from '../plan/tree.ts';
-import { mask } from '../secrets/secrets.ts';
+import { mask, maskAll } from '../secrets/secrets.ts';
 import type { BenchContext } from './bench-context.ts';
 import type { Context } from './group-context.ts';
 
@@ -44,7 +44,7 @@ export function markOf(benchRun: BenchContext, kind: MarkKind, group: Group, { p
 
 /** Is set to the id of a test that uses the fixture while that is up, and to nothing once it is down. */
 export function fixtureMark({ name = '' }: BenchContext, { key }: { readonly key: string }): string {
-  return `fixture:${name}:${createHash('sha256').update(mask(key)).digest('hex').slice(0, 16)}`;
+  return `fixture:${name}:${createHash('sha256').update(maskAll(key)).digest('hex').slice(0, 16)}`;
 }
 
 export function resultsOf({ run }: BenchContext, node: PlanNode, planned: Context['planned']): TestResult[] {

@@ -1,16 +1,11 @@
 // The secrets that this process knows, and their masking in text that is about to be printed or stored.
-import { escapeRegExp } from '../escape-regexp.ts';
+import type { Span } from './finder.ts';
+import { isPublicName } from './guessable.ts';
+import { type Fact, KnownValues, SURROUNDING } from './known.ts';
 
 export const MASK = '***';
 
-/** Shorter secrets are masked only as whole words, or `1` would take a bite out of every number. */
-export const SHORTEST_IN_WORD = 4;
-/** A shorter line of a secret that has several, such as the last of a key, says nothing by itself. */
-const SHORTEST_LINE = 8;
-
-const known = new Set<string>();
-/** Each form in which a secret may be written, by its first characters. */
-const forms = new Map<string, Set<string>>();
+const known = new KnownValues();
 
 /** Whether a setting, parameter or property holds a secret by its name alone. */
 export function isSecretName(name: string): boolean {
@@ -20,69 +15,72 @@ export function isSecretName(name: string): boolean {
   );
 }
 
-/** As programs and formats write it: JSON, `util.inspect`, a failed `expect`, a shell, a URL, XML. Recordings store the names. */
-export function spellingsOf(text: string): Record<string, string> {
-  const json = (plain: string): string => JSON.stringify(plain).slice(1, -1);
-  const inspected = json(text)
-    .replaceAll('\\"', '"')
-    .replace(/\\u00(..)/g, (_, hex: string) => `\\x${hex.toUpperCase()}`);
-  const markup = text.replaceAll('&', '&amp;').replaceAll('<', '&lt;').replaceAll('>', '&gt;');
-  return {
-    plain: text,
-    json: json(text),
-    'json-twice': json(json(text)),
-    inspected,
-    'inspected-quoted': inspected.replaceAll("'", "\\'"),
-    quoted: text.replace(/["\\]/g, '\\$&'),
-    'shell-double': text.replace(/["\\$`]/g, '\\$&'),
-    shell: text.replaceAll("'", "'\\''"),
-    url: encodeURIComponent(Buffer.from(text).toString()),
-    form: new URLSearchParams({ '': text }).toString().slice(1),
-    xml: markup,
-    'xml-attribute': markup.replaceAll('"', '&quot;'),
-    ...(text.length >= SHORTEST_IN_WORD && { base64: Buffer.from(text).toString('base64') }),
-  };
+/** `<useToken>true</useToken>` has a secret's name, but masking its value everywhere would hide nothing. */
+const saysNothing = (value: string): boolean => /^(\**|true|false)$/i.test(value.trim());
+
+export function addSecret(value: string): void {
+  addNamedValue('', value, true);
 }
 
-function escapedForms(text: string): string[] {
-  if (/^[\w.-]*$/.test(text)) return [text];
-  const { base64: _, ...escaped } = spellingsOf(text);
-  return Object.values(escaped);
+/** Registers a setting, parameter or property. `secret` is what its user or its class says; else its name decides. */
+export function addNamedValue(name: string, value: string, secret?: boolean): void {
+  const guessed = isSecretName(name);
+  if (!(guessed || secret !== undefined || isPublicName(name)) || saysNothing(value)) return;
+  if (guessed) known.add(['guessed', value.trim(), name]);
+  if (secret !== undefined) known.add([secret ? 'marked' : 'overruled', value.trim(), name]);
+  else if (!guessed) known.add(['public', value.trim(), name]);
+}
+
+/** Registers the cells of one row. A secret that equals another cell, which is none, is guessable. */
+export function addRow(cells: readonly (readonly [name: string, value: string])[]): void {
+  for (const [name, value] of cells) {
+    addNamedValue(name, value);
+    const repeated = cells.some(([other, same]) => other !== name && same === value);
+    if (repeated && !isSecretName(name) && !saysNothing(value)) known.add(['public', value.trim(), name]);
+  }
+}
+
+/** Whether `secret="false"` has been given for this value under this name. */
+export const isOverruled = (name: string, value: string): boolean => known.has('overruled', value.trim(), name);
+
+/** Whether `name` holds `value` as a secret, as against holding a text that only equals one. */
+export function isSecretOf(name: string, value: string): boolean {
+  const kind = known.kindOf(value.trim());
+  if (name === '' || kind === 'none' || kind === 'overruled') return false;
+  return known.has('marked', value.trim(), name) || (isSecretName(name) && !isOverruled(name, value));
+}
+
+export const isGuessable = (value: string): boolean => known.kindOf(value.trim()) === 'guessable';
+
+/** The names that hold a guessable secret. */
+export const guessableNames = (): string[] => [
+  ...new Set(known.values('guessable').flatMap((value) => known.holdersOf(value).filter(Boolean))),
+];
+
+/** A value that labrig has put into a text at `index` or behind it, from the variable `name`. */
+export interface Substitution {
+  readonly name: string;
+  readonly value: string;
+  readonly index: number;
 }
 
 /**
- * Base64 spells a text in one of three ways, by the length of what comes before it, as `user:` does in HTTP Basic.
- * The characters at either end that depend on its neighbours are left out.
+ * Has the secrets among `parts` masked in `text` from now on, also in its echo, even if they are guessable. Returns false
+ * if the rest of the text cannot tell it from any other: then the caller must treat all of it as a secret.
  */
-function base64Forms(text: string): string[] {
-  const bytes = Buffer.from(text);
-  if (bytes.length < SHORTEST_IN_WORD) return [];
-  return [0, 1, 2].flatMap((before) => {
-    const shifted = Buffer.concat([Buffer.alloc(before), bytes]);
-    const core = shifted.toString('base64').slice(Math.ceil((before * 4) / 3), Math.floor((shifted.length * 4) / 3));
-    return [core, core.replaceAll('+', '-').replaceAll('/', '_')];
-  });
-}
-
-/** Each way in which a secret may be written. */
-export function formsOf(value: string): string[] {
-  // A console shows key material line by line, with line ends of its own.
-  const lines = value
-    .split(/[\r\n]+/)
-    .map((line) => line.trim())
-    .filter((line) => line.length >= SHORTEST_LINE);
-  return [...[...new Set([value.trim(), ...lines])].flatMap(escapedForms), ...base64Forms(value.trim())];
-}
-
-export function addSecret(value: string): void {
-  // `<useToken>true</useToken>` has a secret's name, but masking its value everywhere would hide nothing.
-  if (/^(\**|true|false)$/i.test(value.trim()) || known.has(value)) return;
-  known.add(value);
-  for (const form of formsOf(value)) {
-    const start = form.slice(0, SHORTEST_IN_WORD);
-    forms.set(start, (forms.get(start) ?? new Set()).add(form));
+export function addSubstitutions(text: string, parts: readonly Substitution[], when: 'in-plan' | 'in-run'): boolean {
+  let told = true;
+  for (const { value, index } of parts.filter((part) => isSecretOf(part.name, part.value))) {
+    const start = text.indexOf(value.trim(), index);
+    // A secret that is not guessable yet may turn out to be, once the rest of the plan is read.
+    if (start < 0 || (when === 'in-run' && !isGuessable(value))) continue;
+    const end = start + value.trim().length;
+    const before = text.slice(Math.max(0, start - SURROUNDING), start).replace(/^.*[\r\n]/s, '');
+    const after = text.slice(end, end + SURROUNDING).replace(/[\r\n].*/s, '');
+    if (/[\p{L}\p{N}]/u.test(before + after)) known.add([when, value.trim(), before, after]);
+    else told = false;
   }
-  search = undefined;
+  return told;
 }
 
 const URL_PASSWORD = /(:\/\/[^\s/:@]*:)([^\s/]+)@/g;
@@ -109,54 +107,63 @@ export function addSecretsWithin(text: string): void {
   }
 }
 
-/** For handing to a worker or back, so that each process masks what another has learned. */
-export function knownSecrets(): string[] {
-  return [...known];
+/** The values that are secret, guessable ones too. */
+export const knownSecrets = (): string[] => known.values('strong', 'guessable');
+
+export const knowsSecrets = (): boolean => known.size > 0;
+
+/** For handing to another process, so that each masks what the other has learned. It only grows at its end. */
+export const secretFacts = (): readonly string[] => known.facts;
+
+/** The same, for a secret that only the other process is to know. */
+export const factOfSecret = (name: string, value: string): string =>
+  JSON.stringify(['marked', value.trim(), name] satisfies Fact);
+
+/** A message that brings along the facts which its receiver lacks. */
+export type WithSecrets<Message> = Message & { readonly secrets?: readonly string[] };
+
+export function addSecretFacts(facts: readonly string[]): void {
+  for (const fact of facts.map((json): Fact => JSON.parse(json))) if (!saysNothing(fact[1])) known.add(fact);
 }
 
-/** Finds where a secret may start. One pattern of whole secrets would grow past what a regular expression can hold. */
-let search: { readonly starts: RegExp; readonly lengths: readonly number[] } | undefined;
+/** Whether a guessable secret is masked at this place of a text. */
+export const isMaskedAt = (text: string, start: number, end: number): boolean => known.isMaskedAt(text, start, end);
 
-function prepareSearch(): NonNullable<typeof search> {
-  const lengths = new Set<number>();
-  for (const group of forms.values()) for (const form of group) lengths.add(form.length);
-  const starts = [...forms.keys()].map(escapeRegExp);
-  return { starts: new RegExp(starts.join('|'), 'g'), lengths: [...lengths].sort((a, b) => b - a) };
+/** All that `mask` would replace, for a caller that must keep the text's length. */
+export function secretSpans(text: string): Span[] {
+  const inUrls = text.includes(':/') ? [...text.matchAll(DATABASE_PASSWORD), ...text.matchAll(URL_PASSWORD)] : [];
+  return known
+    .spansIn(text, 'text')
+    .concat(inUrls.map(({ 0: all, 1: lead = '', index }): Span => [index + lead.length, index + all.length - 1]));
 }
 
-const WORD = /[\p{L}\p{N}]/u;
-
-/** The length of the longest secret at `index`, or 0. */
-function secretAt(text: string, index: number, lengths: readonly number[]): number {
-  const joins = (a: number): boolean => WORD.test(text[a - 1] ?? '') && WORD.test(text[a] ?? '');
-  for (const length of lengths) {
-    const candidate = text.slice(index, index + length);
-    if (candidate.length < length || !forms.get(candidate.slice(0, SHORTEST_IN_WORD))?.has(candidate)) continue;
-    if (length >= SHORTEST_IN_WORD || !(joins(index) || joins(index + length))) return length;
-  }
-  return 0;
-}
-
-/** `text` without any known secret, or any password in a URL. Mask whole lines and values, never a serialised file. */
-export function mask(text: string): string {
+function replaced(text: string, spans: readonly Span[]): string {
   let masked = '';
   let copied = 0;
-  if (forms.size > 0) {
-    search ??= prepareSearch();
-    const { starts, lengths } = search;
-    starts.lastIndex = 0;
-    for (let match = starts.exec(text); match; match = starts.exec(text)) {
-      const length = secretAt(text, match.index, lengths);
-      // Secrets that overlap go under one mask, so that no tail of the second is left.
-      if (length > 0 && match.index >= copied) masked += text.slice(copied, match.index) + MASK;
-      if (length > 0) copied = Math.max(copied, match.index + length);
-      starts.lastIndex = match.index + 1;
-    }
+  for (const [start, end] of spans) {
+    // Secrets that overlap go under one mask, so that no tail of the second is left.
+    if (start >= copied) masked += text.slice(copied, start) + MASK;
+    copied = Math.max(copied, end);
   }
   masked += text.slice(copied);
   if (!masked.includes(':/')) return masked;
   return masked.replace(DATABASE_PASSWORD, `$1${MASK}@`).replace(URL_PASSWORD, `$1${MASK}@`);
 }
+
+/** `text` without its secrets, or any password in a URL. Mask whole lines and values, never a serialised file. */
+export const mask = (text: string): string => replaced(text, known.spansIn(text, 'text'));
+
+/** The value of a setting, parameter or property. */
+export const maskValue = (name: string, value: string): string => (isSecretOf(name, value) ? MASK : mask(value));
+
+/** For a name or an id. A guessable secret is masked only where the plan substitutes it. */
+export const maskName = (name: string): string => replaced(name, known.spansIn(name, 'name'));
+
+/**
+ * Masks guessable and overruled secrets too, wherever they stand. For the input of a digest, against which they could be
+ * guessed, and for matching what was stored by the releases that masked in this way.
+ */
+export const maskAll = (text: string): string => replaced(text, known.spansIn(text, 'all'));
 
 /** What a replay, which logs in nowhere, takes for a secret that it is not given. */
 export const standInFor = (name: string): string => `unset-${name}`;

@@ -5,7 +5,7 @@ import { createRequire } from 'node:module';
 import { isReachable } from '../file-access.ts';
 import { isSourceFile, pathOf, resolveFile } from '../loading/resolve.ts';
 import { allNodes, classNodeOf, type SutNode } from '../model/sut-node.ts';
-import { addSecret } from '../secrets/secrets.ts';
+import { addNamedValue } from '../secrets/secrets.ts';
 import { shippedImporter } from '../shipped-paths.ts';
 import { type DriverSource, driverSources, driversFolder, likelyExporters, parseClassName } from './class-name.ts';
 
@@ -63,7 +63,8 @@ export function registerDeclaredSecrets(root: SutNode, projectRoot: string): voi
     for (const { name, text, live } of node.children) {
       if (live || !names.has(name.toLowerCase())) continue;
       // It may be a list. A short piece of a password that holds a `;` says nothing.
-      for (const secret of [text, ...text.split(';').filter((item) => item.trim().length >= 6)]) addSecret(secret);
+      for (const secret of [text, ...text.split(';').filter((item) => item.trim().length >= 6)])
+        addNamedValue(name, secret, true);
     }
   }
 }

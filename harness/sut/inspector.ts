@@ -3,7 +3,7 @@
 import { userFrames } from '../loading/stack.ts';
 import { errorsOf } from '../model/sut-node.ts';
 import { distinct, messageOf, nearest, type Problem, problemsOf } from '../problems.ts';
-import { addSecret } from '../secrets/secrets.ts';
+import { addNamedValue } from '../secrets/secrets.ts';
 import type { Classes, LoadedClass } from './classes.ts';
 import { type Blueprint, type Graph, isShared } from './graph.ts';
 import { membersOf } from './members.ts';
@@ -77,7 +77,8 @@ export class Inspector {
       }
       // Before anything can quote them.
       for (const child of node.children) {
-        if (membersOf(object).get(child.name.toLowerCase())?.declared?.secret && !child.live) addSecret(child.text);
+        if (membersOf(object).get(child.name.toLowerCase())?.declared?.secret && !child.live)
+          addNamedValue(child.name, child.text, true);
       }
     } else findings.push(...misspeltClass(blueprint));
 

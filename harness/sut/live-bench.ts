@@ -1,13 +1,16 @@
 // The system objects of one SUT file: inspected without touching a device, and built when first asked for.
+
 import { builtinDrivers } from '../builtins.ts';
 import { errorsOf, isLeaf } from '../model/sut-node.ts';
 import { formatProblem, InputError, type Problem, problemsOf } from '../problems.ts';
+import { guessableWarning } from '../secrets/warning.ts';
 import { type Kind, kindMismatch, withDefaults } from '../values/capability.ts';
 import { Classes } from './classes.ts';
 import { type Blueprint, Graph, needsOf } from './graph.ts';
 import { claimsOf, Inspector, problemsIn, type Trial } from './inspector.ts';
 import { Instances } from './instances.ts';
 import type { Place } from './path.ts';
+import { guessableIn } from './secret-nodes.ts';
 import type { Finding } from './settings.ts';
 import type { SutFile } from './sut-file.ts';
 import type { Bench } from './system-object.ts';
@@ -166,7 +169,12 @@ export class LiveBench implements Bench {
         if (!once.has(key)) once.set(key, finding);
       }
     }
-    return problemsIn([...once.values(), ...cycles]).sort(byPosition);
+    const guessable = guessableIn(this.sut.root);
+    const warning = guessableWarning(
+      guessable.map(({ name }) => name),
+      guessable[0]?.at,
+    );
+    return [...problemsIn([...once.values(), ...cycles]), ...warning].sort(byPosition);
   }
 
   get<T>(path: string, kind: Kind<T>): Promise<T>;

@@ -58,7 +58,7 @@ const ATTRIBUTES: ReadonlyArray<readonly [string, string, string]> = [
   ['lifetime', 'labrig.lifetime', '"test" closes the object after each test.'],
   ['shared', 'labrig.flag', 'Tests may use this object at the same time.'],
   ['replace', 'labrig.flag', 'Drops all that this element would inherit.'],
-  ['secret', 'xs:string', '"true" masks this value in all that labrig prints or stores.'],
+  ['secret', 'xs:string', '"true" masks this value. "false" shows one whose name suggests a secret.'],
 ];
 
 const anything = (processContents: 'lax' | 'skip'): WrittenElement =>

@@ -1,25 +1,29 @@
 // The secrets that a SUT file reveals by itself, with no class loaded.
 
-import { classNodeOf, isLeaf, type SutNode } from '../model/sut-node.ts';
+import { allNodes, classNodeOf, isLeaf, type SutNode } from '../model/sut-node.ts';
 import { isSlipOf } from '../problems.ts';
-import { addSecret, addSecretsWithin, isSecretName } from '../secrets/secrets.ts';
+import { addNamedValue, addSecretsWithin, isGuessable, isSecretName, isSecretOf } from '../secrets/secrets.ts';
 
 /** People leave out the first letter, or write [Pp], to match either case. */
 export const ASKS_FOR_SECRET = /assw(or)?d|ass ?(phrase|code)|secret|token|community|\bPIN\b/i;
 const UNFILLED = /^\s*\$\{(env|prop|file|sut|live):[^{}]*\}\s*$/;
 
-/** A mark with a mistake in its name or its value hides too. */
-function hasMark({ attributes }: SutNode): boolean {
-  return attributes.some(({ name, value }) => isSlipOf('secret', name) && !/^\s*(false|no|off|0)\s*$/i.test(value));
+const isOff = (value: string): boolean => /^\s*(false|no|off|0)\s*$/i.test(value);
+
+/** What its `secret` attribute says. One with a mistake in its name or its value hides too. */
+export function markOf({ attributes }: SutNode): boolean | undefined {
+  if (attributes.some(({ name, value }) => isSlipOf('secret', name) && !isOff(value))) return true;
+  return attributes.some(({ name }) => /^secret$/i.test(name)) ? false : undefined;
 }
 
 export function isMarked(node: SutNode): boolean {
-  return isSecretName(node.name) || hasMark(node);
+  return markOf(node) ?? isSecretName(node.name);
 }
 
 /** A variable that is unset, or is filled in later, is worth seeing and gives nothing away. */
 export function holdsSecret(node: SutNode): boolean {
-  return isLeaf(node) && node.text !== '' && isMarked(node) && !UNFILLED.test(node.text);
+  if (!isLeaf(node) || node.text === '' || UNFILLED.test(node.text)) return false;
+  return isMarked(node) || isSecretOf(node.name, node.text);
 }
 
 /** `<tokenCount>1</tokenCount>` is about secrets. To mask each 1 in a report would spoil it, and hide nothing. */
@@ -30,22 +34,30 @@ export function isCount({ name, text }: Pick<SutNode, 'name' | 'text'>): boolean
   );
 }
 
-/** All the values of a container such as `<passwords>`. An object in it speaks for itself. */
-function registerValues(node: SutNode): void {
+/** A value, or all the values of a container such as `<passwords>`. An object in it speaks for itself. */
+function registerValues(node: SutNode, secret: boolean | undefined): void {
   if (classNodeOf(node)) return;
-  if (!UNFILLED.test(node.text)) addSecret(node.text);
   // `<communities>a;b</communities>` is a list, while a password may well hold a semicolon.
-  if (/(s|list)$/i.test(node.name) && node.text.includes(';')) node.text.split(';').forEach(addSecret);
-  node.children.forEach(registerValues);
+  const items = /(s|list)$/i.test(node.name) && node.text.includes(';') ? node.text.split(';') : [];
+  if (!UNFILLED.test(node.text)) for (const text of [node.text, ...items]) addNamedValue(node.name, text, secret);
+  if (secret ?? isMarked(node)) for (const child of node.children) registerValues(child, markOf(child) ?? true);
 }
 
 export function registerSecrets(node: SutNode): void {
-  if (isMarked(node) && (hasMark(node) || !isCount(node))) registerValues(node);
+  const mark = markOf(node);
+  if (mark || !isCount(node)) registerValues(node, mark);
   addSecretsWithin(node.text);
   for (const { name, value } of node.attributes) {
     const isMark = /^secret$/i.test(name) && /^(yes|no|on|off|1|0)$/i.test(value);
     const isAnswer = /^sendString$/i.test(name) && ASKS_FOR_SECRET.test(node.text);
-    if (isAnswer || (isSecretName(name) && !isMark)) addSecret(value);
+    if (!isMark) addNamedValue(name, value, isAnswer || undefined);
     addSecretsWithin(value);
   }
+}
+
+/** The settings that hold a guessable secret. */
+export function guessableIn(root: SutNode): SutNode[] {
+  return [...allNodes(root)].filter(
+    (node) => isLeaf(node) && isGuessable(node.text) && isSecretOf(node.name, node.text),
+  );
 }

@@ -3,7 +3,7 @@
 import { groupBy } from '../group-by.ts';
 import { classNodeOf, errorsOf, isLeaf, type SutNode } from '../model/sut-node.ts';
 import { formatPosition, messageOf, nearest, type Position, type Problem, suggest } from '../problems.ts';
-import { addSecret, mask } from '../secrets/secrets.ts';
+import { addNamedValue, mask } from '../secrets/secrets.ts';
 import type { Param } from '../values/param.ts';
 import {
   currentValue,
@@ -201,7 +201,7 @@ class Application {
   #convert(type: Param, node: SutNode): unknown {
     const text = this.#supply.text(node);
     if (text === undefined) return SKIP;
-    if (type.secret) for (const secret of type.item ? text.split(';') : [text]) addSecret(secret);
+    if (type.secret) for (const secret of type.item ? text.split(';') : [text]) addNamedValue(node.name, secret, true);
     if (type.required && text.trim() === '' && !type.secret && node.attributes.length === 0) {
       const message = `${this.#supply.label}: the required setting "${node.name}" is empty. Give it a value.`;
       return this.#report({ message, at: node.at, incomplete: true });

@@ -8,7 +8,7 @@ import type { SutSnapshot } from '../model/sut-node.ts';
 import { allNodes, type SutNode } from '../model/sut-node.ts';
 import type { SutValues } from '../model/test-context.ts';
 import { distinct, InputError, type Position, type Problem } from '../problems.ts';
-import { addSecret, knownSecrets } from '../secrets/secrets.ts';
+import { addSecretFacts, maskValue, secretFacts } from '../secrets/secrets.ts';
 import { registerDeclaredSecrets } from './declared-secrets.ts';
 import { readDefinition } from './definition.ts';
 import { exists, findPlace, findValue, search } from './find.ts';
@@ -65,17 +65,22 @@ export class SutFile implements SutValues {
   }
 
   static restore(snapshot: SutSnapshot): SutFile {
-    snapshot.secrets.forEach(addSecret);
+    addSecretFacts(snapshot.secrets);
     return new SutFile(snapshot);
   }
 
   snapshot(): SutSnapshot {
     const { file, projectRoot, root } = this;
-    return { file, projectRoot, root, templates: [...this.templates], secrets: knownSecrets() };
+    return { file, projectRoot, root, templates: [...this.templates], secrets: secretFacts() };
   }
 
   value(path: string): string {
     return findValue(this.root, path);
+  }
+
+  /** @internal The same for printing. */
+  shownValue(path: string): string {
+    return maskValue(path, this.value(path));
   }
 
   has(path: string): boolean {

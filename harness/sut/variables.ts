@@ -3,11 +3,11 @@ import { win32 } from 'node:path';
 import { isLeaf, type LiveValue, type SutNode } from '../model/sut-node.ts';
 import type { SutValues } from '../model/test-context.ts';
 import { InputError, type Position, type Problem, problemsOf } from '../problems.ts';
-import { isSecretName, standInFor } from '../secrets/secrets.ts';
-import { expand, expandParts, parseTemplate, type Variable } from '../values/expand.ts';
+import { addNamedValue, isSecretName, standInFor } from '../secrets/secrets.ts';
+import { expand, expandParts, parseTemplate, registerParts, type Variable } from '../values/expand.ts';
 import { LIMITS, MEGABYTES } from '../xml/limits.ts';
 import { exists, findValue } from './find.ts';
-import { isCount, isMarked, registerSecrets } from './secret-nodes.ts';
+import { isCount, isMarked, markOf, registerSecrets } from './secret-nodes.ts';
 
 function liveValue({ name, written }: Variable, at: Position): LiveValue {
   const slash = name.lastIndexOf('/');
@@ -34,7 +34,8 @@ function withStandIn(part: string | Variable, node: SutNode): string | Variable 
     return part;
   const name = win32.basename(part.name);
   // `<tokenCount>` only sounds like one.
-  const isSecret = (isMarked(node) || isSecretName(name)) && !isCount({ name: node.name, text: '0' });
+  const isSecret =
+    (isMarked(node) || (isSecretName(name) && markOf(node) !== false)) && !isCount({ name: node.name, text: '0' });
   return isSecret ? { ...part, fallback: standInFor(name) } : part;
 }
 
@@ -92,6 +93,8 @@ export function fillVariables(
       (): Pick<SutNode, 'text' | 'live'> => {
         const parts = parseTemplate(node.text).map((part) => (replaying ? withStandIn(part, node) : part));
         const texts = expandParts(parts, { ...context, at: node.at });
+        // A setting that is only another name for a secret holds one too.
+        if (markOf(node) !== false && !registerParts(parts, texts)) addNamedValue(node.name, texts.join(''), true);
         const live = parts.map((part, index) =>
           typeof part !== 'string' && part.source === 'live' && isSut ? liveValue(part, node.at) : (texts[index] ?? ''),
         );

@@ -1,4 +1,4 @@
-// Keeps a file with the run, with secrets masked where it is text.
+// Keeps a file with the run, with secrets masked.
 
 import { isUtf8 } from 'node:buffer';
 import { randomUUID } from 'node:crypto';
@@ -6,7 +6,10 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { extname, join } from 'node:path';
 import type { Entry } from '../model/events.ts';
 import type { Attachment } from '../model/test-context.ts';
-import { knownSecrets, mask } from '../secrets/secrets.ts';
+import { overwriteSecrets } from '../secrets/overwrite.ts';
+import { mask, maskName } from '../secrets/secrets.ts';
+import { plural } from '../wording.ts';
+import { emitEntry } from './checks.ts';
 
 const CONTENT_TYPES: Readonly<Record<string, string>> = {
   '.csv': 'text/csv',
@@ -50,38 +53,23 @@ function maskedText(text: string): string {
   return mask(byValue);
 }
 
-/** Windows writes logs in UTF-16, and old devices in Latin-1. */
-const ENCODINGS: readonly ((text: string) => Buffer)[] = [
-  (text) => Buffer.from(text),
-  (text) => Buffer.from(text, 'latin1'),
-  (text) => Buffer.from(text, 'utf16le'),
-  (text) => Buffer.from(text, 'utf16le').swap16(),
-];
-
-/** Text is masked as text. In other bytes a secret is overwritten in place, so that offsets hold. */
-function masked(bytes: Buffer, text: boolean): Buffer {
-  if (text) return Buffer.from(maskedText(bytes.toString()));
-  // A very short one would turn up in any image by chance.
-  for (const secret of knownSecrets().filter((each) => Buffer.byteLength(each) >= 6)) {
-    for (const encode of ENCODINGS) {
-      const [sought, star] = [encode(secret), encode('*')];
-      for (let at = bytes.indexOf(sought); at >= 0; at = bytes.indexOf(sought, at + 1))
-        bytes.fill(star, at, at + sought.length);
-    }
-  }
-  return bytes;
-}
-
 /** Writes the attachment under the run's `folder`, and gives the entry that points at it. */
-export function storeAttachment(folder: string, name: string, content: Attachment, contentType?: string): Entry {
+export function storeAttachment(
+  folder: string,
+  name: string,
+  content: Attachment,
+  contentType?: string,
+  emit: (entry: Entry) => void = emitEntry,
+): Entry {
   const raw = bytesOf(content);
   const text = isUtf8(raw) && !raw.includes(0);
-  const bytes = masked(raw, text);
+  const bytes = text ? Buffer.from(maskedText(raw.toString())) : raw;
+  const overwritten = text ? 0 : overwriteSecrets(bytes);
   const source = typeof content === 'object' && 'file' in content ? content.file : '';
   const known = [name, source].map((each) => extname(each).toLowerCase()).find((each) => /^\.[a-z]\w{0,5}$/.test(each));
   const byType = Object.keys(CONTENT_TYPES).find((each) => CONTENT_TYPES[each] === contentType);
   const ending = known ?? byType ?? (text ? '.txt' : '.bin');
-  const stem = mask(name)
+  const stem = maskName(name)
     .replace(/\.[a-z]\w{0,5}$/i, '')
     .replace(/[^\w-]+/g, '_')
     .slice(0, 60);
@@ -89,5 +77,9 @@ export function storeAttachment(folder: string, name: string, content: Attachmen
   mkdirSync(join(folder, 'attachments'), { recursive: true });
   writeFileSync(join(folder, file), bytes);
   const type = contentType ?? CONTENT_TYPES[ending] ?? (text ? 'text/plain' : 'application/octet-stream');
+  if (overwritten > 0) {
+    const message = `In the attachment "${name}", ${plural(overwritten, 'secret')} had to be overwritten with * at the same length. A checksum in it may no longer hold.`;
+    emit({ type: 'log', level: 'info', message });
+  }
   return { type: 'attachment', name, contentType: type, file, bytes: bytes.length };
 }

@@ -1,6 +1,6 @@
 // The texts that a plan gives, converted to the parameters that a test declares.
 import { InputError, messageOf, type Position, type Problem } from '../problems.ts';
-import { addSecret, isSecretName, MASK } from '../secrets/secrets.ts';
+import { addNamedValue, isOverruled, isSecretName, MASK } from '../secrets/secrets.ts';
 import { notationAt } from './cell.ts';
 import { formatDate } from './date.ts';
 import { formatDuration } from './duration.ts';
@@ -80,8 +80,8 @@ export function convertParams(
       complain(' has no type. Declare it with param.string(), param.int() or another of param.');
       continue;
     }
-    const secret = declared.secret || isSecretName(name);
-    if (secret && source?.text !== undefined) addSecret(source.text);
+    const secret = declared.secret || (isSecretName(name) && !isOverruled(name, source?.text ?? ''));
+    if (secret && source?.text !== undefined) addNamedValue(name, source.text, declared.secret || undefined);
     if (source && source.text === undefined) unsure = true;
     if ((source && source.text === undefined) || (unsure && depends(entry))) continue;
     try {
@@ -95,7 +95,8 @@ export function convertParams(
           complain(` has no value. Add <param name="${name}" value="…"/> to the plan, or pass -D ${name}=….`);
         continue;
       }
-      for (const item of secret ? [value].flat() : []) if (typeof item === 'string') addSecret(item);
+      for (const item of secret ? [value].flat() : [])
+        if (typeof item === 'string') addNamedValue(name, item, declared.secret || undefined);
       const wrong = outsideChoices(value, declared, values);
       if (wrong) throw new InputError(wrong);
       values[name] = value;

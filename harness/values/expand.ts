@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import type { SutValues } from '../model/test-context.ts';
 import { resolvePath } from '../paths.ts';
 import { InputError, isSlipOf, nearest, type Position, problemsOf, throwIfErrors } from '../problems.ts';
-import { addSecret, addSecretsWithin, isSecretName } from '../secrets/secrets.ts';
+import { addNamedValue, addSecretsWithin, addSubstitutions, isSecretName, knowsSecrets } from '../secrets/secrets.ts';
 import { readText } from '../xml/decode.ts';
 import { LIMITS, MEGABYTES } from '../xml/limits.ts';
 
@@ -109,9 +109,20 @@ export function resolveVariable(variable: Variable, context: ExpandContext): str
   const value = lookUp(variable, context);
   if (value === undefined) return undefined;
   // `${env:API_TOKEN}` is a secret wherever it is put. A SUT value is judged where it stands.
-  if (variable.source !== 'sut' && isSecretName(basename(variable.name))) addSecret(value);
+  if (variable.source !== 'sut' && isSecretName(basename(variable.name))) addNamedValue(basename(variable.name), value);
   addSecretsWithin(value);
   return value;
+}
+
+/** Has the secrets masked that the variables among `parts` have put into `texts`. False if the whole must count as one. */
+export function registerParts(parts: readonly (string | Variable)[], texts: readonly string[]): boolean {
+  let length = 0;
+  const filled = parts.flatMap((part, n) => {
+    const [value, index] = [texts[n] ?? '', length];
+    length += value.length;
+    return typeof part === 'string' ? [] : [{ name: part.name, value, index }];
+  });
+  return !knowsSecrets() || addSubstitutions(texts.join(''), filled, 'in-plan');
 }
 
 /** `text` with its variables filled in. Any other `${...}` stays as written, and a value is never expanded again. */

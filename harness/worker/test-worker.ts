@@ -17,7 +17,7 @@ import {
   type WorkerSetup,
 } from '../model/worker-protocol.ts';
 import { InputError, problemsOf } from '../problems.ts';
-import { addSecret, isSecretName, knownSecrets } from '../secrets/secrets.ts';
+import { addNamedValue, addSecretFacts, isSecretName, secretFacts, type WithSecrets } from '../secrets/secrets.ts';
 import { LiveBench } from '../sut/live-bench.ts';
 import { SutFile } from '../sut/sut-file.ts';
 import type { SystemObject } from '../sut/system-object.ts';
@@ -103,15 +103,17 @@ export class TestWorker implements TaskOwner {
   send(message: FromWorker): void {
     if (message.type === 'late-failure') this.#interruptions++;
     // Sent before any text that could contain them, because the scheduler masks all that it publishes.
-    const secrets = knownSecrets();
-    if (secrets.length !== this.#secretsSent) {
-      this.#secretsSent = secrets.length;
+    const facts = secretFacts();
+    if (facts.length > this.#secretsSent) {
+      const secrets = facts.slice(this.#secretsSent);
+      this.#secretsSent = facts.length;
       this.#send({ type: 'secrets', secrets });
     }
     this.#send(message);
   }
 
-  receive(message: ToWorker): void {
+  receive(message: WithSecrets<ToWorker>): void {
+    if (message.secrets) addSecretFacts(message.secrets);
     outsideScope(() => this.#handle(message)).catch((error: unknown) =>
       this.send({ type: 'broken', stack: error instanceof Error ? (error.stack ?? error.message) : String(error) }),
     );
@@ -162,7 +164,7 @@ export class TestWorker implements TaskOwner {
 
   #open(setup: WorkerSetup): Promise<void> | undefined {
     this.#setup = setup;
-    for (const secret of setup.secrets) addSecret(secret);
+    addSecretFacts(setup.secrets);
     const sut = setup.sut && SutFile.restore(setup.sut);
     this.#lab = sut && { sut, bench: new LiveBench(sut) };
     this.#checker = new Checker(this.#lab, sut ?? NO_SUT, setup.props);
@@ -292,7 +294,7 @@ export class TestWorker implements TaskOwner {
   }
 
   #remember(name: string, value: string): void {
-    if (isSecretName(name)) addSecret(value);
+    if (isSecretName(name)) addNamedValue(name, value);
     this.#properties.set(name, value);
   }
 

@@ -1,7 +1,7 @@
 // A tree back to XML text, for people to read and for labrig to read again.
 
 import type { XmlElement } from '../model/xml-element.ts';
-import { mask } from '../secrets/secrets.ts';
+import { isSecretOf, MASK, mask, maskName } from '../secrets/secrets.ts';
 import { fastXml } from './libraries.ts';
 
 /** An element to write. It needs no position. */
@@ -22,11 +22,37 @@ function escaped(text: string, special: RegExp): string {
     .replace(/[\uFFFE\uFFFF\p{Surrogate}]/gu, '\uFFFD');
 }
 
-function ordered({ name, attributes, children, text }: WrittenElement, hide: (text: string) => string): object {
+/** Attributes that hold the value which the element's `name` or `var` names. */
+const VALUE = /^(values?|list|default)$/i;
+
+/** `attribute` is undefined for the element's text. */
+function maskedIn({ name, attributes }: WrittenElement, text: string, attribute?: string): string {
+  const own = (wanted: RegExp): string | undefined => attributes.find((each) => wanted.test(each.name))?.value;
+  const marked = !/^\s*(false|no|off|0)\s*$/i.test(own(/^secret$/i) ?? 'false');
+  const isValue = attribute === undefined || VALUE.test(attribute);
+  const isTyped = /^send$/i.test(attribute ?? '');
+  if (marked && (isTyped || VALUE.test(attribute ?? '')) && !/^\s*(\$\{[^{}]*\})?\s*$/.test(text)) return MASK;
+  // An answer is named by its question.
+  const holder = isValue ? (own(/^(name|var)$/i) ?? name) : isTyped ? (own(/^on$/i) ?? '') : attribute;
+  if (/^name$/i.test(holder)) return maskName(text);
+  // The default of a variable, or an item of a list.
+  const pieces = mask(text).split(/(;|\$\{[^{}]*:-|\})/);
+  return isSecretOf(holder, text)
+    ? MASK
+    : pieces
+        .map((piece, n) => (isSecretOf(holder, piece) || isSecretOf(pieces[n - 1] ?? '', piece) ? MASK : piece))
+        .join('');
+}
+
+function ordered(element: WrittenElement, masked: boolean): object {
+  const { name, attributes, children, text } = element;
+  const hide = (value: string, attribute?: string): string => (masked ? maskedIn(element, value, attribute) : value);
   const own = (children.length > 0 ? text.trim() : text) === '' ? [] : [{ '#text': escaped(hide(text), IN_TEXT) }];
   return {
-    [name]: [...own, ...children.map((child) => ordered(child, hide))],
-    ':@': Object.fromEntries(attributes.map((each) => [`@_${each.name}`, escaped(hide(each.value), IN_ATTRIBUTE)])),
+    [name]: [...own, ...children.map((child) => ordered(child, masked))],
+    ':@': Object.fromEntries(
+      attributes.map((each) => [`@_${each.name}`, escaped(hide(each.value, each.name), IN_ATTRIBUTE)]),
+    ),
   };
 }
 
@@ -44,5 +70,5 @@ export function formatXml(element: WrittenElement, { masked = true } = {}): stri
     suppressBooleanAttributes: false,
     maxNestedTags: Number.POSITIVE_INFINITY,
   });
-  return `${builder.build([ordered(element, masked ? mask : String)]).trim()}\n`;
+  return `${builder.build([ordered(element, masked)]).trim()}\n`;
 }

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import type { Health } from '../../model/worker-protocol.ts';
 import { formatProblem, InputError, messageOf } from '../../problems.ts';
 import { type Order, obey } from '../../scheduler/control/orders.ts';
-import { addSecret, isSecretName, mask } from '../../secrets/secrets.ts';
+import { addNamedValue, mask } from '../../secrets/secrets.ts';
 import { type Manifest, parseStored } from '../manifest.ts';
 import type { AgentCalls, AgentSetup, BenchFile, Holding, Refusal, ShareEnd, WorkerCalls } from './agent-protocol.ts';
 import { Assignment } from './assignment.ts';
@@ -40,7 +40,7 @@ export class Agent implements AgentCalls {
   setUp(setup: AgentSetup): void {
     this.#setup = setup;
     if (setup.run) this.#prestarted.dismissSoon();
-    for (const [name, value] of Object.entries(setup.props)) if (isSecretName(name)) addSecret(value);
+    for (const [name, value] of Object.entries(setup.props)) addNamedValue(name, value);
   }
 
   async open(number: number, file: BenchFile): Promise<{ readonly locks: readonly string[] } | Refusal> {

@@ -30,7 +30,8 @@ async function keepFile(
     if (!/^(attachments|work)[\\/]/.test(relative(folder, file))) throw new Error('it has no place in a run');
     const bytes = await read();
     mkdirSync(dirname(file), { recursive: true });
-    writeFileSync(file, bytes);
+    // Secrets are not masked in a work folder.
+    writeFileSync(file, bytes, { mode: path.startsWith('work') ? 0o600 : undefined });
   } catch (error) {
     bus.notice('warn', `The file ${path} could not be kept: ${messageOf(error)}`);
   }

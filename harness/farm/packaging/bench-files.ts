@@ -28,6 +28,7 @@ const NO_BENCH = /^(plan|labrig|dialect|plugins|suite|html|xs:schema)$/;
 function isSecretValue({ name, element, attributes, text }: Value): boolean {
   if (text.includes('${') || /^(true|false|yes|no|on|off|&\w+;|\**)$/i.test(text)) return false;
   if (name === element && /\bsecret\s*=\s*["']\s*(true|yes|on|1)/i.test(attributes)) return true;
+  if (name === element && /\bsecret\s*=\s*["']\s*(false|no|off|0)/i.test(attributes)) return false;
   return isSecretName(name) && !ABOUT.test(name);
 }
 

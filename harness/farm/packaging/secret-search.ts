@@ -2,7 +2,8 @@
 // secret looks like a word, the more evidence is needed.
 import { escapeRegExp } from '../../escape-regexp.ts';
 import { groupBy } from '../../group-by.ts';
-import { formsOf, isSecretName } from '../../secrets/secrets.ts';
+import { formsOf } from '../../secrets/forms.ts';
+import { isSecretName } from '../../secrets/secrets.ts';
 import { ASKS_FOR_SECRET } from '../../sut/secret-nodes.ts';
 
 export interface Leak {

@@ -2,6 +2,7 @@
 import type { FailureHistory, HistoryReport, MeasurementHistory, PastRun } from '../../model/events.ts';
 import { type RunSummary, type TestSummary, testKey } from '../../model/run-summary.ts';
 import { isFailure, isPass, type Status } from '../../model/status.ts';
+import { withIdsOf } from './masked-ids.ts';
 import { type Keyed, RECENT, Recent } from './recent.ts';
 
 const EARLIER_VALUES = 30;
@@ -105,8 +106,10 @@ export async function compare(
   const runs: PastRun[] = [];
   let lastGood: number | undefined;
   let [runsRead, resultsRead] = [0, 0];
-  for await (const run of earlier) {
-    if (run.id === current.id || run.time > current.time) continue;
+  const renamed = withIdsOf(current);
+  for await (const stored of earlier) {
+    if (stored.id === current.id || stored.time > current.time) continue;
+    const run = renamed(stored);
     const { id, time, folder, properties } = run;
     const cite = (): number => (runs.at(-1)?.id === id ? runs.length : runs.push({ id, time, folder, properties })) - 1;
     recent.add(run, cite);

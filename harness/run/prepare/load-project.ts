@@ -18,8 +18,9 @@ import { InputError, type Problem, throwIfErrors } from '../../problems.ts';
 import { Log } from '../../results/log.ts';
 import { inheritedProperties, rerunSelector } from '../../results/rerun-selector.ts';
 import type { WorkerLink } from '../../scheduler/worker-link/worker-link.ts';
-import { addSecret } from '../../secrets/secrets.ts';
+import { addNamedValue } from '../../secrets/secrets.ts';
 import type { SutFile } from '../../sut/sut-file.ts';
+import { registerSecretCommands } from '../../values/secret-commands.ts';
 import { fixtureTarget } from './fixture-request.ts';
 
 export interface LoadedProject {
@@ -51,6 +52,7 @@ export function loadProject(request: RunRequest, problems: Problem[]): LoadedPro
   const overrides = givenProps(request);
   const project = readProject(overrides);
   const target = targetOf(request, project);
+  if (target.plan) registerSecretCommands(target.plan);
   const own: Defaults = target.plan
     ? readDefaults(target.plan, project.props, overrides, problems)
     : { ...project, plugins: [] };
@@ -123,7 +125,8 @@ async function maskLeftOut(choices: readonly Choice[], root: Group): Promise<voi
   const files = left.flatMap(({ code, settings }) => [code.kind === 'module' && code.ref.file, settings.fixture?.file]);
   const names = secretNamesIn([...new Set(files)].flatMap((file) => file || []));
   for (const values of names.size > 0 ? new Set(left.map((test) => test.values)) : []) {
-    for (const [name, value] of values) if (names.has(name.toLowerCase())) addSecret(knownText(value) ?? '');
+    for (const [name, value] of values)
+      if (names.has(name.toLowerCase())) addNamedValue(name, knownText(value) ?? '', true);
   }
 }
 

@@ -15,7 +15,9 @@ import type { PreparedBench } from '../../scheduler/prepared-bench.ts';
 import { requirementsOf } from '../../scheduler/prepared-bench.ts';
 import type { WorkerLink } from '../../scheduler/worker-link/worker-link.ts';
 import { WorkerPool } from '../../scheduler/worker-link/worker-pool.ts';
-import { mask } from '../../secrets/secrets.ts';
+import { guessableNames, mask } from '../../secrets/secrets.ts';
+import { guessableWarning } from '../../secrets/warning.ts';
+import { guessableIn } from '../../sut/secret-nodes.ts';
 import type { SutFile } from '../../sut/sut-file.ts';
 import type { ReplayLoader } from '../../worker/test-worker.ts';
 import type { RemotePlan } from '../remote.ts';
@@ -135,6 +137,9 @@ async function prepareBenches(
     }),
   );
   if (unreadable) throwIfErrors(problems);
+  // The check of a SUT file says it of that file, and once is enough.
+  if (check === 'with-bench' && !files.some((sut) => sut && guessableIn(sut.root).length > 0))
+    problems.push(...guessableWarning(guessableNames()));
   if (request.rerun)
     problems.push(
       ...goneFromPlan(

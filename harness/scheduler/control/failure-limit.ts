@@ -4,8 +4,9 @@ import type { RunEvent } from '../../model/events.ts';
 import type { RunRecord, TestResult } from '../../model/record.ts';
 import type { ReportedRun, Reporter } from '../../model/slots.ts';
 import { isFailure } from '../../model/status.ts';
+import { storedId } from '../../plan/ids.ts';
 import { ancestorsOf, type Group, testsOf } from '../../plan/tree.ts';
-import { mask } from '../../secrets/secrets.ts';
+import { maskAll } from '../../secrets/secrets.ts';
 import { plural } from '../../wording.ts';
 import type { Control } from './control.ts';
 
@@ -14,7 +15,8 @@ export function idsUnderPassRate(roots: readonly Group[]): string[] {
   const rated = roots
     .flatMap(testsOf)
     .filter((test) => ancestorsOf(test).some(({ passRate }) => passRate !== undefined));
-  return rated.map(({ id }) => mask(id));
+  // The run may turn out to be one that an earlier release began.
+  return [...new Set(rated.flatMap(({ id }) => [storedId(id), maskAll(id)]))];
 }
 
 export class FailureLimit implements Reporter {

@@ -150,7 +150,9 @@ export function create(
   const content = contentOf();
   if (existsSync(path)) throw new Refusal(409, `${file} exists already. Choose another name.`);
   mkdirSync(dirname(path), { recursive: true });
-  // A copy holds the same secrets, so it is no easier to read.
-  writeFileSync(path, content, { flag: 'wx', mode: source && statSync(source.path).mode | 0o200 });
+  // Passwords are typed into a new bench next, and saving keeps a file's mode. A copy is no easier to read than its source.
+  const isPrivate = kind === 'bench' || (source && masked(source.text, workspace.declared) !== source.text);
+  const mode = isPrivate ? 0o600 : source && statSync(source.path).mode | 0o200;
+  writeFileSync(path, content, { flag: 'wx', mode });
   return draftOf(workspace, open(workspace, { file }));
 }

@@ -3,7 +3,7 @@ import { type ChildProcess, execFile, spawn } from 'node:child_process';
 import { ALLOWED_FOLDERS } from '../../file-access.ts';
 import { packageFile } from '../../locations.ts';
 import { InputError, type Problem } from '../../problems.ts';
-import { addSecret, knownSecrets } from '../../secrets/secrets.ts';
+import { addSecretFacts, secretFacts } from '../../secrets/secrets.ts';
 import { formatDuration } from '../../values/duration.ts';
 import type { JobMessage, JobName, JobReply, JobTypes } from './jobs/protocol.ts';
 import { Refusal } from './refusal.ts';
@@ -80,7 +80,7 @@ export class Jobs {
   ): Promise<JobTypes[Name]['output']> {
     const start = (): Promise<JobTypes[Name]['output']> =>
       this.#perform(
-        { name, input, draft: options.draft, secrets: options.secrets ?? knownSecrets() },
+        { name, input, draft: options.draft, secrets: options.secrets ?? secretFacts() },
         options,
       ) as Promise<JobTypes[Name]['output']>;
     // These wait for devices and people, and must not hold up the checks.
@@ -125,7 +125,7 @@ export class Jobs {
           loading = reply.loading;
           timer?.refresh();
         } else if ('output' in reply) {
-          if (learn) reply.secrets.forEach(addSecret);
+          if (learn) addSecretFacts(reply.secrets);
           resolve(reply.output);
         } else if ('problems' in reply) reject(new InputError(reply.problems));
         else if ('fault' in reply) reject(new Error(reply.fault));

@@ -5,7 +5,7 @@ import { OUTSIDE } from '../../file-access.ts';
 import { withLockStates } from '../../locks/lock-store.ts';
 import type { RunRequest } from '../../model/request.ts';
 import { InputError, throwIfErrors } from '../../problems.ts';
-import { MASK } from '../../secrets/secrets.ts';
+import { factOfSecret, MASK } from '../../secrets/secrets.ts';
 import type { RunChoice, Values } from '../api.ts';
 import type { FarmChoice } from '../farm-api.ts';
 import { farmOf } from './farm-routes.ts';
@@ -48,8 +48,8 @@ export async function startRun(
   // Also those of tests that are not chosen, or the journal would keep them for a resume.
   const secrets = Object.entries(request.props ?? {})
     .filter(([name]) => workspace.declared(name) || fields.some((field) => field.name === name && field.secret))
-    .map(([, value]) => value);
-  // A password may be as plain as "admin", and so mask a part of a test's id.
+    .map(([name, value]) => factOfSecret(name, value));
+  // A test's id may hold a secret.
   const ids = request.selection?.ids?.flatMap((id) => {
     const meant = trueIds.filter(([shown]) => shown === id).map(([, real]) => real);
     return meant.length > 0 ? meant : id;

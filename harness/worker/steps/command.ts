@@ -4,8 +4,11 @@ import { attributeOf, childrenNamed, type XmlElement } from '../../model/xml-ele
 import { durationType, flagType, wordType } from '../../plan/attributes.ts';
 import { mistakesOf } from '../../plan/grammar.ts';
 import { InputError, messageOf } from '../../problems.ts';
+import { addSubstitutions, type Substitution } from '../../secrets/secrets.ts';
 import { report } from '../../testing/report.ts';
+import { parseTemplate } from '../../values/expand.ts';
 import { param } from '../../values/param.ts';
+import { registerSecretCommands } from '../../values/secret-commands.ts';
 import { checkResults, judgeResults } from './results.ts';
 import type { StepKind, StepRun } from './step-kind.ts';
 
@@ -19,13 +22,19 @@ const ANSWER = { attributes: ['on', 'send'], required: ['on', 'send'] };
 const CONTROL = /[\0-\x1f\x7f-\x9f\u2028\u2029]/;
 const NOT_TEXT = 'holds a line break or a control character, which a device would take as a key. Give it plain text.';
 
-function textToSend(element: XmlElement, run: StepRun, console?: Console): string {
+/** `bare` if it is a guessable secret with no other word, which no mask would find again. */
+function textToSend(element: XmlElement, run: StepRun, console?: Console): { text: string; bare: boolean } {
   const { value = '', at = element.at } = attributeOf(element, 'send') ?? {};
-  return run.fill(value, at, {
+  const parts: Substitution[] = [];
+  const filled = run.fill(value, at, {
     vet(text, written) {
       if (CONTROL.test(text)) throw new InputError(`${written} ${NOT_TEXT}`, at);
+      const [variable] = parseTemplate(written);
+      parts.push({ name: typeof variable === 'object' ? variable.name : '', value: text, index: 0 });
     },
     quote(text, before) {
+      // `vet` has just seen it. A `${raw:…}` does not come here, and is looked for from the start.
+      Object.assign(parts.at(-1) ?? {}, { index: before.length });
       try {
         return console?.quoteFor?.(before, text) ?? text;
       } catch (error) {
@@ -33,6 +42,7 @@ function textToSend(element: XmlElement, run: StepRun, console?: Console): strin
       }
     },
   });
+  return { text: filled, bare: !addSubstitutions(filled, parts, 'in-run') };
 }
 
 export const command: StepKind = {
@@ -43,6 +53,7 @@ export const command: StepKind = {
   },
 
   async check(element, check) {
+    registerSecretCommands(element);
     const found = await check.object(element, 'on');
     if (found && typeof Reflect.get(found.object, 'run') !== 'function') {
       const { path, object } = found;
@@ -66,12 +77,12 @@ export const command: StepKind = {
   async run(element, run) {
     const { path, object } = await run.object(element, 'on');
     const console = object as Console;
-    const text = textToSend(element, run, console);
-    const secret = run.typed(element, 'secret', flagType);
-    const answers = childrenNamed(element, 'answer').map((answer) => ({
-      on: run.typed(answer, 'on', param.string()),
-      send: textToSend(answer, run),
-    }));
+    const { text, bare } = textToSend(element, run, console);
+    const secret = run.typed(element, 'secret', flagType) || bare || undefined;
+    const answers = childrenNamed(element, 'answer').map((answer) => {
+      const { text: send, bare } = textToSend(answer, run);
+      return { on: run.typed(answer, 'on', param.string()), send, ...(bare && { secret: true }) };
+    });
     await report.step(`${path}: ${secret ? '(a secret command)' : text}`, async () => {
       const result = await console.run(text, {
         secret,

@@ -1,10 +1,11 @@
-// A password may be a plain word, and so mask a part of a test's id. No result may depend on that.
-import { readdirSync } from 'node:fs';
-import { expect, test } from 'vitest';
-import { project } from '../../support/project.ts';
+// A password may be a word that is in a test's id too, and so mask a part of it. No result may depend on that.
+import { cpSync, readdirSync } from 'node:fs';
+import { describe, expect, test } from 'vitest';
+import { compare } from '../../../harness/results/history/compare.ts';
+import { project, repository } from '../../support/project.ts';
 import { BOX, diaryOf, IMPORTS, noted } from './night.ts';
 
-const SECRETS = ['-D', 'password=admin', '-D', 'rootPassword=root'];
+const SECRETS = ['-D', 'password=alice', '-D', 'rootPassword=robert'];
 const FILES = {
   ...BOX,
   'other.xml': BOX['bench.xml'].replace('one', 'two'),
@@ -17,11 +18,11 @@ const FILES = {
       expect(1).toBe(2);
     });`,
   'plan.xml': `<plan>
-    <suite name="as root"><test ref="t.ts#bad" name="logs in"/></suite>
-    <suite name="as admin"><test ref="t.ts#good" name="logs in"/></suite>
+    <suite name="as robert"><test ref="t.ts#bad" name="logs in"/></suite>
+    <suite name="as alice"><test ref="t.ts#good" name="logs in"/></suite>
   </plan>`,
 };
-const PAIR = '<test ref="t.ts#good" name="as admin"/><test ref="t.ts#bad" name="as root"/>';
+const PAIR = '<test ref="t.ts#good" name="as alice"/><test ref="t.ts#bad" name="as robert"/>';
 const told = ({ tests }) => tests.map(({ id, repetition, status }) => `${id} ${repetition} ${status}`);
 const BOTH = ['as ***/logs in 1 failed', 'as ***/logs in 2 passed'];
 
@@ -74,15 +75,67 @@ test('a recording holds both', async () => {
 
 test('--rerun-failed finds a test whose secret has changed or is declared, and names one that is gone', async () => {
   const plan = (name) => `<plan><test ref="pin.ts#pin" name="pin \${pin}"><param name="pin" value="48213"/></test>
-    <test ref="t.ts#good"/><test ref="t.ts#bad" name="as root"/><test ref="t.ts#bad" name="${name}"/></plan>`;
+    <test ref="t.ts#good"/><test ref="t.ts#bad" name="as robert"/><test ref="t.ts#bad" name="${name}"/></plan>`;
   const files = project({
     ...FILES,
     'pin.ts': `${IMPORTS} export const pin = test({ params: { pin: param.secret() } }, () => report.fail('no'));`,
     'plan.xml': plan('old'),
   });
-  const night = await files.run('plan.xml', '-D', 'password=root');
+  const night = await files.run('plan.xml', '-D', 'password=robert');
   files.write('plan.xml', plan('new'));
   const again = await files.run('--rerun-failed', night.out, '-D', 'password=other');
-  expect(again.statuses, again.output).toEqual({ 'pin ***': 'failed', 'as root': 'failed' });
+  expect(again.statuses, again.output).toEqual({ 'pin ***': 'failed', 'as robert': 'failed' });
   expect(again.output).toContain('the plan no longer has it: "old".');
+});
+
+describe('what a release stored that masked "admin" and "cisco" in ids', () => {
+  function sample() {
+    const files = project();
+    cpSync(`${repository}/test/formats/samples/masked-ids-1`, files.root, { recursive: true });
+    return files;
+  }
+
+  test('is resumed under its own ids, and keeps its results', async () => {
+    const files = sample();
+    const { output } = await files.labrig('run', '--resume', 'run');
+    expect(
+      files.stored('run').tests.map(({ id, status, attempts }) => `${id} ${status} ${attempts}`),
+      output,
+    ).toEqual(['login as *** passed 1', 'login as *** failed 1', '*** rate passed 1']);
+    expect(output).toContain('2 of 3 results kept');
+    expect(output).not.toContain('Changed');
+  });
+
+  test('is run again where it failed', async () => {
+    const again = await sample().run('--rerun-failed', 'run');
+    expect(again.statuses, again.output).toMatchObject({ 'login as cisco': 'failed' });
+    expect(again.output).not.toContain('no longer has it');
+  });
+
+  test('is replayed, each test from its own repetition', async () => {
+    const files = sample();
+    const replay = (...args) => files.run('plan.xml', '--sut', 'bench.xml', '--replay', 'tape', ...args);
+    const [all, one] = await Promise.all([replay(), replay('--name', 'login as cisco')]);
+    expect(all.statuses, all.output).toEqual({
+      'login as admin': 'passed',
+      'login as cisco': 'failed',
+      'admin rate': 'passed',
+    });
+    expect(one.statuses, one.output).toEqual({ 'login as cisco': 'failed' });
+  });
+
+  test('is the history of a test, unless it merged results that differ', async () => {
+    const old = JSON.parse(sample().read('summary.json'));
+    const tests = ['login as admin', 'login as cisco', 'admin rate'].map((id) => ({
+      id,
+      bench: 'bench',
+      status: 'failed',
+    }));
+    const { failures } = await compare({ ...old, id: 'later', time: old.time + 1, tests }, [old]);
+    expect(failures.map(({ lastGood, mark }) => `${lastGood} ${mark}`)).toEqual([
+      'undefined new',
+      'undefined new',
+      '0 new',
+    ]);
+  });
 });

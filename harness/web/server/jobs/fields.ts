@@ -1,6 +1,6 @@
 // Typed parameters and settings, as the fields of a form.
 import type { Position } from '../../../problems.ts';
-import { addSecret, isSecretName, MASK } from '../../../secrets/secrets.ts';
+import { addNamedValue, isSecretName, MASK } from '../../../secrets/secrets.ts';
 import type { Constructor } from '../../../sut/classes.ts';
 import { currentValue, membersOf, paramLike } from '../../../sut/members.ts';
 import { convertParams, show } from '../../../values/convert-params.ts';
@@ -16,7 +16,7 @@ function fieldOf(name: string, declared: Param, required: boolean, fallback: unk
     value === undefined || value === null
       ? undefined
       : show(type === 'date' ? new Date(value as number) : value, declared);
-  if (secret && typeof fallback === 'string') addSecret(fallback);
+  if (secret && typeof fallback === 'string') addNamedValue(name, fallback, true);
   return {
     name,
     type,

@@ -1,7 +1,7 @@
 // The child's side of a job.
 import { drafts } from '../../../file-access.ts';
 import { InputError, messageOf } from '../../../problems.ts';
-import { addSecret, knownSecrets, mask } from '../../../secrets/secrets.ts';
+import { addSecretFacts, mask, secretFacts } from '../../../secrets/secrets.ts';
 import { maskedJson } from '../masking.ts';
 import type { JobMessage, JobName, JobReply, JobServices, JobTypes } from './protocol.ts';
 
@@ -31,7 +31,7 @@ function perform<Name extends JobName>({ name, input }: JobMessage<Name>, all: P
 export async function performJob(callbacks: JobServices): Promise<void> {
   if (!process.send) throw new InputError('This command is for the server alone. Run "labrig serve".');
   const job = await new Promise<JobMessage>((received) => process.once('message', received));
-  job.secrets.forEach(addSecret);
+  addSecretFacts(job.secrets);
   if (job.draft) drafts.set(job.draft.path, job.draft.text);
   // The listener also keeps the process alive while code awaits what never comes, so that the server can name it.
   if (job.name !== 'run') process.on('disconnect', () => process.exit());
@@ -39,7 +39,7 @@ export async function performJob(callbacks: JobServices): Promise<void> {
     const output = await perform(job, performers(callbacks));
     await reply({
       output: job.name === 'history' ? output : maskedJson(output, ['name', 'trueIds']),
-      secrets: knownSecrets(),
+      secrets: secretFacts(),
     });
   } catch (error) {
     await reply(

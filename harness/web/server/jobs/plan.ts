@@ -2,11 +2,12 @@
 
 import type { CodeRef } from '../../../model/worker-protocol.ts';
 import { attributeOf, sameName } from '../../../model/xml-element.ts';
+import { storedId } from '../../../plan/ids.ts';
 import { type TestNode, testsOf } from '../../../plan/tree.ts';
 import { knownText } from '../../../plan/value.ts';
 import { type Position, type Problem, problemsOf } from '../../../problems.ts';
 import { type Prepared, prepare } from '../../../run/prepare/prepare.ts';
-import { isSecretName, mask } from '../../../secrets/secrets.ts';
+import { isOverruled, isSecretName, maskName, maskValue } from '../../../secrets/secrets.ts';
 import { param } from '../../../values/param.ts';
 import { definitionAt } from '../../../worker/definitions.ts';
 import type { Field, ListedTest } from '../../api.ts';
@@ -24,7 +25,7 @@ function ownFields({ target, props }: Prepared): Field[] {
     if (name === undefined || !['param', 'property'].some((kind) => sameName(kind, child.name))) return [];
     const text =
       (Object.hasOwn(props, name) ? props[name] : undefined) ?? attributeOf(child, 'value')?.value ?? child.text;
-    const secret = isSecretName(name) || mask(text) !== text;
+    const secret = (isSecretName(name) && !isOverruled(name, text)) || maskValue(name, text) !== text;
     const options = { optional: true, description: attributeOf(child, 'description')?.value };
     return paramFields({ [name]: secret ? param.secret(options) : param.string(options) }, { [name]: { text } });
   });
@@ -68,7 +69,7 @@ export async function checkPlan({
       const skip = settings.skip ?? checked.get(test)?.skip;
       tests.set(id, {
         id,
-        name: mask(name),
+        name: maskName(name),
         suites,
         description: labels.description,
         tags: settings.tags,
@@ -93,7 +94,7 @@ export async function checkPlan({
   return {
     problems: relevant(prepared.problems),
     tests: [...tests.values()],
-    trueIds: [...new Set(ids)].flatMap((id) => (mask(id) === id ? [] : [[mask(id), id] as const])),
+    trueIds: [...new Set(ids)].flatMap((id) => (storedId(id) === id ? [] : [[storedId(id), id] as const])),
     fields: [...untyped, ...fields.values()],
     forms: [...forms.values()],
   };

@@ -3,7 +3,7 @@
 import { escapeRegExp } from '../../../escape-regexp.ts';
 import { groupBy } from '../../../group-by.ts';
 import { InputError } from '../../../problems.ts';
-import { addSecret, addSecretsWithin, isSecretName, MASK, mask } from '../../../secrets/secrets.ts';
+import { addNamedValue, addSecretsWithin, isSecretName, MASK, mask } from '../../../secrets/secrets.ts';
 import { ASKS_FOR_SECRET, isCount } from '../../../sut/secret-nodes.ts';
 import { escaped, spliced } from './edit.ts';
 import { type Outline, outlineOf, type Span, textIn, unescaped, valueIn } from './outline.ts';
@@ -16,6 +16,8 @@ interface Slot extends Span {
   /** What it is, and the same with all the elements around it. */
   readonly kind: string;
   readonly place: string;
+  /** The setting or parameter that it is the value of. */
+  readonly holder: string;
   readonly secret: boolean;
   readonly written: string;
   readonly shown: string;
@@ -84,8 +86,11 @@ function slotsOf(text: string, given: Declared, loosely = false, pointedAt = new
     const content = textIn(text, element);
     const byName = isSecret(element.name, owner) && !isCount({ name: element.name, text: content });
     const className = classOf(element);
+    const holder = (named && (own('name') || own('var'))) || element.name;
+    // It overrules a guess from a name, and not what a class declares.
+    const overruled = /^\s*(false|no|off|0)\s*$/i.test(own('secret')) && !declared(holder, owner);
     const marked =
-      className === undefined && (inherited || flagged || byName || (named && isSecret(own('name') || own('var'))));
+      className === undefined && !overruled && (inherited || flagged || byName || (named && isSecret(holder)));
     const label = `${element.name}[${named ? own('name') : ''}]`.toLowerCase();
     const add = (
       span: Span,
@@ -97,7 +102,11 @@ function slotsOf(text: string, given: Declared, loosely = false, pointedAt = new
       const hidden = secret && !REFERENCE.test(unescaped(written));
       const [, variable, entity] = (secret && POINTER.exec(written)) || [];
       if (variable ?? entity) pointedAt.add(variable ?? entity ?? '');
-      const names = { kind: `${label}${part}`, place: `${place}${part}` };
+      const names = {
+        kind: `${label}${part}`,
+        place: `${place}${part}`,
+        holder: /^@(?!values?$|list$|default$)/.test(part) ? part : holder,
+      };
       slots.push({ start: span.start, end: span.end, ...names, secret: hidden, written, shown: show(written, hidden) });
     };
     for (const attribute of element.attributes) {
@@ -141,8 +150,8 @@ export function masked(text: string, declared: Declared, loosely = false): strin
 /** Makes a saved file's secrets known to `mask`, so that no edit uncovers one by moving or renaming it. */
 export function learnSecrets(text: string, declared: Declared): void {
   const slots = slotsOf(text, declared).filter(({ kind }) => !/#(comment|other)$/.test(kind));
-  for (const { secret, written } of slots) {
-    if (secret) addSecret(unescaped(written));
+  for (const { secret, holder, written } of slots) {
+    if (secret) addNamedValue(holder, unescaped(written), true);
     else addSecretsWithin(unescaped(written));
   }
 }

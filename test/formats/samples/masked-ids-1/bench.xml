@@ -1,0 +1,3 @@
+<sut>
+  <dut><class>Cli</class><protocol>local</protocol><dialect>linux</dialect><password>admin</password><enablePassword>cisco</enablePassword></dut>
+</sut>
