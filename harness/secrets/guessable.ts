@@ -1,7 +1,7 @@
 // What makes a secret guessable, and the words behind which such a one is still masked.
 
 const FACTORY_DEFAULTS = new Set(
-  `admin administrator root user guest manager operator system support default password pass changeme enable
+  `admin administrator root user guest manager operator system support default password changeme enable
    public private cisco juniper huawei ubnt ubuntu apc calvin raspberry toor vagrant
    0000 1234 12345 123456 12345678`.split(/\s+/),
 );

@@ -120,3 +120,11 @@ test('a secret command is in no stored file: short, skipped, or on the line of a
   expect(done.statuses.a, done.output).toBe('failed');
   expect((done.output + all(done.out)).match(/.{0,40}Zq7.{0,20}/g)).toBeNull();
 });
+
+test("it is masked among a program's arguments", async () => {
+  const { run } = await lab(
+    '<test name="t"><program run="true"><arg>admin</arg><arg>${sut:dut/password}</arg></program></test>',
+  );
+  const { events, output } = await run();
+  expect(events.find(({ message }) => message?.startsWith('Running')).message, output).toMatch(/true admin \*\*\*$/);
+});

@@ -126,14 +126,14 @@ test('a bench is taken to a fixture', async () => {
   expect(existsSync(lab.path('lit'))).toBe(true);
 });
 
-test('a test whose name holds a plain password can still be chosen', async () => {
-  lab.write('plain.xml', '<sut><password>admin</password></sut>');
+test('a test whose name holds a password can still be chosen', async () => {
+  lab.write('plain.xml', '<sut><password>alice</password></sut>');
   const step = '<wait for="0s"/>';
   lab.write(
     'logins.xml',
-    `<plan><test name="admin login">${step}</test><test name="guest login">${step}</test></plan>`,
+    `<plan><test name="alice login">${step}</test><test name="guest login">${step}</test></plan>`,
   );
   const { id } = await lab.server.post('/api/runs', { plan: 'logins.xml', tests: ['*** login'] });
   await lab.server.follow(id).done;
-  expect(results(`results/${id}`)).toEqual(['admin login passed']);
+  expect(results(`results/${id}`)).toEqual(['*** login passed']);
 });
