@@ -8,7 +8,7 @@ import type { SutSnapshot } from '../model/sut-node.ts';
 import { allNodes, type SutNode } from '../model/sut-node.ts';
 import type { SutValues } from '../model/test-context.ts';
 import { distinct, InputError, type Position, type Problem } from '../problems.ts';
-import { addSecretFacts, maskValue, secretFacts } from '../secrets/secrets.ts';
+import { addSecretFacts, secretFacts } from '../secrets/secrets.ts';
 import { registerDeclaredSecrets } from './declared-secrets.ts';
 import { readDefinition } from './definition.ts';
 import { exists, findPlace, findValue, search } from './find.ts';
@@ -76,11 +76,6 @@ export class SutFile implements SutValues {
 
   value(path: string): string {
     return findValue(this.root, path);
-  }
-
-  /** @internal The same for printing. */
-  shownValue(path: string): string {
-    return maskValue(path, this.value(path));
   }
 
   has(path: string): boolean {
