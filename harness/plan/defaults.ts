@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { findUpward } from '../locations.ts';
 import { childrenNamed, sameName, type XmlElement } from '../model/xml-element.ts';
 import { InputError, type Position, type Problem, throwIfErrors } from '../problems.ts';
-import { addSecret, isSecretName } from '../secrets/secrets.ts';
+import { addNamedValue } from '../secrets/secrets.ts';
 import { shippedRepository } from '../shipped-paths.ts';
 import { readXml } from '../xml/read.ts';
 import { Attributes, flagType, limitType, pathType, positiveType, wordType } from './attributes.ts';
@@ -77,7 +77,7 @@ export function readDefaults(root: XmlElement, below: Props, above: Props, probl
     const value = Object.hasOwn(above, name) ? literal(above[name] ?? '') : attributes.valueOrText('value');
     const text = value && attributes.attempt(() => settledText(value, scope()));
     if (text === undefined) continue;
-    if (isSecretName(name) || attributes.get('secret', flagType)) addSecret(text);
+    addNamedValue(name, text, attributes.get('secret', flagType) ?? (value?.ofSecret || undefined));
     props[name] = text;
   }
   const whole = scope();

@@ -2,7 +2,7 @@
 import { resolve } from 'node:path';
 import type { RunRequest } from '../model/request.ts';
 import { InputError, messageOf, type Problem, throwIfErrors } from '../problems.ts';
-import { addSecret, isSecretName } from '../secrets/secrets.ts';
+import { addNamedValue } from '../secrets/secrets.ts';
 import { readText } from '../xml/decode.ts';
 
 const PAIR = /^\s*(?:export\s+)?((?:[^\s=:\\]|\\.)+)\s*[=:]\s*(.*)$/;
@@ -71,6 +71,6 @@ export function readProperties(path: string): Record<string, string> {
 /** What a request gives: its files in order, then its own properties. */
 export function givenProps({ propFiles = [], props }: Pick<RunRequest, 'props' | 'propFiles'>): Record<string, string> {
   const all: Record<string, string> = Object.assign({}, ...propFiles.map(readProperties), props);
-  for (const [name, value] of Object.entries(all)) if (isSecretName(name)) addSecret(value);
+  for (const [name, value] of Object.entries(all)) addNamedValue(name, value);
   return all;
 }

@@ -3,9 +3,9 @@
 import type { ElementRule, Finder, FoundTest } from '../model/slots.ts';
 import type { Code } from '../model/worker-protocol.ts';
 import type { XmlElement } from '../model/xml-element.ts';
-import { attributeOf } from '../model/xml-element.ts';
+import { attributeOf, childrenNamed } from '../model/xml-element.ts';
 import { InputError, messageOf, type Problem } from '../problems.ts';
-import { addSecret, isSecretName } from '../secrets/secrets.ts';
+import { addNamedValue, isSecretName } from '../secrets/secrets.ts';
 import { mistakesOf, spelling } from './grammar.ts';
 import { collect, type Scope } from './scope.ts';
 import { knownText, type Late, lateParts, readValue, settledText } from './value.ts';
@@ -38,8 +38,11 @@ function registerSecrets(element: XmlElement, scope: Scope): void {
   if (name && value && isSecretName(name.value) && name.value !== 'PWD') {
     const text = knownText(readValue(value.value, value.at, scope)) ?? '';
     // MAX_TOKENS=4096 is about tokens.
-    if (!(/^\d+$/.test(text) && /token|key/i.test(name.value))) addSecret(text);
+    if (!(/^\d+$/.test(text) && /token|key/i.test(name.value))) addNamedValue(name.value, text);
   }
+  // An <arg> that is only a guessable secret can be told from other texts by its neighbours on the command line.
+  const words = [attributeOf(element, 'run')?.value, ...childrenNamed(element, 'arg').map(({ text }) => text)];
+  if (words.length > 1) readValue(words.join(' '), element.at, scope);
   for (const child of element.children) registerSecrets(child, scope);
 }
 

@@ -4,7 +4,7 @@ import { resolve } from 'node:path';
 import { childrenNamed, type XmlElement } from '../model/xml-element.ts';
 import { resolvePath } from '../paths.ts';
 import { InputError, type Position, type Problem, problemsOf, suggest } from '../problems.ts';
-import { addSecret, isSecretName } from '../secrets/secrets.ts';
+import { addRow } from '../secrets/secrets.ts';
 import type { SutFile } from '../sut/sut-file.ts';
 import { Attributes, flagType, wordType } from './attributes.ts';
 import type { Discovery } from './discovery.ts';
@@ -13,7 +13,7 @@ import type { EarlierCode } from './property-usage.ts';
 import type { PlanSize } from './size.ts';
 import type { TagExpression } from './tags.ts';
 import type { Given, Group, Inherited, PlanNode } from './tree.ts';
-import { asSecret, knownText, literal, type NamedValues, type Value, type ValueScope } from './value.ts';
+import { knownText, literal, type NamedValues, registered, type Value, type ValueScope } from './value.ts';
 
 /** What holds for one reading of a plan. */
 export interface Reading {
@@ -76,7 +76,7 @@ export async function collect<T>(scope: Scope, at: Position, read: () => Promise
 }
 
 export function withValues(scope: Scope, values: readonly (readonly [string, Value])[]): Scope {
-  for (const [name, value] of values) if (isSecretName(name)) addSecret(knownText(value) ?? '');
+  addRow(values.map(([name, value]) => [name, knownText(value) ?? '']));
   return values.length === 0 ? scope : { ...scope, values: scope.values.with(values) };
 }
 
@@ -97,8 +97,7 @@ export function withParams(element: XmlElement, outer: Scope, given: Given[] = [
       attributes.complain(`The parameter "${name}" has no value. Add value="…", or pass -D ${name}=….`);
     }
     const value = (overridden ? literal(overrides[name] ?? '') : attributes.valueOrText('value')) ?? literal('');
-    const secret = attributes.get('secret', flagType) || isSecretName(name);
-    scope = withValues(scope, [[name, secret ? asSecret(value) : value]]);
+    scope = withValues(scope, [[name, registered(name, value, attributes.get('secret', flagType))]]);
   }
   return scope.pinned ? { ...scope, pinned: undefined } : scope;
 }

@@ -1,9 +1,9 @@
 // A text in a plan, with its `${…}` filled in as far as can be before the run.
 
 import { InputError, type Position, suggest } from '../problems.ts';
-import { addSecret } from '../secrets/secrets.ts';
+import { addNamedValue, isSecretName } from '../secrets/secrets.ts';
 import { notationAt } from '../values/cell.ts';
-import { type ExpandContext, parseTemplate, resolveVariable, type Variable } from '../values/expand.ts';
+import { type ExpandContext, parseTemplate, registerParts, resolveVariable, type Variable } from '../values/expand.ts';
 import { LIMITS, MEGABYTES } from '../xml/limits.ts';
 import { generate, generatorIn, type Seeded } from './generators.ts';
 
@@ -17,8 +17,8 @@ export interface Late {
   /** What the run begins with, from `-D` or labrig.xml. */
   readonly initial?: string;
   readonly ofLoop?: boolean;
-  /** It goes into a secret. */
-  readonly secret?: boolean;
+  /** The name of the secret that it goes into. */
+  readonly secret?: string;
 }
 
 /** Filled-in parts are never read again, so a `${` that comes from a data file stays text. */
@@ -30,6 +30,8 @@ export interface Value {
   used?: boolean;
   /** A cell of `<data>`, whose heading matches a name loosely. */
   readonly ofData?: boolean;
+  /** It is little more than another name for a secret. */
+  readonly ofSecret?: boolean;
   /** A loop, an axis or a `<data>` gives it. */
   readonly ofRound?: boolean;
 }
@@ -106,9 +108,8 @@ function partsOf(variable: Variable, at: Position, index: number, scope: ValueSc
 export function readValue(text: string, at: Position, scope: ValueScope): Value {
   if (!text.includes('${')) return literal(text, at);
   const template = parseTemplate(text);
-  const parts = template.flatMap((part, index) =>
-    typeof part === 'string' ? [part] : partsOf(part, at, index, scope),
-  );
+  const filled = template.map((part, index) => (typeof part === 'string' ? [part] : partsOf(part, at, index, scope)));
+  const parts = filled.flat();
   const size = parts.reduce(
     (sum: number, part) => sum + (typeof part === 'string' ? part : part.written).length + 64,
     0,
@@ -118,7 +119,10 @@ export function readValue(text: string, at: Position, scope: ValueScope): Value 
   // A cell that is only handed on under another name is still judged at its own line.
   const [alone] = template.length === 1 ? template : [];
   const origin = typeof alone === 'object' && alone.source === undefined ? scope.values.get(alone.name)?.at : undefined;
-  return { parts, at: notationAt(origin) ? origin : at };
+  const texts = filled.map(
+    (each) => join({ parts: each }, (part) => part.initial ?? part.fallback ?? part.written) ?? '',
+  );
+  return { parts, at: notationAt(origin) ? origin : at, ...(!registerParts(template, texts) && { ofSecret: true }) };
 }
 
 export function lateParts({ parts }: Value): Late[] {
@@ -158,15 +162,17 @@ export function settledText(value: Value, { values }: ValueScope, keepLoopVariab
 /** The text at run time; undefined if a run property in it has not been set. */
 export function presentText(value: Value, lookUp: Lookup): string | undefined {
   const text = join(value, (part) => lookUp(part.name) ?? part.initial ?? part.fallback);
-  if (text !== undefined && lateParts(value).some(({ secret }) => secret)) addSecret(text);
+  const name = lateParts(value).find(({ secret }) => secret)?.secret;
+  if (text !== undefined && name) addNamedValue(name, text, true);
   return text;
 }
 
-/** Makes it a secret: now, and again whenever a run property has been filled into it. */
-export function asSecret(value: Value): Value {
-  addSecret(knownText(value) ?? '');
-  if (lateParts(value).length === 0) return value;
-  return { ...value, parts: value.parts.map((part) => (typeof part === 'string' ? part : { ...part, secret: true })) };
+/** Registers a parameter that may be a secret: now, and again whenever a run property has been filled into it. */
+export function registered(name: string, value: Value, mark: boolean | undefined): Value {
+  const secret = mark ?? (value.ofSecret || undefined);
+  addNamedValue(name, knownText(value) ?? '', secret);
+  if (!(secret ?? isSecretName(name)) || lateParts(value).length === 0) return value;
+  return { ...value, parts: value.parts.map((part) => (typeof part === 'string' ? part : { ...part, secret: name })) };
 }
 
 /** The text at run time. */

@@ -9,7 +9,7 @@ import { DEFAULT_SETTINGS } from '../plan/settings.ts';
 import { type Runnable, testsOf } from '../plan/tree.ts';
 import type { Lookup } from '../plan/value.ts';
 import type { EventBus } from '../results/event-bus/event-bus.ts';
-import { addSecret, isSecretName } from '../secrets/secrets.ts';
+import { addNamedValue, isSecretName } from '../secrets/secrets.ts';
 import type { SutFile } from '../sut/sut-file.ts';
 import { BlockedSetters } from './blocked-setters.ts';
 import type { FixtureLevel } from './fixtures/fixture-chain.ts';
@@ -101,7 +101,7 @@ export class BenchContext {
     facts: { readonly summary?: boolean; readonly test?: number },
     origin?: WorkerLink,
   ): void {
-    if (isSecretName(name)) addSecret(value);
+    if (isSecretName(name)) addNamedValue(name, value);
     this.workers.setProperty(name, value, origin);
     if (this.restored.accepts(name, facts.test))
       this.bus.publish({ type: 'property', name, value, bench: this.name, ...facts });

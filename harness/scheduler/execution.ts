@@ -121,7 +121,8 @@ async function runExecUnits(execution: Execution): Promise<Outcome> {
     sutFile: benchRun.sut?.file,
     emit: entrySink.take,
     fill: (text) => services().fill(text),
-    attach: (name, content, contentType) => entrySink.take(storeAttachment(folder, name, content, contentType)),
+    attach: (name, content, contentType) =>
+      entrySink.take(storeAttachment(folder, name, content, contentType, entrySink.take)),
     workFolder: () => services().workFolder(),
     reportCase: (result) => services().reportCase(result),
     next: () => runFrom(first),

@@ -6,8 +6,8 @@ import type { Outcome } from '../model/outcome.ts';
 import { isExcusable } from '../model/outcome.ts';
 import type { TestResult } from '../model/record.ts';
 import { isFailure, isPass } from '../model/status.ts';
+import { storedId } from '../plan/ids.ts';
 import { type Group, nodesOf, testsOf } from '../plan/tree.ts';
-import { mask } from '../secrets/secrets.ts';
 import { Clock } from '../testing/clock.ts';
 import { formatDuration } from '../values/duration.ts';
 import { plural } from '../wording.ts';
@@ -21,9 +21,9 @@ function withLaterRounds({ run }: BenchContext, first: readonly TestResult[], gr
   const looped = new Set(
     nodesOf(group)
       .flatMap((node) => (node.type === 'group' && node.loop ? testsOf(node) : []))
-      .map(({ id }) => mask(id)),
+      .map(({ id }) => storedId(id)),
   );
-  for (const { id, bench, repetition = 1 } of first.filter(({ id }) => looped.delete(mask(id)))) {
+  for (const { id, bench, repetition = 1 } of first.filter(({ id }) => looped.delete(storedId(id)))) {
     for (let round = repetition + 1; ; round++) {
       const later = run.tracker.known({ id, bench, repetition: round });
       if (!later) break;

@@ -6,7 +6,7 @@ import type { PlannedTest } from '../model/events.ts';
 import type { Outcome } from '../model/outcome.ts';
 import { PASSED } from '../model/outcome.ts';
 import { isSettled } from '../model/record.ts';
-import { mask } from '../secrets/secrets.ts';
+import { maskAll } from '../secrets/secrets.ts';
 import type { Place } from './attempt-log.ts';
 import type { RunContext } from './run-context.ts';
 
@@ -17,7 +17,7 @@ export interface NonTest extends Pick<PlannedTest, 'role' | 'name' | 'source' | 
   readonly occasion: string;
 }
 
-const digest = (text: string): string => createHash('sha256').update(mask(text)).digest('hex').slice(0, 16);
+const digest = (text: string): string => createHash('sha256').update(maskAll(text)).digest('hex').slice(0, 16);
 
 export class NonTestResults {
   readonly #run: RunContext;

@@ -5,10 +5,10 @@ import { combine, type Outcome, outcomeOfFailures } from '../model/outcome.ts';
 import type { TestResult } from '../model/record.ts';
 import { isSettled } from '../model/record.ts';
 import { isFailure, isPass } from '../model/status.ts';
+import { storedId } from '../plan/ids.ts';
 import type { EventBus } from '../results/event-bus/event-bus.ts';
 import { plannedEvents } from '../results/event-bus/planned.ts';
 import type { ProvisionalResult } from '../results/provisional-results.ts';
-import { mask } from '../secrets/secrets.ts';
 
 type Identity = Pick<PlannedTest, 'id' | 'bench' | 'role' | 'repetition'>;
 
@@ -118,8 +118,7 @@ export class ResultTracker {
   }
 
   #identityOf({ id, bench, role, repetition }: Identity): string {
-    // Stored ids are masked.
-    return [this.#spread && !role ? '' : bench, role, mask(id), repetition ?? 1].join('\0');
+    return [this.#spread && !role ? '' : bench, role, storedId(id), repetition ?? 1].join('\0');
   }
 
   /** Returns the attempt's number. */

@@ -5,7 +5,7 @@ import type { Entry, Failure } from '../../model/events.ts';
 import type { Question } from '../../model/operator.ts';
 import type { Answers, Follower, FromWorker, Query, TaskRequest, ToWorker } from '../../model/worker-protocol.ts';
 import { displayPath, InputError } from '../../problems.ts';
-import { addSecret } from '../../secrets/secrets.ts';
+import { addSecretFacts, secretFacts, type WithSecrets } from '../../secrets/secrets.ts';
 import { formatDuration } from '../../values/duration.ts';
 import type { Channel, ChannelListener } from './channel.ts';
 import { type Done, type Line, PendingTask, SPIN_MS, type TaskOptions } from './pending-task.ts';
@@ -50,6 +50,7 @@ export class WorkerLink {
   /** A debugger is attached, so a breakpoint must not count as a hang. */
   #debugged = false;
   #lastId = 0;
+  #secretsSent = 0;
   #leaving = false;
   #blocked: Failure | undefined;
 
@@ -83,7 +84,14 @@ export class WorkerLink {
   }
 
   send(message: ToWorker): void {
-    this.#channel.send(message);
+    const facts = secretFacts();
+    const isWork = message.type === 'task' || message.type === 'query';
+    if (isWork && facts.length > this.#secretsSent) {
+      // A worker writes files of its own, such as a console's log, so it must know the secrets before it starts on them.
+      const informed: WithSecrets<ToWorker> = { ...message, secrets: facts.slice(this.#secretsSent) };
+      this.#channel.send(informed);
+    } else this.#channel.send(message);
+    if (isWork || message.type === 'setup') this.#secretsSent = facts.length;
   }
 
   kill(): void {
@@ -174,7 +182,7 @@ export class WorkerLink {
       case 'property':
         return this.#listener().property(message, this);
       case 'secrets':
-        return message.secrets.forEach(addSecret);
+        return addSecretFacts(message.secrets);
       case 'broken':
         this.#listener().broken(Object.assign(new Error(message.stack.split('\n')[0]), { stack: message.stack }));
         return this.kill();

@@ -4,7 +4,7 @@ import { inheritedLease, quitForLostLease } from '../../locks/lease-guard.ts';
 import type { Failure } from '../../model/events.ts';
 import type { ToWorker, WorkerSetup } from '../../model/worker-protocol.ts';
 import type { Log } from '../../results/log.ts';
-import { knownSecrets } from '../../secrets/secrets.ts';
+import { secretFacts } from '../../secrets/secrets.ts';
 import type { ReplayLoader } from '../../worker/test-worker.ts';
 import { startInProcess, startWorker } from './channel.ts';
 import { type LinkListener, WorkerLink } from './worker-link.ts';
@@ -57,7 +57,7 @@ export class WorkerPool {
     });
     const lease = inheritedLease();
     if (lease !== undefined) link.send({ type: 'lease', file: lease });
-    if (this.#setup) link.send({ type: 'setup', setup: { ...this.#setup, secrets: knownSecrets() } });
+    if (this.#setup) link.send({ type: 'setup', setup: { ...this.#setup, secrets: secretFacts() } });
     for (const message of this.#announcements.values()) link.send(message);
     if (this.#properties.size > 0) link.send({ type: 'properties', properties: Object.fromEntries(this.#properties) });
     return link;
@@ -65,7 +65,7 @@ export class WorkerPool {
 
   setUp(setup: Omit<WorkerSetup, 'secrets'>): void {
     this.#setup = setup;
-    for (const link of this.#links) link.send({ type: 'setup', setup: { ...setup, secrets: knownSecrets() } });
+    for (const link of this.#links) link.send({ type: 'setup', setup: { ...setup, secrets: secretFacts() } });
   }
 
   /** Tells every worker, now and later. */
