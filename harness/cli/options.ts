@@ -3,7 +3,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { RunRequest } from '../model/request.ts';
 import { givenProps } from '../plan/properties.ts';
 import { InputError, messageOf } from '../problems.ts';
-import { addSecret, isSecretName } from '../secrets/secrets.ts';
+import { addNamedValue } from '../secrets/secrets.ts';
 import { type Param, param } from '../values/param.ts';
 
 /** A parser for an option's value. */
@@ -50,7 +50,7 @@ function definedBy({ define = [] }: PropOptions): Record<string, string> {
       throw new InputError(`-D number ${index + 1} is not of the form name=value. Write it as: -D vlan=100`);
     props[pair.slice(0, equals).trim()] = pair.slice(equals + 1);
   }
-  for (const [name, value] of Object.entries(props)) if (isSecretName(name)) addSecret(value);
+  for (const [name, value] of Object.entries(props)) addNamedValue(name, value);
   return props;
 }
 

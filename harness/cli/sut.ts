@@ -10,6 +10,7 @@ import {
   problemsOf,
   throwIfErrors,
 } from '../problems.ts';
+import { maskValue } from '../secrets/secrets.ts';
 import { loadSut, type SutFile } from '../sut/sut-file.ts';
 import { type BenchOptions, loadBenches, projectOf, withBenchOptions } from './benches.ts';
 import { print, printError } from './print.ts';
@@ -83,7 +84,7 @@ withBenchOptions(command.command('get'))
   .description('Print one value. No class is loaded.')
   .argument('<path>', "the value's path")
   .addHelpText('after', example('get dut/cli/host --sut sut/bench-a.xml'))
-  .action((path: string, options: BenchOptions) => print(loadOne(options).value(path)));
+  .action((path: string, options: BenchOptions) => print(maskValue(path, loadOne(options).value(path))));
 
 withBenchOptions(command.command('schema'))
   .description("Write an XSD from the project's drivers and benches, so that an editor completes their settings.")

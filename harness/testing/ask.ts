@@ -1,7 +1,7 @@
 // Questions to the person at the bench. With nobody there a question takes its default or blocks the test.
 
 import type { Question } from '../model/operator.ts';
-import { addSecret } from '../secrets/secrets.ts';
+import { addSecret, MASK } from '../secrets/secrets.ts';
 import { type Duration, toMilliseconds } from '../values/duration.ts';
 import { checkOptions } from '../values/options.ts';
 import { interceptor } from './call-interceptor.ts';
@@ -32,7 +32,7 @@ async function put(question: Question, timeout: Duration = '10m'): Promise<strin
   }
   if (question.secret) addSecret(answer);
   const by = given === undefined ? 'its default, since nobody answered' : 'the operator';
-  emitEntry({ type: 'log', level: 'info', message: `${question.text} ${answer} (${by})` });
+  emitEntry({ type: 'log', level: 'info', message: `${question.text} ${question.secret ? MASK : answer} (${by})` });
   return answer;
 }
 

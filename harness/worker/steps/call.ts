@@ -5,6 +5,7 @@ import { attributeOf, childrenNamed, type XmlElement } from '../../model/xml-ele
 import { durationType, wordType } from '../../plan/attributes.ts';
 import { mistakesOf } from '../../plan/grammar.ts';
 import { InputError, messageOf, problemsOf, suggest } from '../../problems.ts';
+import { maskValue } from '../../secrets/secrets.ts';
 import { report } from '../../testing/report.ts';
 import { asText } from '../../values/as-text.ts';
 import { kindMismatch, withDefaults } from '../../values/capability.ts';
@@ -92,7 +93,11 @@ export const call: StepKind = {
     const args = childrenNamed(element, 'arg').map((arg) =>
       convert(arg, run.typed(arg, 'type', typeName), run.fill(written(arg), arg.at)),
     );
-    await report.step(`${path}.${method}(${args.map(asText).join(', ')})`, async () => {
+    const names = childrenNamed(element, 'arg').map(
+      (arg) => /^\s*\$\{(?:\w+:)?([^{}:]+)/.exec(written(arg))?.[1] ?? '',
+    );
+    const shown = args.map((arg, index) => maskValue(names[index] ?? '', asText(arg)));
+    await report.step(`${path}.${method}(${shown.join(', ')})`, async () => {
       const value: unknown = await Reflect.apply(Reflect.get(object, method), object, args);
       const wanted = attributeOf(element, 'save') !== undefined || childrenNamed(element, 'expect').length > 0;
       const exitCode = (value as { exitCode?: number } | undefined)?.exitCode;

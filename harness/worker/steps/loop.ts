@@ -7,7 +7,7 @@ import { spelling } from '../../plan/grammar.ts';
 import { doubtOfList, doubtOfRanges, withRanges } from '../../plan/lists.ts';
 import { MOST_NODES } from '../../plan/size.ts';
 import { formatPosition, InputError } from '../../problems.ts';
-import { addSecret, isSecretName } from '../../secrets/secrets.ts';
+import { addNamedValue, isSecretName, maskValue } from '../../secrets/secrets.ts';
 import { pollClock } from '../../testing/call-interceptor.ts';
 import { report } from '../../testing/report.ts';
 import { needsSteps } from './grouping.ts';
@@ -81,7 +81,7 @@ export const loop: StepKind = {
   async run(element, run) {
     const name = run.typed(element, 'var', wordType);
     const list = run.typed(element, 'list', listType);
-    if (name && isSecretName(name)) list?.forEach(addSecret);
+    if (name && isSecretName(name)) for (const item of list ?? []) addNamedValue(name, item);
     const doubt = list && doubtOfRanges(list);
     if (doubt) report.warn(doubt);
     const items =
@@ -93,7 +93,7 @@ export const loop: StepKind = {
     let rounds = 0;
     for (const item of items) {
       rounds++;
-      await report.step(`${name ?? 'round'} ${item}`, () =>
+      await report.step(`${name ?? 'round'} ${maskValue(name ?? '', item)}`, () =>
         run.steps(element.children, name ? { variable: [name, item] } : undefined),
       );
       // Lets a timeout fire, even if no step awaits anything.

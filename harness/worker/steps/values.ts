@@ -4,7 +4,7 @@ import { withLineText } from '../../loading/stack.ts';
 import { childrenNamed } from '../../model/xml-element.ts';
 import { flagType, wordType } from '../../plan/attributes.ts';
 import { InputError } from '../../problems.ts';
-import { addSecret } from '../../secrets/secrets.ts';
+import { addNamedValue } from '../../secrets/secrets.ts';
 import { measure as record } from '../../testing/report.ts';
 import { param } from '../../values/param.ts';
 import { checkResults, judgeResults, notePropertyName } from './results.ts';
@@ -24,8 +24,10 @@ export const set: StepKind = {
 
   async run(element, run) {
     const value = run.typed(element, 'value', textType) ?? '';
-    if (run.typed(element, 'secret', flagType)) addSecret(value);
-    run.save(run.typed(element, 'name', wordType) ?? '', value, run.typed(element, 'summary', flagType));
+    const name = run.typed(element, 'name', wordType) ?? '';
+    const secret = run.typed(element, 'secret', flagType);
+    if (secret !== undefined) addNamedValue(name, value, secret);
+    run.save(name, value, run.typed(element, 'summary', flagType));
   },
 };
 

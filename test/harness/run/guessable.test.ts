@@ -128,3 +128,22 @@ test("it is masked among a program's arguments", async () => {
   const { events, output } = await run();
   expect(events.find(({ message }) => message?.startsWith('Running')).message, output).toMatch(/true admin \*\*\*$/);
 });
+
+test('it is masked in sut get, <set>, a loop of steps and the arguments of a call', async () => {
+  const { run, labrig } = await lab(
+    `<param name="community" value="1:1" secret="false"/><test name="t"><set name="word" value="cisco" secret="true"/>
+    <loop var="password" list="root"><call on="dut" method="quoteFor"><arg>root</arg><arg>\${password}</arg></call></loop>
+    ${sends('community ${community}')}</test>`,
+  );
+  const done = await run('-D', 'community=65000:300');
+  expect(
+    done.events.find(({ type }) => type === 'property'),
+    done.output,
+  ).toMatchObject({ value: '***' });
+  expect(done.events.flatMap(({ type, title }) => (type === 'step-start' ? title : []))).toEqual([
+    'password ***',
+    'dut.quoteFor(root, ***)',
+    'dut: community 65000:300',
+  ]);
+  expect((await labrig('sut', 'get', 'dut/password', '--sut', 'bench.xml')).stdout).toBe('***\n');
+});
