@@ -2,6 +2,7 @@
 
 import { addSecret } from '../../harness/secrets/secrets.ts';
 import { BRIEF } from '../../harness/testing/matchers/verdict.ts';
+import { report } from '../../harness/testing/report.ts';
 import { show } from '../../harness/testing/show.ts';
 import { checkOptions } from '../../harness/values/options.ts';
 import { type Answer, asksForSecret } from './dialogue/responder.ts';
@@ -33,6 +34,8 @@ export function checkCommandOptions(options: CommandOptions): void {
   const { prompt, until } = options;
   for (const pattern of [options.require === undefined ? [] : options.require].flat())
     checkPattern('"require"', pattern);
+  if ('require' in options && options.require === undefined)
+    report.warn('A command checked nothing, because its "require" is undefined.');
   if (prompt !== undefined) checkPattern('"prompt"', prompt);
   if (until !== undefined && typeof until !== 'function') checkPattern('"until"', until);
   admitAnswers('run', options.answers);

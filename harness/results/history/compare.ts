@@ -76,6 +76,24 @@ class Trace {
   }
 }
 
+/**
+ * A set-up has a result only when it fails. Gives a function that adds its pass to each earlier run in which a test ran that it
+ * blocks in `current`.
+ */
+function withSetUpsOf(current: RunSummary): (run: RunSummary) => RunSummary {
+  const blockers = new Map(current.tests.flatMap((test) => (test.blockedBy ? [[testKey(test), test.blockedBy]] : [])));
+  return (run) => {
+    if (blockers.size === 0) return run;
+    const setUps = new Map<string, TestSummary>();
+    for (const test of run.tests.filter(counts)) {
+      const id = blockers.get(testKey(test));
+      if (id !== undefined) setUps.set(testKey({ id, bench: test.bench }), { id, bench: test.bench, status: 'passed' });
+    }
+    for (const test of run.tests) setUps.delete(testKey(test));
+    return { ...run, tests: [...run.tests, ...setUps.values()] };
+  };
+}
+
 function resultsById(run: RunSummary, wanted: ReadonlySet<string>): Map<string, TestSummary[]> {
   const found = new Map<string, TestSummary[]>();
   for (const test of run.tests) if (wanted.has(test.id) && !found.get(test.id)?.push(test)) found.set(test.id, [test]);
@@ -106,10 +124,10 @@ export async function compare(
   const runs: PastRun[] = [];
   let lastGood: number | undefined;
   let [runsRead, resultsRead] = [0, 0];
-  const renamed = withIdsOf(current);
+  const [renamed, withSetUps] = [withIdsOf(current), withSetUpsOf(current)];
   for await (const stored of earlier) {
     if (stored.id === current.id || stored.time > current.time) continue;
-    const run = renamed(stored);
+    const run = withSetUps(renamed(stored));
     const { id, time, folder, properties } = run;
     const cite = (): number => (runs.at(-1)?.id === id ? runs.length : runs.push({ id, time, folder, properties })) - 1;
     recent.add(run, cite);

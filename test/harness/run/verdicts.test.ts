@@ -108,6 +108,19 @@ test('a negative test passes by a failed check or a refusal, and never by a fail
   expect(files.stored('out').tests[1].message).toContain('expectError="DISCONNECTED"');
 });
 
+test('a command that is not awaited is an error, and one whose requirement is undefined is a warning', async () => {
+  const files = project({
+    'bench.xml': '<sut><dut><class>Cli</class><protocol>local</protocol><command>sh</command></dut></sut>',
+    't.ts': `import { Cli, test } from 'labrig';
+      const use = { dut: Cli };
+      export const unset = test({ use }, ({ dut }) => dut.run('echo down', { require: process.env.NO_SUCH_VALUE }));
+      export const deferred = test({ use }, ({ dut }, { defer }) => defer(() => void dut.run('sleep 2')));
+      export const forgets = test({ use }, ({ dut }) => void dut.run('sleep 2; echo down', { require: 'up' }));`,
+  });
+  const { statuses, output } = await files.run('t.ts', '--sut', 'bench.xml');
+  expect(statuses, output).toEqual({ unset: 'warning', deferred: 'error', forgets: 'error' });
+});
+
 const canMount = spawnSync('unshare', ['-m', 'true']).status === 0;
 
 test.skipIf(!canMount).for([
