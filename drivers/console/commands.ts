@@ -9,9 +9,10 @@ import { typeOnLink } from './dead-link.ts';
 import type { DialogueOptions, Ending } from './dialogue/command.ts';
 import { shorten } from './failure.ts';
 import type { CommandOptions, CommandResult } from './options.ts';
+import { rejectErrors } from './rejections.ts';
 import { OutOfTime } from './session.ts';
 import type { CliSettings } from './settings.ts';
-import { holds, lineHolding, showPattern } from './text.ts';
+import { holds, showPattern } from './text.ts';
 
 export interface Call {
   readonly settings: CliSettings;
@@ -64,9 +65,10 @@ export async function runCommand(
     for (const line of lines) {
       const title = titleOf(line, options);
       const how = { answers, prompt, onLine, limit: settings.maxOutput, hideEcho: mask(line) !== line };
+      const typedAt = live.view.screen.terminal.upToCursor.trimEnd();
       const ending = await exchange(call, live, line, how, title);
       if (!options.ignoreErrors && !settings.forceIgnoreAnyErrors)
-        rejectErrors(call, live, ending.output, title, secret);
+        rejectErrors(call, live, { ...ending, command: line, prompt: typedAt }, title, secret);
       if (ending.output !== '') outputs.push(ending.output);
       exitCode = ending.exitCode;
     }
@@ -78,17 +80,6 @@ export async function runCommand(
   }
   const output = outputs.join('\n');
   return exitCode === undefined ? { output } : { output, exitCode };
-}
-
-function rejectErrors({ settings }: Call, { view }: Live, output: string, title: string, secret: boolean): void {
-  for (const pattern of [...settings.errors, ...view.dialect.errors]) {
-    const line = lineHolding(output, pattern);
-    if (line === undefined) continue;
-    throw new DeviceError(
-      'REJECTED',
-      `the device rejected ${title}${secret ? '' : ` with "${shorten(line.trim())}"`}.`,
-    );
-  }
 }
 
 /** Throws if the result is not what the caller required. */

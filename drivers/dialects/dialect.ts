@@ -29,12 +29,24 @@ export interface Dialect {
   readonly pagers: readonly Cue[];
   readonly questions: readonly RegExp[];
   readonly errors: readonly RegExp[];
+  /** Errors only in a mode that configures. */
+  readonly configErrors: readonly RegExp[];
+  /** Lines that an error pattern matches, and that are no error. */
+  readonly notErrors: readonly RegExp[];
+  /** Text by which `labrig doctor` recognises the dialect. */
+  readonly signatures: readonly RegExp[];
+  /** On a device with no prompt: the lines that end a command. */
+  readonly resultLines: readonly RegExp[];
+  /** Commands after which the device reads lines of text with no prompt between them. */
+  readonly textInputs: readonly RegExp[];
   readonly alarms: readonly RegExp[];
   readonly logLines: readonly RegExp[];
   readonly greetings: readonly Cue[];
   readonly userPrompts: readonly RegExp[];
   readonly passwordPrompts: readonly RegExp[];
   readonly loginRefusals: readonly RegExp[];
+  /** Questions of a login that look like a prompt. */
+  readonly loginQuestions: readonly RegExp[];
   readonly loaderLines: readonly RegExp[];
   readonly countdowns: readonly Cue[];
   readonly restartLines: readonly RegExp[];
@@ -47,6 +59,10 @@ export interface Dialect {
   readonly framed: boolean;
   readonly quoting?: Quoting;
   readonly returnEndsLine: boolean;
+  /** Characters at which the device shows help at once. */
+  readonly helpKeys: readonly string[];
+  /** What is typed before such a character to make it text. */
+  readonly literalKey?: string;
   /** What is typed before an Enter that is to do nothing. */
   readonly emptyLine: string;
   readonly reboot?: string;
@@ -61,12 +77,19 @@ export const EMPTY_DIALECT: Dialect = {
   pagers: [],
   questions: [],
   errors: [],
+  configErrors: [],
+  notErrors: [],
+  signatures: [],
+  resultLines: [],
+  textInputs: [],
   alarms: [],
   logLines: [],
   greetings: [],
   userPrompts: [],
   passwordPrompts: [],
   loginRefusals: [],
+  loginQuestions: [],
+  helpKeys: [],
   loaderLines: [],
   countdowns: [],
   restartLines: [],

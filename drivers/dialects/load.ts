@@ -1,5 +1,5 @@
 // Finds a dialect by name or path, and reads it with all that it extends.
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { basename } from 'node:path';
 import { packageFile } from '../../harness/locations.ts';
 import { attributeOf } from '../../harness/model/xml-element.ts';
@@ -10,7 +10,13 @@ import { readXml } from '../../harness/xml/read.ts';
 import { type Dialect, EMPTY_DIALECT } from './dialect.ts';
 import { parseDialect } from './parse.ts';
 
-export const BUILT_IN_DIALECTS = ['generic', 'linux', 'cisco-ios', 'junos', 'huawei-vrp', 'u-boot', 'windows'];
+const GENERIC_PARTS = ['generic-login', 'generic-messages'];
+
+/** Each file of this folder is one. */
+export const BUILT_IN_DIALECTS = readdirSync(packageFile('drivers', 'dialects'))
+  .flatMap((file) => (file.endsWith('.xml') ? [basename(file, '.xml')] : []))
+  .filter((name) => !GENERIC_PARTS.includes(name))
+  .sort();
 
 const builtIns = new Map<string, Dialect>();
 
@@ -24,6 +30,8 @@ export function locateDialect(written: string, at?: Position): string {
   throw new InputError(`"${name}" is no built-in dialect and no file.${suggest(name, BUILT_IN_DIALECTS)}`, at);
 }
 
+const builtInFile = (name: string): string => packageFile('drivers', 'dialects', `${name}.xml`);
+
 export function loadDialect(written: string, at?: Position, extending: readonly string[] = []): Dialect {
   const place = locateDialect(written, at);
   const cached = builtIns.get(place);
@@ -34,16 +42,20 @@ export function loadDialect(written: string, at?: Position, extending: readonly 
   }
   const builtIn = BUILT_IN_DIALECTS.includes(place);
   if (!builtIn) refuseIfNotShipped(place);
-  const root = readXml(builtIn ? packageFile('drivers', 'dialects', `${place}.xml`) : place, at);
+  const root = readXml(builtIn ? builtInFile(place) : place, at);
   const parent = attributeOf(root, 'extends');
   const base =
-    place === 'generic' ? EMPTY_DIALECT : loadDialect(parent?.value ?? 'generic', parent?.at, [...extending, place]);
-  const dialect = parseDialect(root, { ...base, name: basename(place, '.xml') }, (name, from) => {
-    const loader = locateDialect(name, from);
-    // Reading it later lets two dialects name each other.
-    if (!BUILT_IN_DIALECTS.includes(loader)) readXml(loader, from);
-    return () => loadDialect(loader, from);
-  });
+    place === 'generic'
+      ? GENERIC_PARTS.reduce((sum, part) => parseDialect(readXml(builtInFile(part)), sum, findLoader), EMPTY_DIALECT)
+      : loadDialect(parent?.value ?? 'generic', parent?.at, [...extending, place]);
+  const dialect = parseDialect(root, { ...base, name: basename(place, '.xml') }, findLoader);
   if (builtIn) builtIns.set(place, dialect);
   return dialect;
+}
+
+function findLoader(name: string, from: Position): () => Dialect {
+  const loader = locateDialect(name, from);
+  // Reading it later lets two dialects name each other.
+  if (!BUILT_IN_DIALECTS.includes(loader)) readXml(loader, from);
+  return () => loadDialect(loader, from);
 }
