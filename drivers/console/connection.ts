@@ -339,7 +339,9 @@ export class Connection {
   #newLogin({ session, view }: Live, options: LoginOptions): Login {
     const { user, password } = this.#settings;
     const authenticated = session.link?.authenticated;
-    return new Login(view, { user, password, authenticated, interruptFirst: this.#leftAtQuestion, ...options });
+    // These settings hold for a new link only, so the caller passes them where they apply.
+    const settings = { ...this.#settings, user, password, leadingEnter: false, stopAutoboot: false };
+    return new Login(view, { ...settings, authenticated, interruptFirst: this.#leftAtQuestion, ...options });
   }
 
   async #logIn(live: Live, login: Login, limit: Limit): Promise<Live> {
