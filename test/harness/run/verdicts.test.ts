@@ -144,6 +144,6 @@ test.skipIf(!canMount).for([
     cwd: files.root,
     encoding: 'utf8',
   });
-  expect(stdout).toMatch(/first [34]\n[^]*second 0\n/);
+  expect(stdout).toMatch(/first [34]\n.*second 0\n/s);
   expect(new Set(statusesOf(files))).toEqual(new Set(['passed']));
 });
