@@ -3,10 +3,9 @@
 import { escapeRegExp } from '../../harness/escape-regexp.ts';
 import type { InitContext } from '../../harness/sut/system-object.ts';
 import { type Param, param } from '../../harness/values/param.ts';
-import { Cli } from '../console/cli.ts';
 import type { PromptSetting } from '../console/settings.ts';
 import type { Protocol } from '../transports/settings.ts';
-import { CliObject, LinuxDefaultCliConnection } from './default-connections.ts';
+import { CliObject, JSystemCli, LinuxDefaultCliConnection } from './default-connections.ts';
 
 const WITHOUT_EFFECT = param.boolean({ description: 'Accepted from JSystem, with no effect.' });
 
@@ -15,14 +14,14 @@ export class DeprecatedLinuxDefaultCliConnection extends LinuxDefaultCliConnecti
   override legacyAlgorithms = true;
 }
 
-export class Windows10CliConnection extends Cli {
+export class Windows10CliConnection extends JSystemCli {
   static override settings: Readonly<Record<string, Param>> = { redirectStderr: WITHOUT_EFFECT };
 
   override dialect = 'windows';
 }
 
 /** cmd.exe on this host. */
-export class CmdConnection extends Cli {
+export class CmdConnection extends JSystemCli {
   static override settings: Readonly<Record<string, Param>> = {
     dir: param.file({ description: 'The folder to start in.' }),
     cloneOnEveryOperation: WITHOUT_EFFECT,

@@ -3,21 +3,38 @@
 import { Cli } from '../console/cli.ts';
 import type { Protocol } from '../transports/settings.ts';
 
-/** `com1`, `COM3;9600;8;1;0`, `/dev/ttyS0`; but not `compute1`, which JSystem would take for a port too. */
-const SERIAL_PORT = /^(com\d+|\/dev\/[^;]+)\s*(;|$)/i;
+/** `COM3;9600;8;1;0` and `/dev/ttyS0`, which no network host can be called. */
+const SERIAL_PORT = /^(com\d+\s*;|\/dev\/.)/i;
+/** Not `compute1`, which JSystem would take for a port too. */
+const PORT_OR_HOST = /^com\d+$/i;
 
-/** Telnet, unless `host` names a serial port. */
-export class CliObject extends Cli {
-  override protocol: Protocol = 'telnet';
+/** In JSystem, a `host` that names a serial port overrules the protocol, whichever of the two is set first. */
+export class JSystemCli extends Cli {
+  #written: Protocol | undefined;
 
   setHost(host: string): void {
     this.host = host;
-    if (this.protocol === 'telnet' && SERIAL_PORT.test(host)) this.protocol = 'rs232';
+    this.#chooseSerial();
+  }
+
+  setProtocol(protocol: Protocol): void {
+    this.protocol = protocol;
+    this.#written = protocol;
+    this.#chooseSerial();
+  }
+
+  #chooseSerial(): void {
+    const [host, written = 'telnet'] = [this.host ?? '', this.#written];
+    if (SERIAL_PORT.test(host) ? written !== 'local' : PORT_OR_HOST.test(host) && written === 'telnet')
+      this.protocol = 'rs232';
   }
 }
 
-export class LinuxDefaultCliConnection extends Cli {
-  override protocol: Protocol = 'ssh';
+export class CliObject extends JSystemCli {
+  override protocol: Protocol = 'telnet';
+}
+
+export class LinuxDefaultCliConnection extends JSystemCli {
   override dialect = 'linux';
 }
 
