@@ -66,7 +66,7 @@ export async function connectStream(
   attempt: Attempt,
 ): Promise<Duplex> {
   if (endpoint.jumps.length === 0) return connectDirectly(endpoint, settings.keepAlive, attempt);
-  return (await import('./ssh/jump.ts')).connectThroughJumps(settings, endpoint, attempt);
+  return (await import('./ssh/jump.ts')).connectThroughJumps(settings, endpoint.jumps, endpoint, attempt);
 }
 
 /** Starts reading `stream` into `listener`. */

@@ -18,7 +18,7 @@ export async function openSession(
   // These come first, so that a key that cannot be read touches no device.
   const credentials = deviceCredentials(settings);
   const hostKey = hostKeyCheck(storedName([...endpoint.jumps, endpoint]), settings.hostKey, 'hostKey');
-  return logIn(await connectStream(settings, endpoint, attempt), credentials, hostKey, settings, attempt);
+  return logIn(() => connectStream(settings, endpoint, attempt), credentials, hostKey, settings, attempt);
 }
 
 /** A connection with no channel yet. It rejects as `openLink` does. This module loads ssh2, so import it lazily. */

@@ -12,9 +12,12 @@ import { readKeyText } from './text-file.ts';
 export interface HostKeyCheck {
   /** The key types on record. Asking for these first keeps a server that gains another key from looking changed. */
   readonly knownTypes: readonly string[];
-  /** Throws `CONNECT` where the key is not to be trusted. */
-  verify(key: Buffer): void;
+  /** Throws `CONNECT` where the key is not to be trusted. `offeredTypes` are those of all the server's keys. */
+  verify(key: Buffer, offeredTypes?: readonly string[]): void;
 }
+
+/** Thrown by `verify` where another of the server's keys may be the right one: connect again, with the new `knownTypes`. */
+export class OtherKeyWanted extends Error {}
 
 /** A host's name in the store. It holds the jump hosts too, since benches behind two of them may share an address. */
 export function storedName(route: readonly Address[]): string {
@@ -33,15 +36,35 @@ export function hostKeyCheck(name: string, policy: string | undefined, setting: 
         .replace(/=$/, '') || [],
   );
   if (pins.some((pin) => pin.toLowerCase() === 'any')) return { knownTypes: [], verify() {} };
-  if (pins.length === 0) return trustOnFirstUse(name, setting);
+  return pins.length === 0 ? trustOnFirstUse(name, setting) : pinned(name, pins, setting);
+}
+
+/** By a host's name, the type of its key that matched a pin, so that later connections ask for it at once. */
+const pinnedTypes = new Map<string, string[]>();
+
+/** A fingerprint does not say which type of key it is of, and a server shows one key in each handshake. */
+function pinned(name: string, pins: readonly string[], setting: string): HostKeyCheck {
+  const seen = new Map<string, string>();
+  let wanted = pinnedTypes.get(name) ?? [];
   return {
-    knownTypes: [],
-    verify(key) {
-      if (pins.includes(fingerprint(key))) return;
+    get knownTypes() {
+      return wanted;
+    },
+    verify(key, offeredTypes = []) {
+      const type = keyType(key);
+      if (pins.includes(fingerprint(key))) {
+        pinnedTypes.set(name, [type]);
+        return;
+      }
+      const isNew = !seen.has(type);
+      seen.set(type, fingerprint(key));
+      wanted = offeredTypes.filter((offered) => !seen.has(offered));
+      if (isNew && wanted.length > 0) throw new OtherKeyWanted();
+      const keys = [...seen].map(([each, print]) => `${each} key is ${print}`).join(', and its ');
       throw new DeviceError(
         'CONNECT',
-        `the host key is not the pinned one: the server's ${keyType(key)} key is ${fingerprint(key)}. ` +
-          `If this is the right device, put that in <${setting}>.`,
+        `the host key is not the pinned one: the server's ${keys}. ` +
+          `If this is the right device, put ${seen.size > 1 ? 'one of them' : 'that'} in <${setting}>.`,
       );
     },
   };

@@ -2,9 +2,8 @@
 import { Duplex } from 'node:stream';
 import type { ClientChannel } from 'ssh2';
 import { DeviceError } from '../../../harness/testing/errors.ts';
-import { type Address, formatAddress } from '../address.ts';
+import { type Address, formatAddress, type Hop } from '../address.ts';
 import type { Attempt } from '../attempt.ts';
-import type { NetworkEndpoint } from '../endpoint.ts';
 import { outage } from '../outage.ts';
 import type { LinkSettings } from '../settings.ts';
 import { connectDirectly } from '../socket.ts';
@@ -54,29 +53,33 @@ function forward(session: SshSession, to: Address, attempt: Attempt): Promise<Du
   });
 }
 
+/** The errors that already say which jump host they are of. */
+const located = new WeakSet<Error>();
+
+/** A stream to `to`, through all of `jumps`. */
 export async function connectThroughJumps(
   settings: LinkSettings,
-  endpoint: NetworkEndpoint,
+  jumps: readonly Hop[],
+  to: Address,
   attempt: Attempt,
 ): Promise<Duplex> {
-  let stream: Duplex | undefined;
-  for (const [index, hop] of endpoint.jumps.entries()) {
-    const prefix = `jump host ${formatAddress(hop)}: `;
-    const atHop: Attempt = {
-      ...attempt,
-      waitingFor: (symptom, remedy, kind) => attempt.waitingFor(prefix + symptom, remedy, kind),
-    };
-    try {
-      const credentials = jumpCredentials(settings, hop);
-      const hostKey = hostKeyCheck(storedName(endpoint.jumps.slice(0, index + 1)), settings.jumpHostKey, 'jumpHostKey');
-      stream ??= await connectDirectly(hop, settings.keepAlive, atHop);
-      const session = await logIn(stream, credentials, hostKey, settings, atHop);
-      stream = await forward(session, endpoint.jumps[index + 1] ?? endpoint, attempt);
-    } catch (error) {
-      throw error instanceof DeviceError
-        ? new DeviceError(error.code, prefix + error.message, { cause: error })
-        : error;
-    }
+  const [hop, earlier] = [jumps.at(-1), jumps.slice(0, -1)];
+  if (!hop) return connectDirectly(to, settings.keepAlive, attempt);
+  const prefix = `jump host ${formatAddress(hop)}: `;
+  const atHop: Attempt = {
+    ...attempt,
+    waitingFor: (symptom, remedy, kind) => attempt.waitingFor(prefix + symptom, remedy, kind),
+  };
+  try {
+    const credentials = jumpCredentials(settings, hop);
+    const hostKey = hostKeyCheck(storedName(jumps), settings.jumpHostKey, 'jumpHostKey');
+    const connect = (): Promise<Duplex> =>
+      connectThroughJumps(settings, earlier, hop, earlier.length > 0 ? attempt : atHop);
+    return await forward(await logIn(connect, credentials, hostKey, settings, atHop), to, attempt);
+  } catch (error) {
+    if (!(error instanceof DeviceError) || located.has(error)) throw error;
+    const named = new DeviceError(error.code, prefix + error.message, { cause: error });
+    located.add(named);
+    throw named;
   }
-  return stream ?? connectDirectly(endpoint, settings.keepAlive, attempt);
 }

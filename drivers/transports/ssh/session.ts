@@ -7,10 +7,11 @@ import type { Attempt } from '../attempt.ts';
 import { type OutageKind, outage } from '../outage.ts';
 import type { LinkSettings } from '../settings.ts';
 import { hangUp, whyDropped } from '../socket.ts';
-import { algorithms } from './algorithms.ts';
+import { algorithms, keyTypesOf } from './algorithms.ts';
 import { Authentication } from './authentication.ts';
 import type { Credentials } from './credentials.ts';
-import type { HostKeyCheck } from './host-key.ts';
+import { type HostKeyCheck, OtherKeyWanted } from './host-key.ts';
+import { offeredHostKeyAlgorithms, skipPrimeTest } from './key-exchange.ts';
 
 export interface SshSession {
   readonly client: Client;
@@ -58,7 +59,26 @@ function watchForSilence(stream: Duplex, interval: number, onSilence: () => void
   stream.once('close', () => clearInterval(timer));
 }
 
-export function logIn(
+/** `connect` is called again for each further host key that has to be seen. No credential is sent before one is trusted. */
+export async function logIn(
+  connect: () => Promise<Duplex>,
+  credentials: Credentials,
+  hostKey: HostKeyCheck,
+  settings: LinkSettings,
+  attempt: Attempt,
+): Promise<SshSession> {
+  for (;;) {
+    const stream = await connect();
+    try {
+      return await logInOver(stream, credentials, hostKey, settings, attempt);
+    } catch (error) {
+      if (!(error instanceof OtherKeyWanted)) throw error;
+      stream.destroy();
+    }
+  }
+}
+
+function logInOver(
   stream: Duplex,
   credentials: Credentials,
   hostKey: HostKeyCheck,
@@ -124,7 +144,7 @@ export function logIn(
       // This must not be async: ssh2 takes a promise for a yes.
       hostVerifier: (key: Buffer) => {
         try {
-          hostKey.verify(key);
+          hostKey.verify(key, keyTypesOf(offeredHostKeyAlgorithms(client), settings.legacyAlgorithms));
           return true;
         } catch (error) {
           reject(error);
@@ -132,5 +152,6 @@ export function logIn(
         }
       },
     });
+    skipPrimeTest(client);
   });
 }
