@@ -18,6 +18,8 @@ export interface TaskPlan {
   readonly signal?: AbortSignal;
   /** A monitor's turn. It is no step, since there may be thousands. */
   readonly beside?: boolean;
+  /** It runs after the attempt has ended, so it waits for a device that is away, as a new test does. */
+  readonly afterwards?: boolean;
 }
 
 /** The position of a result in the plan. */
@@ -87,7 +89,8 @@ export class AttemptLog {
     };
   }
 
-  async perform(slot: TaskTarget, { action, usedObjects, settings, phase, signal, beside }: TaskPlan): Promise<Done> {
+  async perform(slot: TaskTarget, plan: TaskPlan): Promise<Done> {
+    const { action, usedObjects, settings, phase, signal, beside, afterwards } = plan;
     const { down, timeoutFactor, recording } = this.#benchRun;
     const step = phase === undefined || beside ? undefined : this.#nextStep();
     if (step !== undefined) this.emit({ type: 'step-start', step, title: phase ?? '' });
@@ -100,7 +103,7 @@ export class AttemptLog {
       beside,
       owner: this.key,
       test: this.test,
-      exchanged: [...this.#exchanged],
+      exchanged: afterwards ? [] : [...this.#exchanged],
       down: down.current(),
       lastSeen: down.lastSeen(usedObjects),
     };

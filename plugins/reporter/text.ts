@@ -9,7 +9,9 @@ export function clip(text: string, most: number): string {
 
 /** The first line that says something, printable. */
 export function headline(text: string, most = LONGEST_LINE): string {
-  return clip(printable(/\S[^\r\n]*/.exec(text)?.[0].slice(0, most + 1) ?? ''), most);
+  // A device error's first line ends by announcing the console lines below it.
+  const line = (/\S[^\r\n]*/.exec(text)?.[0] ?? '').replace(/ The last lines were:$/, '');
+  return clip(printable(line.slice(0, most + 1)), most);
 }
 
 /** A name, whole and printable, on one line. */

@@ -50,11 +50,7 @@ function sectionOf(test: TestResult, record: RunRecord): (typeof TITLES)[number]
 function messageOf(test: TestResult): string {
   const earlier = test.attempts.slice(0, -1).findLast(({ message }) => message);
   const reason = reasonOf(test) || (earlier && `Attempt ${earlier.attempt} ${earlier.status}: ${earlier.message}`);
-  // A device error's first line ends by announcing the console lines, which are shown beside it.
-  return (
-    headline(reason ?? '').replace(/\.? The last lines were:$/, '') ||
-    (test.status === 'interrupted' && !test.ended ? 'No result yet' : test.status)
-  );
+  return headline(reason ?? '') || (test.status === 'interrupted' && !test.ended ? 'No result yet' : test.status);
 }
 
 /** Numbers differ from test to test where the cause does not. "expected 1 to be 2" says too little without its place. */

@@ -95,3 +95,20 @@ test('a worker of its own knows that a password has worked in another, and takes
   }).run('plan.xml', '--sut', 'sut.xml');
   expect([run.statuses, passwords], run.output).toEqual([{ t1: 'passed', t2: 'passed' }, 3]);
 });
+
+test('a tear-down between tests waits for a device that is away, so that the next test finds it clean', async () => {
+  const lab = project({
+    'tests.ts': `import { at, Cli, fixture, test } from 'labrig';
+      import { writeFileSync } from 'node:fs';
+      const use = { cli: at('dut/cli', Cli) };
+      const up = fixture({ use, setUp: ({ cli }) => cli.run('up'), tearDown: ({ cli }) => cli.run('down') });
+      export const first = test({ use, fixture: up }, async ({ cli }) => { await cli.disconnect(); writeFileSync('state', 'gone'); });`,
+  });
+  const device = await fickleDevice(lab.path('state'));
+  lab.write('sut.xml', `<sut><dut>${device.cli().replace(/<connectRetries>.*<\/connectRetries>/, '')}</dut></sut>`);
+  const running = lab.run('tests.ts', '--sut', 'sut.xml');
+  // One for the set-up, and more than the three tries that a test itself would make.
+  await vi.waitUntil(() => device.heard.connections > 4, { timeout: 45_000 });
+  lab.write('state', 'up');
+  expect([(await running).statuses, device.heard.lines.at(-1)]).toEqual([{ first: 'passed' }, 'down']);
+});
