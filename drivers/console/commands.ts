@@ -7,7 +7,9 @@ import { modeAt, modeNamed, stepTowards } from '../dialects/modes.ts';
 import { type Connection, type Live, limitOf } from './connection.ts';
 import { typeOnLink } from './dead-link.ts';
 import type { DialogueOptions, Ending } from './dialogue/command.ts';
+import { TextInput } from './dialogue/text-input.ts';
 import { shorten } from './failure.ts';
+import { keysFor } from './help-keys.ts';
 import type { CommandOptions, CommandResult } from './options.ts';
 import { rejectErrors } from './rejections.ts';
 import { OutOfTime } from './session.ts';
@@ -39,7 +41,8 @@ async function exchange(
     );
   } catch (error) {
     if (error instanceof OutOfTime) {
-      throw new DeviceError('TIMEOUT', `no prompt ${formatDuration(call.timeout)} after ${title}.`);
+      const hint = options.input?.reading ? ' The device was reading text: check the line that is to end it.' : '';
+      throw new DeviceError('TIMEOUT', `no prompt ${formatDuration(call.timeout)} after ${title}.${hint}`);
     }
     if (!(error instanceof DeviceError) || error.object !== undefined) throw error;
     const during = error.code === 'DISCONNECTED' ? `${error.message} during ${title}.` : `${title}: ${error.message}`;
@@ -47,7 +50,7 @@ async function exchange(
   }
 }
 
-/** A shell takes a script whole. Any other console gets it line by line, each at its own prompt. */
+/** A shell takes a script whole. Any other console gets it line by line, each at its own prompt, or as text. */
 export async function runCommand(
   call: Call,
   live: Live,
@@ -57,19 +60,36 @@ export async function runCommand(
   const { settings, connection } = call;
   const { answers, prompt, onLine, secret = false, ignoreAlarms = false } = options;
   const lines = live.view.dialect.framed ? [command] : command.replace(/[\r\n]+$/, '').split(/\r\n?|\n/);
+  const input = lines.length > 1 ? new TextInput(live.view, lines, command) : undefined;
   const outputs: string[] = [];
   let exitCode: number | undefined;
   connection.log.hidden = secret;
   connection.log.deaf = ignoreAlarms;
   try {
-    for (const line of lines) {
+    // A text is judged as part of the line that began it, once the prompt is back.
+    let begun: { command: string; prompt: string; outputs: number } | undefined;
+    for (const line of input ?? lines) {
       const title = titleOf(line, options);
-      const how = { answers, prompt, onLine, limit: settings.maxOutput, hideEcho: mask(line) !== line };
-      const typedAt = live.view.screen.terminal.upToCursor.trimEnd();
+      const keys = input?.reading ? line : keysFor(live.view, line, title);
+      const how = { answers, prompt, onLine, keys, input, limit: settings.maxOutput, hideEcho: mask(line) !== line };
+      begun ??= { command: line, prompt: live.view.screen.terminal.upToCursor.trimEnd(), outputs: outputs.length };
       const ending = await exchange(call, live, line, how, title);
-      if (!options.ignoreErrors && !settings.forceIgnoreAnyErrors)
-        rejectErrors(call, live, { ...ending, command: line, prompt: typedAt }, title, secret);
       if (ending.output !== '') outputs.push(ending.output);
+      input?.note(ending);
+      if (ending.readsText) {
+        // Should the call be given up here, the next command must not become part of the text.
+        live.state = 'busy';
+        continue;
+      }
+      const whole = {
+        ...ending,
+        command: begun.command,
+        prompt: begun.prompt,
+        output: outputs.slice(begun.outputs).join('\n'),
+      };
+      if (!options.ignoreErrors && !settings.forceIgnoreAnyErrors)
+        rejectErrors(call, live, whole, titleOf(begun.command, options), secret);
+      begun = undefined;
       exitCode = ending.exitCode;
     }
   } finally {

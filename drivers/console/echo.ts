@@ -29,13 +29,16 @@ export class EchoFilter {
   #begun = false;
   /** The line right behind the echo may be the echo once more. */
   #mayDouble: boolean;
+  readonly #keepsEarlier: boolean;
   readonly #command: string;
   readonly #target: string;
   readonly #base: string;
   readonly #prompts: Prompts;
   readonly #screen: Screen;
 
-  constructor(command: string, prompts: Prompts, screen: Screen) {
+  /** With `keepsEarlier`, text before the echo is output: the answer to a line that no prompt has followed. */
+  constructor(command: string, prompts: Prompts, screen: Screen, keepsEarlier = false) {
+    this.#keepsEarlier = keepsEarlier;
     this.#command = command;
     this.#target = squash(command);
     this.#base = screen.terminal.upToCursor;
@@ -167,7 +170,7 @@ export class EchoFilter {
   }
 
   #accept(): true {
-    this.#held = [];
+    this.#held = this.#keepsEarlier ? this.#held.filter(({ kind }) => kind === 'text') : [];
     this.#phase = 'redraw';
     this.#found = true;
     return true;

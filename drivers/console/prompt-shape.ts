@@ -57,6 +57,22 @@ export function explainsChange(command: string, from: string, to: string): boole
   return command.split(/\W+/).some((word) => word.length > 2 && to.includes(word) && !from.includes(word));
 }
 
+/** The text before a folder, and the spaces after it. */
+const ENDS_IN_FOLDER = /^(|.*?[\s:])(?:[/~]|[A-Z]:\\)[^\s#>$%]*( ?)$/;
+
+/** Whether `to` is the prompt `from`, which has no sign at its end, in another folder. */
+export function isInOtherFolder(command: string, from: string, to: string): boolean {
+  const target = /^\s*(?:cd|chdir|pushd)\b\s*(.*)$/.exec(command)?.[1];
+  const [before, after] = [from, to].map((prompt) => ENDS_IN_FOLDER.exec(prompt));
+  if (before && after && before[1] === after[1] && before[2] === after[2])
+    return target !== undefined || before[1] !== '';
+  // Only the folder's own name is shown, or it has spaces.
+  const name = target?.replace(/["']/g, '').split(/[/\\]/).findLast(Boolean);
+  const stem = before?.[1] ?? /^.*[\s:](?=\S)/.exec(from)?.[0];
+  if (!name || !stem || endsLikePrompt(from)) return false;
+  return to.startsWith(stem) && to.endsWith(from.endsWith(' ') ? `${name} ` : name);
+}
+
 const RENAMES = /\b(host-?name|sysname|switchname|name|identity|prompt|cd|su|ssh|telnet)\b|\bPS1=/i;
 
 /** Whether `command` explains a new prompt: `hostname edge9` and `edge9#`, `ftp` and `ftp>`. */

@@ -6,6 +6,7 @@ import {
   endsLikePrompt,
   explainsChange,
   isBracketed,
+  isInOtherFolder,
   looksLikePrompt,
   nameIn,
   wordsOf,
@@ -48,6 +49,8 @@ export class Prompts {
   readonly #counting = new Set<string>();
   /** The lines that a prompt of several lines starts with. */
   #leads: readonly string[] = [];
+  /** The last line of that prompt. */
+  #led = '';
 
   constructor(dialect: Dialect, declared: readonly RegExp[]) {
     this.#dialect = dialect;
@@ -65,6 +68,7 @@ export class Prompts {
 
   learnLeads(lines: readonly string[]): void {
     this.#leads = lines;
+    this.#led = this.current;
   }
 
   isKnown(text: string): boolean {
@@ -108,17 +112,20 @@ export class Prompts {
     if (glued && (nameIn(glued) || !before.endsWith(glued.charAt(0))))
       return { grade: 'possible', prompt: glued, before };
     if (this.#isDeclaredWhole(tail)) return { grade: 'likely', prompt: tail };
-    if (shaped && this.#isRelated(tail)) {
+    if ((shaped && this.#isRelated(tail)) || isInOtherFolder(command, this.current, tail)) {
       return { grade: explainsChange(command, this.current, tail) ? 'likely' : 'plausible', prompt: tail };
     }
     const possible = isBracketed(tail) ? shaped : this.couldBe(tail);
     return possible ? { grade: 'possible', prompt: tail } : undefined;
   }
 
-  /** Whether `line` is the first part of a prompt of several lines. */
-  isLead(line: string): boolean {
+  /** Whether `line` is the first part of a prompt of several lines, whose last is `prompt`. */
+  isLead(line: string, prompt = this.current): boolean {
     if (holdsAny(line, this.#dialect.promptLeads)) return true;
-    return this.#leads.some((lead) => resemblesLead(lead, line));
+    if (this.#leads.length === 0) return false;
+    // Another program's prompt has no such line, and its output must not be taken for one.
+    const same = prompt[0] === this.#led[0] || areRelated(prompt, this.#led);
+    return this.#leads.some((lead) => resemblesLead(lead, line) || (same && isOfKind(lead, line)));
   }
 
   get leadCount(): number {
@@ -158,6 +165,21 @@ export class Prompts {
   #dialectHas(text: string): boolean {
     return holdsAny(text.trim(), this.#dialect.prompts);
   }
+}
+
+/** What stays of a prompt's first line when its context, its marks for changes or its folder change. */
+const LEAD_KINDS = [
+  /^[*!+ ]{0,4}(?:\([\w-]+\) ?)?[*!+ ]{0,4}([[{]).*[\]}][*!+ ]{0,4}$/,
+  /^([^\w\s]{2,3}).*[^\w\s]$/,
+  /(?:^|[\s[(])([\w.-]{1,64}@[\w.-]+)/,
+  /^()(?:[~/]|[A-Z]:\\)/,
+];
+
+function isOfKind(lead: string, line: string): boolean {
+  return LEAD_KINDS.some((kind) => {
+    const part = kind.exec(lead.trim())?.[1];
+    return part !== undefined && line.length <= 300 && part === kind.exec(line.trim())?.[1];
+  });
 }
 
 /** The first line of a prompt may hold a clock, and may end with the folder or the mode. */

@@ -49,7 +49,8 @@ export class Screen {
   typed(text: string): void {
     this.terminal.startTyping();
     this.#base = this.terminal.line;
-    this.#typed = text;
+    // Ctrl-V makes the next key text, and is not echoed.
+    this.#typed = text.replaceAll('\x16', '');
     this.#sinceTyping = 0;
     this.stirred = false;
   }
@@ -76,7 +77,9 @@ export class Screen {
   /** The last finished lines since the last typing, without its echo. */
   lines(): string[] {
     if (!this.movedOn) return [];
-    const lines = this.#history.slice(-Math.min(this.#sinceTyping, KEPT)).split('\n').slice(0, -1);
+    const lines = asLastDrawn(this.#history.slice(-Math.min(this.#sinceTyping, KEPT)))
+      .split('\n')
+      .slice(0, -1);
     if (this.#sinceTyping > KEPT || lines[0] === undefined) return lines.slice(1);
     const first = this.#withoutBase(lines[0]);
     return lines.with(0, squash(first) === squash(this.#typed) ? '' : first);

@@ -1,5 +1,5 @@
-// Turns a device's text into the lines that a person would have read. It models a roll of lines, not a whole screen.
-// How the stream is cut into pieces makes no difference.
+// Turns a device's text into the lines that a person would have read. It models a roll of lines, whose last
+// ones can be drawn again. How the stream is cut into pieces makes no difference.
 
 export interface TerminalOptions {
   readonly columns: number;
@@ -19,8 +19,13 @@ const UNFINISHED_ESCAPE = /\x1b(?:\[[0-?]{0,64}[ -/]{0,4}|[\]P^_Xk][^\x07\x1b\n]
 const EDITABLE = 4096;
 /** Programs find the window's size by moving past its corner and asking where the cursor is. */
 const PAST_THE_EDGE = 200;
-/** Windows jumps over blank lines. A longer jump leads to a status line. */
-const MOST_SKIPPED = 3;
+/** The height that a device assumes where nothing tells it the window's. */
+const USUAL_ROWS = 24;
+/** A jump over more blank rows leads to the edge of a very tall window, and is no part of a layout. */
+const MOST_SKIPPED = 60;
+/** Below a scrolling region there is room for this many status lines. */
+const STATUS_ROWS = 4;
+const ALTERNATE_SCREEN = /^\?(47|104[79])$/;
 
 /** Stands in the settled text where the cursor has gone up: the line before it is taken back, and will come again. */
 export const TAKEN_BACK = '\v\n';
@@ -45,8 +50,22 @@ export class Terminal {
   #column = 0;
   /** Known only once the device has addressed a row. */
   #row: number | undefined;
+  /** A row above that has been addressed. The cursor goes there once something is drawn, which is often never. */
+  #dueRow: number | undefined;
+  #deepestRow = USUAL_ROWS;
+  /** The last row that scrolls. */
+  #bottom: number;
+  /** The blank lines that a jump has just left above this one. */
+  #skipped = 0;
+  /** The screen was begun since the last typing, so all that is on it is known. */
+  #ownScreen = false;
   #atCorner = false;
-  #savedColumn = 0;
+  #saved: { row?: number; column: number; open?: boolean } = { column: 0 };
+  /** A status line or a clock is being drawn, between saving and restoring the cursor. */
+  #aside = false;
+  /** The output that stood before a pager's mark, and how far the cursor has to go back to reach it. */
+  #kept = '';
+  #markLength = 0;
   #rewritten = false;
   #dismissed = false;
   #afterReturn = false;
@@ -61,6 +80,7 @@ export class Terminal {
 
   constructor(options: TerminalOptions) {
     this.#options = options;
+    this.#bottom = options.rows;
     this.#returnEndsLine = options.returnEndsLine ?? false;
   }
 
@@ -99,6 +119,7 @@ export class Terminal {
     this.line = this.upToCursor;
     this.#above = '';
     this.#below = [];
+    this.#ownScreen = this.#aside = this.#saved.open = false;
   }
 
   /** What a terminal would send back, such as the cursor's position. Each reply is given once. */
@@ -115,9 +136,30 @@ export class Terminal {
 
   /** Forgets a pager's mark, whether the device goes on to erase it or just starts a new line. */
   dismissLine(): void {
+    if (!this.#kept) this.#settled += TAKEN_BACK.repeat(this.#skipped);
+    this.#skipped = 0;
     this.line = '';
     this.#column = 0;
     this.#dismissed = true;
+  }
+
+  /** Keeps the line but for its last `length` characters, a pager's mark, to be joined to what the next page starts with. */
+  keepBeforeMark(length: number): void {
+    this.#kept = this.#joined(this.upToCursor.slice(0, -length));
+    this.#markLength = length;
+  }
+
+  /** What was kept, where no line end has followed it. */
+  takeKept(): string {
+    const kept = this.#kept;
+    this.#kept = '';
+    return kept;
+  }
+
+  /** Some pagers draw the whole line again. */
+  #joined(rest: string): string {
+    const kept = this.takeKept();
+    return rest.startsWith(kept.trimEnd()) && kept.trim() ? rest : kept + rest;
   }
 
   #returnsAsLineEnds(piece: string): string {
@@ -135,6 +177,8 @@ export class Terminal {
     }
     if (first >= 0) {
       this.#print(text.slice(0, text[first - 1] === '\r' ? first - 1 : first));
+      this.#aside = this.#saved.open = false;
+      this.#reachDueRow();
       this.#endLine();
     }
     const last = text.lastIndexOf('\n');
@@ -142,13 +186,14 @@ export class Terminal {
       const lines = text.slice(first + 1, last + 1);
       // Unlike replaceAll, this gives one flat string, and not a chain of as many as there are lines.
       this.#settle(lines.replace(/\r/g, ''));
-      if (this.#row !== undefined) this.#row += lines.split('\n').length - 1;
+      if (this.#row !== undefined) this.#advance(lines.split('\n').length - 1);
     }
     this.#print(text.slice(last + 1));
   }
 
   #print(text: string): void {
-    if (text === '') return;
+    if (text === '' || this.#aside) return;
+    this.#reachDueRow();
     // The one space is the echo of the key that dismissed the pager.
     if (text !== ' ' || this.line !== '') this.#dismissed = false;
     if (this.#column === this.line.length) this.line += text;
@@ -167,11 +212,16 @@ export class Terminal {
   #endLine(): void {
     this.#seen.lineEnd = true;
     // Spaces that a device wrote to blank out older text are not text.
-    if (!this.#dismissed) this.#settle(`${this.#rewritten ? this.line.trimEnd() : this.line}\n`);
+    if (this.#kept) this.#settle(`${this.#joined(this.line).trimEnd()}\n`);
+    else if (!this.#dismissed) this.#settle(`${this.#rewritten ? this.line.trimEnd() : this.line}\n`);
     this.line = this.#below.pop() ?? '';
-    this.#column = 0;
+    this.#column = this.#skipped = 0;
     this.#rewritten = this.#dismissed = this.#atCorner = this.asked = false;
-    if (this.#row !== undefined) this.#row++;
+    this.#advance(1);
+  }
+
+  #advance(rows: number): void {
+    if (this.#row !== undefined) this.#row = Math.min(this.#row + rows, Math.max(this.#row, this.#bottom));
   }
 
   #settle(lines: string): void {
@@ -180,17 +230,31 @@ export class Terminal {
     if (this.#above.length > 4 * EDITABLE) this.#above = this.#above.slice(-2 * EDITABLE);
   }
 
+  /** How many lines the cursor can go up. The first of `#above` is the line of the echo. */
+  get #reach(): number {
+    return Math.max(0, this.#above.split('\n').length - 2);
+  }
+
+  /** Rows beyond the reach are taken to be blank. */
   #goUp(count: number): void {
-    const lines = this.#above.split('\n');
-    lines.pop();
-    // The first is the line of the echo.
-    if (count >= lines.length) return;
-    for (const line of lines.splice(-count).reverse()) {
+    const lines = this.#above.split('\n').slice(0, -1);
+    for (let left = count; left > 0; left--) {
       this.#below.push(this.line);
-      this.line = line;
-      this.#settled += TAKEN_BACK;
+      if (lines.length > 1) this.#settled += TAKEN_BACK;
+      this.line = (lines.length > 1 && lines.pop()) || '';
     }
     this.#above = `${lines.join('\n')}\n`;
+    this.#skipped = 0;
+    if (this.#row !== undefined) this.#row -= count;
+  }
+
+  /** Moves by rows, and keeps the column. */
+  #step(rows: number): void {
+    const from = this.#dueRow ?? this.#row;
+    if (this.#ownScreen && from !== undefined && from <= this.#deepestRow) {
+      this.#address(Math.max(1, from + rows), this.#column + 1);
+    } else if (rows > 0) this.#goDown(rows);
+    else if (-rows <= this.#reach) this.#goUp(-rows);
   }
 
   #goDown(count: number): void {
@@ -203,7 +267,7 @@ export class Terminal {
 
   #spill(): void {
     const cut = this.line.length - EDITABLE;
-    this.#settled += this.line.slice(0, cut);
+    this.#settled += this.takeKept() + this.line.slice(0, cut);
     this.line = this.line.slice(cut);
     this.#column = Math.max(0, this.#column - cut);
   }
@@ -249,50 +313,77 @@ export class Terminal {
   }
 
   #moveTo(column: number): void {
+    // What the device erases before a pager's mark is the space that belongs to the mark.
+    if (column < 0 && this.#kept) {
+      this.#markLength += column;
+      if (this.#markLength < 0)
+        this.#kept = this.#kept.slice(0, Math.max(this.#kept.trimEnd().length, this.#kept.length + column));
+    }
     this.#column = Math.max(0, Math.min(column, Math.max(this.line.length, this.#options.columns - 1)));
     this.#dismissed = false;
   }
 
   #shortEscape(letter: string): void {
-    if (letter === 'E' || letter === 'D') this.#endLine();
-    else if (letter === 'M') this.#goUp(1);
-    else if (letter === '7') this.#savedColumn = this.#column;
+    if (letter === 'E' || letter === 'D') this.#plain('\n');
+    else if (letter === 'M') this.#step(-1);
+    else if (letter === '7') this.#saveCursor();
     else if (letter === '8') this.#restoreCursor();
     else if (letter === 'Z') this.#replies += '\x1b[?1;2c';
     else if (letter === 'c' && this.line) this.#endLine();
   }
 
+  #saveCursor(): void {
+    this.#saved = { row: this.#dueRow ?? this.#row, column: this.#column, open: true };
+  }
+
   #restoreCursor(): void {
-    this.#moveTo(this.#savedColumn);
-    this.#atCorner = false;
+    const { row, column, open } = this.#saved;
+    this.#atCorner = this.#aside = this.#saved.open = false;
+    if (row !== undefined && (open || this.#ownScreen)) this.#address(row, column + 1);
+    else this.#moveTo(column);
   }
 
   #sequence(final: string, parameters: string): void {
+    if (final === 'l' && ALTERNATE_SCREEN.test(parameters)) this.#newScreen(undefined);
     if (final === 'm' || /^[<-?]/.test(parameters)) return;
+    if (this.#aside && !'Hfunr'.includes(final)) return;
     const [first = 0, second = 0] = parameters.split(';').map((digits) => Number(digits) || 0);
     const count = Math.min(first || 1, EDITABLE);
     const right = (skip: number): string => this.line.slice(this.#column + skip);
+    const row = this.#dueRow ?? this.#row;
+    if (final === 'J' && (first === 2 || (first === 0 && row === 1 && this.#column === 0))) {
+      this.#newScreen(row);
+      return;
+    }
+    if (row !== undefined && (final === 'S' || (final === 'M' && row === 1))) {
+      this.#scroll(row, count);
+      return;
+    }
+    if ('JKP@XLM'.includes(final)) this.#reachDueRow();
     if (final === 'C') this.#moveTo(this.#column + count);
     else if (final === 'D') this.#moveTo(this.#column - count);
     else if (final === 'G') this.#moveTo(count - 1);
     else if (final === 'H' || final === 'f') this.#address(count, second || 1);
     else if (final === 'B' && count >= PAST_THE_EDGE) this.#atCorner = true;
-    else if (final === 'A' || final === 'F') this.#goUp(count);
-    else if (final === 'B') this.#goDown(count);
+    else if (final === 'd') this.#address(count, this.#column + 1);
+    else if (final === 'A' || final === 'F') this.#step(-count);
+    else if (final === 'B' || (final === 'E' && this.#ownScreen)) this.#step(count);
     else if (final === 'E') this.#endLine();
-    else if (final === 'J' && first === 2 && this.line.trim()) this.#endLine();
+    else if (final === 'r') this.#bottom = second > first ? second : this.#options.rows;
+    else if (final === 'L' && this.#ownScreen) this.#insertLines(count);
+    else if (final === 'M') for (let left = count; left > 0; left--) this.line = this.#below.pop() ?? '';
     else if (final === 'K' || final === 'J') this.#erase(first);
     else if (final === 'P') this.line = this.line.slice(0, this.#column) + right(count);
     else if (final === '@' && right(0)) this.line = this.#left() + ' '.repeat(count) + right(0);
     else if (final === 'X') this.line = right(count) ? this.#left() + ' '.repeat(count) + right(count) : this.#left();
     else if (final === 'b') this.#print(this.line.charAt(this.#column - 1).repeat(count));
-    else if (final === 's') this.#savedColumn = this.#column;
+    else if (final === 's') this.#saveCursor();
     else if (final === 'u') this.#restoreCursor();
     else if (final === 'c') this.#replies += '\x1b[?1;2c';
     else if (final === 'n') this.#report(first);
     else if (final === 't' && first === 18) this.#replies += `\x1b[8;${this.#options.rows};${this.#options.columns}t`;
-    if (final === 'F') this.#column = 0;
-    if (final === 'J') this.#below = [];
+    if ('EFLM'.includes(final)) this.#column = 0;
+    if (final === 'J' && first === 0) this.#below = [];
   }
 
   #erase(part: number): void {
@@ -302,16 +393,79 @@ export class Terminal {
     this.#dismissed = false;
   }
 
+  #insertLines(count: number): void {
+    const room = this.#bottom - (this.#row ?? 1);
+    const moved = [...this.#below, this.line, ...Array<string>(count - 1).fill('')];
+    this.#below = room > 0 ? moved.slice(-room) : [];
+    this.line = '';
+  }
+
+  /** What leaves the top of the screen stays in the output, so only the numbers of the rows change. */
+  #scroll(row: number, count: number): void {
+    this.#row = (this.#row ?? row) - count;
+    this.#dueRow = row;
+  }
+
+  /** What a cleared screen showed stays in the output, and can no longer be drawn over. */
+  #newScreen(row: number | undefined): void {
+    const column = this.#column;
+    while (this.line.trim() || this.#below.some((line) => line.trim())) this.#endLine();
+    [this.line, this.#above, this.#below] = ['', '\n', []];
+    [this.#row, this.#dueRow, this.#column, this.#skipped] = [row, undefined, column, 0];
+    this.#ownScreen = true;
+    this.#aside = this.#saved.open = false;
+  }
+
   /** Some consoles address the bottom row before each key's echo; others address a row in place of a line feed. */
-  #address(row: number, column: number): void {
-    this.#atCorner = row >= PAST_THE_EDGE && column >= PAST_THE_EDGE;
+  #address(wanted: number, column: number): void {
+    this.#atCorner = wanted >= PAST_THE_EDGE && column >= PAST_THE_EDGE;
     if (this.#atCorner) return;
-    const leaves = this.#row === undefined ? row === 1 : row > this.#row || (row === 1 && this.#row > 1);
-    if (leaves && this.line.trim()) this.#endLine();
-    const skipped = column === 1 && this.#row !== undefined ? row - this.#row : 0;
-    if (skipped <= MOST_SKIPPED) for (let left = skipped; left > 0; left--) this.#endLine();
+    const { rows, columns } = this.#options;
+    // ProCurve gives the bottom row of a tall window by two numbers, of which the smaller ends its scrolling region.
+    const row = wanted > this.#bottom + STATUS_ROWS ? this.#bottom : Math.min(wanted, Math.max(rows, this.#bottom));
+    const from = this.#row;
+    const offRoll =
+      from === undefined || row > this.#bottom || (!this.#ownScreen && row < from && from - row > this.#reach);
+    this.#aside = this.#saved.open === true && offRoll;
+    if (this.#aside) return;
+
+    // Line feeds have led below every row that the device has named: its screen has scrolled, by an unknown amount.
+    const lost = from === undefined || (from > this.#deepestRow && row < from);
+    const wraps =
+      !lost && row > from && (row - from) * columns + column - 1 <= this.line.length && this.line.length > columns;
+    this.#deepestRow = Math.max(this.#deepestRow, row);
+    this.#dueRow = undefined;
+    if (wraps) this.#column = (row - from) * columns + column - 1;
+    else {
+      if (lost && row === 1) this.#newScreen(row);
+      else if (lost) this.#row = row;
+      else if (row > from) this.#jumpDown(from, row);
+      else if (row < from && row > 1 && from - row <= this.#reach) this.#goUp(from - row);
+      else if (row < from) this.#dueRow = row;
+      this.#moveTo(column - 1);
+    }
+  }
+
+  #jumpDown(from: number, row: number): void {
+    const drawn = this.#below.length;
+    const blankScreen = this.#ownScreen && this.#above === '\n' && this.line === '' && drawn === 0;
+    const count = blankScreen ? 0 : row - from - drawn > MOST_SKIPPED ? drawn + (this.line ? 1 : 0) : row - from;
+    for (let left = count; left > 0; left--) this.#endLine();
+    this.#skipped = Math.max(0, count - drawn - 1);
     this.#row = row;
-    this.#moveTo(column - 1);
+  }
+
+  #reachDueRow(): void {
+    const [row, from, column] = [this.#dueRow, this.#row, this.#column];
+    if (row === undefined || from === undefined) return;
+    this.#dueRow = undefined;
+    const beyond = from - row - this.#reach;
+    if (row > from) this.#jumpDown(from, row);
+    else if (beyond > MOST_SKIPPED || (beyond > 0 && row === 1 && !this.#ownScreen)) this.#newScreen(row);
+    // Still on the line of the echo, which the device knows by another number.
+    else if (this.#above === '') this.#row = row;
+    else if (row < from) this.#goUp(from - row);
+    this.#column = column;
   }
 
   #report(what: number): void {
@@ -319,7 +473,7 @@ export class Terminal {
     if (what !== 6) return;
     const { rows, columns } = this.#options;
     // Not row 1 unless it is so: BusyBox takes ESC[1;3R for the start of Alt and an arrow key.
-    const row = this.#atCorner ? rows : Math.min(this.#row ?? 24, rows);
+    const row = this.#atCorner ? rows : Math.min(this.#dueRow ?? this.#row ?? USUAL_ROWS, rows);
     this.#replies += `\x1b[${row};${this.#atCorner ? columns : Math.min(this.#column + 1, columns)}R`;
     this.asked = true;
   }

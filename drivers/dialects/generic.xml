@@ -20,10 +20,28 @@
     ^(?!.*(\?|abort|cancel|space|ctrl))[-&lt;(\[* ]*(press|hit|type) [&lt;\['"]?(enter|return|cr)[&gt;\]'"]?( key)?
     \x20(to continue|for more|for (the )?next).{0,40}$
   </pager>
+  <!-- A way to abort makes a question of the forms above, unless it is Ctrl-Z or Q, or the text speaks of pages. -->
+  <pager ignoreCase="true" send="\r">
+    ^[-&lt;(\[* ]*(press|hit) [&lt;\['"]?(enter|return)[&gt;\]'"]?( key)? to continue,? (or )?
+    [&lt;\['"]?(ctr?l[-+ ]z|q)[&gt;\]'"]? to (abort|cancel|quit|stop|exit)\W{0,8}$
+  </pager>
+  <pager ignoreCase="true">
+    ^(?=.{0,140}$)(?!.*\?)[-&lt;(\[* ]*((press|hit) )?[&lt;\['"]?(any key|space ?(bar)?)[&gt;\]'"]?
+    \x20(for|to (see|show|view|display)) (more|(the )?next (page|screen))\b
+  </pager>
+  <pager ignoreCase="true" send="\r">
+    ^(?=.{0,140}$)(?!.*(\?|space))[-&lt;(\[* ]*(press|hit) [&lt;\['"]?(enter|return)[&gt;\]'"]?( key)?
+    \x20(for|to (see|show|view|display)) (more|(the )?next (page|screen))\b
+  </pager>
+  <pager ignoreCase="true" send="y">^Would you like to display (the next \d+|more) \w+ ?\? ?\(y/n\)$</pager>
+  <pager ignoreCase="true">^(\.{3} ?more( ?\.{3})?|-{2,} ?(more|next) (page|lines?|entries) ?-{2,})$</pager>
   <pager>^-- \[Q quit\|.*\]$</pager>
   <pager ignoreCase="true">^[-= ]*(lines \d+-\d+(/\d+)?( \d+%)?|-+ ?page \d+( of |/)\d+ ?-+)$</pager>
   <pager>^:$</pager>
   <pager send="q">^(lines \d+-\d+\S* )?\(END\)$</pager>
+
+  <textInput ignoreCase="true">^\s*(banner|header) [a-z]</textInput>
+  <textInput ignoreCase="true">^\s*(crypto (pki|ca) (authenticate|import)|load \S+( \S+)? terminal)\b</textInput>
 
   <question>\?$</question>
   <question ignoreCase="true">[\[(&lt;]\s*(y(es)?\s*[/|,]\s*no?|no?\s*[/|,]\s*y(es)?|confirm)\b[^\])&gt;]{0,40}[\])&gt;]\W*([\[(][^\])]*[\])]\W*)?$</question>

@@ -1,6 +1,7 @@
 // One command on a console that offers nothing but its prompt to tell where the output ends.
 import { DeviceError } from '../../../harness/testing/errors.ts';
 import { EchoFilter } from '../echo.ts';
+import { tookAsHelp } from '../help-keys.ts';
 import { Output, type OutputOptions, withoutBlankEnd } from '../output.ts';
 import { explainsChange, looksLikePrompt } from '../prompt-shape.ts';
 import type { Sighting } from '../prompts.ts';
@@ -17,6 +18,7 @@ import {
   type Typing,
 } from './dialogue.ts';
 import { type Answer, Responder } from './responder.ts';
+import type { TextInput } from './text-input.ts';
 
 export interface DialogueOptions extends OutputOptions {
   readonly answers?: readonly Answer[];
@@ -26,6 +28,10 @@ export interface DialogueOptions extends OutputOptions {
   readonly prompt?: Pattern;
   /** The command holds a secret, which a wrapped or scrolled echo would carry past the masking. */
   readonly hideEcho?: boolean;
+  /** What is typed, where that differs from the command. */
+  readonly keys?: string;
+  /** For a line of a command that has several. */
+  readonly input?: TextInput;
 }
 
 export interface Ending {
@@ -35,6 +41,8 @@ export interface Ending {
   readonly doubtful?: boolean;
   /** Messages that came after the command had ended. */
   readonly behind?: string;
+  /** No prompt has come: the device waits for a line of text. */
+  readonly readsText?: boolean;
 }
 
 /** A sighting that an Enter must confirm. `from` is the line at which the output would end. */
@@ -57,6 +65,8 @@ export class Command implements Dialogue<Ending> {
   readonly #echo: EchoFilter;
   readonly #output: Output;
   readonly #responder: Responder;
+  readonly #isText: boolean;
+  #tookAsHelp = false;
   #probe: Probe | undefined;
   /** How much has come that is sure to be no echo. */
   #shown = 0;
@@ -65,16 +75,21 @@ export class Command implements Dialogue<Ending> {
 
   constructor(view: ConsoleView, command: string, options: DialogueOptions) {
     const { prompts, screen, dialect } = view;
-    this.opening = command === '' ? emptyLine(dialect) : { keys: command, enter: true };
+    this.#isText = options.input?.reading ?? false;
+    // Ctrl-D and Ctrl-Z end a text by themselves.
+    const enter = !(this.#isText && /^[\x04\x1a]$/.test(command));
+    this.opening =
+      command === '' && !this.#isText ? emptyLine(dialect) : { keys: options.keys ?? command, enter, shown: command };
     this.#view = view;
     this.#command = command;
     this.#options = options;
-    this.#echo = new EchoFilter(command, prompts, screen);
+    this.#echo = new EchoFilter(command, prompts, screen, this.#isText);
     this.#output = new Output(options, (line) => prompts.isLead(line) || prompts.strip(line) !== line);
     this.#responder = new Responder(view, options.answers, options.answerOnce);
   }
 
   hear(text: string): string {
+    this.#tookAsHelp ||= !this.#isText && tookAsHelp(this.#command, text, this.#view.prompts);
     const output = this.#echo.push(text);
     this.#output.add(output);
     if (!this.#options.hideEcho) return text;
@@ -97,6 +112,10 @@ export class Command implements Dialogue<Ending> {
 
     const typing = this.#responder.look(pause);
     if (typing) return this.#noteMark(typing);
+    if (this.#options.input?.waitsForLine(pause, this.#echo.found)) {
+      this.#output.add(this.#echo.release());
+      return { done: { output: this.#output.finish(), readsText: true } };
+    }
     const split = this.#findSplit(pause);
     if (split) return split;
     const sighting = this.#judge(tail);
@@ -131,7 +150,7 @@ export class Command implements Dialogue<Ending> {
     const echo = this.#echo;
     const { echoes } = this.#view.prompts;
     if (echo.found) return echo.onlyLogs ? Math.max(settle, SETTLE.likely) : settle;
-    if (echo.begun && echo.hasText) return Math.max(settle, SETTLE.unsure);
+    if (this.#isText || (echo.begun && echo.hasText)) return Math.max(settle, SETTLE.unsure);
     if (echoes === 'yes') return SETTLE.possible;
     if (echoes === 'likely') return Math.max(settle, echo.hasText ? SETTLE.unsure : SETTLE.silent);
     if (echo.hasText) return settle;
@@ -213,8 +232,15 @@ export class Command implements Dialogue<Ending> {
 
   /** `from` is the line of the output at which the prompt stood, where the cursor has left it. */
   #end(prompt: string, doubtful = false, from?: string): Move<Ending> {
-    const { prompts } = this.#view;
-    this.#output.add(this.#echo.release());
+    const { prompts, screen } = this.#view;
+    if (this.#tookAsHelp) {
+      throw new DeviceError(
+        'REJECTED',
+        'the device answered the "?" with help, and ran the command without it. ' +
+          'Use a dialect that has <helpKey> and <literalKey>.',
+      );
+    }
+    this.#output.add(this.#echo.release() + screen.terminal.takeKept());
     // Output that went on after the Enter shows that the command had not ended there.
     const probe = this.#probe && !this.#wentOn() ? this.#probe : undefined;
     let behind = '';
@@ -228,7 +254,7 @@ export class Command implements Dialogue<Ending> {
         behind = whole.slice(text.length);
       }
       for (const { text: mark, line } of this.#strayMarks) text = text.replace(mark === line ? `${line}\n` : mark, '');
-      return this.#withoutLeads(withoutBlankEnd(text));
+      return this.#withoutLeads(withoutBlankEnd(text), prompt);
     });
     this.#learnEcho(prompt);
     if (doubtful) prompts.current = prompt;
@@ -243,12 +269,12 @@ export class Command implements Dialogue<Ending> {
     return screen.lines().some((line) => !isMessage(line) && !prompts.isLead(line));
   }
 
-  #withoutLeads(output: string): string {
+  #withoutLeads(output: string, prompt: string): string {
     const { prompts } = this.#view;
     let text = output;
     for (let left = prompts.leadCount; left > 0 && text !== ''; left--) {
       const start = text.lastIndexOf('\n') + 1;
-      if (!prompts.isLead(text.slice(start))) break;
+      if (!prompts.isLead(text.slice(start), prompt)) break;
       text = withoutBlankEnd(text.slice(0, start));
     }
     return text;
@@ -256,7 +282,7 @@ export class Command implements Dialogue<Ending> {
 
   #learnEcho(prompt: string): void {
     const { prompts } = this.#view;
-    if (this.#command === '') return;
+    if (this.#command === '' || this.#isText) return;
     if (this.#echo.found) prompts.echoes = 'yes';
     else if (prompts.echoes !== 'never') prompts.echoes = this.#echo.begun ? 'likely' : 'no';
     const mayHaveChanged = /^(stty\b|ATE[01]\b)|\becho[ =]*(on|off|[01])\s*$|\b(no|terminal) echo/i.test(this.#command);

@@ -1,7 +1,7 @@
 // Ends whatever an abandoned command has left running. It never presses Enter, which could confirm a question.
 import { holds, holdsAny } from '../text.ts';
 import { type ConsoleView, type Dialogue, type Move, type Pause, SETTLE } from './dialogue.ts';
-import { pagerAt, waitingAt } from './responder.ts';
+import { markBehindOutput, pagerAt, waitingAt } from './responder.ts';
 import { showsRestart } from './shutdown.ts';
 
 /** Each interrupt that a busy device keeps for later brings a spare prompt. */
@@ -46,7 +46,7 @@ export class Interruption implements Dialogue<undefined> {
         return since >= (sure ? SETTLE.likely : SETTLE.silent) ? { done: undefined } : undefined;
       }
     }
-    const mark = text || screen.terminal.line;
+    const mark = markBehindOutput(this.#view) ?? (text || screen.terminal.line);
     const paging = !this.#quit && pagerAt(this.#view, mark) !== undefined;
     if (this.#sent >= MOST_INTERRUPTS) return undefined;
     const asksAgain = screen.movedOn && since >= SETTLE.unsure && holdsAny(text.trim(), dialect.questions);

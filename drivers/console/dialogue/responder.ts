@@ -54,6 +54,18 @@ export function pagerAt({ dialect, screen }: ConsoleView, text: string): Cue | u
   return [...above.slice(-2), text].some((line) => WARNS.test(line)) ? undefined : pager;
 }
 
+const MARK_START = /(?:<-+|-{2,4}|={2,4}|[<[]) ?\(?more\b/gi;
+const MARK_END = /[-=>\])]$|\b(quit|space|q\)uit|control-c)\b/i;
+const LONGEST_MARK = 120;
+
+/** The mark of a page that has ended in the middle of a line. Only a framed one can be told from the output. */
+export function markBehindOutput(view: ConsoleView): string | undefined {
+  const end = view.screen.terminal.upToCursor.slice(-LONGEST_MARK);
+  const start = [...end.matchAll(MARK_START)][0]?.index;
+  const mark = start === undefined ? '' : end.slice(start);
+  return view.screen.tail !== '' && MARK_END.test(mark.trim()) && pagerAt(view, mark) ? mark : undefined;
+}
+
 export class Responder {
   readonly #view: ConsoleView;
   readonly #answers: readonly Answer[];
@@ -87,12 +99,16 @@ export class Responder {
   }
 
   #turnPage({ text, since, buried }: Waiting): Typing | undefined {
-    const pager = pagerAt(this.#view, text);
+    const glued = buried || pagerAt(this.#view, text) ? undefined : markBehindOutput(this.#view);
+    const pager = pagerAt(this.#view, glued ?? text);
     if (!pager || holdsAny(text, this.#patterns())) return undefined;
-    const mark = withoutNumbers(text);
-    const first = DISTINCT_MARK.test(text.trim()) ? SETTLE.likely : SETTLE.silent;
-    if (since < (this.#marks.has(mark) ? SETTLE.familiar : first)) return undefined;
+    const mark = withoutNumbers((glued ?? text).trim());
+    const first = !glued && DISTINCT_MARK.test(text.trim()) ? SETTLE.likely : SETTLE.silent;
+    // Output may quote a mark, so one behind other text is never taken at once.
+    const again = glued ? SETTLE.likely : SETTLE.familiar;
+    if (since < (this.#marks.has(mark) ? again : first)) return undefined;
     this.#marks.add(mark);
+    if (glued) this.#view.screen.terminal.keepBeforeMark(glued.length);
     return { keys: pager.keys, shown: '', dismiss: !buried };
   }
 
