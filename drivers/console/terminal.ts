@@ -106,6 +106,13 @@ export class Terminal {
     return this.#column === 0 ? this.line : this.line.slice(0, this.#column);
   }
 
+  /** What stands below the cursor on a screen that was cleared for it. Elsewhere that is a line editor's hint. */
+  get drawnBelow(): string {
+    if (!this.#ownScreen) return '';
+    const lines = this.#below.filter((line) => line.trim()).map((line) => line.trimEnd());
+    return lines.reverse().join('\n');
+  }
+
   /** The cursor has gone back to the start of the line, so a line feed may be about to follow. */
   get returned(): boolean {
     return this.#column === 0;

@@ -41,7 +41,7 @@
   <pager send="q">^(lines \d+-\d+\S* )?\(END\)$</pager>
 
   <textInput ignoreCase="true">^\s*(banner|header) [a-z]</textInput>
-  <textInput ignoreCase="true">^\s*(crypto (pki|ca) (authenticate|import)|load \S+( \S+)? terminal)\b</textInput>
+  <textInput ignoreCase="true">^\s*load \S+( \S+)? terminal\b</textInput>
 
   <question>\?$</question>
   <question ignoreCase="true">[\[(&lt;]\s*(y(es)?\s*[/|,]\s*no?|no?\s*[/|,]\s*y(es)?|confirm)\b[^\])&gt;]{0,40}[\])&gt;]\W*([\[(][^\])]*[\])]\W*)?$</question>

@@ -66,6 +66,7 @@ export class Command implements Dialogue<Ending> {
   readonly #output: Output;
   readonly #responder: Responder;
   readonly #isText: boolean;
+  #heardLine = false;
   #tookAsHelp = false;
   #probe: Probe | undefined;
   /** How much has come that is sure to be no echo. */
@@ -89,7 +90,10 @@ export class Command implements Dialogue<Ending> {
   }
 
   hear(text: string): string {
-    this.#tookAsHelp ||= !this.#isText && tookAsHelp(this.#command, text, this.#view.prompts);
+    // The first line is the echo, or the answer of a device that has none.
+    const later = this.#heardLine ? text : text.slice(text.indexOf('\n') + 1);
+    this.#heardLine = true;
+    this.#tookAsHelp ||= !this.#isText && tookAsHelp(this.#command, later, this.#view.prompts);
     const output = this.#echo.push(text);
     this.#output.add(output);
     if (!this.#options.hideEcho) return text;
@@ -259,7 +263,10 @@ export class Command implements Dialogue<Ending> {
     this.#learnEcho(prompt);
     if (doubtful) prompts.current = prompt;
     else prompts.learn(prompt);
-    return { done: { output, doubtful, behind } };
+    const { drawnBelow } = screen.terminal;
+    return {
+      done: { output: output && drawnBelow ? `${output}\n${drawnBelow}` : output || drawnBelow, doubtful, behind },
+    };
   }
 
   #wentOn(): boolean {

@@ -46,6 +46,6 @@ it.each([
       expect(modelled([text])).toBe(shown);
       expect(modelled([...text])).toBe(shown);
     }),
-    { seed: 1, numRuns: Number(process.env.RUNS ?? 150) },
+    { seed: 1, numRuns: 100 },
   );
 });

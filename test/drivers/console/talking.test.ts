@@ -114,6 +114,11 @@ describeCases('a screen', {
     'Port: 1\nLink: up',
   ),
   'that is drawn again from the top': shows(`${ESC}[2J${goto(1)}a 1\r\nb 1\r\n${goto(1)}a 2\r\nb 2\r\n`, 'a 2\nb 2'),
+  'with a message below the prompt': {
+    device: (t) => t.shell('sw1#', { show: `${ESC}[2J${goto(1)}a${goto(24)}No such port${goto(22)}` }),
+    uncut: true,
+    check: async ({ run }) => expect(await run('show')).toBe('a\nNo such port'),
+  },
   'with a status line': shows(`a\r\nb${ESC}7${goto(24)}${ESC}[K12:00${ESC}8c\r\n`, 'a\nbc'),
   'that scrolls at a row that labrig was not told': shows(
     `${goto(24)}a\r\nb\r\n${goto(24)}c\r\n${goto(24)}`,
