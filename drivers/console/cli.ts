@@ -39,7 +39,8 @@ export class Cli extends CliSettings implements SystemObject {
   async init(context?: InitContext): Promise<void> {
     this.#calls.reopen();
     if (context) this.#calls.tap = new DeviceTap(context.path);
-    for (const secret of [this.password, this.enablePassword]) if (secret) addSecret(secret);
+    for (const secret of [this.password, this.enablePassword, this.consoleServerPassword])
+      if (secret) addSecret(secret);
     if (context?.sut) this.#calls.logins = knownLoginsOn(context.sut);
     if (this.connectOnInit) await this.#logIn(false);
   }

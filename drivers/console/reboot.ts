@@ -9,6 +9,7 @@ import { provenLink } from './dead-link.ts';
 import { SETTLE } from './dialogue/dialogue.ts';
 import { Shutdown } from './dialogue/shutdown.ts';
 import type { RebootOptions } from './options.ts';
+import { passConsoleServer } from './server-login.ts';
 import { type Limit, OutOfTime } from './session.ts';
 
 /** A host ends its sessions before its server, which may take one more login meanwhile. */
@@ -23,6 +24,7 @@ export async function reboot(call: Call, options: RebootOptions, onSent: () => v
   let live = options.by
     ? (before ?? (await connection.openLink(limitOf(call.timeout, call.signal)).catch(unlessUnreachable)))
     : await connection.ready(call.signal);
+  if (live && options.by) await passConsoleServer(call, live);
   // The greeting of a new link is no sign of a restart, so it must be over before that.
   if (live && options.by && !before) await pause(SETTLE.plausible, call.signal);
   if (live) onSent();

@@ -1,7 +1,7 @@
 // The settings of a console, as a SUT file gives them.
 
 import { escapeRegExp } from '../../harness/escape-regexp.ts';
-import { InputError, suggest } from '../../harness/problems.ts';
+import { InputError, messageOf, suggest } from '../../harness/problems.ts';
 import { addSecret } from '../../harness/secrets/secrets.ts';
 import { type Param, param, parseBoolean, type ValueSource } from '../../harness/values/param.ts';
 import { loadDialect, locateDialect } from '../dialects/load.ts';
@@ -9,6 +9,7 @@ import { compilePattern } from '../dialects/parse.ts';
 import { LinkSettings } from '../transports/settings.ts';
 import { checkCharSet } from './charset.ts';
 import { asksForSecret } from './dialogue/responder.ts';
+import { keyNamed } from './keys.ts';
 import { type Pattern, unescapeKeys } from './text.ts';
 
 /** A `<prompt>`. Without `send` it ends a command. */
@@ -19,7 +20,7 @@ export interface PromptSetting {
   readonly enter?: boolean;
 }
 
-const PROMPT_ATTRIBUTES = ['regExp', 'commandEnd', 'sendString', 'addEnter', 'dontWaitForScrollEnd'];
+const PROMPT_ATTRIBUTES = ['regExp', 'commandEnd', 'sendString', 'sendKey', 'addEnter', 'dontWaitForScrollEnd'];
 /** JSystem's editor writes these on any element. */
 const NOTES = ['index', 'edit', 'description'];
 
@@ -37,10 +38,22 @@ function parsePrompt(written: string, { attributes = {} }: ValueSource): PromptS
   const escaped = escapeRegExp(text.trimEnd());
   const { source, flags } = compilePattern(parseBoolean(regexp) ? text : escaped);
   const pattern = new RegExp(`(?:${source})\\s*$`, flags);
+  if (attributes.sendkey !== undefined) {
+    if (send !== undefined) throw new InputError('a prompt has one answer. Remove sendString or sendKey.');
+    return { pattern, send: parseKey(attributes.sendkey), enter: false };
+  }
   if (send === undefined || parseBoolean(commandend)) return { pattern };
   // "assword:" is the usual way to match both spellings.
   if (asksForSecret(text) || /assw(or)?d/i.test(text)) addSecret(send);
   return { pattern, send, enter: parseBoolean(addenter) };
+}
+
+function parseKey(name: string): string {
+  try {
+    return keyNamed(name.trim(), '\r');
+  } catch (error) {
+    throw new InputError(messageOf(error));
+  }
 }
 
 function parseAlarm(text: string, { attributes = {} }: ValueSource): Pattern {
@@ -101,6 +114,11 @@ export class CliSettings extends LinkSettings {
       description: 'A command whose output is attached to each test that fails. May be repeated.',
     }),
     enablePassword: param.secret({ description: 'For a mode that asks for a password, where it is not password.' }),
+    consoleServerUser: param.string({
+      trim: true,
+      description: "The account on a console server that has a login of its own, before the device's.",
+    }),
+    consoleServerPassword: param.secret({ description: 'The password on that console server.' }),
     enterStr: param.custom('keys', unescapeKeys, { description: 'What the Enter key sends: \\r unless set.' }),
     charSet: param.custom('charSet', checkCharSet, { description: "The device's character set: UTF-8 unless set." }),
     connectRetries: param.int({ description: 'How often connecting is tried, in all.' }),
@@ -129,6 +147,8 @@ export class CliSettings extends LinkSettings {
   alarm: readonly Pattern[] = [];
   diagnostics: readonly string[] = [];
   enablePassword: string | undefined = undefined;
+  consoleServerUser: string | undefined = undefined;
+  consoleServerPassword: string | undefined = undefined;
   enterStr = '\r';
   charSet = 'UTF-8';
   connectRetries = 3;
@@ -144,7 +164,12 @@ export class CliSettings extends LinkSettings {
   forceIgnoreAnyErrors = false;
 
   override validate(): string[] {
-    return this.dummy ? [] : super.validate();
+    if (this.dummy) return [];
+    const problems = super.validate();
+    if ((this.consoleServerUser || this.consoleServerPassword) && /^(serial|rs232)$/.test(this.protocol)) {
+      problems.push('a serial port has no console server. Remove <consoleServerUser> and <consoleServerPassword>.');
+    }
+    return problems;
   }
 
   override claims(): string[] {

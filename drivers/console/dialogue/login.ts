@@ -2,10 +2,12 @@
 
 import { MASK } from '../../../harness/secrets/secrets.ts';
 import { DeviceError } from '../../../harness/testing/errors.ts';
+import { asksToRenewPassword, isAnsweredBy } from '../../transports/login-question.ts';
 import { areRelated } from '../prompt-shape.ts';
 import { resemblesLead } from '../prompts.ts';
-import { holds, holdsAny, isChatter, withoutNumbers } from '../text.ts';
+import { holdsAny, isChatter, withoutNumbers } from '../text.ts';
 import { BootWatch } from './boot-watch.ts';
+import { type Account, type Accounts, accountsFor, notePassed } from './console-server.ts';
 import {
   type ConsoleView,
   type Dialogue,
@@ -16,13 +18,16 @@ import {
   SETTLE,
   type Typing,
 } from './dialogue.ts';
-import { asksForSecret, Responder, type Waiting, waitingAt } from './responder.ts';
+import { greetingAbove, greetingAt, type Question, questionAt, skipOf, unanswered } from './login-screen.ts';
+import { asksForSecret, type Reply, Responder, type Waiting, waitingAt } from './responder.ts';
 
-export interface LoginOptions {
-  readonly user?: string;
-  readonly password?: string;
-  /** The transport has checked the credentials, so no login prompt is due. */
-  readonly authenticated?: boolean;
+export interface LoginOptions extends Accounts {
+  /** The SUT file's prompts. One with no `send` that spells out some text makes that text no question. */
+  readonly prompt?: readonly { readonly pattern: RegExp; readonly send?: string }[];
+  /** The time that the login has. */
+  readonly timeout?: number;
+  /** Ends once the console server has been passed, and types nothing to the device. */
+  readonly serverOnly?: boolean;
   readonly leadingEnter?: boolean;
   /** The device is known to be starting, so silence is no reason to wake it. */
   readonly booting?: boolean;
@@ -37,13 +42,28 @@ export interface LoginOptions {
 const AFTER_USER = 10_000;
 /** Linux takes three seconds to refuse a password. */
 const AFTER_PASSWORD = 3400;
+/** A banner may stall on a question of its own. */
+const SURE_QUESTION = 3000;
+/** Text that may be a question, or a step of a slow start-up, is taken for a question after this long. */
+const DOUBTFUL_QUESTION = 15_000;
 
 export class Login implements Dialogue<undefined> {
   readonly opening: Typing | undefined;
   /** The user and password prompts that were answered, and so must not come again. */
   #answered: { user?: string; password?: string } = {};
   #usersSent = 0;
+  /** The account that the next user or password prompt is for, and the device's, where that is still to come. */
+  #account: Account;
+  #nextAccount: Account | undefined;
+  /** For the present account, and for any. */
   #sentPassword = false;
+  #sentAnyPassword = false;
+  /** The first line that came after the last password. */
+  #response: string | undefined;
+  /** The SUT file's reply that served as the password. */
+  #passwordReply: Reply | undefined;
+  /** Questions that get one answer: a further secret, or one that was skipped. */
+  readonly #answeredOnce = new Set<string>();
   #awaitsPassword = false;
   #refusal: string | undefined;
   #wakes = 0;
@@ -58,21 +78,28 @@ export class Login implements Dialogue<undefined> {
   constructor(view: ConsoleView, options: LoginOptions) {
     this.#view = view;
     this.#options = options;
+    [this.#account, this.#nextAccount] = accountsFor(view.screen, options);
     this.#responder = new Responder(view);
     this.#boot = new BootWatch(view, options);
-    this.opening = options.leadingEnter ? emptyLine(view.dialect) : undefined;
+    this.opening = options.leadingEnter && !this.#nextAccount ? emptyLine(view.dialect) : undefined;
     this.#sparePrompts = Boolean(options.leadingEnter || options.sparePrompts);
   }
 
   /** Once a password has gone out, connecting again could lock the account. */
   get sentPassword(): boolean {
-    return this.#sentPassword;
+    return this.#sentAnyPassword;
   }
 
   /** Whether a hang-up now is the device's way of refusing the password. */
   get hangUpRefuses(): boolean {
     const said = [...this.#view.screen.lines(), this.#view.screen.tail].join(' ');
     return this.#answered.password !== undefined && this.#wakes === 0 && !this.#candidate && !/[a-z]/i.test(said);
+  }
+
+  /** The message for a refusal of the account that was tried last. */
+  get refused(): string {
+    const { owner, names } = this.#account;
+    return `${owner} refused the login. Check <${names.user}> and <${names.password}>.`;
   }
 
   get stoppedBoot(): boolean {
@@ -86,13 +113,19 @@ export class Login implements Dialogue<undefined> {
 
   hear(text: string): string {
     this.#boot.hear(text);
-    if (this.#answered.password !== undefined) {
-      this.#refusal ??= text.split('\n').find((line) => holdsAny(line, this.#view.dialect.loginRefusals));
+    if (this.#answered.password === undefined) return text;
+    const lines = text.split('\n');
+    if (this.#nextAccount) {
+      // Later lines are the device's, and may be an old refusal that the console server has kept.
+      this.#response ??= this.#view.screen.lines().find((line) => /[a-z]/i.test(line));
     }
+    const said = this.#nextAccount ? [this.#response ?? ''] : lines;
+    this.#refusal ??= said.find((line) => holdsAny(line, this.#view.dialect.loginRefusals));
     return text;
   }
 
   look(pause: Pause): Move<undefined> {
+    if (this.#options.serverOnly && this.#isPastServer(pause)) return { done: undefined };
     const countdown = this.#boot.look(pause);
     if (countdown) {
       this.#sparePrompts = true;
@@ -101,21 +134,60 @@ export class Login implements Dialogue<undefined> {
     const waiting = waitingAt(this.#view, pause);
     const buried = this.#awaitsPassword && !waiting && pause.calm >= SETTLE.silent && this.#buriedPasswordPrompt();
     if (buried) return this.#sendPassword(buried, pause.calm);
-    if (!waiting) return this.#wake(isChatter(this.#view.screen.lines()) ? pause.waited / 2 : pause.calm);
+    if (!waiting) {
+      const question = pause.calm >= SETTLE.unsure ? this.#questionAt(undefined) : undefined;
+      if (question) return this.#atQuestion(question, pause.calm);
+      return this.#wake(isChatter(this.#view.screen.lines()) ? pause.waited / 2 : pause.calm);
+    }
     const text = withoutRepeats(waiting.text);
     if (this.#confirms(text, waiting)) return this.#finish(text);
     // An Enter that is still on its way makes the device ask again at once.
     if (waiting.since < (this.#sparePrompts ? SETTLE.likely : SETTLE.expected)) return undefined;
 
-    const { dialect, prompts, replies } = this.#view;
-    if (replies.some(({ pattern }) => holds(text, pattern)) && !prompts.isKnown(text)) return this.#reply(waiting);
+    const { dialect, prompts } = this.#view;
+    const reply = this.#replyTo(text);
+    if (reply && !prompts.isKnown(text)) return this.#reply(reply, waiting);
+    const question = this.#questionAt(text);
+    if (question) return this.#atQuestion(question, waiting.since);
     const bare = text.trim();
     if (holdsAny(bare, dialect.userPrompts)) return this.#sendUser(bare, waiting.since);
     if (holdsAny(bare, dialect.passwordPrompts)) return this.#sendPassword(bare, waiting.since);
-    const greeting = dialect.greetings.find(({ pattern }) => holds(bare, pattern));
-    if (greeting) return waiting.since >= SETTLE.likely ? this.#type({ keys: greeting.keys }) : undefined;
-    if (!prompts.isKnown(text) && holdsAny(bare, dialect.questions)) return undefined;
+    const greeting = greetingAt(this.#view, bare);
+    if (greeting) return waiting.since >= SETTLE.likely ? this.#type(greeting) : undefined;
     return this.#responder.look(pause) ?? this.#probe(text, waiting.since);
+  }
+
+  #isPastServer({ quiet, waited }: Pause): boolean {
+    if (!this.#nextAccount) return true;
+    if (this.#answered.password === undefined || this.#refusal !== undefined) return false;
+    return this.#response !== undefined || (quiet > 0 && waited >= AFTER_PASSWORD);
+  }
+
+  #replyTo(text: string): Reply | undefined {
+    return this.#view.replies.find(({ pattern }) => isAnsweredBy(text, pattern));
+  }
+
+  #questionAt(tail: string | undefined): Question | undefined {
+    const spellsOut = (pattern: RegExp): boolean => /\w/.test(pattern.exec(tail ?? '')?.[0] ?? '');
+    const isPrompt = this.#options.prompt?.some(({ pattern, send }) => send === undefined && spellsOut(pattern));
+    return isPrompt ? undefined : questionAt(this.#view, tail);
+  }
+
+  #atQuestion(question: Question, since: number): Typing | undefined {
+    const { text, sure } = question;
+    const reply = this.#replyTo(text);
+    if (reply) return this.#reply(reply, { text, since, buried: true });
+    const skip = this.#answeredOnce.has(text) ? undefined : skipOf(this.#view, question);
+    if (skip && since >= SETTLE.unsure) {
+      this.#answeredOnce.add(text);
+      return this.#type(skip);
+    }
+    // What is left of an earlier command is no fault of the login, and a new link may get rid of it.
+    if (this.#options.sparePrompts && !this.#sentAnyPassword) return undefined;
+    const { timeout = Number.POSITIVE_INFINITY } = this.#options;
+    const doubt = Math.min(Math.max(sure ? SURE_QUESTION : DOUBTFUL_QUESTION, this.#boot.silenceNeeded), timeout / 2);
+    if (since < Math.max(doubt, SETTLE.silent)) return undefined;
+    throw this.#refusal === undefined || sure ? unanswered(question) : new DeviceError('LOGIN', this.refused);
   }
 
   #type(typing: Typing): Typing {
@@ -142,6 +214,7 @@ export class Login implements Dialogue<undefined> {
   #finish(prompt: string): Move<undefined> {
     const { prompts, screen } = this.#view;
     const { text = prompt, above = [] } = this.#candidate ?? {};
+    notePassed(screen);
     // Learning both versions reveals a clock or a counter in the prompt.
     prompts.learn(text);
     prompts.learn(prompt);
@@ -157,10 +230,12 @@ export class Login implements Dialogue<undefined> {
 
   #probe(text: string, since: number): Move<undefined> {
     const { prompts, screen, dialect } = this.#view;
-    const { password, authenticated } = this.#options;
+    const { password, due } = this.#account;
     if (!prompts.couldBe(text)) return this.#wake(since, text);
     // A banner can end as a prompt does, and an Enter there could become an empty password.
-    const loginDue = password !== undefined && !authenticated && !this.#sentPassword && !prompts.isKnown(text);
+    const loginDue =
+      ((password !== undefined && due && !this.#sentPassword) || this.#nextAccount?.password !== undefined) &&
+      !prompts.isKnown(text);
     const wordy = /\w \S*\w/.test(text) && !/[@\\]/.test(text) && !prompts.isKnown(text);
     const settle = loginDue || wordy || this.#boot.holds ? SETTLE.silent : SETTLE.expected;
     if (since < (this.#awaitsPassword ? SETTLE.silent : settle)) return undefined;
@@ -179,15 +254,19 @@ export class Login implements Dialogue<undefined> {
       return since >= (screen.stirred ? SETTLE.unsure : SETTLE.possible) ? this.#finish(candidate) : undefined;
     }
     const last = text ?? screen.lastSaid()?.text.trim() ?? '';
-    const greeting = dialect.greetings.find(({ pattern }) => holds(last, pattern));
-    if (greeting && since >= SETTLE.unsure) return this.#type({ keys: greeting.keys });
-    if (/[\])]/.test(last) && holdsAny(last, dialect.questions)) return undefined;
+    if (since < SETTLE.unsure) return undefined;
+    const greeting = greetingAt(this.#view, last) ?? (since >= SETTLE.plausible && greetingAbove(this.#view));
+    if (greeting) return this.#type(greeting);
 
     if (since < Math.max(this.#silenceNeeded(last), this.#boot.silenceNeeded)) return undefined;
     this.#sparePrompts = true;
     if (this.#wakes++ === 0 && this.#options.interruptFirst) return { keys: dialect.interrupts[0] ?? '' };
     this.#candidate = text === undefined ? undefined : { text, above: screen.lines().slice(-3) };
-    return { keys: (this.#sentPassword ? '' : KILL_LINE) + dialect.emptyLine, enter: true, shown: '' };
+    return {
+      keys: (this.#sentPassword && !this.#nextAccount ? '' : KILL_LINE) + dialect.emptyLine,
+      enter: true,
+      shown: '',
+    };
   }
 
   #silenceNeeded(lastSaid: string): number {
@@ -196,15 +275,23 @@ export class Login implements Dialogue<undefined> {
     return SETTLE.silent * Math.min(Math.max(1, this.#wakes - 1), 8);
   }
 
-  #reply(waiting: Waiting): Typing | undefined {
-    const typing = this.#responder.reply(waiting);
+  #reply(reply: Reply, waiting: Waiting): Typing | undefined {
+    const typing = new Responder({ ...this.#view, replies: [reply] }).reply(waiting);
     if (!typing) return undefined;
     const text = waiting.text.trim();
     const isUser = holdsAny(text, this.#view.dialect.userPrompts);
-    if (isUser || asksForSecret(text)) {
+    if (!isUser && this.#isFurtherSecret(reply, text)) {
+      if (this.#answeredOnce.has(text)) {
+        throw new DeviceError('LOGIN', `the device asks "${text}" again. Check the <prompt> that answers it.`);
+      }
+      this.#answeredOnce.add(text);
+    } else if (isUser || asksForSecret(text)) {
+      this.#turnToDevice(isUser ? 'user' : 'password', text);
       if (this.#isRepeat(isUser ? 'user' : 'password', text)) return this.#refuse(waiting.since);
+      if (!isUser) this.#passwordReply = reply;
       this.#noteSent(isUser ? 'user' : 'password', text);
     } else {
+      if (this.#answered.password !== undefined) this.#turnToDevice('password', text);
       // "enable" leads to a second password prompt, which is no refusal of the first.
       this.#answered = {};
       this.#awaitsPassword = false;
@@ -212,23 +299,44 @@ export class Login implements Dialogue<undefined> {
     return this.#type(typing);
   }
 
+  /** A new password or a one-time code, which follows a password and is no refusal of it. */
+  #isFurtherSecret(reply: Reply, text: string): boolean {
+    if (!asksForSecret(text)) return false;
+    if (asksToRenewPassword(text)) return true;
+    const { password } = this.#answered;
+    return password !== undefined && password !== text && this.#refusal === undefined && reply !== this.#passwordReply;
+  }
+
+  /** Once the console server has had its answers and has not refused them, the questions are the device's. */
+  #turnToDevice(what: 'user' | 'password', prompt: string): void {
+    if (!this.#nextAccount || this.#refusal !== undefined) return;
+    const { user, password } = this.#answered;
+    const hasNoPassword = what === 'user' && user !== undefined && this.#account.password === undefined;
+    // Both may say "login:", but "ts1 login:" is the console server again.
+    const sameHost = prompt === user && /^\S+ login:$/.test(prompt);
+    if ((password === undefined && !hasNoPassword) || sameHost) return;
+    notePassed(this.#view.screen);
+    [this.#account, this.#nextAccount] = [this.#nextAccount, undefined];
+    this.#answered = {};
+    this.#usersSent = 0;
+    this.#sentPassword = this.#awaitsPassword = false;
+  }
+
   #sendUser(prompt: string, since: number): Typing | undefined {
-    const { user } = this.#options;
+    this.#turnToDevice('user', prompt);
+    const { user, due } = this.#account;
     if (this.#isRepeat('user', prompt)) return this.#refuse(since);
     if (user === undefined) return this.#lack('user', prompt, since);
     // A banner may mention a login too.
-    const expected = prompt.split(' ').length <= 2 && !this.#sentPassword && !this.#options.authenticated;
+    const expected = prompt.split(' ').length <= 2 && !this.#sentPassword && due;
     if (!expected && since < SETTLE.silent) return undefined;
     this.#noteSent('user', prompt);
     return this.#type({ keys: user, enter: true });
   }
 
   #sendPassword(prompt: string, since: number): Typing | undefined {
-    const { password } = this.#options;
-    if (/\b(new|old|current|retype|confirm)\b/i.test(prompt)) {
-      if (since < SETTLE.silent) return undefined;
-      throw new DeviceError('LOGIN', 'the device wants a new password. Set one by hand, and put it in the SUT file.');
-    }
+    this.#turnToDevice('password', prompt);
+    const { password } = this.#account;
     if (this.#isRepeat('password', prompt)) return this.#refuse(since);
     if (password === undefined) return this.#lack('password', prompt, since);
     // Typed into a banner that only mentions a password, it would be echoed as the user's name.
@@ -246,7 +354,8 @@ export class Login implements Dialogue<undefined> {
 
   #noteSent(what: 'user' | 'password', prompt: string): void {
     if (what === 'user') this.#usersSent++;
-    else this.#sentPassword = true;
+    else this.#sentPassword = this.#sentAnyPassword = true;
+    if (what === 'password') notePassed(this.#view.screen);
     this.#answered = what === 'user' ? { user: prompt } : { ...this.#answered, password: prompt };
     this.#awaitsPassword = what === 'user';
     this.#sparePrompts = false;
@@ -255,12 +364,13 @@ export class Login implements Dialogue<undefined> {
   /** With no message of refusal, the text may still be part of a banner. */
   #refuse(since: number): undefined {
     if (this.#refusal === undefined && since < SETTLE.silent) return undefined;
-    throw new DeviceError('LOGIN', 'the device refused the login. Check <user> and <password>.');
+    throw new DeviceError('LOGIN', this.refused);
   }
 
-  #lack(setting: string, prompt: string, since: number): undefined {
+  #lack(setting: 'user' | 'password', prompt: string, since: number): undefined {
     if (since < SETTLE.silent) return undefined;
-    throw new DeviceError('LOGIN', `the device asks "${prompt}", but the SUT file gives no <${setting}>.`);
+    const { owner, names } = this.#account;
+    throw new DeviceError('LOGIN', `${owner} asks "${prompt}", but the SUT file gives no <${names[setting]}>.`);
   }
 }
 

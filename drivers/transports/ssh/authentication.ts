@@ -1,25 +1,33 @@
 // Which way of logging in to try next. A password is sent once at most, since each refusal counts towards a lock-out.
 import type { AnyAuthMethod, Prompt } from 'ssh2';
 import { DeviceError } from '../../../harness/testing/errors.ts';
+import { asksToRenewPassword, isAnsweredBy, promptLineFor } from '../login-question.ts';
 import { type OutageKind, outage } from '../outage.ts';
 import type { Credentials } from './credentials.ts';
 
 type Method = 'none' | 'key' | 'agent' | 'keyboard-interactive' | 'password';
+
+/** `prompts` are those of a console's SUT file. Other users of SSH, and jump hosts, have none. */
+type Answering = Credentials & { readonly prompts?: readonly { readonly pattern: RegExp; readonly send?: string }[] };
 
 const ORDER: readonly Method[] = ['key', 'agent', 'keyboard-interactive', 'password'];
 const WIRE_NAMES: Partial<Record<Method, string>> = { key: 'publickey', agent: 'publickey' };
 
 const ASKS_FOR_USER = /(user ?(name|id)?|login)\s*:?\s*$/i;
 const ASKS_FOR_ANOTHER_SECRET = /\b(new|one-time|otp|token|verification|code|passcode)\b/i;
+const ASKS_FOR_CONSENT = /\by(es)?(\/| or )no?\b|\b(accept|agree|acknowledge)\b/i;
 /** pam_nologin turns good credentials away with these words, which systemd and shutdown(8) leave for it. */
 const NOT_READY = /system is (booting up|going down)/i;
 
 export class Authentication {
-  readonly #credentials: Credentials;
+  readonly #credentials: Answering;
+  /** The questions that a `<prompt>` has answered. One that comes again was answered wrongly. */
+  readonly #replied = new Set<string>();
   readonly #giveUp: (error: DeviceError) => void;
   readonly #tried: Method[] = [];
   #offered: readonly string[] = [];
   #passwordSent = false;
+  #passwordQuestion: string | undefined;
   #passwordRefused = false;
   #partlyAccepted = false;
   /** Why the agent could not be used. */
@@ -27,7 +35,7 @@ export class Authentication {
   /** The server's last notice. */
   banner = '';
 
-  constructor(credentials: Credentials, giveUp: (error: DeviceError) => void) {
+  constructor(credentials: Answering, giveUp: (error: DeviceError) => void) {
     this.#credentials = credentials;
     this.#giveUp = giveUp;
   }
@@ -97,7 +105,7 @@ export class Authentication {
   }
 
   #answer({ prompt, echo }: Prompt): string | undefined {
-    const { user, password } = this.#credentials;
+    const { user, password, prompts } = this.#credentials;
     // OpenSSH begins each question with "(user@host)", and a name may be any word.
     const question = prompt
       .replace(/^\(\S+@\S+\) /, '')
@@ -105,28 +113,43 @@ export class Authentication {
       .trim();
     const words = question.replace(/\S+@\S+|\bfor \S+/g, '');
     if (echo && ASKS_FOR_USER.test(words) && !/password/i.test(words)) return user;
-    const asksForPassword = (!echo || /password/i.test(words)) && !ASKS_FOR_ANOTHER_SECRET.test(words);
-    if (asksForPassword && password !== undefined && !this.#passwordSent) {
-      this.#passwordSent = true;
-      return password;
+    const reply = prompts?.find(({ pattern, send }) => send !== undefined && isAnsweredBy(question, pattern))?.send;
+    const renews = this.#passwordSent && asksToRenewPassword(question);
+    // A hidden question in words that are not known is the password's, unless a <prompt> says otherwise.
+    const couldBePassword = /password/i.test(words) || (!echo && reply === undefined && !this.#passwordSent);
+    const asksForPassword =
+      couldBePassword && !renews && !ASKS_FOR_ANOTHER_SECRET.test(words) && !ASKS_FOR_CONSENT.test(words);
+    // A <prompt> for "Password:" may be meant for the device behind this server, or for its enable mode.
+    const answer = asksForPassword ? (password ?? reply) : reply;
+    const again = asksForPassword ? this.#passwordSent : this.#replied.has(question);
+    if (answer !== undefined && !again) {
+      if (asksForPassword) {
+        this.#passwordSent = true;
+        this.#passwordQuestion = question;
+      } else this.#replied.add(question);
+      return answer;
     }
-    if (this.#passwordSent && /\b(new|current|old)\b.*password/i.test(words)) this.#giveUp(this.expiry());
-    else if (asksForPassword) this.#giveUp(this.refusal());
-    else
-      this.#giveUp(
-        new DeviceError(
-          'LOGIN',
-          `the server asks "${question}", which no setting answers. Use an account with a password or a key alone.`,
-        ),
-      );
+    if (asksForPassword || question === this.#passwordQuestion) this.#giveUp(this.refusal());
+    else if (renews && !again) this.#giveUp(this.expiry(question));
+    else this.#giveUp(this.#unanswered(question, again));
     return undefined;
   }
 
-  expiry(): DeviceError {
-    const { user, names } = this.#credentials;
+  #unanswered(question: string, again: boolean): DeviceError {
+    if (again)
+      return new DeviceError('LOGIN', `the server asks "${question}" again. Check the <prompt> that answers it.`);
+    const remedy = this.#credentials.prompts
+      ? `To answer it, add ${promptLineFor(question)} to the SUT file.`
+      : 'Use an account with a password or a key alone.';
+    return new DeviceError('LOGIN', `the server asks "${question}", which no setting answers. ${remedy}`);
+  }
+
+  expiry(question?: string): DeviceError {
+    const { user, names, prompts } = this.#credentials;
+    const answer = question && prompts ? ` Or answer "${question}" with ${promptLineFor(question)}` : '';
     return new DeviceError(
       'LOGIN',
-      `the password of "${user}" has expired. Change it on the device, and in <${names.password}>.`,
+      `the password of "${user}" has expired. Change it on the device, and in <${names.password}>.${answer}`,
     );
   }
 
@@ -139,6 +162,7 @@ export class Authentication {
       this.#tried.includes('agent') && !this.agentProblem && "the agent's keys",
       this.#passwordSent && 'the password',
     ].filter(Boolean);
+    if (this.#replied.size > 0) sent.push(`the <prompt> answer to "${[...this.#replied].join('" and "')}"`);
     const takes = `It takes: ${this.#offered.join(', ')}.`;
     const agent = this.agentProblem ? ` The SSH agent could not be used: ${this.agentProblem}.` : '';
     const secret = this.#passwordSent ? names.password : names.privateKey;

@@ -219,14 +219,14 @@ describeCases('logging in', {
   'does not answer a question behind a banner': {
     device: (t) => t.tell('Lab use only>', 900, '\r\nErase the configuration? [confirm]').then(() => t.line()),
     check: async ({ run, seen }) => {
-      await expect(run('ping')).rejects.toMatchObject({ code: 'CONNECT' });
+      await expect(run('ping')).rejects.toMatchObject({ code: 'LOGIN' });
       expect(seen.typed).toBe('');
     },
   },
   'does not answer a question': {
     device: (t) => t.say('Enter the initial configuration dialog? [yes/no]: ').then(() => t.line()),
     check: async ({ run, seen }) => {
-      await expect(run('ping')).rejects.toThrow(/no prompt 6 s after connecting. The device is asking:\n.*dialog/);
+      await expect(run('ping')).rejects.toThrow(/the device asks "Enter the initial.*add <prompt sendString/);
       expect(seen.typed).toBe('');
     },
   },

@@ -4,9 +4,9 @@ import { Authentication } from '../../../../drivers/transports/ssh/authenticatio
 const names = { user: 'user', password: 'password', privateKey: 'privateKey', passphrase: 'passphrase' };
 const both = ['password', 'keyboard-interactive'];
 
-function dialogue() {
+function dialogue(more = {}) {
   const errors = [];
-  const authentication = new Authentication({ user: 'qa', password: 'pw', names }, (error) =>
+  const authentication = new Authentication({ user: 'qa', password: 'pw', names, ...more }, (error) =>
     errors.push(error.message),
   );
   authentication.next(null, null);
@@ -39,5 +39,34 @@ describe('a keyboard-interactive login', () => {
 
   it('gives way to the password method where the server asked nothing', () => {
     expect(dialogue().authentication.next(both, false)).toMatchObject({ type: 'password' });
+  });
+});
+
+describe('a <prompt> in a keyboard-interactive login', () => {
+  const consent = { prompt: 'Do you accept the statement above ? (yes/no) : ', echo: false };
+  const password = { prompt: 'Password: ', echo: false };
+  const answering = (pattern, send) => dialogue({ prompts: [{ pattern, send }] });
+
+  it('is shown for a question that nothing answers, which does not get the password', () => {
+    const { ask, errors } = dialogue({ prompts: [] });
+    expect(ask(consent)).toBeUndefined();
+    expect(errors[0]).toContain(`<prompt sendString="…">${consent.prompt.trim()}</prompt>`);
+  });
+
+  it('answers its question once', () => {
+    const { ask, errors } = answering(/\(yes\/no\) :\s*$/, 'yes');
+    expect([ask(consent), ask(password), ask(consent)]).toEqual([['yes'], ['pw'], undefined]);
+    expect(errors).toEqual([expect.stringContaining('Check the <prompt>')]);
+  });
+
+  it('answers a code that follows the password', () => {
+    const { ask } = answering(/Passcode:\s*$/, '314159');
+    expect(ask(password, { prompt: 'Passcode: ', echo: false })).toEqual(['pw', '314159']);
+  });
+
+  it('does not stand in for <password>, nor set a new one by chance', () => {
+    const { ask, errors } = answering(/assword:\s*$/, 'enable-pw');
+    expect([ask(password), ask({ prompt: 'New password: ', echo: false })]).toEqual([['pw'], undefined]);
+    expect(errors).toEqual([expect.stringContaining('has expired')]);
   });
 });
