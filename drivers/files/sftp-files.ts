@@ -10,7 +10,7 @@ import { Fault } from '../equipment.ts';
 import { LinkSettings } from '../transports/settings.ts';
 import { FileStore, isLocalFailure } from './file-store.ts';
 
-const SSH_SETTING = /^(host|port|user|password|privateKey|passphrase|agent|hostKey|legacyAlgorithms|jump.*)$/;
+const SSH_SETTING = /^(host|port|user|password|sshConfig|privateKey|passphrase|agent|hostKey|legacyAlgorithms|jump.*)$/;
 
 /** Up to this size a file is read to its end, since those of /proc and /sys misstate theirs. Past it, in parallel. */
 const SMALL = 65_536;

@@ -8,6 +8,8 @@ export interface Address {
 
 export interface Hop extends Address {
   readonly user?: string;
+  /** The private keys that an OpenSSH config file names for it. They need not exist. */
+  readonly keyFiles?: readonly string[];
 }
 
 export function formatAddress({ host, port }: Address): string {
@@ -15,10 +17,10 @@ export function formatAddress({ host, port }: Address): string {
 }
 
 /** Reads `[user@]host[:port]`, as OpenSSH's ProxyJump takes it. */
-export function parseHop(text: string): Hop | undefined {
+export function parseHop(text: string, usualPort = 22): Hop | undefined {
   const match = /^(?:([^\s:]+)@)?(?:\[([^\s\]]+)\]|([^\s:@/,[\]]+))(?::(\d+))?$/.exec(text.trim());
-  const port = Number(match?.[4] ?? 22);
-  if (!match || port < 1 || port > 65_535) return undefined;
+  const port = Number(match?.[4] ?? usualPort);
+  if (!match || (match[4] && (port < 1 || port > 65_535))) return undefined;
   return { user: match[1], host: match[2] ?? match[3] ?? '', port };
 }
 

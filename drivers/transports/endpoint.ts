@@ -1,6 +1,8 @@
-// What a link's settings come to, once defaults and JSystem's spellings are resolved.
-import { type Address, devicePath, type Hop, parseHop } from './address.ts';
+// What a link's settings come to, once defaults, `sshConfig` and JSystem's spellings are resolved.
+import { InputError } from '../../harness/problems.ts';
+import { devicePath, parseHop } from './address.ts';
 import type { LinkSettings } from './settings.ts';
+import { configuredRoute, type Route } from './ssh/config-route.ts';
 
 export const PARITIES = ['none', 'odd', 'even', 'mark', 'space'] as const;
 export const FLOW_CONTROLS = ['none', 'rtscts', 'xonxoff'] as const;
@@ -17,9 +19,10 @@ export interface LineSettings {
   readonly flowControl?: FlowControl;
 }
 
-export interface NetworkEndpoint extends Address {
+export interface NetworkEndpoint extends Route {
   readonly transport: 'ssh' | 'telnet' | 'rfc2217' | 'tcp';
-  readonly jumps: readonly Hop[];
+  /** Why `sshConfig` could not be applied. */
+  readonly problem?: string;
   readonly line: LineSettings;
 }
 
@@ -44,6 +47,34 @@ function unpackSerialHost(host: string): { device: string; line: LineSettings } 
   };
 }
 
+/** The file is read once for an object, so that all which is said of it names one host. */
+const configured = new WeakMap<LinkSettings, { readonly given: string; readonly route: Route }>();
+
+function routeOf(settings: LinkSettings, transport: NetworkEndpoint['transport']): Route & { problem?: string } {
+  const written = (usualPort: number, usualJumpPort: number): Route => ({
+    host: (settings.host ?? '').replace(/^\[(.*)\]$/, '$1'),
+    port: settings.port || usualPort,
+    user: settings.user || undefined,
+    jumps: settings.jumpHost.flatMap((hop) => parseHop(hop, usualJumpPort) ?? []),
+  });
+  const plain = written(DEFAULT_PORTS[transport], DEFAULT_PORTS.ssh);
+  const { sshConfig } = settings;
+  if (!sshConfig || !plain.host) return plain;
+  const isSsh = transport === 'ssh';
+  const open = written(isSsh ? 0 : plain.port, 0);
+  const given = JSON.stringify([sshConfig, isSsh, open]);
+  const known = configured.get(settings);
+  if (known?.given === given) return known.route;
+  try {
+    const route = configuredRoute(sshConfig, open, isSsh);
+    configured.set(settings, { given, route });
+    return route;
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    return { ...plain, problem: `<sshConfig>: ${error.message}` };
+  }
+}
+
 /** A part that is missing comes out empty or 0: `validate` is what complains. */
 export function endpointOf(settings: LinkSettings): Endpoint {
   const { protocol, host = '', baudRate, dataBits, stopBits, parity, flowControl } = settings;
@@ -60,11 +91,5 @@ export function endpointOf(settings: LinkSettings): Endpoint {
     return { transport: 'serial', device: devicePath(settings.device || packed.device), line };
   }
   const transport = protocol === 'ssh-rsa' || protocol === 'deprecated-ssh' ? 'ssh' : protocol;
-  return {
-    transport,
-    host: host.replace(/^\[(.*)\]$/, '$1'),
-    port: settings.port || DEFAULT_PORTS[transport],
-    jumps: settings.jumpHost.flatMap((hop) => parseHop(hop) ?? []),
-    line: { baudRate, dataBits, stopBits, parity, flowControl },
-  };
+  return { transport, ...routeOf(settings, transport), line: { baudRate, dataBits, stopBits, parity, flowControl } };
 }

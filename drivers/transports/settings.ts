@@ -42,6 +42,7 @@ export class LinkSettings {
 
     user: text('The account, for SSH and for a login prompt.'),
     password: param.secret({ description: 'The password, for SSH and for a login prompt.' }),
+    sshConfig: path('An OpenSSH config file, which gives host its real name, user, port, keys and ProxyJump.'),
     privateKey: path('The file of an SSH private key.'),
     passphrase: param.secret({ description: 'Unlocks privateKey.' }),
     agent: text('true, false, or the socket of an SSH agent. Used unasked where there is no password or key.'),
@@ -79,6 +80,7 @@ export class LinkSettings {
 
   user: string | undefined = undefined;
   password: string | undefined = undefined;
+  sshConfig: string | undefined = undefined;
   privateKey: string | undefined = undefined;
   passphrase: string | undefined = undefined;
   agent: string | undefined = undefined;
@@ -111,7 +113,7 @@ export class LinkSettings {
     const endpoint = endpointOf(this);
     if (endpoint.transport === 'local') return `local ${this.command?.split(/\s/)[0] || 'shell'}`;
     if (endpoint.transport === 'serial') return `serial ${endpoint.device}`;
-    const user = endpoint.transport === 'ssh' && this.user ? `${this.user}@` : '';
+    const user = endpoint.transport === 'ssh' && endpoint.user ? `${endpoint.user}@` : '';
     const jumps = endpoint.jumps.map((hop) => ` via ${formatAddress(hop)}`).join('');
     return `${endpoint.transport} ${user}${formatAddress(endpoint)}${jumps}`;
   }
@@ -156,8 +158,8 @@ function lineProblems({ baudRate = 1, dataBits = 8, stopBits = 1 }: LineSettings
   return problems;
 }
 
-function networkProblems(settings: LinkSettings, { transport, host, port }: NetworkEndpoint): string[] {
-  const problems: string[] = [];
+function networkProblems(settings: LinkSettings, { transport, host, port, problem }: NetworkEndpoint): string[] {
+  const problems = problem ? [problem] : [];
   if (!host) {
     const serial = settings.device ? ', or <protocol>serial</protocol> to use <device>' : '';
     problems.push(`protocol ${settings.protocol} needs a host. Add <host>${serial}.`);

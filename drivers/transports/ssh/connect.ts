@@ -15,8 +15,9 @@ export async function openSession(
   endpoint: NetworkEndpoint,
   attempt: Attempt,
 ): Promise<SshSession> {
+  if (endpoint.problem) throw new DeviceError('CONNECT', endpoint.problem);
   // These come first, so that a key that cannot be read touches no device.
-  const credentials = deviceCredentials(settings);
+  const credentials = deviceCredentials(settings, endpoint);
   const hostKey = hostKeyCheck(storedName([...endpoint.jumps, endpoint]), settings.hostKey, 'hostKey');
   return logIn(() => connectStream(settings, endpoint, attempt), credentials, hostKey, settings, attempt);
 }

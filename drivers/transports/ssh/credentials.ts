@@ -1,4 +1,5 @@
 // Who logs in to the device, and who to its jump hosts.
+import { existsSync } from 'node:fs';
 import type { ParsedKey } from 'ssh2';
 import { userName } from '../../../harness/account.ts';
 import type { Hop } from '../address.ts';
@@ -9,6 +10,8 @@ export interface Credentials {
   readonly user: string;
   readonly password?: string;
   readonly key?: ParsedKey;
+  /** Tried in turn where `key` is refused. */
+  readonly moreKeys?: readonly ParsedKey[];
   /** The agent's socket. */
   readonly agent?: string;
   /** The settings that gave these, for remedies. */
@@ -34,17 +37,42 @@ function deviceKey({ privateKey, passphrase }: LinkSettings): ParsedKey | undefi
   return privateKey ? readPrivateKey(privateKey, passphrase, DEVICE_NAMES) : undefined;
 }
 
-export function deviceCredentials(settings: LinkSettings): Credentials {
-  const { user, password } = settings;
-  const key = deviceKey(settings);
-  const agent = agentSocket(settings.agent, Boolean(password || key));
-  return { user: user || userName('root'), password, key, agent, names: DEVICE_NAMES };
+/** Like OpenSSH, passes over those that cannot be used, unless nothing else is left to log in with. */
+function configuredKeys(
+  { keyFiles = [] }: Hop,
+  passphrase: string | undefined,
+  names: Credentials['names'],
+  hasOthers: boolean,
+): ParsedKey[] {
+  const errors: unknown[] = [];
+  const keys = keyFiles.filter(existsSync).flatMap((file) => {
+    try {
+      return readPrivateKey(file, passphrase, names);
+    } catch (error) {
+      errors.push(error);
+      return [];
+    }
+  });
+  if (keys.length === 0 && errors.length > 0 && !hasOthers) throw errors[0];
+  return keys;
+}
+
+export function deviceCredentials(settings: LinkSettings, device: Hop): Credentials {
+  const { password, passphrase } = settings;
+  const own = deviceKey(settings);
+  const agent = agentSocket(settings.agent, Boolean(password || own));
+  const [key, ...moreKeys] = own ? [own] : configuredKeys(device, passphrase, DEVICE_NAMES, Boolean(password || agent));
+  return { user: device.user || userName('root'), password, key, moreKeys, agent, names: DEVICE_NAMES };
 }
 
 /** The device's key may serve a jump host too, since a server learns nothing from it. Its password never does. */
 export function jumpCredentials(settings: LinkSettings, hop: Hop): Credentials {
   const { jumpPassword: password, jumpPrivateKey, jumpPassphrase } = settings;
-  const key = jumpPrivateKey ? readPrivateKey(jumpPrivateKey, jumpPassphrase, JUMP_NAMES) : deviceKey(settings);
+  const own = jumpPrivateKey ? readPrivateKey(jumpPrivateKey, jumpPassphrase, JUMP_NAMES) : deviceKey(settings);
   const agent = agentSocket(settings.agent, Boolean(password || jumpPrivateKey));
-  return { user: hop.user || settings.user || userName('root'), password, key, agent, names: JUMP_NAMES };
+  const configured = jumpPrivateKey
+    ? []
+    : configuredKeys(hop, jumpPassphrase ?? settings.passphrase, JUMP_NAMES, Boolean(password || agent || own));
+  const [key, ...moreKeys] = own ? [own, ...configured] : configured;
+  return { user: hop.user || settings.user || userName('root'), password, key, moreKeys, agent, names: JUMP_NAMES };
 }

@@ -1,5 +1,6 @@
 // OpenSSH's known_hosts format, so that ssh-keygen can search and edit the store. See sshd(8).
 import { createHash, createHmac } from 'node:crypto';
+import { matchesList, matchesWildcard } from './wildcards.ts';
 
 export interface KnownKey {
   readonly type: string;
@@ -20,16 +21,7 @@ export function fingerprint(key: Buffer): string {
 function patternMatches(pattern: string, name: string): boolean {
   const [, salt, hash] = /^\|1\|([^|]+)\|(.+)$/.exec(pattern) ?? [];
   if (salt) return createHmac('sha1', Buffer.from(salt, 'base64')).update(name).digest('base64') === hash;
-  const source = pattern
-    .replace(/[\\^$.+()[\]{}|]/g, '\\$&')
-    .replaceAll('*', '.*')
-    .replaceAll('?', '.');
-  return new RegExp(`^${source}$`, 'i').test(name);
-}
-
-function namesMatch(names: string, name: string): boolean {
-  const matching = names.split(',').filter((pattern) => patternMatches(pattern.replace(/^!/, ''), name));
-  return matching.length > 0 && !matching.some((pattern) => pattern.startsWith('!'));
+  return matchesWildcard(pattern.toLowerCase(), name.toLowerCase());
 }
 
 /** The keys that `text` holds for the host `name`. A damaged key counts too: it matches nothing, so the host is refused. */
@@ -38,7 +30,7 @@ export function knownKeys(text: string, name: string): KnownKey[] {
     const fields = row.trim().split(/\s+/);
     const revoked = fields[0] === '@revoked';
     const [names = '', type = '', key = ''] = revoked ? fields.slice(1) : fields;
-    if (/^(#|@|$)/.test(names) || !namesMatch(names, name)) return [];
+    if (/^(#|@|$)/.test(names) || !matchesList(names.split(','), name, patternMatches)) return [];
     return [{ type, key: Buffer.from(key, 'base64'), line: index + 1, revoked }];
   });
 }

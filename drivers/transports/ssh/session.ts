@@ -1,6 +1,6 @@
 // An authenticated SSH connection over a given stream.
 import type { Duplex } from 'node:stream';
-import ssh2, { type Client } from 'ssh2';
+import ssh2, { type AnyAuthMethod, type Client } from 'ssh2';
 import { DeviceError } from '../../../harness/testing/errors.ts';
 import { formatDuration, LONGEST_TIMER_MS } from '../../../harness/values/duration.ts';
 import type { Attempt } from '../attempt.ts';
@@ -89,6 +89,8 @@ function logInOver(
     const client = new ssh2.Client();
     const authentication = new Authentication(credentials, reject);
     const keepAlive = Math.min(settings.keepAlive, LONGEST_TIMER_MS);
+    const moreKeys = [...(credentials.moreKeys ?? [])];
+    let request: AnyAuthMethod | false = false;
     let dropReason: string | undefined;
     const drop = (reason: string): void => {
       dropReason ??= reason;
@@ -140,7 +142,13 @@ function logInOver(
       keepaliveInterval: keepAlive,
       keepaliveCountMax: Number.MAX_SAFE_INTEGER,
       algorithms: algorithms(settings.legacyAlgorithms, hostKey.knownTypes),
-      authHandler: (offered, partlyAccepted) => authentication.next(offered, partlyAccepted),
+      authHandler(offered, partlyAccepted) {
+        const key = request && request.type === 'publickey' && offered?.includes('publickey') && moreKeys.shift();
+        request = key
+          ? { type: 'publickey', username: credentials.user, key }
+          : authentication.next(offered, partlyAccepted);
+        return request;
+      },
       // This must not be async: ssh2 takes a promise for a yes.
       hostVerifier: (key: Buffer) => {
         try {

@@ -103,6 +103,7 @@ export function findBenchFiles(
         if (isInclude(value) || (name === 'extends' && element === 'sut'))
           follow(fileNamed(reading, file), `is part of ${owner}`);
         else if (name === 'class' || name === 'dialect') found.classes.push({ text: reading, file });
+        else if (name === 'sshconfig') keepRead(fileNamed(reading, file), `is read by ${owner}`, false, true);
         else if (isSecret || NAMES_KEY.test(name))
           keepRead(
             reading.endsWith('.pub') ? undefined : fileNamed(reading, file),

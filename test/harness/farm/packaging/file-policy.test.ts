@@ -37,11 +37,13 @@ describe("a bench's own files stay", () => {
       '.labrigignore': '!parts/\n.*ignore',
       'private/a.xml': `<!DOCTYPE sut [<!ENTITY e SYSTEM "../parts/entity.ent">]>
         <sut xmlns:xi="x"><xi:include href="..\\parts\\my%20part.xml"/>&e;<dialect>../parts/dialect.xml</dialect>
+        <sshConfig>../parts/hosts</sshConfig>
         <privateKey>\${env:LABRIG_UNSET:-../parts/sealed}</privateKey><banner>\${file:../parts/linked}</banner></sut>`,
       'parts/entity.ent': '<a/>',
       'parts/my part.xml': '<a><password>${file:deep/pw:-none}</password></a>',
       'parts/deep/pw': 'lab',
       'parts/sealed': 'opaque',
+      'parts/hosts': 'Host dut',
       'parts/banner.txt': 'hello',
       'parts/dialect.xml': '<dialect/>',
       'parts/orphan.xml': '<pdu><class>SnmpPower</class><community>private</community></pdu>',
