@@ -178,6 +178,7 @@ export class Terminal {
   /** Text whose only controls are tabs and line ends: nearly all of a large output. */
   #plain(text: string): void {
     const first = text.indexOf('\n');
+    if (first >= 0) this.#reachDueRow();
     if (first >= 0 && first < text.length - 1 && this.#below.length > 0) {
       for (const line of text.split(/(?<=\n)/)) this.#plain(line);
       return;
@@ -185,7 +186,6 @@ export class Terminal {
     if (first >= 0) {
       this.#print(text.slice(0, text[first - 1] === '\r' ? first - 1 : first));
       this.#aside = this.#saved.open = false;
-      this.#reachDueRow();
       this.#endLine();
     }
     const last = text.lastIndexOf('\n');

@@ -15,6 +15,7 @@ it.each([
   ['abc\r   \rx\r\n', 'x\n'],
   ['\x1b[2J\x1b[1;1Htitle\x1b[2;3Hitem', 'title\n  item'],
   ['\x1b]0;a title that never ends\nnext', '\nnext'],
+  ['\x1b[H\x1b[2J\x1b[2;1Hb\x1b[Ha\r\n\r\nc', 'a\nb\nc'],
   ['a\x1b\x01b', 'ab'],
 ])('shows %j as %j', (said, read) => {
   expect(show([said]).text).toBe(read);
