@@ -3,8 +3,9 @@ import { cellsOf, isInLine, isRegular } from './cells.ts';
 import type { Heading } from './heading.ts';
 import { cellsByPlace, isTidy, type Layout } from './layout.ts';
 import { hasGap, type Line, phrasesOf, spanOf } from './lines.ts';
-import { straightener } from './straighten.ts';
+import type { Straighten } from './straighten.ts';
 import { isLabelled, isProse, isValue, mayBeHeading, opensWithLabel, shapeOf } from './wording.ts';
+import { isFirstCell, withFirstCell } from './wrapped.ts';
 
 /** The most lines of other things between two rows of one table. */
 const LONGEST_BREAK = 7;
@@ -85,13 +86,44 @@ function isNewHeading(line: Line, below: Line | undefined, layout: Layout): bool
   return odd > 1 && capitals && !isTidy(placed, layout);
 }
 
+/** The rule under line `at` has no rows under it, and so may be the end of a table. */
+function endsTable(lines: readonly Line[], at: number): boolean {
+  const [rule, next] = [lines[at + 1], lines[at + 2]];
+  return (
+    rule?.kind === 'rule' && rule.words.length === 1 && (next?.kind !== 'text' || isLabelled(next) || !hasGap(next))
+  );
+}
+
+/** A row with many blank cells is too little like the others, but it is in line and such a row follows it. */
+function opensRows(line: Line, below: Line | undefined, layout: Layout): boolean {
+  const cells = cellsByPlace(line, layout);
+  const alike = layout.every(({ shapes }, index) =>
+    cells[index]?.slice(0, 1).every((word) => shapes.has(shapeOf(word.text))),
+  );
+  const opens = (cells[0]?.length ?? 0) > 0;
+  return (
+    opens && alike && hasGap(line) && isRegular(cells, layout) && below?.kind === 'text' && isLikeRows(below, layout)
+  );
+}
+
+/** A first cell on a line of its own, and under it a value for each other column that starts too far left. */
+function movedLeft(line: Line, below: Line | undefined, layout: Layout): Line | undefined {
+  if (line.words.length !== 1 || layout.length < 4 || below?.words.length !== layout.length - 1) return undefined;
+  const joined = withFirstCell(line, below);
+  const { start } = spanOf(below.words);
+  const [first] = layout;
+  const alike = joined.words.every((word, index) => layout[index]?.shapes.has(shapeOf(word.text)));
+  if (!first || !alike || start <= first.usual.start || start > first.cut) return undefined;
+  if (first.shapes.has(shapeOf(below.words[0]?.text ?? ''))) return undefined;
+  return { ...joined, words: joined.words.map((word, index) => ({ ...word, ...layout[index]?.usual, apart: true })) };
+}
+
 function sameWords(a: Line, b: Line): boolean {
   return a.words.length === b.words.length && a.words.every((word, index) => word.text === b.words[index]?.text);
 }
 
 /** The rows under a heading. Where it is printed again, as on each page, it is passed over. */
-export function rowsFrom(lines: readonly Line[], heading: Heading, layout: Layout): Line[] {
-  const straighten = straightener(heading.lines);
+export function rowsFrom(lines: readonly Line[], heading: Heading, layout: Layout, straighten: Straighten): Line[] {
   const rows: Line[] = [];
   let [passed, titled, broken] = [0, false, false];
   for (let index = heading.body; index < lines.length && passed <= LONGEST_BREAK; index++) {
@@ -105,8 +137,16 @@ export function rowsFrom(lines: readonly Line[], heading: Heading, layout: Layou
       // Under a title of its own, it starts a table of its own.
       if (titled) break;
       passed++;
-    } else if (isNewHeading(line, below, layout)) break;
+    } else if (isNewHeading(line, below, layout) && !(endsTable(lines, index) && !broken && rows.length > 0)) break;
     else {
+      const whole = isFirstCell(line, below, heading.lines)
+        ? straighten(withFirstCell(line, below))
+        : movedLeft(line, below, layout);
+      if (whole && !isRemark(whole, layout) && (!broken || isLikeRows(whole, layout))) {
+        rows.push(whole);
+        [index, passed, titled, broken] = [index + 1, 0, false, false];
+        continue;
+      }
       // A first cell that is too long for its column has a line to itself.
       const wraps =
         line.words.length === 1 &&
@@ -118,7 +158,7 @@ export function rowsFrom(lines: readonly Line[], heading: Heading, layout: Layou
       const isRow = wraps
         ? !broken || isLikeRows(below, layout)
         : !isRemark(hasGap(line) || heading.lines.every((each) => !hasGap(each)) ? row : line, layout) &&
-          (!broken || isLikeRows(row, layout));
+          (!broken || isLikeRows(row, layout) || opensRows(row, below, layout));
       if (isRow) {
         rows.push(row);
         [passed, titled, broken] = [0, false, false];

@@ -1,6 +1,7 @@
 // Where a table's columns are, from its heading, the rule under it, and the gutters between its values.
 import type { Heading } from './heading.ts';
 import { closest, isFilled, type Line, overlap, phrasesOf, type Span, spanOf, type Word } from './lines.ts';
+import { shapeOf } from './wording.ts';
 
 /** Words of the heading that stand above one another, and so belong to one column. */
 interface Stack extends Span {
@@ -8,6 +9,9 @@ interface Stack extends Span {
   readonly word: Word;
   readonly line: Line;
 }
+
+/** Fewer rows than this may agree by chance. */
+const FEW_ROWS = 5;
 
 export function isDecoration(word: Word): boolean {
   return /^[-=_<>+*]{2,}$/.test(word.text);
@@ -47,11 +51,15 @@ function evidence(
   left: Span,
   right: Span,
   rows: readonly Line[],
+  beyond?: Span,
 ): Record<'across' | 'left' | 'right' | 'flush' | 'parted', number> {
   const found = { across: 0, left: 0, right: 0, flush: 0, parted: 0 };
   for (const { words } of rows) {
     const a = words.findLast((word) => overlap(word, left) > 0);
-    const b = words.find((word) => overlap(word, right) > 0);
+    // A value that lies more under the following word speaks for that one.
+    const b = words.find(
+      (word) => overlap(word, right) > Math.max(0, beyond && word.start > right.start ? overlap(word, beyond) : 0),
+    );
     if (a && a === b) {
       found.across++;
       // Rows may all be a little out of line with their heading, with two values under these two words anyway.
@@ -69,13 +77,19 @@ function evidence(
 }
 
 /** Whether `next` starts a column, where `group` is the heading of the column so far. */
-function startsColumn(group: readonly Stack[], next: Stack, rows: readonly Line[], segments: readonly Span[]): boolean {
+function startsColumn(
+  group: readonly Stack[],
+  next: Stack,
+  rows: readonly Line[],
+  segments: readonly Span[],
+  beyond?: Span,
+): boolean {
   const last = group.at(-1) ?? next;
   const apart = last.line === next.line ? next.word.apart : next.start - last.end > 1;
   const ruled =
     segments.length > 1 && [last, next].every((stack) => segments.some((segment) => overlap(segment, stack) > 0));
   if (ruled && closest(segments, last) !== closest(segments, next)) return true;
-  const { across, left, right, flush, parted } = evidence(spanOf(group), next, rows);
+  const { across, left, right, flush, parted } = evidence(spanOf(group), next, rows, beyond);
   if (ruled) {
     // One segment of a rule may cover several columns, but it takes more to believe so.
     return apart
@@ -90,6 +104,18 @@ function startsColumn(group: readonly Stack[], next: Stack, rows: readonly Line[
   if (across * 2 > right) return false;
   const flag = [last, next].some((stack) => stack.end - stack.start === 1);
   if (parted > 0 || (flag && across === 0 && flush === right)) return true;
+  // Values that fill their column exactly part from the next at one space, and stand alone where that is blank.
+  const filling = rows.flatMap(({ words }) =>
+    words.filter((word) => word.start === group[0]?.start && word.end === last.end),
+  );
+  if (across === 0 && flush === right && left > right && filling.length * 2 > rows.length && right > 1) return true;
+  // Text that runs on past the heading's last word parts there by chance.
+  const runsOn = (row: Line): boolean =>
+    phrasesOf(row).some(
+      (phrase) =>
+        spanOf(phrase).start === group[0]?.start && phrase.filter((word) => word.start >= next.start).length > 2,
+    );
+  if (next.word === next.line.words.at(-1) && rows.length < FEW_ROWS && rows.every(runsOn)) return false;
   // Words in free text may part at that place by chance, but they seldom do so in line with the heading in most rows.
   const setRight = left < right ? 0 : count(rows, (row) => row.words.some((word) => word.end === next.end));
   return Math.min(Math.max(flush >= right * 0.8 ? flush : 0, setRight), left) * 2 > rows.length;
@@ -155,9 +181,10 @@ function unheaded(headed: readonly Span[], segments: readonly Span[], rows: read
 export function columnsOf({ lines, rule }: Heading, rows: readonly Line[]): Span[] {
   const segments = rule?.words ?? [];
   const groups: Stack[][] = [];
-  for (const stack of stacksOf(lines)) {
+  const stacks = stacksOf(lines);
+  for (const [index, stack] of stacks.entries()) {
     const group = groups.at(-1);
-    if (group && !startsColumn(group, stack, rows, segments)) group.push(stack);
+    if (group && !startsColumn(group, stack, rows, segments, stacks[index + 1])) group.push(stack);
     else {
       const moved = group && group.length > 1 && segments.length < 2 && leansRight(group.at(-1) ?? stack, stack, rows);
       groups.push([...(moved ? group.splice(-1) : []), stack]);
@@ -197,10 +224,14 @@ export function columnsBetweenGutters(rows: readonly Line[]): Span[] {
   for (let column = 0; column < width; column++) {
     if (!rows.some((row) => isFilled(row, column))) continue;
     const last = spans.at(-1);
-    // A gutter of one space is a space inside a cell, unless some row has more room there.
+    // A gutter of one space is a space inside a cell, unless some row has more room there or it parts two numbers in all.
     const roomy = (): boolean =>
       rows.some(({ words }) => words.some((word) => word.apart && word.start >= column && word.start <= column + 3));
-    const joined = column === (last?.end ?? 0) + 1 && !roomy();
+    const partsNumbers = ({ words }: Line): boolean => {
+      const index = words.findIndex((word) => word.end > column);
+      return [words[index - 1], words[index]].every((word) => /^(?:number|address)$/.test(shapeOf(word?.text ?? '')));
+    };
+    const joined = column === (last?.end ?? 0) + 1 && !roomy() && !rows.every(partsNumbers);
     if (last && (column === last.end || joined)) last.end = column + 1;
     else spans.push({ start: column, end: column + 1 });
   }

@@ -41,8 +41,16 @@ function cutBetween(left: Span, right: Span, rows: readonly Line[]): number {
   const within = search(Math.min(left.end, right.start - 1), right.start);
   if (within.crossed <= rows.length / 2) return within.at;
   // The values are out of line with the heading, so look a little under the headings too.
-  const wider = search(Math.max(left.start + 1, left.end - 4), Math.min(right.end - 1, right.start + 3));
-  return wider.crossed < within.crossed ? wider.at : within.at;
+  // The nearest gutter counts, since one further off may be the room beside a short value.
+  let best = within;
+  for (let reach = 1; reach <= 4; reach++) {
+    const wider = search(
+      Math.max(left.start + 1, left.end - reach),
+      Math.min(right.end - 1, right.start + Math.min(reach, 3)),
+    );
+    if (wider.crossed < best.crossed) best = wider;
+  }
+  return best.at;
 }
 
 /** Each word in the column that holds its middle. */

@@ -23,6 +23,8 @@ export interface Line {
   readonly text: string;
   /** Without the bars that stand between cells. Of a rule, its segments. */
   readonly words: readonly Word[];
+  /** Where two lines have been joined, the index of the second. */
+  readonly lastLine?: number;
 }
 
 export interface Row {

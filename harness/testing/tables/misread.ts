@@ -1,6 +1,7 @@
 // Where the words of a row that was read may have been given to the wrong columns.
 import { type FoundTable, hasGap, type Line, overlap, phrasesOf, type Row, type Span, spanOf } from './lines.ts';
 import { mentionsIn } from './mentions.ts';
+import { isUnheaded } from './names.ts';
 import { shapeOf } from './wording.ts';
 
 /** One cell by which a row is sought. */
@@ -13,10 +14,6 @@ export interface Key {
 
 /** How many rows tell what is usual in a column. */
 const SAMPLE = 40;
-
-export function isUnheaded(heading = ''): boolean {
-  return /^column \d+$/.test(heading);
-}
 
 export function isUnder(span: Span, { spans }: FoundTable, column: number): boolean {
   const own = spans[column];

@@ -1,17 +1,8 @@
 // The lines that may be rows of a search, though they were not read as such. No check may pass by missing one.
 import { type FoundTable, hasGap, type Line, phrasesOf, type Row, type Span, type Word } from './lines.ts';
 import { mentionsIn } from './mentions.ts';
-import {
-  alternativesOf,
-  edgesOf,
-  isUnder,
-  isUnheaded,
-  isUsuallyFilled,
-  type Key,
-  mayHave,
-  partsOf,
-  textUnder,
-} from './misread.ts';
+import { alternativesOf, edgesOf, isUnder, isUsuallyFilled, type Key, mayHave, partsOf, textUnder } from './misread.ts';
+import { isUnheaded } from './names.ts';
 import { isLabelled, isLegend, isProse, isValue, shapeOf } from './wording.ts';
 
 /** A table that has the columns of a search, with the rows that matched. */

@@ -19,6 +19,10 @@ export function distinctNames(names: readonly string[]): string[] {
   });
 }
 
+export function isUnheaded(heading = ''): boolean {
+  return /^column \d+$/.test(heading);
+}
+
 /** `--Received--` without its dashes. */
 export function undecorated(text: string): string {
   const ends = text.startsWith('-') && text.endsWith('-') ? /^-+|(?<!-)-+$/g : /^<?[-=]{2,}|(?<![-=])[-=]{2,}>?$/g;

@@ -1,5 +1,5 @@
 // Moves the rest of a row back under its heading, where one value's length has put it out of line.
-import { hasGap, type Line, overlap, phrasesOf, spanOf, type Word } from './lines.ts';
+import { hasGap, type Line, overlap, phrasesOf, type Span, spanOf, type Word } from './lines.ts';
 import { MOST_WORDS, shapeOf } from './wording.ts';
 
 const FURTHEST = 30;
@@ -33,7 +33,46 @@ function withFlagsApart(row: Line, start: number): Line {
   return { ...row, words: row.words.toSpliced(index, 1, flags, value) };
 }
 
-export function straightener(heading: readonly Line[]): (row: Line) => Line {
+/** Moves a row back under its heading. */
+export type Straighten = (row: Line) => Line;
+
+/** The longest move that is tried for all rows at once, and how many of the best such moves are given. */
+const [FURTHEST_TOGETHER, MOST_MOVES] = [16, 3];
+
+/**
+ * Where a value is too long or too short in every row, no row is in line to compare the others with.
+ * These are the moves that put all the rows better under the heading, best first.
+ */
+export function commonMoves(heading: readonly Line[], rows: readonly Line[]): Straighten[] {
+  const all = heading.flatMap((line) => line.words);
+  const spans = heading.flatMap(phrasesOf).map(spanOf);
+  const isInLine = (span: Span): boolean => all.some(({ start, end }) => start === span.start || end === span.end);
+  const isAstray = (row: Line): boolean => !phrasesOf(row).map(spanOf).every(isInLine);
+  if (rows.filter(isAstray).length * 2 <= rows.length) return [];
+  const fit = ({ words }: Line): number =>
+    words.filter(isInLine).length + spans.filter((span) => words.some((word) => overlap(word, span) > 0)).length;
+  const fitOf = (move: Straighten): number => rows.reduce((sum, row) => sum + fit(move(row)), 0);
+  const least = fitOf((row) => row) + rows.length;
+  const moves: { readonly move: Straighten; readonly fit: number }[] = [];
+  for (let from = 0; from < (rows[0]?.words.length ?? 0) - 1; from++) {
+    for (let shift = -FURTHEST_TOGETHER; shift <= FURTHEST_TOGETHER; shift++) {
+      const move: Straighten = (row) => {
+        const room = from === 0 ? 0 : (row.words[from - 1]?.start ?? 0) + 2;
+        return (row.words[from]?.start ?? -Infinity) + shift < room
+          ? row
+          : { ...row, words: moved(row.words, from, shift) };
+      };
+      moves.push({ move, fit: fitOf(move) });
+    }
+  }
+  return moves
+    .filter((each) => each.fit >= least)
+    .sort((a, b) => b.fit - a.fit)
+    .slice(0, MOST_MOVES)
+    .map(({ move }) => move);
+}
+
+export function straightener(heading: readonly Line[]): Straighten {
   const all = heading.flatMap((line) => line.words);
   const [starts, ends] = [new Set(all.map((word) => word.start)), new Set(all.map((word) => word.end))];
   const spans = heading.flatMap(phrasesOf).map(spanOf);

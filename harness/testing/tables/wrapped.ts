@@ -1,5 +1,25 @@
 // Rows that take more than one line.
-import type { Row } from './lines.ts';
+import { type Line, phrasesOf, type Row, spanOf } from './lines.ts';
+
+/** A first cell that has a line to itself, and the rest of its row, as one line whose other words stay in place. */
+export function withFirstCell(line: Line, below: Line): Line {
+  const start = spanOf(below.words).start;
+  const words = [
+    ...line.words.map((word) => ({ ...word, end: Math.max(word.start + 1, Math.min(word.end, start - 2)) })),
+    ...below.words.map((word) => ({ ...word, offset: word.offset + line.text.length })),
+  ];
+  return { ...line, text: line.text + below.text, words, lastLine: below.index };
+}
+
+/** Whether `line` is one word under the first heading, and `below` starts at about the second. */
+export function isFirstCell(line: Line, below: Line | undefined, heading: readonly Line[]): below is Line {
+  if (line.words.length !== 1 || line.text.endsWith(':') || below?.kind !== 'text' || below.words.length < 3)
+    return false;
+  const [first, second] = heading.length === 1 ? heading.flatMap(phrasesOf).map(spanOf) : [];
+  if (!first || !second || spanOf(line.words).start >= first.end) return false;
+  const { start } = spanOf(below.words);
+  return start > first.end && start * 2 > first.end + second.start;
+}
 
 function filled(cells: readonly string[]): number {
   return cells.reduce((sum, cell) => sum + Number(cell !== ''), 0);
@@ -36,13 +56,13 @@ function joinCutNames(lines: readonly Row[]): readonly Row[] {
 export function joinWrapped(found: readonly Row[]): Row[] {
   const lines = joinCutNames(found);
   const rows: Row[] = [];
-  for (const [index, next] of lines.entries()) {
+  for (const next of lines) {
     const row = rows.at(-1);
-    if (!row || lines[index - 1]?.line !== next.line - 1 || !goesOn(row, next)) rows.push(next);
+    if (!row || (row.lastLine ?? row.line) !== next.line - 1 || !goesOn(row, next)) rows.push(next);
     else
       rows[rows.length - 1] = {
         line: row.line,
-        lastLine: next.line,
+        lastLine: next.lastLine ?? next.line,
         cells: row.cells.map((cell, n) =>
           cell && next.cells[n] ? `${cell} ${next.cells[n]}` : cell || (next.cells[n] ?? ''),
         ),
