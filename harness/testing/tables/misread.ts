@@ -150,6 +150,9 @@ export function mayHave(lines: readonly Line[], table: FoundTable, row: Row, key
   if (!key.named && (isUnheaded(table.headings[0]) || table.headings[0] === '#' || !/\w{2}|\d/.test(cell)))
     others.push(...[1, 2].filter((index) => index === 1 || isUnheaded(table.headings[1])));
   if (others.some((index) => within(row.cells[index]))) return true;
+  // It may also open a further line of the row.
+  const further = key.named ? [] : lines.slice(row.line + 1, (row.lastLine ?? row.line) + 1);
+  if (further.some((each) => within(textUnder(each, table, 0)))) return true;
   // The line has the value, and no one cell has: it was parted, or it touches its neighbour.
   return mentions.length > 0 && row.cells.every((each) => mentionsIn(each, value).length === 0);
 }

@@ -40,6 +40,11 @@ describe('a row', () => {
     ['in another letter case', PORTS, 'gi0/10'],
     ['that leaves its first cell to the row above', ROUTES, { Network: '10.64.2.0/24', 'Next Hop': '10.9.9.4' }],
     ['whose first cell follows flags', ROUTES, '10.64.1.0/24'],
+    [
+      'that is sought by its second line',
+      'Tunnel     State\n  Peer\n----------------\nt1         up\n  10.0.0.7',
+      '10.0.0.7',
+    ],
     ['in a table beside the first', 'Port  Vlan    Port  Vlan\np1    10      p3    10\np2    10      p4    20', 'p4'],
   ])('%s is not absent', async (_, output, row) => {
     const { checks } = await recorded(() => {
