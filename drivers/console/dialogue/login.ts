@@ -164,7 +164,11 @@ export class Login implements Dialogue<undefined> {
   }
 
   #replyTo(text: string): Reply | undefined {
-    return this.#view.replies.find(({ pattern }) => isAnsweredBy(text, pattern));
+    const { replies, dialect } = this.#view;
+    // A <prompt> for the user or the password is the device's.
+    const atServer = this.#nextAccount && !this.#sentPassword && this.#account.password !== undefined;
+    if (atServer && holdsAny(text.trim(), [...dialect.userPrompts, ...dialect.passwordPrompts])) return undefined;
+    return replies.find(({ pattern }) => isAnsweredBy(text, pattern));
   }
 
   #questionAt(tail: string | undefined): Question | undefined {

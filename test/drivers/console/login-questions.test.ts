@@ -215,6 +215,14 @@ describeCases('a console server with its own account', {
     },
     check: types('ops', 'serverpw', 'qa', 'letmein'),
   })),
+  "does not get the answers of the device's prompts": {
+    settings: { ...server, prompt: [['assword:', { sendstring: 'letmein' }]] },
+    device: async (t) => {
+      await t.login(SERVER_LOGIN);
+      await t.login().then(() => t.shell('sw1#'));
+    },
+    check: types('ops', 'serverpw', 'qa', 'letmein'),
+  },
   'may ask for a password alone': {
     settings: { ...account, consoleServerPassword: 'serverpw' },
     device: async (t) => {
