@@ -7,7 +7,8 @@ import { DeviceError } from '../../harness/testing/errors.ts';
 import { scaled } from '../../harness/testing/scope.ts';
 import { formatDuration, toMilliseconds } from '../../harness/values/duration.ts';
 import type { CallQueue } from './call-queue.ts';
-import { checkRequired, goToMode, runCommand, titleOf } from './commands.ts';
+import { checkRequired, goToMode, titleOf } from './commands.ts';
+import { runCheckingLoads } from './loads.ts';
 import type { CommandOptions, CommandResult } from './options.ts';
 import { intercepted, optionsText, reading } from './replay-calls.ts';
 import { holds, showPattern } from './text.ts';
@@ -58,12 +59,12 @@ export class CommandRunner {
   #runLive(command: string, options: CommandOptions, required = options): Promise<CommandResult> {
     return this.#calls.run(`the prompt after ${titleOf(command, options)}`, options, { output: '' }, async (call) => {
       const live = call.connection.inStep ?? (await call.connection.ready(call.signal));
-      if (options.requireSuccess && !live.view.dialect.framed) {
+      if (options.requireSuccess && !live.view.dialect.framed && !live.view.dialect.exitCodes) {
         throw new Error(`Dialect ${live.view.dialect.name} gives no exit code, so requireSuccess cannot be checked.`);
       }
       this.#calls.tap.exchanged();
       if (options.mode !== undefined) await goToMode(call, live, options.mode);
-      const result = await runCommand(call, live, command, options);
+      const result = await runCheckingLoads(call, live, command, options);
       if (options.until === undefined) checkRequired(result, command, required);
       return result;
     });

@@ -21,8 +21,10 @@ import { type ConsoleView, invitesLogin, KILL_LINE, SETTLE } from './dialogue/di
 import { Interruption } from './dialogue/interruption.ts';
 import { LinkProbe } from './dialogue/link-probe.ts';
 import { Login, type LoginOptions } from './dialogue/login.ts';
-import { newMark, ShellCommand } from './dialogue/shell-command.ts';
+import { lateResult, ResultCommand, resultLinesOf } from './dialogue/result-command.ts';
+import { NAME_SHELL, newMark, type Shell, ShellCommand, shellNamed } from './dialogue/shell-command.ts';
 import { showsRestart } from './dialogue/shutdown.ts';
+import { ExitCodes } from './exit-codes.ts';
 import type { KnownLogins } from './known-logins.ts';
 import { Prompts } from './prompts.ts';
 import { type Allowance, Reachability } from './reachability.ts';
@@ -47,6 +49,9 @@ export interface Live {
   /** The modes that were entered in this session. */
   readonly entered: Set<string>;
   lastExitCode: number;
+  /** Where commands are framed. It is asked for again after anything that may have started another. */
+  shell?: Shell;
+  exitCodes?: ExitCodes;
   /** A countdown has been stopped since the last reboot. */
   inLoader?: boolean;
   /** The dialect's set-up commands wait for a mode that takes them. */
@@ -58,7 +63,7 @@ export function limitOf(milliseconds: number, signal: AbortSignal | undefined): 
 }
 
 /** What a command that starts or ends a shell is expected to lead to. */
-const SHELL_PROMPT = /[#$] $/;
+const SHELL_PROMPT = /[#$%] $|@\S+ \S.*> $/;
 const USUAL_WAIT = 60_000;
 const SLOW_TYPING = 20;
 
@@ -76,6 +81,8 @@ export class Connection {
   readonly #linkSettings: LinkSettings;
   readonly #logins: KnownLogins;
   readonly #tap: DeviceTap;
+  /** Empty unless the console has no prompt. */
+  readonly #resultLines: readonly RegExp[];
   #leftAtQuestion = false;
   #firstLogin: Reachability | undefined;
 
@@ -85,6 +92,7 @@ export class Connection {
     this.#linkSettings = Object.create(settings);
     this.#tap = tap;
     this.dialect = loadDialect(settings.dialect);
+    this.#resultLines = resultLinesOf(this.dialect, endsAmong(settings.prompt));
     const alarms = [...this.dialect.alarms, ...settings.alarm];
     this.log = new ConsoleLog(tap, alarms, settings.cliLogFile);
   }
@@ -279,23 +287,47 @@ export class Connection {
 
   viewFor(screen: Screen, dialect: Dialect): ConsoleView {
     const declared = dialect === this.dialect ? this.#settings.prompt : [];
-    const ends = declared.filter(({ send }) => send === undefined).map(({ pattern }) => pattern);
     const replies = declared.flatMap(({ pattern, send, enter = true }) =>
       send === undefined ? [] : [{ pattern, send, enter }],
     );
-    return { screen, dialect, replies, prompts: new Prompts(dialect, ends) };
+    return { screen, dialect, replies, prompts: new Prompts(dialect, endsAmong(declared)) };
   }
 
   /** Types one command at the prompt, and reads to its end. */
   async exchange(live: Live, command: string, options: DialogueOptions, limit: Limit): Promise<Ending> {
-    const { session, view } = live;
+    const { view } = live;
     const { framed, unframed } = view.dialect;
+    const type = (line: string, how: DialogueOptions): Promise<Ending> =>
+      this.#hold(live, line, new Command(view, line, how), limit);
+    if (this.#resultLines.length > 0)
+      return this.#hold(live, command, new ResultCommand(view, this.#resultLines, command, options), limit);
+    if (live.exitCodes) return live.exitCodes.run(command, options, type);
+    if (!framed) return type(command, options);
+    if (options.prompt !== undefined || holdsAny(command, unframed)) {
+      live.shell = undefined;
+      return type(command, { ...options, prompt: options.prompt ?? SHELL_PROMPT });
+    }
+    const { lastExitCode } = live;
+    const inFrame = (shell: Shell, line: string, how: DialogueOptions): Promise<Ending> => {
+      const frame = { shell, mark: newMark(), lastExitCode, encode: live.session.codec.encode };
+      return this.#hold(live, line, new ShellCommand(view, line, how, frame, this.#settings.enterStr || '\r'), limit);
+    };
+    if (!live.shell) {
+      live.shell = shellNamed((await inFrame('unknown', NAME_SHELL, { limit: 2 ** 20 })).output);
+      live.view = { ...view, dialect: { ...view.dialect, quoting: live.shell === 'fish' ? 'fish' : 'posix' } };
+    }
+    return inFrame(live.shell, command, options);
+  }
+
+  async #hold(
+    live: Live,
+    command: string,
+    dialogue: Command | ShellCommand | ResultCommand,
+    limit: Limit,
+  ): Promise<Ending> {
+    const { session, view } = live;
+    const { framed } = view.dialect;
     limit.signal?.throwIfAborted();
-    const frame = { mark: newMark(), lastExitCode: live.lastExitCode, encode: session.codec.encode };
-    const dialogue =
-      framed && options.prompt === undefined && !holdsAny(command, unframed)
-        ? new ShellCommand(view, command, options, frame, this.#settings.enterStr || '\r')
-        : new Command(view, command, framed ? { ...options, prompt: options.prompt ?? SHELL_PROMPT } : options);
     // Where the request was only part of a file that was shown, nothing has read the reply, and it is on the line.
     if (framed && session.replied) session.write(KILL_LINE);
     session.replied = false;
@@ -312,6 +344,7 @@ export class Connection {
 
   /** Presses Enter at the prompt, and leaves what has been heard for `waitFor`. */
   async nudge(live: Live, timeout: number, signal?: AbortSignal): Promise<void> {
+    if (this.#resultLines.length > 0) return;
     live.state = 'busy';
     await live.session.hold(new Command(live.view, '', { limit: 2 ** 20 }), limitOf(timeout, signal));
     live.state = 'ready';
@@ -349,14 +382,18 @@ export class Connection {
     const wasNew = live.state === 'new';
     let accepted = false;
     try {
-      await live.session.hold(login, limit);
+      const hasPrompt = this.#resultLines.length === 0;
+      if (hasPrompt) await live.session.hold(login, limit);
       accepted = true;
       if (this.log.hidden) live.view.screen.forget();
       this.#leftAtQuestion = this.log.hidden = false;
       live.state = 'ready';
       this.log.prompt = live.view.screen.terminal.upToCursor;
-      live.session.unread.clear(live.view.screen.terminal.line);
+      if (hasPrompt) live.session.unread.clear(live.view.screen.terminal.line);
       if (login.stoppedBoot) this.#enterLoader(live);
+      live.shell = undefined;
+      const { exitCodes } = live.view.dialect;
+      if (wasNew || login.stoppedBoot) live.exitCodes = exitCodes && new ExitCodes(live.view, exitCodes);
       if (wasNew || login.sentPassword) {
         live.entered.clear();
         live.setUpDue = true;
@@ -407,6 +444,12 @@ export class Connection {
     const { session, view, state } = live;
     if (state === 'new') return false;
     try {
+      if (this.#resultLines.length > 0) {
+        const patience = Math.min((limit.deadline - performance.now()) / 2, state === 'raw' ? SETTLE.silent : Infinity);
+        if (state !== 'ready') await session.hold(lateResult(view, this.#resultLines, patience), limit);
+        live.state = 'ready';
+        return true;
+      }
       if (state !== 'ready') {
         this.log.note('getting back in step');
         this.#leftAtQuestion = true;
@@ -430,6 +473,10 @@ export class Connection {
       return false;
     }
   }
+}
+
+function endsAmong(prompts: CliSettings['prompt']): RegExp[] {
+  return prompts.filter(({ send }) => send === undefined).map(({ pattern }) => pattern);
 }
 
 /** Whether what came between two commands shows a logout, a restart or a question. Mere messages show none. */

@@ -7,7 +7,7 @@ import type { Pattern } from './text.ts';
 export interface CommandResult {
   /** What a person would have read between the command and the next prompt. */
   readonly output: string;
-  /** On the `linux` dialect. */
+  /** From a shell or a boot loader that has them. See docs/shells.md. */
   readonly exitCode?: number;
 }
 

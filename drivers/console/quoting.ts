@@ -1,6 +1,6 @@
 // Keeps a value as text in a command line.
 
-export type Quoting = 'posix' | 'cmd';
+export type Quoting = 'posix' | 'fish' | 'cmd' | 'powershell';
 
 /** `value` as one word of a POSIX shell: `` cli.run(`cat ${quote(name)}`) ``. */
 export function quote(value: string | number): string {
@@ -11,11 +11,17 @@ export function quote(value: string | number): string {
 
 /** The text to put behind the command text `before`, so that the device reads `value` there and nothing else. */
 export function quoteFor(quoting: Quoting | undefined, before: string, value: string): string {
-  if (/[\x00-\x1f\x7f]/.test(value) && (quoting !== 'posix' || /[^\t -~\x80-\uffff]/.test(value))) {
+  if (
+    /[\x00-\x1f\x7f]/.test(value) &&
+    ((quoting !== 'posix' && quoting !== 'fish') || /[^\t -~\x80-\uffff]/.test(value))
+  ) {
     throw new Error('A value with a line break or a control character cannot be kept as text in a command.');
   }
   if (quoting === undefined) return value;
-  return quoting === 'posix' ? quoteForPosix(before, value) : quoteForCmd(before, value);
+  return { posix: quoteForPosix, fish: quoteForFish, cmd: quoteForCmd, powershell: quoteForPowerShell }[quoting](
+    before,
+    value,
+  );
 }
 
 function quoteForPosix(before: string, value: string): string {
@@ -58,6 +64,32 @@ function placeAfter(text: string): string {
   }
   // Quotes inside these are read by other rules.
   return open.find((place) => ['`', '((', '${'].includes(place)) ?? open.at(-1) ?? '';
+}
+
+/** The quote that is still open at the end of `text`. `closed` matches an escaped character or a whole quotation. */
+function openQuote(text: string, closed: RegExp, escapeMark: string): string | undefined {
+  const tokens = new RegExp(`${closed.source}|(['"][^]*|#[^\\n]*$)|#.*`, 'g');
+  const open = [...text.matchAll(tokens)].at(-1)?.[1];
+  const escapes = (open?.[0] === "'" && escapeMark === '`' ? '' : text).split(escapeMark.repeat(2)).at(-1);
+  if (open?.[0] === '#' || (open?.[0] === '"' && open.includes('$(')) || escapes?.endsWith(escapeMark))
+    throw new Error('A value cannot be kept as text in this place. Put it in a shell variable first.');
+  return open?.[0];
+}
+
+/** Unlike a POSIX shell, fish reads a backslash inside single quotes. */
+function quoteForFish(before: string, value: string): string {
+  const open = openQuote(before, /\\.|'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"/, '\\');
+  const text = value.replace(/['\\]/g, '\\$&');
+  return open === "'" ? text : `${open ?? ''}'${text}'${open ?? ''}`;
+}
+
+/** PowerShell takes typographic quotes for plain ones. */
+function quoteForPowerShell(before: string, value: string): string {
+  const open = openQuote(before, /`.|'[^']*'|"(?:[^"`]|`.)*"/, '`');
+  if (open === '"') return (/\$[\w:]*$/.test(before) ? "$('')" : '') + value.replace(/[`$"\u201c-\u201e]/g, '`$&');
+  const text = value.replace(/['\u2018-\u201b]/g, '$&$&');
+  if (open) return text;
+  return /^\w[\w./\\:-]*$/.test(value) && !/\$[\w:]*$/.test(before) ? value : `'${text}'`;
 }
 
 function quoteForCmd(before: string, value: string): string {

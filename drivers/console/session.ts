@@ -4,6 +4,7 @@ import type { Link, LinkListener } from '../transports/link.ts';
 import type { Codec } from './charset.ts';
 import type { ConsoleLog } from './console-log.ts';
 import { type Dialogue, type Pause, SETTLE, type Typing } from './dialogue/dialogue.ts';
+import { PaddingFilter } from './padding.ts';
 import { PauseClock } from './pause-clock.ts';
 import type { Screen } from './screen.ts';
 import { Unread } from './unread.ts';
@@ -43,6 +44,7 @@ export class Session implements LinkListener {
   mirror: { data(text: string): void; closed(reason: string): void } | undefined;
   readonly #log: ConsoleLog;
   readonly #enter: string;
+  readonly #padding = new PaddingFilter();
   #link: Link | undefined;
   #early = '';
   #running: Running | undefined;
@@ -68,7 +70,7 @@ export class Session implements LinkListener {
   data(bytes: Buffer): void {
     this.packets++;
     this.heardAt = performance.now();
-    const text = this.codec.decode(bytes);
+    const text = this.#padding.push(this.codec.decode(bytes));
     const running = this.#running;
     const mute = running?.dialogue.mute || this.mirror;
     const settled = this.screen.hear(text);

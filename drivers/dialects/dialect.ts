@@ -52,11 +52,16 @@ export interface Dialect {
   readonly restartLines: readonly RegExp[];
   /** Commands that start or end a shell, and so never come to an exit code. */
   readonly unframed: readonly RegExp[];
+  /** Commands that are rejected where they fail, and the lines that show such a failure with no exit code. */
+  readonly loadCommands: readonly RegExp[];
+  readonly loadErrors: readonly RegExp[];
   readonly setup: readonly string[];
   readonly interrupts: readonly string[];
   readonly modes: readonly Mode[];
   /** Commands run in a POSIX shell, between marks. */
   readonly framed: boolean;
+  /** The shell that is asked for each command's exit code, where commands are not framed. */
+  readonly exitCodes?: 'hush' | 'powershell';
   readonly quoting?: Quoting;
   readonly returnEndsLine: boolean;
   /** Characters at which the device shows help at once. */
@@ -94,6 +99,8 @@ export const EMPTY_DIALECT: Dialect = {
   countdowns: [],
   restartLines: [],
   unframed: [],
+  loadCommands: [],
+  loadErrors: [],
   setup: [],
   interrupts: [],
   modes: [],

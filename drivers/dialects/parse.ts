@@ -78,6 +78,8 @@ export const RULES: Readonly<Record<string, Rule>> = {
   countdown: cues('countdowns', ' '),
   restartLine: patterns('restartLines'),
   unframed: patterns('unframed'),
+  loadCommand: patterns('loadCommands'),
+  loadError: patterns('loadErrors'),
   setup: texts('setup'),
   interrupt: texts('interrupts'),
   mode: {
@@ -90,8 +92,12 @@ export const RULES: Readonly<Record<string, Rule>> = {
     },
   },
   shell: single((element) => {
-    const shell = oneOf(['posix', 'cmd', 'none'], element);
-    return { framed: shell === 'posix', quoting: shell === 'none' ? undefined : shell };
+    const shell = oneOf(['posix', 'cmd', 'powershell', 'hush', 'none'], element);
+    return {
+      framed: shell === 'posix',
+      exitCodes: shell === 'hush' || shell === 'powershell' ? shell : undefined,
+      quoting: shell === 'none' || shell === 'hush' ? undefined : shell,
+    };
   }),
   lineEnd: single((element) => ({ returnEndsLine: oneOf(['lf', 'cr'], element) === 'cr' })),
   emptyLine: single(({ text }) => ({ emptyLine: unescapeKeys(text.trim()) })),

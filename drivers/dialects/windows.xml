@@ -3,6 +3,8 @@
   <shell>cmd</shell>
   <reboot>shutdown /r /t 0</reboot>
 
+  <signature>^Microsoft Windows \[Version </signature>
+
   <prompt>^(\S+@\S+ |PS )?([A-Za-z]:|\\)\\[^&lt;&gt;|]*&gt;$</prompt>
 
   <error>is not recognized as (an internal or external command|(the|a) name of a cmdlet)</error>

@@ -1,10 +1,22 @@
-// One command in a POSIX shell. The shell prints a mark before and after it, so no output can pass for its end.
+// One command in a Unix shell. The shell prints a mark before and after it, so no output can pass for its end.
 import { Output, withoutBlankEnd } from '../output.ts';
 import type { DialogueOptions, Ending } from './command.ts';
 import { type ConsoleView, type Dialogue, type Move, type Pause, SETTLE, type Typing } from './dialogue.ts';
 import { Responder } from './responder.ts';
 
+/** `unknown` takes only what all of the others read alike, and gives no true exit code. */
+export type Shell = 'posix' | 'zsh' | 'fish' | 'unknown';
+
+/** The command whose output `shellNamed` reads. fish has no `$0`. */
+export const NAME_SHELL = 'echo "shell=$0"';
+
+export function shellNamed(output: string): Shell {
+  if (/shell=$/m.test(output)) return 'fish';
+  return /shell=(.*[-/])?zsh[-.\d]*$/m.test(output) ? 'zsh' : 'posix';
+}
+
 export interface Frame {
+  readonly shell: Shell;
   /** New for each command, so that no file or earlier output holds it. */
   readonly mark: string;
   /** What `$?` is to give in the command. */
@@ -27,10 +39,14 @@ const TRACED_FRAME = /^\+ (command )?eval .*\n/;
 
 /**
  * The lines to type. `eval` keeps a trailing `&`, a comment or an open quote from swallowing the last mark, and
- * `command` keeps a syntax error from ending the line. The marks are put together by printf, so the echo lacks them.
+ * `command`, which zsh has no need of, keeps a syntax error from ending the line.
+ * The marks are put together by printf, so the echo lacks them.
  */
-function framed(command: string, { mark, lastExitCode, encode }: Frame): string[] {
+function framed(command: string, frame: Frame): string[] {
+  const { shell, mark, lastExitCode, encode } = frame;
   const script = command.replaceAll('\r\n', '\n');
+  if (shell === 'unknown') return [` printf '%s<\\n' ${mark}; ${script}; printf '\\n%s>0;\\n' ${mark}`];
+  if (shell === 'fish') return [framedForFish(script, frame)];
   // A line editor acts on tabs and control keys, and in the C locale on any byte past ASCII.
   const typable = /^[ -~\n]*$/.test(script);
   const octal = (text: string): string =>
@@ -39,7 +55,7 @@ function framed(command: string, { mark, lastExitCode, encode }: Frame): string[
   const text = typable ? script : ` ${script.replace(/[%\\]/g, '$&$&').replace(/[^ -~]+|!/g, octal)}`;
   const status = lastExitCode !== 0 && /\$\{?\?/.test(command) ? `(exit ${lastExitCode}); ` : '';
   const lines: string[] = [];
-  let line = ` printf '%s<\\n' ${mark}; ${status}command eval ${typable ? '' : '"$(printf '}'`;
+  let line = ` printf '%s<\\n' ${mark}; ${status}${shell === 'zsh' ? '' : 'command '}eval ${typable ? '' : '"$(printf '}'`;
   for (const [piece] of text.matchAll(/[^'\n]{1,100}|['\n]/g)) {
     const ends = piece === '\n';
     if (ends || line.length > LONGEST_LINE - 100) {
@@ -49,6 +65,14 @@ function framed(command: string, { mark, lastExitCode, encode }: Frame): string[
     if (!ends) line += piece === "'" ? "'\\''" : piece;
   }
   return [...lines, `${line}'${typable ? '' : ')"'}; { printf '\\n%s>%s;\\n' ${mark} $?; } 2>/dev/null`];
+}
+
+function framedForFish(script: string, { mark, lastExitCode, encode }: Frame): string {
+  const bytes = (text: string): string =>
+    [...encode(text)].map((byte) => `\\X${byte.toString(16).padStart(2, '0')}`).join('');
+  const text = script.replace(/['\\]/g, '\\$&').replace(/[^ -~]+/g, (run) => `'${bytes(run)}'`);
+  const status = lastExitCode !== 0 && script.includes('$status') ? `sh -c 'exit ${lastExitCode}'; ` : '';
+  return ` printf '%s<\\n' ${mark}; ${status}eval '${text}'; printf '\\n%s>%s;\\n' ${mark} $status`;
 }
 
 export class ShellCommand implements Dialogue<Ending> {

@@ -20,6 +20,15 @@ describeWith(startBoard, 'U-Boot under QEMU', () => {
     expect(bootAttempts()).toBe(attempts);
     expect((await cli.run('version')).output).toMatch(/^U-Boot 20/);
 
+    expect(await cli.run('false')).toEqual({ output: '', exitCode: 1 });
+    expect(await cli.run('echo -n $?')).toEqual({ output: '1', exitCode: 0 });
+    expect(await cli.run('false # a comment')).toEqual({ output: '', exitCode: 1 });
+    expect(await cli.run('if true; then echo a; fi')).toEqual({ output: 'a', exitCode: 0 });
+    expect((await cli.run('help version', { ignoreErrors: true })).exitCode).toBeUndefined();
+    for (const load of ['load mmc 0 0x40200000 zImage', 'tftpboot 0x40200000 zImage'])
+      await expect(cli.run(`${load}\nsetenv booted yes`)).rejects.toMatchObject({ code: 'REJECTED' });
+    expect((await cli.run('tftpboot 0x40200000 zImage || echo "[$booted]"')).output).toMatch(/\[\]$/);
+
     await cli.run('setenv n 0');
     await cli.run('setexpr n $n + 1');
     await cli.disconnect();

@@ -11,7 +11,7 @@ export { startBoard } from './board.mjs';
 export { startBrowser } from './browser.mjs';
 export { freePort, Host, settingsXml, until, which } from './host.mjs';
 export { startLocalShell } from './local.mjs';
-export { installNeeds } from './needs.mjs';
+export { installNeeds, powerShell } from './needs.mjs';
 export { startNetwork } from './network.mjs';
 export { startPgBouncer } from './pgbouncer.mjs';
 export { startPostgres } from './postgres.mjs';

@@ -1,0 +1,108 @@
+// A console with no prompt, such as an AT modem's: a line such as OK ends each command.
+import type { Dialect } from '../../dialects/dialect.ts';
+import { Output } from '../output.ts';
+import { holds, holdsAny, squash } from '../text.ts';
+import type { DialogueOptions, Ending } from './command.ts';
+import { type ConsoleView, type Dialogue, type Move, type Pause, SETTLE, type Typing } from './dialogue.ts';
+import { Responder } from './responder.ts';
+
+/**
+ * The lines that end a command; none where the console has a prompt. A SUT file names them as prompts, and
+ * OK among those, with no shell's or router's prompt beside it, marks them as V.250's result codes.
+ */
+export function resultLinesOf({ resultLines }: Dialect, declared: readonly RegExp[]): RegExp[] {
+  const whole = declared.map(({ source, flags }) => new RegExp(`^\\s*(?:${source})`, flags));
+  const hasPrompt = declared.some(({ source }) => /#|\\\$|\w>/.test(source));
+  const isModem = holdsAny('OK', whole) && !holdsAny('any', whole) && !hasPrompt;
+  return resultLines.length > 0 || isModem ? [...resultLines, ...whole] : [];
+}
+
+/** An echo that has not come within this many lines is not coming. */
+const MOST_EARLY = 200;
+
+export class ResultCommand implements Dialogue<Ending> {
+  readonly opening: Typing;
+  readonly #view: ConsoleView;
+  readonly #ends: readonly RegExp[];
+  readonly #options: DialogueOptions;
+  readonly #responder: Responder;
+  readonly #output: Output;
+  /** What came before any echo. If one follows, this is older than the command. */
+  #early: string[] | undefined = [];
+  #echoed = false;
+  #begun = false;
+  #ended = false;
+  #behind = '';
+
+  constructor(view: ConsoleView, ends: readonly RegExp[], command: string, options: DialogueOptions) {
+    this.opening = { keys: command, enter: true };
+    this.#view = view;
+    this.#ends = ends;
+    this.#options = options;
+    this.#responder = new Responder(view, options.answers);
+    this.#output = new Output(options);
+  }
+
+  hear(text: string): string {
+    let logged = '';
+    for (const line of text.split(/(?<=\n)/)) {
+      if (!this.#take(line) || !this.#options.hideEcho) logged += line;
+      else this.#view.screen.forget();
+    }
+    return logged;
+  }
+
+  /** True for the echo. */
+  #take(line: string): boolean {
+    const command = squash(this.opening.keys);
+    if (this.#early && command !== '' && squash(line).endsWith(command)) {
+      [this.#early, this.#echoed, this.#ended, this.#behind] = [[], true, false, ''];
+      this.#release();
+      return true;
+    }
+    if (this.#ended) this.#behind += line;
+    else {
+      if (!this.#early) this.#add(line);
+      else if (this.#early.push(line) > MOST_EARLY) this.#release();
+      this.#ended = holdsAny(line.trim(), this.#ends);
+    }
+    return false;
+  }
+
+  #add(line: string): void {
+    this.#begun ||= line.trim() !== '';
+    if (this.#begun) this.#output.add(line);
+  }
+
+  #release(): void {
+    for (const line of this.#early ?? []) this.#add(line);
+    this.#early = undefined;
+  }
+
+  look(pause: Pause): Move<Ending> {
+    const { screen, prompts } = this.#view;
+    if (this.#ended) {
+      // A result before the echo is the late one of an earlier command, unless the echo has been turned off.
+      const doubt = { yes: SETTLE.possible, likely: SETTLE.unsure, no: 0, never: 0 }[prompts.echoes];
+      if (!this.#echoed && pause.quiet < doubt) return undefined;
+      prompts.echoes = /^AT.*(E[01]?|Z\d?|&F\d?)$/i.test(this.opening.keys) ? 'likely' : this.#echoed ? 'yes' : 'no';
+      return this.#end();
+    }
+    // An empty line gets no result, and a request for text, such as an SMS's "> ", no line end.
+    const { prompt } = this.#options;
+    const stops = prompt === undefined ? holdsAny(screen.tail, this.#ends) : holds(screen.tail, prompt);
+    if ((stops || this.opening.keys.trim() === '') && pause.quiet >= SETTLE.unsure) return this.#end();
+    return pause.quiet > 0 ? this.#responder.look(pause) : undefined;
+  }
+
+  #end(): Move<Ending> {
+    this.#release();
+    return { done: { output: this.#output.finish(), behind: this.#behind } };
+  }
+}
+
+/** Waits up to `patience` for the result of what was typed last, so that it cannot pass for the next command's. */
+export function lateResult({ screen }: ConsoleView, ends: readonly RegExp[], patience: number): Dialogue<undefined> {
+  const hasCome = (): boolean => screen.lines().some((line) => holdsAny(line.trim(), ends));
+  return { look: ({ waited }) => (waited >= patience || hasCome() ? { done: undefined } : undefined) };
+}
