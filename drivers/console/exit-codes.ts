@@ -18,6 +18,8 @@ interface Syntax {
   /** What, outside of those, could take in a query on the same line. */
   readonly open: RegExp;
   readonly longestLine: number;
+  /** The prompt inside a block, where the shell runs the block only after an empty line. */
+  readonly inBlock?: RegExp;
 }
 
 const SYNTAXES: Readonly<Record<NonNullable<Dialect['exitCodes']>, Syntax>> = {
@@ -39,6 +41,7 @@ const SYNTAXES: Readonly<Record<NonNullable<Dialect['exitCodes']>, Syntax>> = {
     literal: /'[^']*'|"(?:[^"`]|`.)*"|`.|\([^()'"#]*\)|\{[^{}'"#]*\}/g,
     open: /['"`#({]|--%|[;&|,=+]\s*$/,
     longestLine: 400,
+    inBlock: /^>> $/,
   },
 };
 
@@ -51,6 +54,8 @@ export class ExitCodes {
   readonly #firstPrompt: string;
   #supported: boolean | undefined;
   #failed = false;
+  /** The lines typed since the shell's own prompt, without comments. */
+  #block = '';
 
   constructor(view: ConsoleView, shell: keyof typeof SYNTAXES) {
     this.#view = view;
@@ -65,7 +70,8 @@ export class ExitCodes {
   }
 
   async run(command: string, options: DialogueOptions, type: Type): Promise<Ending> {
-    if (command.trim() === '' || holdsAny(command, this.#view.dialect.unframed)) return type(command, options);
+    if (command.trim() === '' || options.input?.reading || holdsAny(command, this.#view.dialect.unframed))
+      return type(command, options);
     if (this.#atShell) this.#supported ??= (await this.#ask(type)) !== undefined;
     if (!this.#supported) return type(command, options);
 
@@ -78,13 +84,25 @@ export class ExitCodes {
       const { output, exitCode } = split(text, mark);
       if (exitCode === undefined || output !== '') onLine?.(output);
     };
-    const ending = await (fits ? type(line, { ...options, onLine: onLine && withoutAnswer }) : type(command, options));
+    const ending = await (fits
+      ? type(line, { ...options, keys: line, onLine: onLine && withoutAnswer })
+      : this.#typeAlone(command, options, type));
     const { output, exitCode: answered } = split(ending.output, mark);
     let exitCode = answered;
-    if (exitCode === undefined && this.#atShell && !ending.doubtful)
+    if (exitCode === undefined && this.#atShell && !ending.doubtful && !ending.readsText)
       exitCode = (fits ? aborted : undefined) ?? (await this.#ask(type));
     this.#failed = Boolean(exitCode);
     return { ...ending, output, exitCode };
+  }
+
+  async #typeAlone(command: string, options: DialogueOptions, type: Type): Promise<Ending> {
+    const { inBlock } = this.#syntax;
+    if (!inBlock) return type(command, options);
+    this.#block = `${this.#atShell ? '' : this.#block}\n${command.replace(/(^|\s)#[^'"]*$/, '')}`;
+    const how = { ...options, prompt: options.prompt ?? inBlock };
+    const ending = await type(command, how);
+    const isDue = inBlock.test(this.#view.prompts.current) && this.#isWhole(this.#block);
+    return isDue ? type('', how) : ending;
   }
 
   #isWhole(command: string): boolean {

@@ -1,6 +1,10 @@
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, vi } from 'vitest';
 import { PaddingFilter } from '../../../drivers/console/padding.ts';
 import { describeCases } from './support/cases.ts';
+
+vi.mock('../../../drivers/transports/open.ts', async () => ({
+  openLink: async (...given) => (await import('./support/device.ts')).linkToDevice(...given),
+}));
 
 const modem =
   (echo = true) =>
@@ -14,7 +18,7 @@ const modem =
       if (line) await t.say(line in known ? `${known[line]}\r\nOK\r\n` : '\r\nERROR\r\n');
     }
   };
-const RESULTS = '<prompt>OK</prompt><prompt>ERROR</prompt><errors>ERROR</errors>';
+const RESULTS = { prompt: [['OK'], ['ERROR']], errors: 'ERROR' };
 
 const talksToModem = async ({ run }) => {
   expect(await run('AT+CGMI')).toBe('BOOK\n\nOK');
@@ -40,7 +44,7 @@ describeCases('a console with no prompt', {
 
 describeCases('dialects of boards', {
   'a U-Boot with no $? gets its commands unchanged, and a failed load is rejected': {
-    settings: '<dialect>u-boot</dialect>',
+    settings: { dialect: 'u-boot' },
     device: (t) => t.shell('=> ', { ' ': '', 'tftp 0 a': "TFTP error: 'File not found' (1)\r\n" }),
     check: async ({ cli }) => {
       expect(await cli.run('ping')).toEqual({ output: 'pong' });
@@ -48,7 +52,7 @@ describeCases('dialects of boards', {
     },
   },
   'barebox gives exit codes in any folder': {
-    settings: '<dialect>barebox</dialect>',
+    settings: { dialect: 'barebox' },
     device: async (t) => {
       for (let folder = '/'; ; ) {
         await t.say(`barebox@Lab Board:${folder} `);
@@ -65,7 +69,7 @@ describeCases('dialects of boards', {
     },
   },
   'Zephyr refuses an unknown command': {
-    settings: '<dialect>zephyr</dialect>',
+    settings: { dialect: 'zephyr' },
     device: (t) => t.shell('\x1b[1;32muart:~$ \x1b[m', { nope: 'nope: command not found\r\n' }),
     check: async ({ run }) => {
       await expect(run('nope')).rejects.toMatchObject({ code: 'REJECTED' });
