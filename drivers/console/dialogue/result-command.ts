@@ -12,7 +12,7 @@ import { Responder } from './responder.ts';
  */
 export function resultLinesOf({ resultLines }: Dialect, declared: readonly RegExp[]): RegExp[] {
   const whole = declared.map(({ source, flags }) => new RegExp(`^\\s*(?:${source})`, flags));
-  const hasPrompt = declared.some(({ source }) => /#|\\\$|\w>/.test(source));
+  const hasPrompt = declared.some(({ source }) => /[#>%]|\\[$\]]/.test(source));
   const isModem = holdsAny('OK', whole) && !holdsAny('any', whole) && !hasPrompt;
   return resultLines.length > 0 || isModem ? [...resultLines, ...whole] : [];
 }

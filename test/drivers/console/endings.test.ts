@@ -10,7 +10,7 @@ const modem =
   (echo = true) =>
   async (t) => {
     const known = { AT: '', 'AT+CGMI': '\r\nBOOK\r\n', 'AT+SLOW': '\r\nlate\r\n' };
-    await t.say('\r\nRDY\r\n');
+    if (echo) await t.say('\r\nRDY\r\n');
     for (;;) {
       const line = await t.line();
       if (echo) await t.say(`${line}\r`);
