@@ -23,7 +23,8 @@ interface Syntax {
 }
 
 const SYNTAXES: Readonly<Record<NonNullable<Dialect['exitCodes']>, Syntax>> = {
-  hush: {
+  // The hush shell of U-Boot and barebox.
+  loader: {
     query: (mark) => `echo ${mark}=$?`,
     fail: 'false',
     literal: /'[^']*'|"(?:[^"\\]|\\.)*"|\\./g,

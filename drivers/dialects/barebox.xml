@@ -1,6 +1,6 @@
 <!-- barebox. Written from its documentation. -->
 <dialect format="1">
-  <shell>hush</shell>
+  <shell>loader</shell>
   <signature>^barebox 20\d\d\.\d\d|^barebox@[^:]+:/</signature>
   <bootLoader>none</bootLoader>
   <reboot>reset</reboot>

@@ -61,7 +61,7 @@ export interface Dialect {
   /** Commands run in a POSIX shell, between marks. */
   readonly framed: boolean;
   /** The shell that is asked for each command's exit code, where commands are not framed. */
-  readonly exitCodes?: 'hush' | 'powershell';
+  readonly exitCodes?: 'loader' | 'powershell';
   readonly quoting?: Quoting;
   readonly returnEndsLine: boolean;
   /** Characters at which the device shows help at once. */

@@ -92,11 +92,11 @@ export const RULES: Readonly<Record<string, Rule>> = {
     },
   },
   shell: single((element) => {
-    const shell = oneOf(['posix', 'cmd', 'powershell', 'hush', 'none'], element);
+    const shell = oneOf(['posix', 'cmd', 'powershell', 'loader', 'none'], element);
     return {
       framed: shell === 'posix',
-      exitCodes: shell === 'hush' || shell === 'powershell' ? shell : undefined,
-      quoting: shell === 'none' || shell === 'hush' ? undefined : shell,
+      exitCodes: shell === 'loader' || shell === 'powershell' ? shell : undefined,
+      quoting: shell === 'none' || shell === 'loader' ? undefined : shell,
     };
   }),
   lineEnd: single((element) => ({ returnEndsLine: oneOf(['lf', 'cr'], element) === 'cr' })),

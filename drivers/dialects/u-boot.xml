@@ -1,6 +1,6 @@
 <!-- Das U-Boot. -->
 <dialect format="1">
-  <shell>hush</shell>
+  <shell>loader</shell>
   <signature>^U-Boot( SPL)? 20\d\d\.\d\d|^=&gt; ?$</signature>
   <!-- A bare Enter would repeat the last command. -->
   <emptyLine>\x20</emptyLine>
