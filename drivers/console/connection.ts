@@ -191,7 +191,7 @@ export class Connection {
 
   /** Whether the device answers on a second link. The first is left as it is, since its answer may only be late. */
   async answersOnSecondLink(first: Live, signal: AbortSignal, proof: 'link' | 'login'): Promise<boolean> {
-    const { user, password, timeout } = this.#settings;
+    const { user, password, consoleServerUser, consoleServerPassword, timeout } = this.#settings;
     // A device with one session may refuse the second, which says nothing about the credentials.
     const second = new Connection(this.#settings, this.#tap, new Map());
     const limit = limitOf(scaled(timeout), signal);
@@ -199,7 +199,8 @@ export class Connection {
     try {
       const { session, view } = await second.openLink(limit);
       if (proof === 'link') return true;
-      const options = { user, password, authenticated: session.link?.authenticated };
+      const authenticated = session.link?.authenticated;
+      const options = { user, password, consoleServerUser, consoleServerPassword, authenticated };
       return await session.hold(new LinkProbe(view, first.view.prompts, options), limit);
     } catch {
       return false;
@@ -351,8 +352,9 @@ export class Connection {
   }
 
   get #reachability(): Reachability {
-    const { user, password, privateKey, passphrase } = this.#settings;
-    const key = JSON.stringify([this.#settings.describe(), user, password, privateKey, passphrase]);
+    const { user, password, privateKey, passphrase, consoleServerUser, consoleServerPassword } = this.#settings;
+    const accounts = [user, password, privateKey, passphrase, consoleServerUser, consoleServerPassword];
+    const key = JSON.stringify([this.#settings.describe(), ...accounts]);
     const known = this.#logins.get(key) ?? new Reachability();
     this.#logins.set(key, known);
     // What another worker has found does not hold for credentials that a test has set since.
@@ -409,7 +411,7 @@ export class Connection {
         (login.refusal !== undefined || (dropped && login.hangUpRefuses && !this.rebooting))
       ) {
         const kind = login.refusal === undefined ? 'password' : undefined;
-        this.#remember(outage(kind, 'the device refused the login. Check <user> and <password>.', { code: 'LOGIN' }));
+        this.#remember(outage(kind, login.refused, { code: 'LOGIN' }));
       }
       const waited = formatDuration(Math.max(performance.now() - started, 0));
       const reason = dropped ? `${error.message} before any prompt.` : `no prompt ${waited} after connecting.`;

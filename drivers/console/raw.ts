@@ -8,13 +8,18 @@ import { type Live, limitOf } from './connection.ts';
 import { watchingLink } from './dead-link.ts';
 import { SETTLE, type Typing } from './dialogue/dialogue.ts';
 import type { ExecOptions, ExecResult } from './options.ts';
+import { passConsoleServer } from './server-login.ts';
 import { OutOfTime } from './session.ts';
 import { type Pattern, showPattern } from './text.ts';
 import type { Found } from './unread.ts';
 
 /** The link as it stands, with no login: a board that is off or booting has no prompt to give. */
-export async function listening({ connection, timeout, signal }: Call): Promise<Live> {
-  return connection.open ?? connection.listen(timeout, signal);
+export async function listening(call: Call): Promise<Live> {
+  const { connection, timeout, signal } = call;
+  if (connection.open) return connection.open;
+  const live = await connection.listen(timeout, signal);
+  await passConsoleServer(call, live);
+  return live;
 }
 
 export async function sendKeys({ connection, signal }: Call, typing: Typing): Promise<void> {

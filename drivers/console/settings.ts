@@ -163,6 +163,12 @@ export class CliSettings extends LinkSettings {
   delayedTyping = false;
   forceIgnoreAnyErrors = false;
 
+  /** @internal */
+  override describe(): string {
+    const user = this.consoleServerUser;
+    return user ? super.describe().replace(/^ssh (\S+@)?/, () => `ssh ${user}@`) : super.describe();
+  }
+
   override validate(): string[] {
     if (this.dummy) return [];
     const problems = super.validate();

@@ -19,7 +19,8 @@ export class LinkProbe implements Dialogue<boolean> {
     this.#view = view;
     this.#known = known;
     this.#login = new Login(view, options);
-    this.#answers = [options.user, options.password, ...view.replies.map(({ send }) => send)];
+    const { user, password, consoleServerUser, consoleServerPassword } = options;
+    this.#answers = [user, password, consoleServerUser, consoleServerPassword, ...view.replies.map(({ send }) => send)];
   }
 
   hear(text: string): string {

@@ -8,7 +8,9 @@ import type { Credentials } from './credentials.ts';
 type Method = 'none' | 'key' | 'agent' | 'keyboard-interactive' | 'password';
 
 /** `prompts` are those of a console's SUT file. Other users of SSH, and jump hosts, have none. */
-type Answering = Credentials & { readonly prompts?: readonly { readonly pattern: RegExp; readonly send?: string }[] };
+export type Answering = Credentials & {
+  readonly prompts?: readonly { readonly pattern: RegExp; readonly send?: string }[];
+};
 
 const ORDER: readonly Method[] = ['key', 'agent', 'keyboard-interactive', 'password'];
 const WIRE_NAMES: Partial<Record<Method, string>> = { key: 'publickey', agent: 'publickey' };

@@ -4,6 +4,7 @@ import { type Attempt, attempting } from '../attempt.ts';
 import { endpointOf, type NetworkEndpoint } from '../endpoint.ts';
 import type { LinkSettings } from '../settings.ts';
 import { connectStream } from '../socket.ts';
+import { forConsole } from './console-credentials.ts';
 import { deviceCredentials } from './credentials.ts';
 import { hostKeyCheck, storedName } from './host-key.ts';
 import { logIn, type SshSession } from './session.ts';
@@ -17,7 +18,7 @@ export async function openSession(
 ): Promise<SshSession> {
   if (endpoint.problem) throw new DeviceError('CONNECT', endpoint.problem);
   // These come first, so that a key that cannot be read touches no device.
-  const credentials = deviceCredentials(settings, endpoint);
+  const credentials = forConsole(deviceCredentials(settings, endpoint), settings);
   const hostKey = hostKeyCheck(storedName([...endpoint.jumps, endpoint]), settings.hostKey, 'hostKey');
   return logIn(() => connectStream(settings, endpoint, attempt), credentials, hostKey, settings, attempt);
 }

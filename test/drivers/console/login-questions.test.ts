@@ -239,6 +239,19 @@ describeCases('a console server with its own account', {
       await types('ops', 'serverpw', 'exit', 'qa', 'letmein')(context);
     },
   },
+  'is passed for waitFor': {
+    settings: server,
+    device: (t) => t.login(SERVER_LOGIN).then(() => t.say('Connected\r\nU-Boot 2024.01\r\n')),
+    check: ({ cli }) => expect(cli.waitFor('U-Boot')).resolves.toMatchObject({ match: 'U-Boot' }),
+  },
+  'is named where it hangs up after its refusal': {
+    settings: { ...account, consoleServerPassword: 'serverpw' },
+    device: async (t) => {
+      await t.say('Password: ').then(() => t.line());
+      await t.say('\r\nAccess denied\r\n').then(() => t.hangUp());
+    },
+    check: ({ run }) => expect(run('ping')).rejects.toThrow('the console server refused'),
+  },
   'is passed before the power is cycled, so that the countdown is seen': {
     settings: server,
     device: async (t) => {
