@@ -39,7 +39,7 @@ const TRACED_FRAME = /^\+ (command )?eval .*\n/;
 
 /**
  * The lines to type. `eval` keeps a trailing `&`, a comment or an open quote from swallowing the last mark, and
- * `command`, which zsh has no need of, keeps a syntax error from ending the line.
+ * `command`, or zsh's `always`, keeps an error from ending the line.
  * The marks are put together by printf, so the echo lacks them.
  */
 function framed(command: string, frame: Frame): string[] {
@@ -54,8 +54,9 @@ function framed(command: string, frame: Frame): string[] {
   // Inside double quotes, bash may look up a "!" in its history.
   const text = typable ? script : ` ${script.replace(/[%\\]/g, '$&$&').replace(/[^ -~]+|!/g, octal)}`;
   const status = lastExitCode !== 0 && /\$\{?\?/.test(command) ? `(exit ${lastExitCode}); ` : '';
+  const [open, close] = shell === 'zsh' ? ['{ ', '; } always'] : ['command ', ';'];
   const lines: string[] = [];
-  let line = ` printf '%s<\\n' ${mark}; ${status}${shell === 'zsh' ? '' : 'command '}eval ${typable ? '' : '"$(printf '}'`;
+  let line = ` printf '%s<\\n' ${mark}; ${status}${open}eval ${typable ? '' : '"$(printf '}'`;
   for (const [piece] of text.matchAll(/[^'\n]{1,100}|['\n]/g)) {
     const ends = piece === '\n';
     if (ends || line.length > LONGEST_LINE - 100) {
@@ -64,7 +65,7 @@ function framed(command: string, frame: Frame): string[] {
     }
     if (!ends) line += piece === "'" ? "'\\''" : piece;
   }
-  return [...lines, `${line}'${typable ? '' : ')"'}; { printf '\\n%s>%s;\\n' ${mark} $?; } 2>/dev/null`];
+  return [...lines, `${line}'${typable ? '' : ')"'}${close} { printf '\\n%s>%s;\\n' ${mark} $?; } 2>/dev/null`];
 }
 
 function framedForFish(script: string, { mark, lastExitCode, encode }: Frame): string {

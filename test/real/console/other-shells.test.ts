@@ -25,6 +25,7 @@ for (const [name, { needs, path, dialect, unended }] of Object.entries(SHELLS)) 
         expect((await cli.run(name === 'fish' ? 'echo $status' : 'echo $?')).output).toMatch(/^(3|False)$/);
         expect((await cli.run('cd /nowhere')).exitCode).toBe(1);
         expect((await cli.run('echo )', { ignoreErrors: true })).exitCode).toBeGreaterThan(0);
+        if (name === 'zsh') expect((await cli.run('echo ${missing?}')).exitCode).toBe(1);
         expect(await cli.run('cd /usr # a comment')).toEqual({ output: '', exitCode: 0 });
         expect(await cli.run('echo a\necho b')).toEqual({ output: 'a\nb', exitCode: 0 });
         expect((await cli.run(`echo ${'x'.repeat(700)}`)).output.replaceAll('\n', '')).toBe('x'.repeat(700));
