@@ -24,6 +24,8 @@ import { asksForSecret, type Reply, Responder, type Waiting, waitingAt } from '.
 export interface LoginOptions extends Accounts {
   /** The SUT file's prompts. One with no `send` that spells out some text makes that text no question. */
   readonly prompt?: readonly { readonly pattern: RegExp; readonly send?: string }[];
+  /** The SUT file's error lines. */
+  readonly errors?: readonly (string | RegExp)[];
   /** The time that the login has. */
   readonly timeout?: number;
   /** Ends once the console server has been passed, and types nothing to the device. */
@@ -219,17 +221,28 @@ export class Login implements Dialogue<undefined> {
     const { prompts, screen } = this.#view;
     const { text = prompt, above = [] } = this.#candidate ?? {};
     notePassed(screen);
+    // Above a prompt that is known already, there may be the late output of an abandoned command.
+    const isNew = !prompts.isKnown(prompt);
     // Learning both versions reveals a clock or a counter in the prompt.
     prompts.learn(text);
     prompts.learn(prompt);
-    const leads = screen.lines().filter((line) => line.trim() && above.some((seen) => resemblesLead(seen, line)));
-    const isMessage = (line: string): boolean => screen.beforeLog(line) !== line && !line.includes('@');
-    if (above.length > 0) prompts.learnLeads(leads.filter((line) => prompts.strip(line).trim() && !isMessage(line)));
+    if (isNew && above.length > 0) prompts.learnLeads(this.#leadsLike(above));
     screen.terminal.learnLineEnd();
     if (!screen.movedOn && screen.tail !== '') prompts.echoes = 'never';
     prompts.mayEchoTwice = screen.lines().length === 2 && screen.lines().every((line) => line === '');
     prompts.asksForCursor = screen.terminal.asked;
     return { done: undefined };
+  }
+
+  /** The lines that stood above the prompt both times. They are left out of all output, so no message or error may be one. */
+  #leadsLike(above: readonly string[]): string[] {
+    const { prompts, screen, dialect } = this.#view;
+    const errors = [...dialect.errors, ...(this.#options.errors ?? [])];
+    const isMessage = (line: string): boolean => screen.beforeLog(line) !== line && !line.includes('@');
+    return screen
+      .lines()
+      .filter((line) => prompts.strip(line).trim() && above.some((seen) => resemblesLead(seen, line)))
+      .filter((line) => !isMessage(line) && !holdsAny(line, errors));
   }
 
   #probe(text: string, since: number): Move<undefined> {

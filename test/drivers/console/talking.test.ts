@@ -293,3 +293,30 @@ describeCases('a "?" in a command', {
     check: gives({ '*IDN?': 'ACME' }),
   },
 });
+
+describeCases('a line above the prompt is not taken for a part of it', {
+  'where it is an error that an Enter brings': {
+    settings: { dialect: 'cisco-ios' },
+    device: (t) =>
+      t
+        .say('% Invalid input\r\n')
+        .then(() => t.shell('r1#', { '': '% Invalid input\r\n', bad: '% Invalid input\r\n' })),
+    check: ({ run }) => expect(run('bad')).rejects.toMatchObject({ code: 'REJECTED' }),
+  },
+  'where it is the late output of an abandoned command': {
+    device: (t) =>
+      t.shell('r1#', {
+        '': () => t.say(t.slowRan ? 'queue is empty\r\n' : ''),
+        slow: async () => {
+          t.slowRan = true;
+          await t.key();
+          await t.say('queue is empty\r\n');
+        },
+        queue: 'queue is empty\r\n',
+      }),
+    async check({ cli, run }) {
+      await expect(cli.run('slow', { timeout: '1s' })).rejects.toMatchObject({ code: 'TIMEOUT' });
+      expect(await run('queue')).toBe('queue is empty');
+    },
+  },
+});
