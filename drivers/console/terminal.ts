@@ -66,6 +66,8 @@ export class Terminal {
   /** The output that stood before a pager's mark, and how far the cursor has to go back to reach it. */
   #kept = '';
   #markLength = 0;
+  /** The column at which the style last changed. */
+  #styledAt = -1;
   #rewritten = false;
   #dismissed = false;
   #afterReturn = false;
@@ -315,7 +317,9 @@ export class Terminal {
   }
 
   #wrapPadding(): void {
-    this.line = this.line.trimEnd();
+    const text = this.line.trimEnd();
+    // zsh and fish mark the missing line end with a character in a style of its own.
+    this.line = this.#styledAt === text.length ? text.replace(/[%#⏎¶~]$/, '') : text;
     this.#endLine();
   }
 
@@ -352,6 +356,7 @@ export class Terminal {
 
   #sequence(final: string, parameters: string): void {
     if (final === 'l' && ALTERNATE_SCREEN.test(parameters)) this.#newScreen(undefined);
+    if (final === 'm') this.#styledAt = this.#column;
     if (final === 'm' || /^[<-?]/.test(parameters)) return;
     if (this.#aside && !'Hfunr'.includes(final)) return;
     const [first = 0, second = 0] = parameters.split(';').map((digits) => Number(digits) || 0);

@@ -45,7 +45,7 @@ for (const [name, { needs, path, dialect, unended }] of Object.entries(SHELLS)) 
         const prompt = [{ pattern: /keys in parentheses ---\s*$/, send: 'q', enter: false }];
         const cli = await open({ ...settings, prompt: name === 'zsh' ? prompt : [] });
         expect((await cli.run('echo hi')).output).toBe('hi');
-        expect((await cli.run(unended)).output).toMatch(/^hi[%#⏎]?$/);
+        expect((await cli.run(unended)).output).toBe('hi');
         expect((await cli.run('cd /usr')).output).toBe('');
         expect((await cli.run('echo a; echo b')).output).toBe('a\nb');
       }, 60_000);
