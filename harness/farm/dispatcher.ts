@@ -1,6 +1,8 @@
 // The interface between the farm's client and its queue. The client splits the plan into shares and turns the farm's events
 // into a run's events. The dispatcher only queues and transports them.
+
 import type { RunEvent } from '../model/events.ts';
+import type { PackageManifest } from './packaging/package-manifest.ts';
 
 /** Top-level suites that must run on one bench. */
 export interface Share {
@@ -12,7 +14,7 @@ export interface Share {
   readonly bench?: string;
 }
 
-export interface SubmittedRun {
+export interface SubmittedRun extends PackageManifest {
   readonly id: string;
   /** The plan's name. */
   readonly name: string;
@@ -21,13 +23,6 @@ export interface SubmittedRun {
   readonly shares: readonly Share[];
   /** The project's folder on this host. */
   readonly root: string;
-  readonly files: readonly {
-    readonly path: string;
-    readonly digest: string;
-    readonly bytes: number;
-    readonly executable?: boolean;
-  }[];
-  read(path: string): Promise<Buffer>;
   /** The manifest as JSON, for the agent at each bench. */
   readonly manifest: string;
   /** The outline as JSON, for each follower of the run. */

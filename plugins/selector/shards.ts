@@ -1,4 +1,5 @@
 // Splits a selection into parts that together hold each test once.
+import { groupBy } from '../../harness/group-by.ts';
 import { type Candidate, InputError } from '../../harness/plugin-api.ts';
 
 export function parseShard(text: string): { readonly part: number; readonly parts: number } {
@@ -9,17 +10,14 @@ export function parseShard(text: string): { readonly part: number; readonly part
 
 /** Sets of ids that must run together: the chosen tests, with all that they bring along or come after. */
 function clustersOf(chosen: readonly Candidate[], all: readonly Candidate[]): string[][] {
-  const byId = new Map<string, Candidate['dependsOn'][]>();
-  for (const { id, dependsOn } of all) {
-    if (!byId.has(id)) byId.set(id, []);
-    byId.get(id)?.push(dependsOn);
-  }
+  const byId = groupBy(all, ({ id }) => id);
+  const needsOf = (id: string): Candidate['dependsOn'] => byId.get(id)?.flatMap(({ dependsOn }) => dependsOn) ?? [];
   const running = new Set(chosen.map(({ id }) => id));
-  for (const id of running) for (const need of byId.get(id)?.flat() ?? []) if (!need.always) running.add(need.id);
+  for (const id of running) for (const need of needsOf(id)) if (!need.always) running.add(need.id);
 
   const clusters = new Map([...running].map((id) => [id, [id]]));
   for (const id of running) {
-    for (const need of byId.get(id)?.flat() ?? []) {
+    for (const need of needsOf(id)) {
       const [own = [], other = own] = [clusters.get(id), clusters.get(need.id)];
       if (own === other) continue;
       const [large, small] = own.length > other.length ? [own, other] : [other, own];
@@ -34,11 +32,10 @@ function clustersOf(chosen: readonly Candidate[], all: readonly Candidate[]): st
 
 /** The shard of each id, from 1. It depends on the plan and the selection alone, so every machine computes the same. */
 export function shardsOf(chosen: readonly Candidate[], all: readonly Candidate[], parts: number): Map<string, number> {
-  const results = new Map<string, number>();
-  for (const { id } of all) results.set(id, (results.get(id) ?? 0) + 1);
+  const results = groupBy(all, ({ id }) => id);
   const clusters = clustersOf(chosen, all).map((ids) => ({
     ids,
-    size: ids.reduce((sum, id) => sum + (results.get(id) ?? 0), 0),
+    size: ids.reduce((sum, id) => sum + (results.get(id)?.length ?? 0), 0),
   }));
   const loads = new Array<number>(Math.min(parts, clusters.length)).fill(0);
   const shards = new Map<string, number>();

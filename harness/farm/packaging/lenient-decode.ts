@@ -1,8 +1,10 @@
 // Any file as text to search. Nothing is refused here: a SUT file that is saved wrongly holds its passwords anyway.
+
 import { isUtf8 } from 'node:buffer';
 import type { Position } from '../../problems.ts';
 import { codePageOf, wideEncoding } from '../../xml/decode.ts';
 import { iconv } from '../../xml/libraries.ts';
+import { positionAt } from '../../xml/source.ts';
 
 export function looseText(bytes: Buffer): string {
   const encoding = wideEncoding(bytes) ?? codePageOf(bytes);
@@ -12,10 +14,5 @@ export function looseText(bytes: Buffer): string {
 }
 
 export function placeOf(file: string, text: string, offset: number): Position {
-  let [line, start] = [1, 0];
-  for (let end = text.indexOf('\n'); end >= 0 && end < offset; end = text.indexOf('\n', end + 1)) {
-    line++;
-    start = end + 1;
-  }
-  return { file, line, column: offset - start + 1 };
+  return positionAt({ text, start: { file, line: 1, column: 1 } }, offset);
 }

@@ -16,8 +16,6 @@ import { digestOf, type PackagedFile, type PackageManifest } from './package-man
 import { References } from './references.ts';
 import { checkSize, sizeLimit } from './size-limit.ts';
 
-export type { PackagedFile, PackageManifest } from './package-manifest.ts';
-
 /** Marks the root of a project that has no labrig.xml, or the worker would take one that lies above the copy. */
 const BARE_PROJECT = '<labrig/>\n';
 

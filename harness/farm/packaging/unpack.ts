@@ -1,7 +1,9 @@
 // Unpacks a packed project into a fresh copy on a worker.
+
 import { randomUUID } from 'node:crypto';
 import { copyFile, lstat, mkdir, readFile, rename, rm, symlink, writeFile } from 'node:fs/promises';
 import { dirname, join, relative, resolve } from 'node:path';
+import { groupBy } from '../../group-by.ts';
 import { InputError } from '../../problems.ts';
 import { LAYOUT_FILE, type Layout } from '../../shipped-paths.ts';
 import { CACHE_BYTES, readCached, trimCache, writeCached } from './blob-cache.ts';
@@ -43,8 +45,7 @@ async function write(top: string, { path, executable }: PackagedFile, content: B
 
 /** Returns whether anything had to be fetched. */
 async function writeFiles(files: readonly PackagedFile[], top: string, cache: string, fetch: Fetch): Promise<boolean> {
-  const owed = new Map<string, PackagedFile[]>();
-  for (const file of files) owed.get(file.digest)?.push(file) ?? owed.set(file.digest, [file]);
+  const owed = groupBy(files, ({ digest }) => digest);
   for (const folder of new Set(files.map(({ path }) => dirname(join(top, path)))))
     await mkdir(folder, { recursive: true });
   const deliver = async (digest: string, content: Buffer): Promise<void> => {

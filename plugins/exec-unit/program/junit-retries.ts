@@ -1,4 +1,5 @@
 // Makes one result of the attempts that a runner wrote as separate cases.
+import { groupBy } from '../../../harness/group-by.ts';
 import type { CaseResult, Entry } from '../../../harness/plugin-api.ts';
 
 export interface Case extends CaseResult {
@@ -52,8 +53,7 @@ export function mergeRetries(cases: readonly Case[]): Case[] {
 
 /** The cases of a whole file's last attempt, with the failures of its earlier attempts as warnings. */
 export function withEarlierAttempts(earlier: readonly Case[], last: readonly Case[]): Case[] {
-  const failed = new Map<string, Case[]>();
-  for (const each of earlier.filter(hasFailed)) failed.set(keyOf(each), [...(failed.get(keyOf(each)) ?? []), each]);
+  const failed = groupBy(earlier.filter(hasFailed), keyOf);
   const cases = last.map((each) => {
     const attempts = failed.get(keyOf(each));
     failed.delete(keyOf(each));
@@ -62,7 +62,7 @@ export function withEarlierAttempts(earlier: readonly Case[], last: readonly Cas
   if (!cases.some(hasPassed) || cases.some(hasFailed)) return cases;
   // An attempt that crashed is reported under the name of its program, which no case of a later one has.
   const crashes = [...failed.values()].map((attempts) =>
-    passedOnRetry(attempts, { name: attempts[0]?.name ?? '', suites: attempts[0]?.suites, status: 'passed' }),
+    passedOnRetry(attempts, { name: attempts[0].name, suites: attempts[0].suites, status: 'passed' }),
   );
   return [...cases, ...crashes];
 }
