@@ -5,7 +5,8 @@ import { join } from 'node:path';
 import { InputError, messageOf } from '../problems.ts';
 import { parseDuration } from '../values/duration.ts';
 import type { LockDatabase, SharedLocks } from './database-store.ts';
-import { extendLease, guardDescendants } from './lease-guard.ts';
+import { extendLease } from './lease-file.ts';
+import { guardDescendants } from './lease-guard.ts';
 
 type Lease = Awaited<ReturnType<SharedLocks['Lease']['take']>>;
 

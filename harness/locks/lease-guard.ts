@@ -10,8 +10,6 @@ import { kill, killDescendants, newMark } from '../process-tree.ts';
 import { mask } from '../secrets/secrets.ts';
 import { CHECK_MS, msLeft, readDeadline } from './lease-file.ts';
 
-export { extendLease } from './lease-file.ts';
-
 /** Kept here, since a test may put fake timers in their place. */
 const [later, cancel] = [setTimeout, clearTimeout];
 

@@ -10,14 +10,12 @@ import {
   statSync,
   unlinkSync,
   utimesSync,
-  writeFileSync,
 } from 'node:fs';
 import { hostname } from 'node:os';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError, messageOf } from '../problems.ts';
 import { hasEnded, isRunMark } from '../run-mark.ts';
-import { replaceWholeSync } from '../whole-file.ts';
 import { isAlive } from './liveness-socket.ts';
 import {
   blockerOf,
@@ -30,6 +28,7 @@ import {
 } from './lock-record.ts';
 import type { LockStore } from './lock-store.ts';
 import { Orphans } from './orphans.ts';
+import { writeLockRecord } from './write-record.ts';
 
 /** A waiter that has not checked for this long is frozen, and is ignored. */
 const FROZEN_MS = 10_000;
@@ -110,7 +109,7 @@ export class LockFolder implements LockStore {
   async take(record: LockRecord): Promise<string | undefined> {
     const blocker = await this.wait(record);
     if (blocker !== undefined) return blocker;
-    this.#put({ ...record, since: Date.now() }, 'held');
+    writeLockRecord(this.file(record.id, 'held'), { ...record, since: Date.now() });
     const holders = (await this.read()).filter(({ state }) => state !== 'waiting');
     const rival = blockerOf(record, holders, isOwnReservation);
     this.#remove(record.id, rival ? 'held' : 'waiting');
@@ -125,7 +124,7 @@ export class LockFolder implements LockStore {
     const until = Date.now() + ms;
     try {
       this.make();
-      this.#put({ ...record, until }, 'reserved');
+      writeLockRecord(this.file(record.id, 'reserved'), { ...record, until });
     } catch (error) {
       throw new InputError(this.explain(error));
     }
@@ -136,20 +135,11 @@ export class LockFolder implements LockStore {
     this.#remove(id, 'reserved');
   }
 
-  /** Atomic, so that no reader sees half a record. */
-  #put(record: LockRecord, state: LockState['state']): void {
-    replaceWholeSync(this.file(record.id, state), (draft) => {
-      writeFileSync(draft, `${JSON.stringify(record)}\n`, { flag: 'wx' });
-      chmodSync(draft, 0o644);
-      return true;
-    });
-  }
-
   /** Shows that a waiter is not frozen. */
   #touch(record: LockRecord): void {
     const file = this.file(record.id, 'waiting');
     if (existsSync(file)) utimesSync(file, new Date(), new Date());
-    else this.#put(record, 'waiting');
+    else writeLockRecord(file, record);
   }
 
   #remove(id: string, state: LockState['state']): void {

@@ -1,11 +1,12 @@
 // Ends all that a lock's holder has started if the holder is killed, and keeps the lock held until then.
-import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
+
+import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { GRACE_MS, GUARD, startGuard } from '../process-tree.ts';
-import { replaceWholeSync } from '../whole-file.ts';
 import { onChildStart } from './children.ts';
 import { msLeft, readDeadline } from './lease-file.ts';
 import { Orphans } from './orphans.ts';
+import { writeLockRecord } from './write-record.ts';
 
 const POLL_MS = 50;
 /** After this time a process is not expected to end soon. */
@@ -40,12 +41,7 @@ export function guardOrphans(watchdog: string, lock: GuardedLock, socket: number
 function nameInRecord(file: string, orphans: readonly string[]): void {
   try {
     const record = JSON.parse(readFileSync(file, 'utf8'));
-    if (String(record.orphans) === String(orphans)) return;
-    replaceWholeSync(file, (draft) => {
-      writeFileSync(draft, `${JSON.stringify({ ...record, orphans })}\n`, { flag: 'wx' });
-      chmodSync(draft, 0o644);
-      return true;
-    });
+    if (String(record.orphans) !== String(orphans)) writeLockRecord(file, { ...record, orphans });
   } catch {
     // Waiters then name only the holder.
   }

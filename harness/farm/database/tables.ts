@@ -177,13 +177,6 @@ export async function migrateFarm(db: Database): Promise<void> {
   await db.migrate('farm', FARM_STEPS);
 }
 
-export async function openFarm(url: string, options?: DatabaseOptions): Promise<Database> {
-  const db = await Database.open(url, options);
-  try {
-    await migrateFarm(db);
-    return db;
-  } catch (error) {
-    await db.close();
-    throw error;
-  }
+export function openFarm(url: string, options?: DatabaseOptions): Promise<Database> {
+  return Database.open(url, { ...options, migrate: migrateFarm });
 }

@@ -10,18 +10,15 @@ import { AgentProcess, type AgentSite, type Remote } from './agent-process.ts';
 
 /** A run's files in `folder`. Returns the project's root there, and the manifest. */
 async function fetchRun(
-  { db, cache, abandon }: Pick<AgentSite, 'db' | 'cache' | 'abandon'>,
+  { db, cache }: AgentSite,
   run: string,
   folder: string,
 ): Promise<{ root: string; manifest: string }> {
-  const fetch = async (): Promise<{ root: string; manifest: string }> => {
-    const query = 'select manifest, files from labrig.runs where id = $1';
-    const [row] = await db.query<{ manifest: string; files: string }>(query, [run]);
-    if (!row) throw new InputError(`The farm no longer has the run ${run}.`);
-    const root = await unpack(JSON.parse(row.files), folder, cache, (digests) => getBlobs(db, digests));
-    return { root, manifest: row.manifest };
-  };
-  return db.persist(fetch, { signal: abandon });
+  const query = 'select manifest, files from labrig.runs where id = $1';
+  const [row] = await db.query<{ manifest: string; files: string }>(query, [run]);
+  if (!row) throw new InputError(`The farm no longer has the run ${run}.`);
+  const root = await unpack(JSON.parse(row.files), folder, cache, (digests) => getBlobs(db, digests));
+  return { root, manifest: row.manifest };
 }
 
 export interface AgentHandle {
@@ -106,7 +103,8 @@ export class Agents {
 
   async #start(id: string, folder: string): Promise<AgentProcess> {
     mkdirSync(folder, { recursive: true });
-    const shipped = await fetchRun(this.#site, id, join(folder, 'project'));
+    const { db, abandon } = this.#site;
+    const shipped = await db.persist(() => fetchRun(this.#site, id, join(folder, 'project')), { signal: abandon });
     const spare = this.#checks === 0 && this.#spare?.alive ? this.#spare : undefined;
     if (spare) this.#spare = undefined;
     const agent = spare ?? new AgentProcess(this.#site);

@@ -4,7 +4,7 @@ import { mkdirSync, mkdtempSync, readdirSync, realpathSync, rmSync, statSync } f
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Database } from '../../../plugins/storage/postgres/database.ts';
-import { extendLease } from '../../locks/lease-guard.ts';
+import { extendLease } from '../../locks/lease-file.ts';
 import { Claims } from '../database/assignments.ts';
 import type { Command } from '../database/runs.ts';
 import { Lease } from '../leases/leases.ts';

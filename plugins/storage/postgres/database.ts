@@ -29,6 +29,8 @@ export interface DatabaseOptions {
   readonly silenceMs?: number;
   /** What messages call it, instead of its URL. */
   readonly name?: string;
+  /** Called by `open`, to bring the caller's tables up to date. */
+  migrate?(db: Database): Promise<void>;
 }
 
 /** Advisory locks: "labr" in ASCII, and a number. */
@@ -63,11 +65,14 @@ export class Database implements Sql {
   static async open(url: string, options: DatabaseOptions = {}): Promise<Database> {
     const database = await Database.at(url, options);
     try {
-      await database.query('select');
+      await database
+        .query('select')
+        .catch((error) => Promise.reject(explained(error, database.name, 'Check the URL.')));
+      await options.migrate?.(database);
       return database;
     } catch (error) {
       await database.close();
-      throw explained(error, database.name, 'Check the URL.');
+      throw error;
     }
   }
 
