@@ -1,6 +1,5 @@
 // The interface between the farm's client and its queue. The client splits the plan into shares and turns the farm's events
 // into a run's events. The dispatcher only queues and transports them.
-
 import type { RunEvent } from '../model/events.ts';
 import type { PackageManifest } from './packaging/package-manifest.ts';
 

@@ -1,5 +1,4 @@
 // Ends all that a lock's holder has started if the holder is killed, and keeps the lock held until then.
-
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { GRACE_MS, GUARD, startGuard } from '../process-tree.ts';

@@ -68,14 +68,7 @@ function openForReplay(root: string, { benches, props }: PreparedRun): RunContex
         `${displayPath(root)} has no bench "${own}". Give the SUT file of one of: ${there.join(', ')}.`,
       );
     const recordings = there.includes(own) ? readBench(folder, namedValues(sut?.root, props), problems) : [];
-    readers.set(
-      name,
-      new RecordingReader(
-        folder,
-        recordings,
-        choices.map(({ test }) => test.id),
-      ),
-    );
+    readers.set(name, new RecordingReader(folder, recordings, choices));
   }
   throwIfErrors(problems.slice(0, MOST_PROBLEMS));
   return (_, { name }) => readers.get(name) as Recording;

@@ -13,6 +13,7 @@ import {
 import type { TestIdentity } from '../model/test-context.ts';
 import type { TaskRequest } from '../model/worker-protocol.ts';
 import { storedId } from '../plan/ids.ts';
+import type { Choice } from '../plan/select.ts';
 import { displayPath } from '../problems.ts';
 import type { Dispatch, Recording } from '../scheduler/recording.ts';
 import type { Done } from '../scheduler/worker-link/pending-task.ts';
@@ -57,8 +58,9 @@ export class RecordingReader implements Recording {
   /** The plan's ids by the one that an earlier release gave them, in the order in which it numbered them as repetitions. */
   readonly #sharers = new Map<string, string[]>();
 
-  /** `ids` are those of all the plan's tests. */
-  constructor(folder: string, recordings: readonly LoadedRecording[], ids: readonly string[]) {
+  /** `choices` are all the plan's tests. */
+  constructor(folder: string, recordings: readonly LoadedRecording[], choices: readonly Choice[]) {
+    const ids = choices.map(({ test }) => test.id);
     this.#folder = folder;
     for (const id of ids) if (maskAll(id).includes(MASK)) addTo(this.#sharers, maskAll(id), storedId(id));
     this.#files = new Map(recordings.map((each) => [each.test, each]));

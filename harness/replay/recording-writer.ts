@@ -102,6 +102,10 @@ export class RecordingWriter implements Recording {
       if (fileState.secrets !== secretFacts().length) this.#write(fileState);
   }
 
+  #notice(level: 'warn' | 'error', message: string): void {
+    noticeOn(this.#run, this.#bench, level, message);
+  }
+
   #add(id: string, entry: RecordedTask): void {
     const fileState = this.#fileStateOf(id);
     fileState.takes.push(entry);
@@ -128,12 +132,7 @@ export class RecordingWriter implements Recording {
         ({ time, parts }) => time >= began && parts.every(({ cut }) => cut?.status !== 'interrupted'),
       );
     } catch (error) {
-      noticeOn(
-        this.#run,
-        this.#bench,
-        'warn',
-        `What was recorded before the interruption is left out: ${messageOf(error)}`,
-      );
+      this.#notice('warn', `What was recorded before the interruption is left out: ${messageOf(error)}`);
       return [];
     }
   }
@@ -152,13 +151,7 @@ export class RecordingWriter implements Recording {
       fileState.secrets = secretFacts().length;
     } catch (error) {
       // A recording that cannot be written must not stop the run.
-      if (!this.#faulty)
-        noticeOn(
-          this.#run,
-          this.#bench,
-          'error',
-          `The recording is not whole. ${displayPath(file)}: ${messageOf(error)}`,
-        );
+      if (!this.#faulty) this.#notice('error', `The recording is not whole. ${displayPath(file)}: ${messageOf(error)}`);
       this.#faulty = true;
     }
     fileState.dueAt = started + (performance.now() - started) / WRITING_SHARE;

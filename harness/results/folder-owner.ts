@@ -67,11 +67,16 @@ export function isGoing(folder: string): boolean {
   return ownerOf(folder) !== undefined;
 }
 
-export function stillGoing(folder: string, { pid, host }: Owner): InputError {
+function stillGoing(folder: string, { pid, host }: Owner): InputError {
   const shown = displayPath(folder);
   return new InputError(
     `The run in ${shown} is still going, as process ${pid} on ${host}. Wait for it, or stop it: labrig control ${shown} stop`,
   );
+}
+
+export function refuseIfGoing(folder: string): void {
+  const owner = ownerOf(folder);
+  if (owner) throw stillGoing(folder, owner);
 }
 
 /** Makes this process the only owner of `folder`. Returns the function that releases it. */
@@ -82,9 +87,8 @@ export function occupy(folder: string): () => void {
   try {
     writeFileSync(file, '', { flag: 'wx' });
   } catch (error) {
-    const owner = ownerOf(folder);
     if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
-    if (owner) throw stillGoing(folder, owner);
+    refuseIfGoing(folder);
   }
   // Each process writes its file before it looks for others, so two that start at once cannot both stay.
   const rival = ownersOf(folder).find((owner) => owner.file !== file && isAlive(owner));

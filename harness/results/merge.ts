@@ -9,7 +9,7 @@ import { RunRecord } from '../model/record.ts';
 import type { Storage } from '../model/slots.ts';
 import { displayPath, InputError } from '../problems.ts';
 import { plannedEvents } from './event-bus/planned.ts';
-import { occupy, ownerOf, stillGoing } from './folder-owner.ts';
+import { occupy, refuseIfGoing } from './folder-owner.ts';
 import { MergedResults, type Place } from './merge-results.ts';
 import { mergedEnd, mergedHistory, mergedStart } from './merge-run.ts';
 import { movablePath } from './moved.ts';
@@ -57,8 +57,7 @@ async function readAll(paths: readonly string[]): Promise<StoredRun[]> {
   const holders = new Map<string, string>();
   for (const path of paths) {
     const run = await readStored(path);
-    const owner = ownerOf(run.folder);
-    if (owner) throw stillGoing(run.folder, owner);
+    refuseIfGoing(run.folder);
     for (const id of [run.record.start.id, ...(run.record.start.mergedFrom ?? [])]) {
       const other = holders.get(id);
       if (other)

@@ -6,7 +6,7 @@ import { builtinReporters, closePlugins, reportersOfFilesIn } from '../plugin-lo
 import { displayPath, formatProblem, InputError, throwIfErrors } from '../problems.ts';
 import { mask } from '../secrets/secrets.ts';
 import { Reporters } from './event-bus/reporters.ts';
-import { ownerOf, stillGoing } from './folder-owner.ts';
+import { refuseIfGoing } from './folder-owner.ts';
 import { storedEvents } from './read-run.ts';
 import { classNameOf, declaredFor, type StoredRun } from './stored-run.ts';
 
@@ -28,8 +28,7 @@ export interface ReportRequest {
 /** Whether every report was written, and sent if so asked. A mistake in the project affects only its own plugin. */
 export async function regenerateReports({ folder, record }: StoredRun, request: ReportRequest = {}): Promise<boolean> {
   const { publish = false, formats = [], verbosity = 'quiet', signal } = request;
-  const owner = publish && ownerOf(folder);
-  if (owner) throw stillGoing(folder, owner);
+  if (publish) refuseIfGoing(folder);
   // A publisher's settings name secrets, which somebody who only rebuilds need not have.
   const wanted = (element: XmlElement): boolean =>
     sameName(element.name, 'reporter') && (publish || !/^\w+Publisher$/.test(classNameOf(element)));

@@ -10,7 +10,8 @@ import { firstFew } from '../wording.ts';
 const isFor = (bench: string | undefined) => (each: { readonly bench?: string }) => (each.bench ?? bench) === bench;
 
 /** The ids of the plan that each stored one stands for. A secret in it may have changed, or be not yet known. */
-function matches(stored: readonly { readonly id: string }[], ids: readonly string[]): Map<string, readonly string[]> {
+function matches(stored: Rerun['tests'], planned: readonly { readonly id: string }[]): Map<string, readonly string[]> {
+  const ids = planned.map(({ id }) => id);
   const [byStored, byOld] = [groupBy(ids, storedId), groupBy(ids, maskAll)];
   const plain = new Set(ids);
   const find = (id: string): readonly string[] => {
@@ -25,10 +26,7 @@ function matches(stored: readonly { readonly id: string }[], ids: readonly strin
 export function rerunSelector({ tests }: Rerun, bench: string | undefined): Selector {
   return {
     select(candidates) {
-      const found = matches(
-        tests.filter(isFor(bench)),
-        candidates.map(({ id }) => id),
-      );
+      const found = matches(tests.filter(isFor(bench)), candidates);
       const ids = new Set([...found.values()].flat());
       return candidates.filter(({ id }) => ids.has(id));
     },
@@ -39,7 +37,7 @@ export function rerunSelector({ tests }: Rerun, bench: string | undefined): Sele
 export function goneFromPlan(rerun: Rerun, choices: readonly Choice[]): Problem[] {
   const found = matches(
     rerun.tests,
-    choices.map(({ test }) => test.id),
+    choices.map(({ test }) => test),
   );
   const gone = [...found].flatMap(([id, ids]) => (ids.length > 0 ? [] : `"${id}"`));
   const message = `Not run again, since the plan no longer has it: ${firstFew(gone, 10)}. If it has a new name, run it with --name.`;

@@ -29,14 +29,16 @@ interface Requested {
   readonly benches: readonly { readonly root: Group }[];
 }
 
+/** The files that a plan and its tests are written in. */
+export function sourceFilesOf(root: Group): string[] {
+  return nodesOf(root).flatMap((node) =>
+    node.type === 'test' && node.code.kind === 'module' ? [node.at.file, node.code.ref.file] : [node.at.file],
+  );
+}
+
 function digestsOf({ benches }: Requested): Record<string, string> {
-  const files = new Set<string>();
-  for (const node of benches.flatMap(({ root }) => nodesOf(root))) {
-    files.add(node.at.file);
-    if (node.type === 'test' && node.code.kind === 'module') files.add(node.code.ref.file);
-  }
   const digests: Record<string, string> = {};
-  for (const file of files) {
+  for (const file of new Set(benches.flatMap(({ root }) => sourceFilesOf(root)))) {
     try {
       // Masked first, or a password in the file could be guessed against the digest.
       const text = maskAll(readFileSync(file, 'utf8')).replaceAll('\r\n', '\n');

@@ -3,9 +3,9 @@
 import { summarize } from '../model/run-summary.ts';
 import { historyOf } from '../plugin-loader/plugins.ts';
 import { messageOf } from '../problems.ts';
-import type { EventBus } from '../results/event-bus/event-bus.ts';
 import { compare } from '../results/history/compare.ts';
 import { prune } from '../results/history/retention.ts';
+import type { RunOutput } from '../scheduler/run-context.ts';
 import { within } from '../values/time-limits.ts';
 import { plural } from '../wording.ts';
 import type { RunSetup } from './run-output.ts';
@@ -13,7 +13,7 @@ import type { RunSetup } from './run-output.ts';
 /** The reports wait for history, so a database that hangs must not block them for ever. */
 const TIMEOUT_MS = 120_000;
 
-async function conclude(setup: RunSetup, bus: EventBus, folder: string, exitStatus: number): Promise<undefined> {
+async function conclude(setup: RunSetup, { bus, folder }: RunOutput, exitStatus: number): Promise<undefined> {
   const { project, plugins, log } = setup;
   const history = historyOf(plugins.storage, project);
   if (!history || bus.record.start.replay !== undefined) return;
@@ -33,16 +33,7 @@ async function conclude(setup: RunSetup, bus: EventBus, folder: string, exitStat
 }
 
 /** Before `run-end`: publishes what earlier runs say, stores this one's summary, and prunes. */
-export async function concludeHistory(
-  setup: RunSetup,
-  bus: EventBus,
-  folder: string,
-  exitStatus: number,
-): Promise<void> {
-  const fault = await within(
-    TIMEOUT_MS,
-    conclude(setup, bus, folder, exitStatus).catch(messageOf),
-    'it did not answer',
-  );
-  if (fault !== undefined) bus.notice('warn', `History is not up to date: ${fault}`);
+export async function concludeHistory(setup: RunSetup, output: RunOutput, exitStatus: number): Promise<void> {
+  const fault = await within(TIMEOUT_MS, conclude(setup, output, exitStatus).catch(messageOf), 'it did not answer');
+  if (fault !== undefined) output.bus.notice('warn', `History is not up to date: ${fault}`);
 }

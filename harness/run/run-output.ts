@@ -132,10 +132,11 @@ export interface CloseOptions {
 
 export async function closeRunOutput(
   setup: RunSetup,
-  { folder, control, log, bus }: RunOutput,
+  output: RunOutput,
   { stopped, time, publish }: CloseOptions,
 ): Promise<RunResult> {
   const { plugins, request } = setup;
+  const { folder, control, log, bus } = output;
   for (const message of await closePlugins(plugins, plugins['exec-unit'])) bus.notice('warn', message);
   await bus.flush();
   const { record } = bus;
@@ -143,7 +144,7 @@ export async function closeRunOutput(
   const empty = record.size === 0;
   if (empty) bus.notice('error', 'No test was selected on the bench, so nothing ran. Check the selection.');
   const exitStatus = control.exitStatus ?? (empty ? EXIT.incomplete : exitStatusOf(record.counts(), request.failOn));
-  await concludeHistory(setup, bus, folder, exitStatus);
+  await concludeHistory(setup, output, exitStatus);
   bus.publish({ type: 'run-end', exitStatus, stopped }, time);
   await bus.close(publish);
   markClosed(plugins.storage);

@@ -8,6 +8,7 @@ import { ancestorsOf, type Group, nodesOf, type PlanNode, type Runnable, testsOf
 import type { Plugins } from '../../plugin-loader/plugins.ts';
 import { InputError, type Problem, throwIfErrors } from '../../problems.ts';
 import { goneFromPlan } from '../../results/rerun-selector.ts';
+import { sourceFilesOf } from '../../results/stored-request.ts';
 import { chooseIn, discoveryOf, type LoadedProject, readOn } from '../../run/prepare/load-project.ts';
 import type { RemotePlan } from '../../run/remote.ts';
 import { describeTest, suiteEvents } from '../../scheduler/planned-results.ts';
@@ -145,9 +146,6 @@ export async function splitPlan(
     const message = "The plan's top-level suites depend on the bench, so one bench runs all of them.";
     events.push({ type: 'notice', level: 'info', message });
   }
-  const sources = nodesOf(root).flatMap((node) =>
-    node.type === 'test' && node.code.kind === 'module' ? [node.at.file, node.code.ref.file] : [node.at.file],
-  );
   return {
     name,
     sender,
@@ -159,6 +157,6 @@ export async function splitPlan(
     empty: shares.length === 0,
     alike: !placeholder.asked,
     depth: whole ? 0 : ancestorsOf(top).length,
-    files: [...new Set([target.path, ...sources])],
+    files: [...new Set([target.path, ...sourceFilesOf(root)])],
   };
 }

@@ -1,5 +1,4 @@
 // Any file as text to search. Nothing is refused here: a SUT file that is saved wrongly holds its passwords anyway.
-
 import { isUtf8 } from 'node:buffer';
 import type { Position } from '../../problems.ts';
 import { codePageOf, wideEncoding } from '../../xml/decode.ts';

@@ -1,5 +1,4 @@
 // Unpacks a packed project into a fresh copy on a worker.
-
 import { randomUUID } from 'node:crypto';
 import { copyFile, lstat, mkdir, readFile, rename, rm, symlink, writeFile } from 'node:fs/promises';
 import { dirname, join, relative, resolve } from 'node:path';

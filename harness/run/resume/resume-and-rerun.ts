@@ -5,7 +5,7 @@ import { resolve } from 'node:path';
 import type { RunRequest } from '../../model/request.ts';
 import { EXIT } from '../../model/status.ts';
 import { displayPath, InputError } from '../../problems.ts';
-import { occupy, ownerOf, stillGoing } from '../../results/folder-owner.ts';
+import { occupy, refuseIfGoing } from '../../results/folder-owner.ts';
 import { folderToRerunIn, movableRequest } from '../../results/moved.ts';
 import { rerunOf } from '../../results/rerun.ts';
 import { type ResumeState, readResumeState } from '../../results/resume-state.ts';
@@ -54,8 +54,7 @@ export async function rerunFailed(
   environment: RunEnvironment,
 ): Promise<RunResult | string> {
   const folder = folderAt(path);
-  const owner = ownerOf(folder);
-  if (owner) throw stillGoing(folder, owner);
+  refuseIfGoing(folder);
   const earlier = await readResumeState(folder);
   const { record } = earlier;
   if (!rerunOf(earlier, true) && record.size > 0) {
