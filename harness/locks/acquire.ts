@@ -15,8 +15,7 @@ import { inheritedLease, quitForLostLease } from './lease-guard.ts';
 import { type LivenessSocket, openLivenessSocket } from './liveness-socket.ts';
 import { LockFolder } from './lock-folder.ts';
 import { describeBlocker, isOwnReservation, LOCK_FORMAT, type LockRecord, type LockState } from './lock-record.ts';
-import type { LockStore } from './lock-store.ts';
-import { covers, locksUrl, openDatabaseStore, withLockStates } from './lock-store.ts';
+import { covers, type LockStore, locksUrl, openDatabaseStore, withLockStates } from './lock-store.ts';
 import { guardOrphans } from './orphan-guard.ts';
 
 const POLL_MS = 200;

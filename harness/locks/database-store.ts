@@ -8,8 +8,7 @@ import { messageOf } from '../problems.ts';
 import { addSecret } from '../secrets/secrets.ts';
 import { acrossHosts } from './claims.ts';
 import { CommandLease } from './command-lease.ts';
-import type { LockState } from './lock-record.ts';
-import { type LockRecord, reservationPasses } from './lock-record.ts';
+import { type LockRecord, type LockState, reservationPasses } from './lock-record.ts';
 import type { LockStore } from './lock-store.ts';
 
 /** How long a finished command waits for an unavailable database. Its locks then expire by themselves. */

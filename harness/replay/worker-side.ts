@@ -5,8 +5,7 @@ import type { Json } from '../model/events.ts';
 import { BACKGROUND } from '../model/recording-format.ts';
 import type { Callbacks, DeviceCapability, InterceptedCall, PollClock } from '../testing/call-interceptor.ts';
 import { currentScope } from '../testing/scope.ts';
-import type { TaskInterceptor } from '../worker/task.ts';
-import { type Task, taskOf } from '../worker/task.ts';
+import { type Task, type TaskInterceptor, taskOf } from '../worker/task.ts';
 import { interceptDriver } from './driver-proxies.ts';
 
 interface Running<PartState> {

@@ -3,8 +3,7 @@
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import type { default as Pino } from 'pino';
-import type { LogLevel } from '../model/request.ts';
-import { LOG_LEVELS } from '../model/request.ts';
+import { LOG_LEVELS, type LogLevel } from '../model/request.ts';
 import { mask } from '../secrets/secrets.ts';
 
 type Facts = Readonly<Record<string, string | number | boolean | undefined>>;

@@ -1,12 +1,10 @@
 // Reads from a stored run the state that a resume needs.
 
 import type { Failure, RunEvent } from '../model/events.ts';
-import type { AttemptResult } from '../model/record.ts';
-import { RunRecord } from '../model/record.ts';
+import { type AttemptResult, RunRecord } from '../model/record.ts';
 import { failureIn } from './failure-in.ts';
 import { HookTracker, type InterruptedHook } from './interrupted-hooks.ts';
-import type { ProvisionalResult } from './provisional-results.ts';
-import { ProvisionalResults } from './provisional-results.ts';
+import { type ProvisionalResult, ProvisionalResults } from './provisional-results.ts';
 import { noRun, storedEvents } from './read-run.ts';
 
 export type Property = Extract<RunEvent, { type: 'property' }>;

@@ -7,8 +7,7 @@ import { relative } from 'node:path';
 import type { Json, RunStart } from '../model/events.ts';
 import type { RunRequest } from '../model/request.ts';
 import { givenProps } from '../plan/properties.ts';
-import type { Group } from '../plan/tree.ts';
-import { nodesOf } from '../plan/tree.ts';
+import { type Group, nodesOf } from '../plan/tree.ts';
 import { displayPath, InputError } from '../problems.ts';
 import { isOverruled, isSecretName, MASK, maskAll, maskValue, standInFor } from '../secrets/secrets.ts';
 

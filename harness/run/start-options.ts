@@ -1,7 +1,6 @@
 // What `startRun` takes. A program in JavaScript has no type check, so each is checked as the command line checks its own.
 
-import type { StartOptions } from '../model/request.ts';
-import { ISOLATIONS } from '../model/request.ts';
+import { ISOLATIONS, type StartOptions } from '../model/request.ts';
 import type { Selection } from '../model/slots.ts';
 import { STATUSES } from '../model/status.ts';
 import { InputError } from '../problems.ts';

@@ -11,8 +11,7 @@ import { closePlugins, isOutputPlugin, loadPlugins, type Plugins, withMore } fro
 import { distinct, InputError, inReadingOrder, type Problem, problemsOf, throwIfErrors } from '../../problems.ts';
 import { goneFromPlan } from '../../results/rerun-selector.ts';
 import { preflight } from '../../scheduler/preflight.ts';
-import type { PreparedBench } from '../../scheduler/prepared-bench.ts';
-import { requirementsOf } from '../../scheduler/prepared-bench.ts';
+import { type PreparedBench, requirementsOf } from '../../scheduler/prepared-bench.ts';
 import type { WorkerLink } from '../../scheduler/worker-link/worker-link.ts';
 import { WorkerPool } from '../../scheduler/worker-link/worker-pool.ts';
 import { guessableNames, mask } from '../../secrets/secrets.ts';
@@ -20,8 +19,7 @@ import { guessableWarning } from '../../secrets/warning.ts';
 import { guessableIn } from '../../sut/secret-nodes.ts';
 import type { SutFile } from '../../sut/sut-file.ts';
 import type { ReplayLoader } from '../../worker/test-worker.ts';
-import type { RemotePlan } from '../remote.ts';
-import { isRemote } from '../remote.ts';
+import { isRemote, type RemotePlan } from '../remote.ts';
 import { initialFixtures } from './fixture-request.ts';
 import { chooseIn, discoveryOf, inheritedOn, type LoadedProject, loadProject, readOn } from './load-project.ts';
 
