@@ -13,7 +13,6 @@ import type { Outline } from '../manifest.ts';
 
 interface Result {
   readonly key: number;
-  readonly share: number | undefined;
   readonly role: PlannedTest['role'];
   repetition: number | undefined;
   /** A bench has announced it. */
@@ -120,7 +119,7 @@ export class EventMerger {
     let { repetition } = test;
     while (test.caseOf === undefined && this.#byIdentity.has(this.#identityOf({ ...test, repetition }, share)))
       repetition = (repetition ?? 1) + 1;
-    const result = { key: this.#results.length + 1, share, role: test.role, repetition, claimed, ended: false };
+    const result = { key: this.#results.length + 1, role: test.role, repetition, claimed, ended: false };
     this.#results.push(result);
     if (test.caseOf === undefined) this.#byIdentity.set(this.#identityOf({ ...test, repetition }, share), result);
     if (!test.role && !this.#byShare.get(share)?.push(result)) this.#byShare.set(share, [result]);

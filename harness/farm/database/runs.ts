@@ -13,7 +13,6 @@ export interface ShareJob {
 export type Command = 'pause' | 'finish' | 'stop';
 
 export interface RunRow {
-  readonly name: string;
   readonly command: Command | null;
   readonly reason: string | null;
   readonly ended: Date | null;
@@ -24,7 +23,7 @@ export const shareFlag = (run: string, share: number): string => `share ${run} $
 export const needFlag = (need: number): string => `need ${need}`;
 
 export async function lockRun(sql: Sql, run: string): Promise<RunRow | undefined> {
-  const query = 'select name, command, reason, ended from labrig.runs where id = $1 for no key update';
+  const query = 'select command, reason, ended from labrig.runs where id = $1 for no key update';
   return (await sql.query<RunRow>(query, [run]))[0];
 }
 
