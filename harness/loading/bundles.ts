@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { cachedDataVersionTag } from 'node:v8';
 import { Script } from 'node:vm';
+import { cached } from '../cached.ts';
 import { packageFile } from '../locations.ts';
 import { cacheEntry } from './cache.ts';
 
@@ -55,16 +56,14 @@ export function cachedScript(file: string, source: string | Buffer, lineOffset =
 
 /** The exports of the source file `path`, which is in the bundle `name`. */
 export function moduleOf(name: string, path: string): unknown {
-  let entryModules = bundles.get(name);
-  if (!entryModules) {
+  const entryModules = cached(bundles, name, () => {
     const file = packageFile('dist', 'bundles', `${name}.js`);
     const module = { exports: {} };
     // Code that comes from V8's cache has no `import()` of its own.
     const importNatively = (url: string): Promise<unknown> => import(url);
     const evaluate = cachedScript(file, readFileSync(file)).runInThisContext();
     evaluate(module, createRequire(file), pathToFileURL(file).href, moduleOf, importNatively);
-    entryModules = module.exports;
-    bundles.set(name, entryModules);
-  }
+    return module.exports;
+  });
   return entryModules[path]?.();
 }

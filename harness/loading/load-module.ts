@@ -5,6 +5,7 @@ import Module, { createRequire, isBuiltin } from 'node:module';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { publicApi } from '../builtins.ts';
+import { cached } from '../cached.ts';
 import { escapeRegExp } from '../escape-regexp.ts';
 import { mustBeReachable } from '../file-access.ts';
 import { displayPath, InputError, messageOf, type Position } from '../problems.ts';
@@ -49,14 +50,11 @@ export function evaluatingFile(): string | undefined {
 }
 
 function unitOf(file: string): Unit {
-  let unit = units.get(file);
-  if (!unit) {
+  return cached(units, file, () => {
     const bytes = readFileSync(file);
     const source = new TextDecoder(bytes[0] === 0xff && bytes[1] === 0xfe ? 'utf-16le' : 'utf-8').decode(bytes);
-    unit = { file, source, packages: new Map(), aliases: new Map() };
-    units.set(file, unit);
-  }
-  return unit;
+    return { file, source, packages: new Map(), aliases: new Map() };
+  });
 }
 
 /** Where `pattern` first stands in a loaded file; its start where it does not. */

@@ -1,5 +1,6 @@
 // Finds what each `dependsOn` names, and puts the plan in an order in which it can be met.
 
+import { cached } from '../cached.ts';
 import { attributeOf, sameName, type XmlElement } from '../model/xml-element.ts';
 import { formatPosition, InputError, nearest, type Problem, problemsOf, suggest } from '../problems.ts';
 import { ancestorsOf, type Dependency, type Group, nodesOf, type PlanNode, type TestNode, testsOf } from './tree.ts';
@@ -19,12 +20,6 @@ function namesOf(node: PlanNode): string[] {
   return [...pathOf(node).map((_, start, path) => path.slice(start).join('/')), ...tags];
 }
 
-function add<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {
-  const list = lists.get(key);
-  if (list) list.push(item);
-  else lists.set(key, [item]);
-}
-
 /** A suite or a tag stands for the tests that are meant to run. */
 const isMeant = ({ manual, settings }: TestNode): boolean => !manual && !settings.untaken;
 
@@ -38,7 +33,7 @@ class Names {
 
   constructor(root: Group, spoilt: readonly XmlElement[]) {
     this.#spoilt = spoilt;
-    for (const node of nodesOf(root)) for (const name of namesOf(node)) add(this.#all, name, node);
+    for (const node of nodesOf(root)) for (const name of namesOf(node)) cached(this.#all, name, () => []).push(node);
   }
 
   /** The tests that `dependency` means, seen from `test`: those of the nearest group that has any. */
@@ -77,19 +72,16 @@ class Names {
 
   /** One array for each suite, however many tests depend on it. */
   #testsOf(node: PlanNode): TestNode[] {
-    const tests = this.#tests.get(node) ?? (node.type === 'test' ? [node] : testsOf(node).filter(isMeant));
-    this.#tests.set(node, tests);
-    return tests;
+    return cached(this.#tests, node, () => (node.type === 'test' ? [node] : testsOf(node).filter(isMeant)));
   }
 
   #bearers(name: string): Map<Group, PlanNode[]> {
-    let groups = this.#within.get(name);
-    if (!groups) {
-      groups = new Map();
-      for (const node of this.#all.get(name) ?? []) for (const group of ancestorsOf(node)) add(groups, group, node);
-      this.#within.set(name, groups);
-    }
-    return groups;
+    return cached(this.#within, name, () => {
+      const groups = new Map<Group, PlanNode[]>();
+      for (const node of this.#all.get(name) ?? [])
+        for (const group of ancestorsOf(node)) cached(groups, group, () => []).push(node);
+      return groups;
+    });
   }
 }
 
@@ -159,13 +151,11 @@ export function orderByDependencies(root: Group, problems: Problem[]): void {
   const gathered = new Map<readonly TestNode[], { chosen: TestNode[]; holder: Group | undefined }>();
   /** Seen from outside the group that holds them all, any one of the tests stands for the rest. */
   const toWaitFor = (needed: readonly TestNode[], own: readonly PlanNode[]): TestNode[] => {
-    let known = gathered.get(needed);
-    if (!known) {
+    const known = cached(gathered, needed, () => {
       const chosen = needed.filter((each) => selected.has(each));
       const around = chosen.map(ancestorsOf);
-      known = { chosen, holder: around[0]?.findLast((group, depth) => around.every((each) => each[depth] === group)) };
-      gathered.set(needed, known);
-    }
+      return { chosen, holder: around[0]?.findLast((group, depth) => around.every((each) => each[depth] === group)) };
+    });
     return known.holder && own.includes(known.holder) ? known.chosen : known.chosen.slice(0, 1);
   };
   for (const test of tests) {

@@ -1,6 +1,7 @@
 // Offers files and folders to the finders, and remembers what they found.
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { cached } from '../cached.ts';
 import { mustBeReachable } from '../file-access.ts';
 import { isSourceFile, missingFile } from '../loading/resolve.ts';
 import type { Described } from '../model/exported-tests.ts';
@@ -71,10 +72,7 @@ export class Discovery {
 
   /** Runs the export that a `<data>` names: once, though a large plan is read twice. */
   rowsOf(request: RowsRequest): Promise<Answers['rows']> {
-    const key = JSON.stringify(request);
-    const known = this.#rows.get(key) ?? this.#rowsOf(request);
-    this.#rows.set(key, known);
-    return known;
+    return cached(this.#rows, JSON.stringify(request), () => this.#rowsOf(request));
   }
 
   /** A warning for each test in the files met so far that none of them exports. */
@@ -96,14 +94,11 @@ export class Discovery {
 
   /** The tests, hooks, monitors and fixtures that a module exports. */
   exportsOf(file: string): Promise<readonly Described[]> {
-    const known =
-      this.#described.get(file) ??
-      this.#describe(file).then((all) => {
-        this.#loaded.push(all);
-        return all;
-      });
-    this.#described.set(file, known);
-    return known;
+    return cached(this.#described, file, async () => {
+      const all = await this.#describe(file);
+      this.#loaded.push(all);
+      return all;
+    });
   }
 
   /** The tests at a path that the user named; undefined if no finder takes it. */
@@ -140,10 +135,7 @@ export class Discovery {
   }
 
   #offer(path: string, named: boolean): Promise<readonly FoundTest[] | undefined> {
-    const key = `${named}${path}`;
-    const known = this.#offered.get(key) ?? this.#ask(path, named);
-    this.#offered.set(key, known);
-    return known;
+    return cached(this.#offered, `${named}${path}`, () => this.#ask(path, named));
   }
 
   async #ask(path: string, named: boolean): Promise<readonly FoundTest[] | undefined> {

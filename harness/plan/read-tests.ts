@@ -1,6 +1,7 @@
 // <test>, <find>, hooks and monitors.
 import { existsSync } from 'node:fs';
 import { basename, dirname, relative } from 'node:path';
+import { cached } from '../cached.ts';
 import { resolveFile } from '../loading/resolve.ts';
 import type { FoundTest } from '../model/slots.ts';
 import type { Code, CodeRef } from '../model/worker-protocol.ts';
@@ -27,8 +28,7 @@ function codeOf(found: FoundTest): Code {
 const indexes = new WeakMap<readonly FoundTest[], Map<string, FoundTest>>();
 
 function pick(tests: readonly FoundTest[], file: string, name: string | undefined, what: string): FoundTest {
-  const index = indexes.get(tests) ?? new Map(tests.map((test) => [test.name, test]));
-  indexes.set(tests, index);
+  const index = cached(indexes, tests, () => new Map(tests.map((test) => [test.name, test])));
   const found = name === undefined ? (tests.length === 1 ? tests[0] : undefined) : index.get(name);
   if (found) return found;
   const names = [...index.keys()];

@@ -1,5 +1,6 @@
 // Walks a plan's tree on one bench. A resumed run walks all of it again, and skips the tests whose results are kept.
 
+import { cached } from '../cached.ts';
 import type { Outcome } from '../model/outcome.ts';
 import { conditionHolds, whyNotTaken } from '../plan/condition.ts';
 import { type Group, type PlanNode, type TestNode, testsOf } from '../plan/tree.ts';
@@ -226,9 +227,7 @@ export class Scheduler {
     const isFree = (child: PlanNode): boolean => {
       if (child.type === 'group' || context.halted()) return true;
       try {
-        const turn = known.get(child) ?? turnOf(this.#benchRun, child, context);
-        known.set(child, turn);
-        return queue.isFree(turn);
+        return queue.isFree(cached(known, child, () => turnOf(this.#benchRun, child, context)));
       } catch {
         // The mistake is reported when the test runs.
         return true;

@@ -1,5 +1,6 @@
 // Which top-level suites of a plan must run on one bench: those connected by a dependency or a run property.
 
+import { cached } from '../cached.ts';
 import type { CheckedCall } from '../model/worker-protocol.ts';
 import { operandsOf } from '../plan/condition.ts';
 import { ANY, type PropertyUsage, propertyUsageOfFile } from '../plan/property-usage.ts';
@@ -41,8 +42,7 @@ function propertyUsageOf(
     }
   }
   for (const file of sources) {
-    const traffic = files.get(file) ?? propertyUsageOfFile(file);
-    files.set(file, traffic);
+    const traffic = cached(files, file, () => propertyUsageOfFile(file));
     for (const name of traffic.sets) sets.add(name);
     for (const name of traffic.gets) gets.add(name);
   }
@@ -73,11 +73,7 @@ export function affinityGroupsOf({ children }: Group, checked: ReadonlyMap<Runna
       // They are one group now.
       earlier.length = 1;
     }
-    for (const name of sets)
-      setters
-        .set(name, setters.get(name) ?? [])
-        .get(name)
-        ?.push(index);
+    for (const name of sets) cached(setters, name, () => []).push(index);
   }
   return children.map((_, index) => leaderOf(index));
 }

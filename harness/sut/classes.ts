@@ -1,5 +1,6 @@
 // Loads the class that a `<class>` names.
 import { pathToFileURL } from 'node:url';
+import { cached } from '../cached.ts';
 import { refuseIfOutside } from '../file-access.ts';
 import { loadModule, loadPackage } from '../loading/load-module.ts';
 import { resolveFile } from '../loading/resolve.ts';
@@ -56,11 +57,8 @@ export class Classes {
 
   /** Whatever goes wrong is an `InputError`. */
   async load(text: string, at: Position): Promise<LoadedClass> {
-    const key = `${at.file}\0${text}`;
-    const loading = this.#loaded.get(key) ?? this.#load(text, at);
-    this.#loaded.set(key, loading);
     try {
-      return await loading;
+      return await cached(this.#loaded, `${at.file}\0${text}`, () => this.#load(text, at));
     } catch (error) {
       throw new InputError(problemsOf(error, at));
     }

@@ -2,6 +2,7 @@
 // a class declares secret are looked for in the text of its source.
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { cached } from '../cached.ts';
 import { isReachable } from '../file-access.ts';
 import { isSourceFile, pathOf, resolveFile } from '../loading/resolve.ts';
 import { allNodes, classNodeOf, type SutNode } from '../model/sut-node.ts';
@@ -57,9 +58,7 @@ export function registerDeclaredSecrets(root: SutNode, projectRoot: string): voi
   for (const node of allNodes(root)) {
     const classNode = classNodeOf(node);
     if (!classNode) continue;
-    const key = `${classNode.at.file}\0${classNode.text}`;
-    const names = byClass.get(key) ?? secretNamesIn(filesOf(classNode));
-    byClass.set(key, names);
+    const names = cached(byClass, `${classNode.at.file}\0${classNode.text}`, () => secretNamesIn(filesOf(classNode)));
     for (const { name, text, live } of node.children) {
       if (live || !names.has(name.toLowerCase())) continue;
       // It may be a list. A short piece of a password that holds a `;` says nothing.

@@ -1,5 +1,6 @@
 // Which objects a resolved tree holds, and what each needs before it can be built. No class is loaded here.
 
+import { cached } from '../cached.ts';
 import { attribute, childrenAt, classNodeOf, flag, isLeaf, type LiveValue, type SutNode } from '../model/sut-node.ts';
 import { InputError, type Problem, problemsOf } from '../problems.ts';
 import { findPlace } from './find.ts';
@@ -57,10 +58,8 @@ export class Graph {
   }
 
   blueprint(place: Place): Blueprint {
-    const known = this.#blueprints.get(place.path) ?? new Map<SutNode, Blueprint>();
-    const blueprint = known.get(place.node) ?? this.#draw(place);
-    this.#blueprints.set(place.path, known.set(place.node, blueprint));
-    return blueprint;
+    const atPath = cached(this.#blueprints, place.path, () => new Map());
+    return cached(atPath, place.node, () => this.#draw(place));
   }
 
   #draw(place: Place): Blueprint {
@@ -91,12 +90,12 @@ export class Graph {
   usedObjects(start: Place): UsedObjects {
     const blueprints = new Set<Blueprint>();
     const cycles: Problem[] = [];
-    const attemptLog: Blueprint[] = [];
+    const trail: Blueprint[] = [];
     const visit = (place: Place): void => {
       const blueprint = this.blueprint(place);
       if (blueprints.has(blueprint)) return;
-      if (attemptLog.includes(blueprint)) {
-        const cycle = [...attemptLog.slice(attemptLog.indexOf(blueprint)), blueprint];
+      if (trail.includes(blueprint)) {
+        const cycle = [...trail.slice(trail.indexOf(blueprint)), blueprint];
         const remedy = 'Children are built first, so ${live:…} cannot read what holds it: move one of them out.';
         const at = cycle.flatMap(({ node }) => node.children).find((child) => child.live)?.at;
         cycles.push({
@@ -105,9 +104,9 @@ export class Graph {
         });
         return;
       }
-      attemptLog.push(blueprint);
+      trail.push(blueprint);
       needsOf(blueprint).forEach(visit);
-      attemptLog.pop();
+      trail.pop();
       blueprints.add(blueprint);
     };
     visit(start);

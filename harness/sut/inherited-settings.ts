@@ -1,4 +1,6 @@
 // Copies a setting from an object to its child. A child is built first, so the object cannot do this in its `init`.
+
+import { cached } from '../cached.ts';
 import { childrenAt, classNodeOf, isLeaf, type SutNode } from '../model/sut-node.ts';
 
 export interface InheritedSetting {
@@ -24,14 +26,12 @@ export function inheritSettings(root: SutNode, rules: readonly InheritedSetting[
   const done = new Map<readonly SutNode[], readonly SutNode[]>();
   const visit = (node: SutNode): SutNode => {
     if (isLeaf(node)) return node;
-    let children = done.get(node.children);
-    if (!children) {
+    const children = cached(done, node.children, () => {
       const visited = node.children.map(visit);
-      children = visited.every((child, index) => child === node.children[index]) ? node.children : visited;
+      const own = visited.every((child, index) => child === node.children[index]) ? node.children : visited;
       const rule = byClass.get(classNodeOf(node)?.text.toLowerCase() ?? '');
-      if (rule) children = withSetting({ ...node, children }, rule).children;
-      done.set(node.children, children);
-    }
+      return rule ? withSetting({ ...node, children: own }, rule).children : own;
+    });
     return children === node.children ? node : { ...node, children };
   };
   return visit(root);

@@ -1,5 +1,6 @@
 // Finds the mistakes in objects by making throw-away instances of them. `init` is never called, so no device is touched.
 
+import { cached } from '../cached.ts';
 import { userFrames } from '../loading/stack.ts';
 import { errorsOf } from '../model/sut-node.ts';
 import { distinct, messageOf, nearest, type Problem, problemsOf } from '../problems.ts';
@@ -47,9 +48,7 @@ export class Inspector {
 
   /** Its children must have been tried. */
   trial(blueprint: Blueprint): Promise<Trial> {
-    const trial = this.#trials.get(blueprint) ?? this.#try(blueprint);
-    this.#trials.set(blueprint, trial);
-    return trial;
+    return cached(this.#trials, blueprint, () => this.#try(blueprint));
   }
 
   async #try(blueprint: Blueprint): Promise<Trial> {

@@ -1,6 +1,7 @@
 // The system objects of one SUT file: inspected without touching a device, and built when first asked for.
 
 import { builtinDrivers } from '../builtins.ts';
+import { cached } from '../cached.ts';
 import { errorsOf, isLeaf } from '../model/sut-node.ts';
 import { formatProblem, InputError, type Problem, problemsOf } from '../problems.ts';
 import { guessableWarning } from '../secrets/warning.ts';
@@ -73,9 +74,7 @@ export class LiveBench implements Bench {
 
   /** Loads classes and applies settings to throw-away instances. It never calls `init`. */
   async inspect(path: string, kind?: Kind): Promise<Inspection> {
-    const inspecting = this.#inspections.get(path) ?? this.#inspect(path);
-    this.#inspections.set(path, inspecting);
-    const inspection = await inspecting;
+    const inspection = await cached(this.#inspections, path, () => this.#inspect(path));
     const mismatch = kind && inspection.object && this.#mismatch(inspection.object, kind);
     if (!mismatch) return inspection;
     const remedy = this.#blueprints.get(inspection.path)?.classNode ? 'Change its <class>' : 'Give it a <class>';

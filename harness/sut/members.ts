@@ -1,4 +1,6 @@
 // What a class can be given: its declared settings, setters and fields, found by reflection.
+
+import { cached } from '../cached.ts';
 import { type Param, param } from '../values/param.ts';
 
 export interface Member {
@@ -14,16 +16,13 @@ const declarations = new WeakMap<object, Readonly<Record<string, Param>>>();
 /** `static settings`, merged down the chain of classes. */
 export function declaredSettings(Class: object | null): Readonly<Record<string, Param>> {
   if (typeof Class !== 'function') return {};
-  let settings = declarations.get(Class);
-  if (!settings) {
+  return cached(declarations, Class, () => {
     const own = Object.entries((Object.hasOwn(Class, 'settings') && Reflect.get(Class, 'settings')) || {});
     const params = own.filter(
       (entry): entry is [string, Param] => typeof (entry[1] as Param | null)?.parse === 'function',
     );
-    settings = { ...declaredSettings(Object.getPrototypeOf(Class)), ...Object.fromEntries(params) };
-    declarations.set(Class, settings);
-  }
-  return settings;
+    return { ...declaredSettings(Object.getPrototypeOf(Class)), ...Object.fromEntries(params) };
+  });
 }
 
 const membersByClass = new WeakMap<object, ReadonlyMap<string, Member>>();

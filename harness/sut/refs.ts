@@ -1,5 +1,6 @@
 // Resolves each `ref`: the written tree to one in which every element holds all that it inherits.
 
+import { cached } from '../cached.ts';
 import { attribute, childPath, childrenAt, flag, isLeaf, type SutNode } from '../model/sut-node.ts';
 import { InputError, problemsOf } from '../problems.ts';
 import { expand } from '../values/expand.ts';
@@ -116,18 +117,15 @@ class Resolver {
   }
 
   #target(node: SutNode): Layers {
-    const known = this.#targets.get(node);
-    if (known) return known;
     const { value = '', at } = attribute(node, 'ref') ?? {};
-    const target = this.#follow(node, 'find', () => {
+    const find = (): Layers => {
       try {
         return this.#find(expand(value, { at, props: this.#props }));
       } catch (error) {
         throw error instanceof LimitError ? error : new InputError(problemsOf(error, at));
       }
-    });
-    this.#targets.set(node, target);
-    return target;
+    };
+    return cached(this.#targets, node, () => this.#follow(node, 'find', find));
   }
 
   #find(path: string): Layers {
@@ -193,16 +191,15 @@ class Resolver {
   /** Copies share their nodes, so an explosion is measured without being built. */
   #sizeOf({ children }: SutNode): { count: number; height: number } {
     if (children.length === 0) return { count: 1, height: 1 };
-    let size = this.#sizes.get(children);
-    if (size) return size;
-    size = { count: 1, height: 1 };
-    for (const child of children) {
-      const inner = this.#sizeOf(child);
-      size.count += inner.count;
-      size.height = Math.max(size.height, inner.height + 1);
-    }
-    this.#sizes.set(children, size);
-    return size;
+    return cached(this.#sizes, children, () => {
+      const size = { count: 1, height: 1 };
+      for (const child of children) {
+        const inner = this.#sizeOf(child);
+        size.count += inner.count;
+        size.height = Math.max(size.height, inner.height + 1);
+      }
+      return size;
+    });
   }
 
   #checkSize(node: SutNode): void {

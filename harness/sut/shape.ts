@@ -1,5 +1,6 @@
 // What may stand where in a project's SUT files, gathered from its classes and benches: the input of a schema.
 
+import { cached } from '../cached.ts';
 import type { SutNode } from '../model/sut-node.ts';
 import type { Param } from '../values/param.ts';
 import type { Constructor } from './classes.ts';
@@ -15,11 +16,7 @@ export interface Shape {
 
 export const emptyShape = (): Shape => ({ children: new Map(), types: new Set(), classes: new Set() });
 
-function childShape(shape: Shape, name: string): Shape {
-  const child = shape.children.get(name) ?? emptyShape();
-  shape.children.set(name, child);
-  return child;
-}
+const childShape = (shape: Shape, name: string): Shape => cached(shape.children, name, emptyShape);
 
 export function addClass(shape: Shape, Class: Constructor): Shape {
   if (shape.classes.has(Class)) return shape;

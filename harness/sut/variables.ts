@@ -1,5 +1,6 @@
 // Fills in the variables of a tree whose refs are resolved, and registers the secrets that it holds.
 import { win32 } from 'node:path';
+import { cached } from '../cached.ts';
 import { isLeaf, type LiveValue, type SutNode } from '../model/sut-node.ts';
 import type { SutValues } from '../model/test-context.ts';
 import { InputError, type Position, type Problem, problemsOf } from '../problems.ts';
@@ -51,7 +52,7 @@ export function fillVariables(
   { isSut = true, replaying = false }: FillOptions = {},
 ): SutNode {
   const done = new Map<SutNode, SutNode>();
-  const attemptLog: SutNode[] = [];
+  const trail: SutNode[] = [];
   let characters = 0;
 
   const sut: SutValues = {
@@ -66,13 +67,11 @@ export function fillVariables(
   };
 
   function fillOwn(node: SutNode): SutNode {
-    if (attemptLog.includes(node)) {
-      const cycle = [...attemptLog.slice(attemptLog.indexOf(node)), node].map(
-        ({ name, at }) => `<${name}> (line ${at.line})`,
-      );
+    if (trail.includes(node)) {
+      const cycle = [...trail.slice(trail.indexOf(node)), node].map(({ name, at }) => `<${name}> (line ${at.line})`);
       throw new InputError(`Variables form a cycle: ${cycle.join(' -> ')}. Give one of them a value.`, node.at);
     }
-    if (attemptLog.length > LIMITS.chain)
+    if (trail.length > LIMITS.chain)
       throw new InputError(`Variables chain deeper than the limit of ${LIMITS.chain}. Name the value itself.`, node.at);
     const problems: Problem[] = [...node.problems, ...shellSpelling(node)];
     const attempt = <T>(work: () => T, otherwise: T, at: Position): T => {
@@ -84,7 +83,7 @@ export function fillVariables(
       }
     };
     const context = { props, sut: isSut ? sut : undefined };
-    attemptLog.push(node);
+    trail.push(node);
     const attributes = node.attributes.map((each) => {
       if (/^(ref|description)$/i.test(each.name)) return each;
       return { ...each, value: attempt(() => expand(each.value, { ...context, at: each.at }), each.value, each.at) };
@@ -103,7 +102,7 @@ export function fillVariables(
       { text: node.text },
       node.at,
     );
-    attemptLog.pop();
+    trail.pop();
     characters += value.text.length;
     if (characters > LIMITS.bytes)
       throw new InputError(`Variables expand past the limit of ${MEGABYTES}. Repeat less of them.`, node.at);
@@ -113,13 +112,10 @@ export function fillVariables(
   /** Refs that add nothing share their target's very list of children. */
   const lists = new Map<readonly SutNode[], readonly SutNode[]>();
   function fillChildren(children: readonly SutNode[]): readonly SutNode[] {
-    let filled = lists.get(children);
-    if (!filled) {
-      const each = children.map(fill);
-      filled = each.every((child, index) => child === children[index]) ? children : each;
-      lists.set(children, filled);
-    }
-    return filled;
+    return cached(lists, children, () => {
+      const filled = children.map(fill);
+      return filled.every((child, index) => child === children[index]) ? children : filled;
+    });
   }
 
   function fill(node: SutNode): SutNode {

@@ -1,6 +1,7 @@
 // Full XPath over a SUT tree, for the few paths that are more than names and indexes.
 import type { Document, Element } from '@xmldom/xmldom';
 import type { SelectReturnType } from 'xpath';
+import { cached } from '../cached.ts';
 import type { SutNode } from '../model/sut-node.ts';
 import { InputError } from '../problems.ts';
 import { xmldom, xpath } from '../xml/libraries.ts';
@@ -48,11 +49,8 @@ function toDocument(tree: SutNode): Indexed {
 }
 
 export function selectByXPath(tree: SutNode, path: string): Match[] {
-  const indexed = documents.get(tree) ?? toDocument(tree);
-  documents.set(tree, indexed);
-  const matches = indexed.answers.get(path) ?? evaluate(indexed, path);
-  indexed.answers.set(path, matches);
-  return matches;
+  const indexed = cached(documents, tree, () => toDocument(tree));
+  return cached(indexed.answers, path, () => evaluate(indexed, path));
 }
 
 function evaluate({ root, places }: Indexed, path: string): Match[] {

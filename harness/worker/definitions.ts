@@ -1,5 +1,6 @@
 // Finds users' definitions by their exports, and describes them as plain data.
 import { basename } from 'node:path';
+import { cached } from '../cached.ts';
 import { escapeRegExp } from '../escape-regexp.ts';
 import { loadedModules, loadModule, positionIn } from '../loading/load-module.ts';
 import { userFrames, withLineText } from '../loading/stack.ts';
@@ -53,11 +54,8 @@ const NEEDS = ['use', 'params', 'fixture', 'fallback', 'monitors', 'needs'];
 const modules = new Map<string, Record<string, unknown>>();
 
 async function exportsOf(file: string): Promise<Record<string, unknown>> {
-  let exports = modules.get(file);
-  if (!exports) {
-    exports = await loadModule(file);
-    modules.set(file, exports);
-  }
+  const exports = modules.get(file) ?? (await loadModule(file));
+  modules.set(file, exports);
   return exports;
 }
 
@@ -120,11 +118,7 @@ function factsOf(definition: Definition): Export['facts'] {
 /** `sequence` will not do: a package may have its own copy of labrig. */
 const serials = new Map<Definition, number>();
 
-function serialOf(definition: Definition): number {
-  const serial = serials.get(definition) ?? serials.size;
-  serials.set(definition, serial);
-  return serial;
-}
+const serialOf = (definition: Definition): number => cached(serials, definition, () => serials.size);
 
 /** The tests that loading has made and no file exports: in a plain constant, an array, an object, or in nothing. */
 function unexported(): Export[] {
