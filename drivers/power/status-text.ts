@@ -46,14 +46,10 @@ const USUAL = {
 export function stateIn(status: string, { outlet = '', onPattern, offPattern }: StatusPatterns): boolean {
   const text = status.replaceAll('\r', '').trim();
   const literal = escapeRegExp(outlet);
-  const says = (pattern: string | undefined, usual: RegExp): boolean =>
-    (pattern
-      ? new RegExp(
-          pattern.replaceAll('${outlet}', () => literal),
-          'im',
-        )
-      : usual
-    ).test(text);
+  const says = (pattern: string | undefined, usual: RegExp): boolean => {
+    const source = pattern?.replaceAll('${outlet}', () => literal);
+    return (source ? new RegExp(source, 'im') : usual).test(text);
+  };
   const on = says(onPattern, USUAL.on);
   if (on !== says(offPattern, USUAL.off)) return on;
   const found = on ? 'both on and off' : 'neither on nor off';

@@ -8,7 +8,8 @@ import { publicApi } from '../builtins.ts';
 import { cached } from '../cached.ts';
 import { escapeRegExp } from '../escape-regexp.ts';
 import { mustBeReachable } from '../file-access.ts';
-import { displayPath, InputError, messageOf, type Position } from '../problems.ts';
+import { displayPath, InputError, messageOf, type Position, problemsOf } from '../problems.ts';
+import { positionInFile } from '../xml/source.ts';
 import { cachedScript } from './bundles.ts';
 import { type Compiled, compile, compileSync, resolveAlias } from './compile.ts';
 import { isSourceFile, missingFile, pathOf, resolveFile } from './resolve.ts';
@@ -61,8 +62,7 @@ function unitOf(file: string): Unit {
 export function positionIn(file: string, pattern: RegExp | string): Position {
   const source = units.get(resolveFile(file) ?? file)?.source ?? '';
   const offset = Math.max(0, typeof pattern === 'string' ? source.indexOf(pattern) : source.search(pattern));
-  const lines = source.slice(0, offset).split('\n');
-  return { file, line: lines.length, column: (lines.at(-1)?.length ?? 0) + 1 };
+  return positionInFile(file, source, offset);
 }
 
 interface LoadedModule {
@@ -143,9 +143,8 @@ async function prepare(unit: Unit, seen: Set<Unit>): Promise<void> {
         if (isSourceFile(file)) await prepare(unitOf(file), seen);
       } else if (!isBuiltin(specifier)) await fetchPackage(unit, specifier, seen);
     } catch (error) {
-      if (!(error instanceof InputError)) throw error;
       const at = positionIn(unit.file, new RegExp(`['"]${escapeRegExp(specifier)}['"]`));
-      throw new InputError(error.problems.map((problem) => ({ ...problem, at: problem.at ?? at })));
+      throw new InputError(problemsOf(error, at));
     }
   }
   if (unit.compiled.async) await evaluate(unit).finished;
@@ -233,9 +232,7 @@ async function load(path: string): Promise<Exports> {
 
 function loadError(file: string, error: unknown): InputError {
   const at = userFrames(error)[0]?.at;
-  if (error instanceof InputError) {
-    return new InputError(error.problems.map((problem) => ({ ...problem, at: problem.at ?? at })));
-  }
+  if (error instanceof InputError) return new InputError(problemsOf(error, at));
   return new InputError(`${displayPath(file)} threw while it was loaded: ${messageOf(error)}`, at);
 }
 

@@ -1,7 +1,8 @@
 // Reads an element's attributes as typed values. Mistakes are collected, so that all are reported at once.
 
 import { attributeOf, type XmlElement } from '../model/xml-element.ts';
-import { InputError, messageOf, type Position, type Problem, problemsOf } from '../problems.ts';
+import { InputError, messageOf, type Position, type Problem } from '../problems.ts';
+import { tryOrCollect } from '../try-or-collect.ts';
 import { parseDuration } from '../values/duration.ts';
 import { type Param, param } from '../values/param.ts';
 import { readValue, settledText, type Value, type ValueScope } from './value.ts';
@@ -48,6 +49,15 @@ export const flagType = param.boolean();
 export const listType = param.list();
 export const pathType = param.file();
 
+/** `text` is the attribute with its variables filled in, and `from` is where that text was written. */
+export function parseAttribute<T>(element: XmlElement, name: string, type: Param<T>, text: string, from?: Position): T {
+  try {
+    return type.parse(text, { at: from });
+  } catch (error) {
+    throw new InputError(`"${name}" of <${element.name}>: ${messageOf(error)}`, attributeOf(element, name)?.at);
+  }
+}
+
 export class Attributes {
   readonly element: XmlElement;
   readonly #scope: ValueScope;
@@ -73,12 +83,7 @@ export class Attributes {
 
   /** What `read` gives; undefined if it throws an `InputError`, whose problems are kept. */
   attempt<T>(read: () => T, name = ''): T | undefined {
-    try {
-      return read();
-    } catch (error) {
-      this.#problems.push(...problemsOf(error, this.at(name)));
-      return undefined;
-    }
+    return tryOrCollect(this.#problems, this.at(name), read);
   }
 
   /** With run properties left open. */
@@ -100,11 +105,7 @@ export class Attributes {
   convert<T>(name: string, value: Value | undefined, type: Param<T>): T | undefined {
     const text = value && this.attempt(() => settledText(value, this.#scope));
     if (text === undefined) return undefined;
-    try {
-      return type.parse(text, { at: value?.at });
-    } catch (error) {
-      return this.complain(`"${name}" of <${this.element.name}>: ${messageOf(error)}`, name);
-    }
+    return this.attempt(() => parseAttribute(this.element, name, type, text, value?.at), name);
   }
 
   get<T>(name: string, type: Param<T>): T | undefined {

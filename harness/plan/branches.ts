@@ -8,6 +8,7 @@ import {
   conditionHolds,
   operandsOf,
   whyNotTaken,
+  writtenAs,
 } from './condition.ts';
 import { bodyOf } from './flow.ts';
 import { groupIn, open, type Scope } from './scope.ts';
@@ -18,10 +19,6 @@ interface Branch {
   readonly element: XmlElement;
   /** Absent on the last, which is taken where no other is. */
   readonly when?: Condition;
-}
-
-function writtenAs({ name, attributes }: XmlElement): string {
-  return `<${[name, ...attributes.map((each) => `${each.name}="${each.value}"`)].join(' ')}>`;
 }
 
 /** The condition of an `<if>`; undefined if it has a mistake. */

@@ -1,5 +1,6 @@
 // The conditions of <if> and <case>.
 
+import type { XmlElement } from '../model/xml-element.ts';
 import { InputError, messageOf, type Position } from '../problems.ts';
 import { param, parseBoolean } from '../values/param.ts';
 import { patternOf } from '../values/pattern.ts';
@@ -37,6 +38,10 @@ export interface Condition {
   /** As the plan has it, for messages. */
   readonly written: string;
   readonly at: Position;
+}
+
+export function writtenAs({ name, attributes }: XmlElement): string {
+  return `<${[name, ...attributes.map((each) => `${each.name}="${each.value}"`)].join(' ')}>`;
 }
 
 export function operandsOf({ value, comparisons }: Condition): Value[] {

@@ -2,7 +2,8 @@
 
 import { cached } from '../cached.ts';
 import { attributeOf, sameName, type XmlElement } from '../model/xml-element.ts';
-import { formatPosition, InputError, nearest, type Problem, problemsOf, suggest } from '../problems.ts';
+import { formatPosition, InputError, nearest, type Problem, suggest } from '../problems.ts';
+import { tryOrCollect } from '../try-or-collect.ts';
 import { ancestorsOf, type Dependency, type Group, nodesOf, type PlanNode, type TestNode, testsOf } from './tree.ts';
 
 function pathOf(node: PlanNode): readonly string[] {
@@ -99,18 +100,13 @@ export function resolveDependencies(root: Group, problems: Problem[], spoilt: re
   const names = new Names(root, spoilt);
   for (const test of dependents) {
     test.needs = test.settings.dependsOn.flatMap((dependency) => {
-      try {
-        const { name, at, always } = dependency;
-        const found = names.resolve(dependency, test);
-        if (found.tests.length === 0 && !found.named && !always && test.settings.skip === undefined) {
-          const message = `"dependsOn" names "${name}", which has no test that runs, so it holds nothing back.`;
-          problems.push({ message, at, warning: true });
-        }
-        return [{ ...found, always }];
-      } catch (error) {
-        problems.push(...problemsOf(error));
-        return [];
+      const { name, at, always } = dependency;
+      const found = tryOrCollect(problems, at, () => names.resolve(dependency, test));
+      if (found?.tests.length === 0 && !found.named && !always && test.settings.skip === undefined) {
+        const message = `"dependsOn" names "${name}", which has no test that runs, so it holds nothing back.`;
+        problems.push({ message, at, warning: true });
       }
+      return found ? [{ ...found, always }] : [];
     });
   }
 }

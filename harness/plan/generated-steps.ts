@@ -1,7 +1,8 @@
 // Steps are filled in at run time, and a generator is drawn when the plan is read. This brings the two together.
 
 import type { XmlElement } from '../model/xml-element.ts';
-import { type Position, problemsOf } from '../problems.ts';
+import type { Position } from '../problems.ts';
+import { tryOrCollect } from '../try-or-collect.ts';
 import { parseTemplate, type Variable } from '../values/expand.ts';
 import { generatorIn } from './generators.ts';
 import { SETTINGS, spelling } from './grammar.ts';
@@ -17,12 +18,8 @@ function settledEarly(variable: Variable): string | undefined {
 export function withGenerated(element: XmlElement, scope: Scope): [XmlElement, Scope] {
   const drawn: [string, Value][] = [];
   const draw = (written: string, at: Position): Value => {
-    try {
-      return readValue(written, at, { ...scope, trail: `${scope.trail}/${drawn.length}` });
-    } catch (error) {
-      scope.reading.problems.push(...problemsOf(error, at));
-      return literal('', at);
-    }
+    const own = { ...scope, trail: `${scope.trail}/${drawn.length}` };
+    return tryOrCollect(scope.reading.problems, at, () => readValue(written, at, own)) ?? literal('', at);
   };
   const inText = (text: string, at: Position): string => {
     const parts = text.includes('${') ? parseTemplate(text) : [];

@@ -4,6 +4,7 @@ import type { RunRequest } from '../model/request.ts';
 import { InputError, messageOf, type Problem, throwIfErrors } from '../problems.ts';
 import { addNamedValue } from '../secrets/secrets.ts';
 import { readText } from '../xml/decode.ts';
+import { positionInFile } from '../xml/source.ts';
 
 const PAIR = /^\s*(?:export\s+)?((?:[^\s=:\\]|\\.)+)\s*[=:]\s*(.*)$/;
 const ESCAPE = /\\(u[\da-fA-F]{4}|[\\:=#! ]|$)/g;
@@ -35,8 +36,7 @@ function fromJson(text: string, file: string): Record<string, string> {
     return Object.fromEntries(Object.keys(values).map((name) => [name, textOf(values[name], asWritten[name])]));
   } catch (error) {
     // The parser's own words quote the file, which may hold passwords.
-    const before = text.slice(0, Number(/position (\d+)/.exec(messageOf(error))?.[1] ?? 0)).split('\n');
-    const at = { file, line: before.length, column: (before.at(-1)?.length ?? 0) + 1 };
+    const at = positionInFile(file, text, Number(/position (\d+)/.exec(messageOf(error))?.[1] ?? 0));
     throw new InputError('This is not JSON. Write one object, as in { "vlan": 100 }.', at);
   }
 }

@@ -2,13 +2,12 @@
 
 import type { ElementRule, Finder, FoundTest } from '../model/slots.ts';
 import type { Code } from '../model/worker-protocol.ts';
-import type { XmlElement } from '../model/xml-element.ts';
-import { attributeOf, childrenNamed } from '../model/xml-element.ts';
+import { attributeOf, childrenNamed, type XmlElement } from '../model/xml-element.ts';
 import { InputError, messageOf, type Problem } from '../problems.ts';
 import { addNamedValue, isSecretName } from '../secrets/secrets.ts';
 import { mistakesOf, spelling } from './grammar.ts';
 import { collect, type Scope } from './scope.ts';
-import { knownText, type Late, lateParts, readValue, settledText } from './value.ts';
+import { awaitedParts, knownText, type Late, readValue, settledText } from './value.ts';
 
 function ruleFor(element: XmlElement, rules: ElementRule['children'] = {}): ElementRule | undefined {
   return rules[spelling(element.name, Object.keys(rules)) ?? ''];
@@ -27,8 +26,7 @@ function mistakesIn(element: XmlElement, rule: ElementRule): Problem[] {
 /** The run properties that it reads with no default. Throws if another variable in it is unset. */
 function awaitedIn(element: XmlElement, scope: Scope): Late[] {
   return [{ value: element.text, at: element.at }, ...element.attributes]
-    .flatMap(({ value, at }) => lateParts(readValue(value, at, scope)))
-    .filter((part) => !part.ofLoop && knownText({ parts: [part] }) === undefined)
+    .flatMap(({ value, at }) => awaitedParts(readValue(value, at, scope)))
     .concat(element.children.flatMap((child) => awaitedIn(child, scope)));
 }
 

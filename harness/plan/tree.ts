@@ -5,7 +5,7 @@ import type { Isolation } from '../model/request.ts';
 import type { FoundTest } from '../model/slots.ts';
 import type { BodyOptions, Code, CodeRef } from '../model/worker-protocol.ts';
 import type { Position } from '../problems.ts';
-import type { Condition } from './condition.ts';
+import { type Condition, operandsOf } from './condition.ts';
 import type { Value, Values } from './value.ts';
 
 export const HOOKS = ['before', 'after', 'beforeEach', 'afterEach'] as const;
@@ -129,17 +129,17 @@ export function nodesOf(node: PlanNode, found: PlanNode[] = []): PlanNode[] {
   return found;
 }
 
-function addTests(node: PlanNode, found: TestNode[]): TestNode[] {
-  if (node.type === 'test') found.push(node);
-  else for (const child of node.children) addTests(child, found);
-  return found;
-}
-
 export function testsOf(node: PlanNode): TestNode[] {
-  return addTests(node, []);
+  return nodesOf(node).filter((each) => each.type === 'test');
 }
 
 /** The groups around `node`, the outermost first. */
 export function ancestorsOf(node: PlanNode): Group[] {
   return node.parent ? [...ancestorsOf(node.parent), node.parent] : [];
+}
+
+/** The values that decide whether and how often a group runs. */
+export function flowValuesOf({ when, loop }: Group): Value[] {
+  const ofLoop = !loop || 'durationMs' in loop ? [] : ['list' in loop ? loop.list : loop.count];
+  return [...(when ? operandsOf(when) : []), ...ofLoop];
 }

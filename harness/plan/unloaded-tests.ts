@@ -3,6 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { escapeRegExp } from '../escape-regexp.ts';
 import type { Position } from '../problems.ts';
+import { positionInFile } from '../xml/source.ts';
 
 const COMMENT = /^[ \t]*\/\*[\s\S]*?\*\/|(?<![:'"])\/\/.*/gm;
 const IMPORT =
@@ -20,9 +21,7 @@ export function firstTestIn(file: string): Position | undefined {
     // A file of the project may pass on another runner's `test`, which takes a title first.
     const first = source === 'labrig' ? '' : String.raw`\s*(?:[{(]|async\b|function\b)`;
     const offset = text.search(new RegExp(String.raw`(?<![\w$.])${callee}\s*\(${first}`));
-    if (offset < 0) continue;
-    const lines = text.slice(0, offset).split('\n');
-    return { file, line: lines.length, column: (lines.at(-1)?.length ?? 0) + 1 };
+    if (offset >= 0) return positionInFile(file, text, offset);
   }
   return undefined;
 }

@@ -144,6 +144,11 @@ export function knownText(value: Value): string | undefined {
   return join(value, (part) => part.initial ?? part.fallback);
 }
 
+/** The run properties in it that have neither a first value nor a default. */
+export function awaitedParts(value: Value): Late[] {
+  return lateParts(value).filter((part) => !part.ofLoop && (part.initial ?? part.fallback) === undefined);
+}
+
 /** The text for what must be settled before the run, such as a name or a path. */
 export function settledText(value: Value, { values }: ValueScope, keepLoopVariables = false): string {
   const text = join(value, (part) => {

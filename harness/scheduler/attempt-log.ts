@@ -6,7 +6,8 @@ import type { Action, TaskRequest } from '../model/worker-protocol.ts';
 import type { Runnable } from '../plan/tree.ts';
 import type { BenchContext } from './bench-context.ts';
 import type { Dispatch } from './recording.ts';
-import type { Done, WorkerLink } from './worker-link/worker-link.ts';
+import type { Done } from './worker-link/pending-task.ts';
+import type { WorkerLink } from './worker-link/worker-link.ts';
 
 export interface TaskPlan {
   readonly action: Action;

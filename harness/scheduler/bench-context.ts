@@ -1,5 +1,6 @@
 // The state and services that the parts of the scheduler share while a plan runs on one bench.
 
+import { once } from 'node:events';
 import type { BenchRequirements } from '../model/bench-requirements.ts';
 import type { Failure } from '../model/events.ts';
 import type { Question } from '../model/operator.ts';
@@ -17,9 +18,9 @@ import { NonTestResults } from './non-test-results.ts';
 import type { PreparedBench } from './prepared-bench.ts';
 import type { Recording } from './recording.ts';
 import { DownObjects } from './recovery/down-objects.ts';
+import { claimOfResource } from './resource-queue.ts';
 import { RestoredProperties } from './resumed-properties.ts';
-import type { RunContext } from './run-context.ts';
-import { noticeOn } from './run-context.ts';
+import { noticeOn, type RunContext } from './run-context.ts';
 import type { WorkerLink } from './worker-link/worker-link.ts';
 import type { WorkerPool } from './worker-link/worker-pool.ts';
 
@@ -90,6 +91,13 @@ export class BenchContext {
     return this.#checked.get(runnable) ?? NEEDS_NOTHING;
   }
 
+  /** Paths are a bench's own; consoles and resources are the same thing from any bench. */
+  claimsOf(parts: readonly { readonly claims: readonly string[] }[], resources: readonly string[] = []): string[] {
+    const all = parts.flatMap(({ claims }) => claims);
+    const own = all.map((claim) => (claim.startsWith('path:') ? `${this.name}\0${claim}` : claim));
+    return [...new Set([...own, ...resources.map(claimOfResource)])];
+  }
+
   /** The variables of the running loops, then the run properties. */
   lookUp(variables: ReadonlyMap<string, string>): Lookup {
     return (name) => variables.get(name) ?? this.workers.property(name);
@@ -123,9 +131,7 @@ export class BenchContext {
     const end = (): void => over.abort();
     const timer = question.timeoutMs === undefined ? undefined : setTimeout(end, question.timeoutMs);
     for (const signal of [withdrawn, control.signal]) signal.addEventListener('abort', end, { signal: over.signal });
-    const unanswered = new Promise<undefined>((resolve) =>
-      over.signal.addEventListener('abort', () => resolve(undefined)),
-    );
+    const unanswered = once(over.signal, 'abort').then(() => undefined);
     const asked = { type: 'question', text: question.text, bench: this.name } as const;
     this.bus.publish({ ...asked, open: true });
     try {

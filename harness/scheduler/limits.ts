@@ -2,8 +2,7 @@
 
 import { setMaxListeners } from 'node:events';
 import type { Failure } from '../model/events.ts';
-import type { Outcome } from '../model/outcome.ts';
-import { isExcusable } from '../model/outcome.ts';
+import { isExcusable, type Outcome } from '../model/outcome.ts';
 import type { TestResult } from '../model/record.ts';
 import { isFailure, isPass } from '../model/status.ts';
 import { storedId } from '../plan/ids.ts';
@@ -59,10 +58,8 @@ export function enterGroup(
   };
   if (budgetMs === undefined) return { context, end() {} };
   const aborter = new AbortController();
-  setMaxListeners(0, aborter.signal);
-  const follow = (): void => aborter.abort(outer.signal.reason);
-  if (outer.signal.aborted) follow();
-  outer.signal.addEventListener('abort', follow);
+  const signal = AbortSignal.any([outer.signal, aborter.signal]);
+  setMaxListeners(0, signal);
   const ms = budgetMs * benchRun.timeoutFactor;
   const spent = (): void => {
     const message = `The budget of ${formatDuration(ms)} for ${name} was spent.`;
@@ -78,9 +75,8 @@ export function enterGroup(
   const end = (): void => {
     unwatch();
     clock.stop();
-    outer.signal.removeEventListener('abort', follow);
   };
-  return { context: { ...context, signal: aborter.signal }, end };
+  return { context: { ...context, signal }, end };
 }
 
 /** Where enough repetitions passed, the others' failures become warnings. Their attempts stay on record as they were. */

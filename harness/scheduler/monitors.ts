@@ -7,7 +7,7 @@ import type { Lookup } from '../plan/value.ts';
 import { pause } from '../testing/pause.ts';
 import type { TaskPlan } from './attempt-log.ts';
 import { callOf, outcomeOfMistake } from './calls.ts';
-import type { Done } from './worker-link/worker-link.ts';
+import type { Done } from './worker-link/pending-task.ts';
 
 const EVERY_MS = 5000;
 const MOST_FAILURES = 20;

@@ -3,8 +3,7 @@
 
 import { createHash } from 'node:crypto';
 import type { PlannedTest } from '../model/events.ts';
-import type { Outcome } from '../model/outcome.ts';
-import { PASSED } from '../model/outcome.ts';
+import { type Outcome, PASSED } from '../model/outcome.ts';
 import { isSettled } from '../model/record.ts';
 import { maskAll } from '../secrets/secrets.ts';
 import type { Place } from './attempt-log.ts';

@@ -1,5 +1,6 @@
 // Checks the selected tests against a bench before anything runs.
 
+import { cached } from '../cached.ts';
 import type { ExecUnit } from '../model/slots.ts';
 import {
   type Checked,
@@ -9,10 +10,19 @@ import {
   NEEDS_NOTHING,
 } from '../model/worker-protocol.ts';
 import type { XmlElement } from '../model/xml-element.ts';
-import { ALL_RULED_OUT, operandsOf } from '../plan/condition.ts';
+import { ALL_RULED_OUT } from '../plan/condition.ts';
 import { mistakesOf } from '../plan/grammar.ts';
-import { ancestorsOf, type Group, HOOKS, nodesOf, type Runnable, type TestNode, testsOf } from '../plan/tree.ts';
-import { knownText, lateParts, type Value, type Values } from '../plan/value.ts';
+import {
+  ancestorsOf,
+  flowValuesOf,
+  type Group,
+  HOOKS,
+  nodesOf,
+  type Runnable,
+  type TestNode,
+  testsOf,
+} from '../plan/tree.ts';
+import { awaitedParts, knownText, type Value, type Values } from '../plan/value.ts';
 import { nearest, type Position, type Problem, suggest } from '../problems.ts';
 import { nearMisses } from './near-misses.ts';
 import type { WorkerLink } from './worker-link/worker-link.ts';
@@ -54,8 +64,7 @@ async function checkAll(
   const spellings = new Map<Runnable, readonly string[]>();
   const requestOf = (runnable: Runnable): CheckRequest => {
     const { code, values, settings, at } = runnable;
-    const shared = texts.get(values) ?? textsOf(values, [...values.keys()]);
-    texts.set(values, shared);
+    const shared = cached(texts, values, () => textsOf(values, [...values.keys()]));
     const more = spellings.get(runnable);
     const given = more ? { ...shared, ...textsOf(values, more) } : shared;
     const { fixture, fallback } = asTests ? settings : { fixture: null, fallback: undefined };
@@ -102,26 +111,17 @@ function awaited(
   checked: ReadonlyMap<Runnable, CheckedCall>,
 ): { name: string; at?: Position; values?: Values }[] {
   const late = (value: Value | undefined, values?: Values): ReturnType<typeof awaited> =>
-    (value ? lateParts(value) : [])
-      .filter((part) => !part.ofLoop && knownText({ parts: [part] }) === undefined)
-      .map((part) => ({ ...part, values }));
-  const groups = nodesOf(root).filter((node) => node.type === 'group');
-  const inFlow = groups.flatMap((node) => {
-    if (node.settings.skip !== undefined) return [];
-    const { when, loop } = node;
-    const read = [
-      ...(when ? operandsOf(when) : []),
-      loop && 'list' in loop ? loop.list : undefined,
-      loop && 'count' in loop ? loop.count : undefined,
-    ];
-    return read.flatMap((value) => late(value, testsOf(node)[0]?.values));
-  });
+    (value ? awaitedParts(value) : []).map((part) => ({ ...part, values }));
+  const inFlow = nodesOf(root).flatMap((node) =>
+    node.type === 'group' && node.settings.skip === undefined
+      ? flowValuesOf(node).flatMap((value) => late(value, testsOf(node)[0]?.values))
+      : [],
+  );
   const inCalls = [...checked].flatMap(([{ values }, call]) => [
     ...(call.awaits ?? []).map((each) => ({ ...each, values })),
     ...partsOf(call).flatMap(({ reads }) => reads.flatMap((name) => late(values.get(name), values))),
   ]);
-  const foreign = testsOf(root).filter(({ code }) => code.kind === 'foreign');
-  const inPrograms = foreign.flatMap(({ code, values, settings }) =>
+  const inPrograms = testsOf(root).flatMap(({ code, values, settings }) =>
     code.kind === 'foreign' && settings.skip === undefined
       ? (code.awaits ?? []).map((each) => ({ ...each, values }))
       : [],

@@ -25,7 +25,7 @@ export class ResourceQueue {
   readonly #held = new Set<string>();
   readonly #running = new Set<Turn>();
   readonly #waiting = new Map<Turn, () => void>();
-  #watchers: (() => void)[] = [];
+  readonly #watchers: (() => void)[] = [];
 
   /** Whether it would get its turn at once. */
   isFree(turn: Turn): boolean {
@@ -68,8 +68,6 @@ export class ResourceQueue {
       this.#grant(next);
       wake();
     }
-    const watchers = this.#watchers;
-    this.#watchers = [];
-    for (const watcher of watchers) watcher();
+    for (const watcher of this.#watchers.splice(0)) watcher();
   }
 }

@@ -2,8 +2,7 @@
 
 import type { Failure, PlannedTest } from '../model/events.ts';
 import { combine, type Outcome, outcomeOfFailures } from '../model/outcome.ts';
-import type { TestResult } from '../model/record.ts';
-import { isSettled } from '../model/record.ts';
+import { isSettled, type TestResult } from '../model/record.ts';
 import { isFailure, isPass } from '../model/status.ts';
 import { storedId } from '../plan/ids.ts';
 import type { EventBus } from '../results/event-bus/event-bus.ts';

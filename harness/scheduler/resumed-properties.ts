@@ -3,8 +3,7 @@
 import type { TestResult } from '../model/record.ts';
 import type { Property } from '../results/resume-state.ts';
 import type { PreparedBench } from './prepared-bench.ts';
-import type { RunContext } from './run-context.ts';
-import { noticeOn } from './run-context.ts';
+import { noticeOn, type RunContext } from './run-context.ts';
 import type { WorkerPool } from './worker-link/worker-pool.ts';
 
 export class RestoredProperties {

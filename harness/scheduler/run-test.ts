@@ -10,7 +10,6 @@ import {
 } from '../model/outcome.ts';
 import type { TestResult } from '../model/record.ts';
 import { isFailure, isPass } from '../model/status.ts';
-import type { Checked } from '../model/worker-protocol.ts';
 import { ancestorsOf, type TestNode } from '../plan/tree.ts';
 import { fixedText, presentText } from '../plan/value.ts';
 import { type Attempted, attempt, type QueuedTest } from './attempt.ts';
@@ -19,18 +18,9 @@ import { outcomeOfMistake } from './calls.ts';
 import { chainOf } from './fixtures/fixture-chain.ts';
 import type { Context } from './group-context.ts';
 import type { PlannedResults } from './planned-results.ts';
-import { claimOfResource } from './resource-queue.ts';
 
 /** How often a test is run again after the death of a worker that it shared. It runs alone from the first rerun on. */
 const MOST_RERUNS = 2;
-
-/** Paths are a bench's own; consoles and resources are the same thing from any bench. */
-export function claimsOf(benchRun: BenchRun, parts: readonly Checked[], resources: readonly string[] = []): string[] {
-  const own = parts.flatMap(({ claims }) =>
-    claims.map((claim) => (claim.startsWith('path:') ? `${benchRun.name}\0${claim}` : claim)),
-  );
-  return [...new Set([...own, ...resources.map(claimOfResource)])];
-}
 
 /** Throws if a fixture's value is a run property that has not been set. */
 export function turnOf(benchRun: BenchRun, test: TestNode, context: Context): QueuedTest['turn'] {
@@ -40,7 +30,7 @@ export function turnOf(benchRun: BenchRun, test: TestNode, context: Context): Qu
   return {
     bench: benchRun,
     alone: test.settings.alone ?? false,
-    claims: claimsOf(benchRun, parts, test.settings.resources),
+    claims: benchRun.claimsOf(parts, test.settings.resources),
     usedObjects: [...new Set(parts.flatMap(({ usedObjects }) => usedObjects))],
     fallbackFixtures: checked.fallback?.filter(({ id }) => !checked.fixtures.some((own) => own.id === id)),
     chain: chainOf(test, checked.fixtures, benchRun.lookUp(context.variables)),

@@ -2,7 +2,7 @@
 // changed.
 import { createHash } from 'node:crypto';
 import type { TestResult } from '../model/record.ts';
-import { ancestorsOf, type Group, type PlanNode, type TestNode, testsOf } from '../plan/tree.ts';
+import { ancestorsOf, type Group, type PlanNode, testsOf } from '../plan/tree.ts';
 import { mask, maskAll } from '../secrets/secrets.ts';
 import type { BenchContext } from './bench-context.ts';
 import type { Context } from './group-context.ts';
@@ -18,18 +18,9 @@ export interface Mark {
   set(value: string): void;
 }
 
-function firstTest(node: PlanNode): TestNode | undefined {
-  if (node.type === 'test') return node;
-  for (const child of node.children) {
-    const first = firstTest(child);
-    if (first) return first;
-  }
-  return undefined;
-}
-
 /** A group in one round is identified by its depth and its first result, which most edits of the plan do not change. */
 export function markOf(benchRun: BenchContext, kind: MarkKind, group: Group, { planned }: Context): Mark {
-  const first = firstTest(group);
+  const [first] = testsOf(group);
   if (!first) return { name: '', earlier: undefined, set() {} };
   const mark = [kind, planned.get(first)?.key, ancestorsOf(group).length, benchRun.name ?? ''].join(':');
   const earlier = benchRun.run.earlier?.marks.get(mark);

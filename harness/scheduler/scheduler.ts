@@ -18,8 +18,7 @@ import { PlannedResults } from './planned-results.ts';
 import { runTest, turnOf, verdictBefore } from './run-test.ts';
 import { markOf, resultsOf } from './saved-decisions.ts';
 import { topOf } from './suite-affinity.ts';
-import type { HookPlace } from './suite-hooks.ts';
-import { runSuiteHook, startSuiteMonitor } from './suite-hooks.ts';
+import { type HookPlace, runSuiteHook, startSuiteMonitor } from './suite-hooks.ts';
 
 export class Scheduler {
   readonly #benchRun: BenchRun;

@@ -2,11 +2,10 @@
 
 import { cached } from '../cached.ts';
 import type { CheckedCall } from '../model/worker-protocol.ts';
-import { operandsOf } from '../plan/condition.ts';
 import { ANY, type PropertyUsage, propertyUsageOfFile } from '../plan/property-usage.ts';
-import { type Group, HOOKS, nodesOf, type PlanNode, type Runnable } from '../plan/tree.ts';
+import { flowValuesOf, type Group, nodesOf, type PlanNode, type Runnable } from '../plan/tree.ts';
 import { lateParts, type Value } from '../plan/value.ts';
-import { partsOf } from './preflight.ts';
+import { hooksAndMonitorsOfGroup, partsOf } from './preflight.ts';
 
 /** The group whose children are distributed: the plan itself, or the one folder or repetition that it consists of. */
 export function topOf(root: Group): Group {
@@ -26,13 +25,8 @@ function propertyUsageOf(
     for (const { name, ofLoop } of value ? lateParts(value) : []) if (!ofLoop) gets.add(name);
   };
   for (const node of nodesOf(unit)) {
-    if (node.type === 'group') {
-      const { when, loop } = node;
-      for (const value of when ? operandsOf(when) : []) read(value);
-      if (loop && !('durationMs' in loop)) read('list' in loop ? loop.list : loop.count);
-    }
-    const own = node.type === 'test' ? [node] : HOOKS.flatMap((kind) => node.hooks?.[kind] ?? []);
-    for (const runnable of [...own, ...(node.monitors ?? [])]) {
+    if (node.type === 'group') flowValuesOf(node).forEach(read);
+    for (const runnable of node.type === 'test' ? [node, ...node.monitors] : hooksAndMonitorsOfGroup(node)) {
       const call = checked.get(runnable);
       if (runnable.code.kind === 'module') sources.add(runnable.code.ref.file);
       for (const { ref } of call?.fixtures ?? []) sources.add(ref.file);

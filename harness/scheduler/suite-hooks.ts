@@ -9,7 +9,6 @@ import { callOf, outcomeOfMistake } from './calls.ts';
 import { type Context, slotKeyOf } from './group-context.ts';
 import { startMonitor, watchOf } from './monitors.ts';
 import { deviceUseOf } from './recovery/recoveries.ts';
-import { claimsOf } from './run-test.ts';
 
 /** Where and when a suite's hook or monitor runs. */
 export interface HookPlace extends Place {
@@ -31,7 +30,7 @@ export async function runSuiteHook(
   const { usedObjects, params, objects } = checked;
   const name = hook.name === kind ? kind : `${kind} ${hook.name}`;
   const identity = { id: place.suites.join('/'), name: place.suites.at(-1) ?? '', attempt: 1 };
-  const claims = claimsOf(benchRun, [checked], hook.settings.resources);
+  const claims = benchRun.claimsOf([checked], hook.settings.resources);
   const signal = kind === 'before' ? context.signal : undefined;
   const startTime = Date.now();
   const once = async (alone: boolean): Promise<Outcome> => {
@@ -96,7 +95,7 @@ export function startSuiteMonitor(
   const started = performance.now();
   const attemptLog = new AttemptLog(benchRun, { id: own.id, name, attempt }, place, key);
   const slot = slotKeyOf(monitor, context, context.suite);
-  const use = { slot, amongOthers: true, usedObjects: checked.usedObjects, claims: claimsOf(benchRun, [checked]) };
+  const use = { slot, amongOthers: true, usedObjects: checked.usedObjects, claims: benchRun.claimsOf([checked]) };
   const stop = startMonitor(watchOf(monitor, checked), benchRun.lookUp(context.variables), context.signal, (plan) =>
     benchRun.recoveries.watch(use, () => benchRun.slots.during(slot, [], (leased) => attemptLog.perform(leased, plan))),
   );

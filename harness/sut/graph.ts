@@ -2,7 +2,8 @@
 
 import { cached } from '../cached.ts';
 import { attribute, childrenAt, classNodeOf, flag, isLeaf, type LiveValue, type SutNode } from '../model/sut-node.ts';
-import { InputError, type Problem, problemsOf } from '../problems.ts';
+import { InputError, type Problem } from '../problems.ts';
+import { tryOrCollect } from '../try-or-collect.ts';
 import { findPlace } from './find.ts';
 import { childPlace, type Place } from './path.ts';
 
@@ -69,12 +70,10 @@ export class Graph {
     const problems = [...node.problems];
     for (const child of node.children) {
       if (isLeaf(child) || child.shares !== undefined) problems.push(...child.problems);
-      try {
+      tryOrCollect(problems, child.at, () => {
         if (!isLeaf(child) && child.key !== 'class') children.set(child, this.owner(childPlace(place, child)));
         for (const part of child.live ?? []) if (typeof part !== 'string') sources.set(part, this.#source(part));
-      } catch (error) {
-        problems.push(...problemsOf(error, child.at));
-      }
+      });
     }
     return { ...place, classNode: classNodeOf(node), children, sources, problems };
   }

@@ -96,7 +96,3 @@ export function paramLike(value: unknown): Param {
   if (typeof value === 'bigint') return BIGINT;
   return typeof value === 'boolean' ? BOOLEAN : STRING;
 }
-
-export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype;
-}

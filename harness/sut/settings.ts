@@ -5,15 +5,8 @@ import { classNodeOf, errorsOf, isLeaf, type SutNode } from '../model/sut-node.t
 import { formatPosition, messageOf, nearest, type Position, type Problem, suggest } from '../problems.ts';
 import { addNamedValue, mask } from '../secrets/secrets.ts';
 import type { Param } from '../values/param.ts';
-import {
-  currentValue,
-  isPlainObject,
-  isPresetBySubclass,
-  type Member,
-  membersOf,
-  paramLike,
-  privateDefault,
-} from './members.ts';
+import { isPlainObject } from '../values/plain-object.ts';
+import { currentValue, isPresetBySubclass, type Member, membersOf, paramLike, privateDefault } from './members.ts';
 import type { SystemObject } from './system-object.ts';
 
 /** A mistake in one object. */
@@ -80,7 +73,7 @@ class Application {
   }
 
   async apply(node: SutNode): Promise<void> {
-    const { label, java } = this.#supply;
+    const { java } = this.#supply;
     const counts = (child: SutNode): boolean =>
       !(java && isLeaf(child) && child.text === '' && child.attributes.length === 0);
     const groups = groupBy(node.children.filter(counts), (child) => child.name.toLowerCase());
@@ -90,13 +83,13 @@ class Application {
       if (declared.default !== undefined) {
         await this.#set(member, Array.isArray(declared.default) ? [...declared.default] : declared.default, node.at);
       } else if (declared.required && !this.#isMisspelt(member, groups)) {
-        const message = `${label} lacks the required setting "${member.name}". Add <${member.name}>…</${member.name}>.`;
-        this.#report({ message, at: node.at, incomplete: true });
+        const rest = ` lacks the required setting "${member.name}". Add <${member.name}>…</${member.name}>.`;
+        this.#report(rest, node.at, { incomplete: true });
       }
     }
     for (const [key, group] of groups) {
       const [first] = group;
-      if (!first || !this.#isSingle(group) || key === 'class') continue;
+      if (!this.#isSingle(group) || key === 'class') continue;
       const member = this.#members?.get(key);
       const value = group.every(isLeaf)
         ? this.#setting(member, first, group)
@@ -106,9 +99,10 @@ class Application {
     if (this.#whole) this.#validate(node.at);
   }
 
-  #report(finding: Finding): typeof SKIP {
-    this.findings.push(finding);
-    if (!finding.warning) this.#whole = false;
+  /** `rest` is what the message says after the object's label. */
+  #report(rest: string, at: Position, kind: Omit<Finding, 'message' | 'at'> = {}): typeof SKIP {
+    this.findings.push({ message: this.#supply.label + rest, at, ...kind });
+    if (!kind.warning) this.#whole = false;
     return SKIP;
   }
 
@@ -134,9 +128,9 @@ class Application {
   }
 
   /** False, with a finding, where the elements of one name cannot stand together. */
-  #isSingle(group: readonly SutNode[]): boolean {
+  #isSingle(group: readonly [SutNode, ...SutNode[]]): boolean {
     const [first] = group;
-    if (!first || group.length === 1) return true;
+    if (group.length === 1) return true;
     const member = this.#members?.get(first.name.toLowerCase());
     const isData = !this.#members && group.every((each) => !classNodeOf(each));
     const repeats =
@@ -147,20 +141,16 @@ class Application {
     for (const each of group) {
       const earlier = seen.get(each.key);
       seen.set(each.key, earlier ?? each);
-      const what = `${this.#supply.label} gives <${each.name}${each.index === undefined ? '' : ` index="${each.index}"`}>`;
+      const what = ` gives <${each.name}${each.index === undefined ? '' : ` index="${each.index}"`}>`;
       if (errorsOf(each).length > 0) continue;
       if ((each.index === undefined) !== (first.index === undefined)) {
-        this.#report({ message: `${what} both with and without an index. Give each one.`, at: each.at });
+        this.#report(`${what} both with and without an index. Give each one.`, each.at);
         single = false;
       } else if (earlier && (each.index !== undefined || !repeats || (!isLeaf(each) && !isData))) {
         // JSystem took the last of a repeated setting, which is harmless only where they agree.
         const warning = this.#supply.java && isLeaf(each) && each.text === earlier.text;
         const remedy = isLeaf(each) ? 'Keep one.' : 'Keep one, or give each its own name or index.';
-        this.#report({
-          message: `${what} twice: also at ${formatPosition(earlier.at)}. ${remedy}`,
-          at: each.at,
-          warning,
-        });
+        this.#report(`${what} twice: also at ${formatPosition(earlier.at)}. ${remedy}`, each.at, { warning });
         single &&= warning;
       }
     }
@@ -168,28 +158,19 @@ class Application {
   }
 
   #setting(member: Member | undefined, first: SutNode, group: readonly SutNode[]): unknown {
-    const { label, java } = this.#supply;
+    const { java } = this.#supply;
     if (group.some((each) => errorsOf(each).length > 0)) return this.#unavailable();
     if (this.#members && !member) {
       const remedy = suggest(first.name, this.#names()) || ` Give its class a field "${first.name}", or delete it.`;
-      return this.#report({
-        message: `${label} has no setting "${first.name}".${remedy}`,
-        at: first.at,
-        warning: java,
-        unknown: true,
-      });
+      return this.#report(` has no setting "${first.name}".${remedy}`, first.at, { warning: java, unknown: true });
     }
     const type = this.#typeOf(member);
     const indexed = first.index !== undefined;
     if (indexed && member && !type.item && (member.declared || currentValue(this.#object, member.name) != null))
-      return this.#report({
-        message: `${label}: "${first.name}" is one value, not a list. Delete its index.`,
-        at: first.at,
-      });
+      return this.#report(`: "${first.name}" is one value, not a list. Delete its index.`, first.at);
     if (member && !member.declared && isPlainObject(currentValue(this.#object, member.name))) {
       if (first.text.trim() === '') return SKIP;
-      const message = `${label}: "${first.name}" holds settings, and no text. Give each an element inside it.`;
-      return this.#report({ message, at: first.at });
+      return this.#report(`: "${first.name}" holds settings, and no text. Give each an element inside it.`, first.at);
     }
     const values = group.map((each) => this.#convert(indexed ? (type.item ?? type) : type, each));
     if (values.includes(SKIP)) return this.#unavailable();
@@ -203,8 +184,8 @@ class Application {
     if (text === undefined) return SKIP;
     if (type.secret) for (const secret of type.item ? text.split(';') : [text]) addNamedValue(node.name, secret, true);
     if (type.required && text.trim() === '' && !type.secret && node.attributes.length === 0) {
-      const message = `${this.#supply.label}: the required setting "${node.name}" is empty. Give it a value.`;
-      return this.#report({ message, at: node.at, incomplete: true });
+      const rest = `: the required setting "${node.name}" is empty. Give it a value.`;
+      return this.#report(rest, node.at, { incomplete: true });
     }
     const attributes = Object.fromEntries(node.attributes.map(({ name, value }) => [name.toLowerCase(), value]));
     try {
@@ -212,7 +193,7 @@ class Application {
     } catch (error) {
       const here = `${formatPosition(node.at)}: `;
       const reason = messageOf(error).startsWith(here) ? messageOf(error).slice(here.length) : messageOf(error);
-      return this.#report({ message: `${this.#supply.label}: ${node.name} ${mask(reason)}`, at: node.at });
+      return this.#report(`: ${node.name} ${mask(reason)}`, node.at);
     }
   }
 
@@ -222,10 +203,8 @@ class Application {
     group: readonly SutNode[],
     given: ReadonlyMap<string, unknown>,
   ): unknown {
-    const { label } = this.#supply;
     const current = member && currentValue(this.#object, member.name);
-    const refuse = (message: string, warning = false): typeof SKIP =>
-      this.#report({ message: `${label}${message}`, at: first.at, warning });
+    const refuse = (rest: string, warning = false): typeof SKIP => this.#report(rest, first.at, { warning });
     const isObject = classNodeOf(first) !== undefined;
     if (this.#members && !member) {
       if (typeof currentValue(this.#object, first.name) === 'function')
@@ -258,25 +237,19 @@ class Application {
 
   /** A container for a field whose default is a plain object takes that object's types and other values. */
   #overDefaults(container: Record<string, unknown>, defaults: Record<string, unknown>, node: SutNode): void {
-    const { label } = this.#supply;
     const isSingle = (value: unknown): boolean => ['string', 'number', 'boolean'].includes(typeof value);
     const names = Object.keys(defaults);
     const unset = names.filter((name) => !node.children.some(({ key }) => key === name.toLowerCase()));
     for (const { name, at } of node.children.filter(({ key }) => !names.some((each) => each.toLowerCase() === key))) {
       const near = nearest(name, unset);
-      if (near)
-        this.#report({
-          message: `${label}: "${node.name}" has no "${name}". Did you mean "${near}"?`,
-          at,
-          warning: true,
-        });
+      if (near) this.#report(`: "${node.name}" has no "${name}". Did you mean "${near}"?`, at, { warning: true });
     }
     for (const [name, value] of Object.entries(defaults)) {
       const child = node.children.find((each) => each.key === name.toLowerCase());
       const given = child && container[child.name];
       if (child && isPlainObject(given) && isPlainObject(value)) this.#overDefaults(given, value, child);
       if (child && given !== undefined && isSingle(value) && typeof given !== 'string')
-        this.#report({ message: `${label}: "${child.name}" is one value. Give it once, as text.`, at: child.at });
+        this.#report(`: "${child.name}" is one value. Give it once, as text.`, child.at);
       const converted =
         child && typeof given === 'string'
           ? this.#convert(paramLike(value), { ...child, text: given, live: undefined })
@@ -289,7 +262,7 @@ class Application {
     try {
       await assign(this.#object, member, value);
     } catch (error) {
-      this.#report({ message: `${this.#supply.label} refuses its "${member.name}": ${mask(messageOf(error))}`, at });
+      this.#report(` refuses its "${member.name}": ${mask(messageOf(error))}`, at);
     }
   }
 
@@ -308,7 +281,7 @@ class Application {
     }
     if (typeof messages === 'string' && messages) messages = [messages];
     for (const message of Array.isArray(messages) ? messages : [])
-      this.#report({ message: `${this.#supply.label}: ${mask(String(message))}`, at, incomplete: true });
+      this.#report(`: ${mask(String(message))}`, at, { incomplete: true });
   }
 }
 

@@ -3,8 +3,9 @@ import { win32 } from 'node:path';
 import { cached } from '../cached.ts';
 import { isLeaf, type LiveValue, type SutNode } from '../model/sut-node.ts';
 import type { SutValues } from '../model/test-context.ts';
-import { InputError, type Position, type Problem, problemsOf } from '../problems.ts';
+import { InputError, type Position, type Problem } from '../problems.ts';
 import { addNamedValue, isSecretName, standInFor } from '../secrets/secrets.ts';
+import { tryOrCollect } from '../try-or-collect.ts';
 import { expand, expandParts, parseTemplate, registerParts, type Variable } from '../values/expand.ts';
 import { LIMITS, MEGABYTES } from '../xml/limits.ts';
 import { exists, findValue } from './find.ts';
@@ -74,36 +75,25 @@ export function fillVariables(
     if (trail.length > LIMITS.chain)
       throw new InputError(`Variables chain deeper than the limit of ${LIMITS.chain}. Name the value itself.`, node.at);
     const problems: Problem[] = [...node.problems, ...shellSpelling(node)];
-    const attempt = <T>(work: () => T, otherwise: T, at: Position): T => {
-      try {
-        return work();
-      } catch (error) {
-        problems.push(...problemsOf(error, at));
-        return otherwise;
-      }
-    };
     const context = { props, sut: isSut ? sut : undefined };
     trail.push(node);
     const attributes = node.attributes.map((each) => {
       if (/^(ref|description)$/i.test(each.name)) return each;
-      return { ...each, value: attempt(() => expand(each.value, { ...context, at: each.at }), each.value, each.at) };
+      const value = tryOrCollect(problems, each.at, () => expand(each.value, { ...context, at: each.at }));
+      return { ...each, value: value ?? each.value };
     });
-    const value = attempt(
-      (): Pick<SutNode, 'text' | 'live'> => {
-        const parts = parseTemplate(node.text).map((part) => (replaying ? withStandIn(part, node) : part));
-        const texts = expandParts(parts, { ...context, at: node.at });
-        // A setting that is only another name for a secret holds one too.
-        if (markOf(node) !== false && !registerParts(parts, texts)) addNamedValue(node.name, texts.join(''), true);
-        const live = parts.map((part, index) =>
-          typeof part !== 'string' && part.source === 'live' && isSut ? liveValue(part, node.at) : (texts[index] ?? ''),
-        );
-        return { text: texts.join(''), ...(live.some((part) => typeof part !== 'string') && { live }) };
-      },
-      { text: node.text },
-      node.at,
-    );
+    const value = tryOrCollect(problems, node.at, (): Pick<SutNode, 'text' | 'live'> => {
+      const parts = parseTemplate(node.text).map((part) => (replaying ? withStandIn(part, node) : part));
+      const texts = expandParts(parts, { ...context, at: node.at });
+      // A setting that is only another name for a secret holds one too.
+      if (markOf(node) !== false && !registerParts(parts, texts)) addNamedValue(node.name, texts.join(''), true);
+      const live = parts.map((part, index) =>
+        typeof part !== 'string' && part.source === 'live' && isSut ? liveValue(part, node.at) : (texts[index] ?? ''),
+      );
+      return { text: texts.join(''), ...(live.some((part) => typeof part !== 'string') && { live }) };
+    });
     trail.pop();
-    characters += value.text.length;
+    characters += (value ?? node).text.length;
     if (characters > LIMITS.bytes)
       throw new InputError(`Variables expand past the limit of ${MEGABYTES}. Repeat less of them.`, node.at);
     return { ...node, ...value, attributes, problems };

@@ -4,6 +4,7 @@ import type { SelectReturnType } from 'xpath';
 import { cached } from '../cached.ts';
 import type { SutNode } from '../model/sut-node.ts';
 import { InputError } from '../problems.ts';
+import { numbering } from '../xml/document-order.ts';
 import { xmldom, xpath } from '../xml/libraries.ts';
 import { childPlace, type Place } from './path.ts';
 
@@ -18,21 +19,11 @@ interface Indexed {
 }
 
 const documents = new WeakMap<SutNode, Indexed>();
-const PRECEDING = 2;
-const FOLLOWING = 4;
 
 function toDocument(tree: SutNode): Indexed {
   const document: Document = new (xmldom().DOMImplementation)().createDocument(null, '');
   const places = new Map<unknown, Place>();
-  // The library sorts each result with compareDocumentPosition, which in xmldom walks the siblings: answer from numbers.
-  const order = new Map<unknown, number>();
-  function compareDocumentPosition(this: unknown, other: unknown): number {
-    return this === other ? 0 : (order.get(other) ?? 0) < (order.get(this) ?? 0) ? PRECEDING : FOLLOWING;
-  }
-  const numbered = <T extends object>(node: T): T => {
-    order.set(node, order.size);
-    return Object.assign(node, { compareDocumentPosition });
-  };
+  const numbered = numbering(new Map<unknown, number>());
   const build = (place: Place, name: string): Element => {
     const element = numbered(document.createElement(name));
     places.set(element, place);

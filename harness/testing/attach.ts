@@ -1,6 +1,5 @@
 // Keeps a file with the run, with secrets masked.
 
-import { isUtf8 } from 'node:buffer';
 import { randomUUID } from 'node:crypto';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { extname, join } from 'node:path';
@@ -10,6 +9,7 @@ import { overwriteSecrets } from '../secrets/overwrite.ts';
 import { mask, maskName } from '../secrets/secrets.ts';
 import { plural } from '../wording.ts';
 import { emitEntry } from './checks.ts';
+import { isText } from './content-text.ts';
 
 const CONTENT_TYPES: Readonly<Record<string, string>> = {
   '.csv': 'text/csv',
@@ -62,7 +62,7 @@ export function storeAttachment(
   emit: (entry: Entry) => void = emitEntry,
 ): Entry {
   const raw = bytesOf(content);
-  const text = isUtf8(raw) && !raw.includes(0);
+  const text = isText(raw);
   const bytes = text ? Buffer.from(maskedText(raw.toString())) : raw;
   const overwritten = text ? 0 : overwriteSecrets(bytes);
   const source = typeof content === 'object' && 'file' in content ? content.file : '';

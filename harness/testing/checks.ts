@@ -52,6 +52,17 @@ interface PendingCheck {
 
 const pending = new WeakMap<Recorder, Set<PendingCheck>>();
 
+/** Stands in for the promise that `take` gives. A real promise would not tell whether it is awaited. */
+function whenAwaited<T>(take: () => Promise<T>): Promise<T> {
+  return {
+    // biome-ignore lint/suspicious/noThenProperty: it stands in for a promise
+    then: (onHeld, onMiss) => take().then(onHeld, onMiss),
+    catch: (onMiss) => take().catch(onMiss),
+    finally: (always) => take().finally(always),
+    [Symbol.toStringTag]: 'Promise',
+  };
+}
+
 /** Keeps a check that ends later in view until the test has seen its outcome. With no runner, Node reports a lost one. */
 export function trackCheck(check: Promise<void>, site: Error): Promise<void> {
   const recorder = currentScope()?.recorder;
@@ -65,15 +76,7 @@ export function trackCheck(check: Promise<void>, site: Error): Promise<void> {
     ),
   };
   pending.set(recorder, open.add(entry));
-  // A real promise would not tell whether it is awaited.
-  const watched = (): Promise<void> => check.finally(() => open.delete(entry));
-  return {
-    // biome-ignore lint/suspicious/noThenProperty: it stands in for a promise
-    then: (onHeld, onMiss) => watched().then(onHeld, onMiss),
-    catch: (onMiss) => watched().catch(onMiss),
-    finally: (always) => watched().finally(always),
-    [Symbol.toStringTag]: 'Promise',
-  };
+  return whenAwaited(() => check.finally(() => open.delete(entry)));
 }
 
 /** As `trackCheck`, but code that has taken up the promise may also drop it, as `Promise.race` does with a loser. */
@@ -85,18 +88,11 @@ export function trackUnlessAwaited<T>(check: Promise<T>, site: Error): Promise<T
     check.then(() => resolve(), reject);
   });
   const tracked = trackCheck(untilTaken, site);
-  const taken = (): Promise<T> => {
+  return whenAwaited(() => {
     letGo();
     tracked.catch(() => {});
     return check;
-  };
-  return {
-    // biome-ignore lint/suspicious/noThenProperty: it stands in for a promise
-    then: (onHeld, onMiss) => taken().then(onHeld, onMiss),
-    catch: (onMiss) => taken().catch(onMiss),
-    finally: (always) => taken().finally(always),
-    [Symbol.toStringTag]: 'Promise',
-  };
+  });
 }
 
 function failureOfLost(error: unknown, site: Error): Failure {

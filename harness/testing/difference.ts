@@ -2,6 +2,7 @@
 import { createRequire } from 'node:module';
 import type * as Diff from 'diff';
 import { mask } from '../secrets/secrets.ts';
+import { isPlainObject } from '../values/plain-object.ts';
 import { cut, isAsymmetric, showSpread, visible } from './show.ts';
 
 const CONTEXT = 3;
@@ -48,10 +49,6 @@ export function textDifference(expected: string, actual: string): string | undef
   return ['- expected', '+ actual', ...lines.slice(0, MOST_LINES), ...more].join('\n');
 }
 
-function isPlain(value: unknown): value is Record<string, unknown> {
-  return typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === Object.prototype;
-}
-
 /** `expected`, with each asymmetric matcher that is content replaced by its value, so that it shows as no difference. */
 function settled(expected: unknown, actual: unknown, parents: readonly unknown[] = []): unknown {
   if (isAsymmetric(expected)) return expected.asymmetricMatch(actual) ? actual : expected;
@@ -59,7 +56,7 @@ function settled(expected: unknown, actual: unknown, parents: readonly unknown[]
   const inner = (item: unknown, key: PropertyKey): unknown =>
     settled(item, Reflect.get(actual, key), [...parents, expected]);
   if (Array.isArray(expected)) return expected.map(inner);
-  if (!isPlain(expected)) return expected;
+  if (!isPlainObject(expected)) return expected;
   return Object.fromEntries(Object.entries(expected).map(([key, item]) => [key, inner(item, key)]));
 }
 

@@ -13,7 +13,6 @@ import { STANDARD } from './matchers/standard.ts';
 import type { CustomMatcher, Expect } from './matchers/types.ts';
 import { BRIEF, isThenable, type Judge, type Question, type Verdict } from './matchers/verdict.ts';
 import { countOpen, type Tally } from './open-expects.ts';
-import { currentScope } from './scope.ts';
 import { cut, show } from './show.ts';
 
 interface Subject {
@@ -66,7 +65,7 @@ const wordsOf = (value: unknown): string =>
 
 /** A bench that is down is not the rejection that a test waits for, unless the test names its code. */
 function isLabsFault(error: unknown, args: readonly unknown[]): boolean {
-  const { status, code } = failureOf(error, currentScope()?.recorder.exchanged ?? new Set());
+  const { status, code } = failureOf(error);
   return status === 'blocked' && !(code && args.some((each) => wordsOf(each).includes(code)));
 }
 

@@ -8,35 +8,34 @@ import { InputError } from '../problems.ts';
 import { formatDuration } from '../values/duration.ts';
 import { failureOfCheck } from './checks.ts';
 import { CheckError, DeviceError, VerdictError } from './errors.ts';
-import type { Recorder } from './scope.ts';
+import { currentScope, type Recorder } from './scope.ts';
 
 const MOST_CAUSES = 10;
 
-/** The error, or the one that a driver wrapped in it, that says whose fault it is. */
-function telling(error: unknown): unknown {
-  let cause = error;
-  for (let depth = 0; cause instanceof Error && depth < MOST_CAUSES; depth++, cause = cause.cause) {
-    if (cause instanceof DeviceError || cause instanceof VerdictError || cause.name === 'AssertionError') return cause;
-  }
-  return error;
+const exchangedSoFar = (): ReadonlySet<string> => currentScope()?.recorder.exchanged ?? new Set();
+
+/** The error and those that it wraps, the outermost first. */
+function causesOf(error: unknown, most = MOST_CAUSES): NodeJS.ErrnoException[] {
+  return error instanceof Error && most > 0 ? [error, ...causesOf(error.cause, most - 1)] : [];
+}
+
+/** Whether it says whose fault it is, also where a driver has wrapped it in another error. */
+function isTelling(error: Error): boolean {
+  return error instanceof DeviceError || error instanceof VerdictError || error.name === 'AssertionError';
 }
 
 /** The interruption that `error` means, if it or a cause of it is a write to a full disk of this machine. */
 export function fullDiskFailure(error: unknown): Failure | undefined {
-  let cause = error;
-  for (let depth = 0; cause instanceof Error && depth < MOST_CAUSES; depth++, cause = cause.cause) {
-    const { code } = cause as NodeJS.ErrnoException;
-    if (code === 'ENOSPC' || code === 'EDQUOT') return interruptedByFullDisk(cause.message);
-  }
-  return undefined;
+  const full = causesOf(error).find(({ code }) => code === 'ENOSPC' || code === 'EDQUOT');
+  return full && interruptedByFullDisk(full.message);
 }
 
-export function failureOf(error: unknown, exchanged: ReadonlySet<string>): Failure {
+export function failureOf(error: unknown, exchanged = exchangedSoFar()): Failure {
   if (!(error instanceof Error))
     return { status: 'error', message: `It threw ${inspect(error)}, which is not an Error.` };
   const fullDisk = fullDiskFailure(error);
   if (fullDisk) return fullDisk;
-  const cause = telling(error);
+  const cause = causesOf(error).find(isTelling) ?? error;
   const frames = userFrames(error);
   const place = { source: sourceOf(error), stack: frames.map((frame) => frame.text).join('\n') || undefined };
   if (cause instanceof VerdictError) return { ...place, ...cause.failure };
@@ -57,7 +56,7 @@ export function failureOf(error: unknown, exchanged: ReadonlySet<string>): Failu
     const status = (code === 'CONNECT' || code === 'LOGIN') && !met ? 'blocked' : 'failed';
     return { status, message, code, object, ...place };
   }
-  if ((cause as Error).name === 'AssertionError') return { status: 'failed', message, ...place };
+  if (cause.name === 'AssertionError') return { status: 'failed', message, ...place };
   const at = error instanceof InputError ? error.problems[0]?.at : undefined;
   if (at) return { status: 'error', message, source: withLineText(at) };
   return {

@@ -2,8 +2,9 @@
 import { basename } from 'node:path';
 import type { SutValues } from '../model/test-context.ts';
 import { resolvePath } from '../paths.ts';
-import { InputError, isSlipOf, nearest, type Position, problemsOf, throwIfErrors } from '../problems.ts';
+import { InputError, isSlipOf, nearest, type Position, type Problem, problemsOf, throwIfErrors } from '../problems.ts';
 import { addNamedValue, addSecretsWithin, addSubstitutions, isSecretName, knowsSecrets } from '../secrets/secrets.ts';
+import { tryOrCollect } from '../try-or-collect.ts';
 import { readText } from '../xml/decode.ts';
 import { LIMITS, MEGABYTES } from '../xml/limits.ts';
 
@@ -132,18 +133,16 @@ export function expand(text: string, context: ExpandContext): string {
 
 /** The text of each part. Reports all unset variables at once. */
 export function expandParts(parts: readonly (string | Variable)[], context: ExpandContext): string[] {
-  const problems: ReturnType<typeof problemsOf> = [];
+  const problems: Problem[] = [];
   let length = 0;
   const texts = parts.map((part) => {
     if (length > LIMITS.bytes) return '';
-    try {
-      const text = typeof part === 'string' ? part : (resolveVariable(part, context) ?? part.written);
-      length += text.length;
-      return text;
-    } catch (error) {
-      problems.push(...problemsOf(error, context.at));
-      return '';
-    }
+    const text =
+      typeof part === 'string'
+        ? part
+        : (tryOrCollect(problems, context.at, () => resolveVariable(part, context) ?? part.written) ?? '');
+    length += text.length;
+    return text;
   });
   if (length > LIMITS.bytes)
     problems.push({ message: `Variables expand past the limit of ${MEGABYTES}. Repeat less of them.`, at: context.at });

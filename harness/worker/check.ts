@@ -1,5 +1,6 @@
 // Checks calls against a bench before anything runs: objects, parameters, fixtures. No device is touched.
 
+import { cached } from '../cached.ts';
 import type { SutValues } from '../model/test-context.ts';
 import {
   type Call,
@@ -11,7 +12,7 @@ import {
   type CodeRef,
   NEEDS_NOTHING,
 } from '../model/worker-protocol.ts';
-import { InputError, messageOf, type Position, type Problem, problemsOf } from '../problems.ts';
+import { InputError, messageOf, type Position, type Problem, problemsOf, throwIfErrors } from '../problems.ts';
 import { type Definition, isDefinition, type MonitorOptions, type Test } from '../testing/definitions.ts';
 import { convertParams } from '../values/convert-params.ts';
 import { toMilliseconds } from '../values/duration.ts';
@@ -22,6 +23,10 @@ const follow = (ref: CodeRef, hop: NonNullable<CodeRef['via']>[number]): CodeRef
   ...ref,
   via: [...(ref.via ?? []), hop],
 });
+
+function refuseWrongOptions(definition: Definition, name: string): void {
+  throwIfErrors(optionMistakes(definition).map((mistake) => ({ message: `${name} ${mistake}`, at: definition.at })));
+}
 
 export class Checker {
   readonly #lab: Lab;
@@ -153,14 +158,12 @@ export class Checker {
       if (fixture.role !== 'fixture') throw new InputError(`"${ref.name}" is a ${fixture.role}, not a fixture.`);
       const { at, options } = fixture;
       const name = nameOf(fixture);
-      const id = this.#fixtureIds.get(fixture) ?? this.#fixtureIds.size;
-      this.#fixtureIds.set(fixture, id);
+      const id = cached(this.#fixtureIds, fixture, () => this.#fixtureIds.size);
       if (chain.some((each) => each.id === id)) {
         const cycle = [...chain.map((each) => each.name).reverse(), name].join(' -> ');
         throw new InputError(`These fixtures are each other's parents: ${cycle}. Remove one "parent".`, at);
       }
-      const mistakes = optionMistakes(fixture).map((mistake) => ({ message: `${name} ${mistake}`, at }));
-      if (mistakes.length > 0) throw new InputError(mistakes);
+      refuseWrongOptions(fixture, name);
       const checked = await this.#definition(fixture, name, call, at ?? call.at);
       const hasFailTearDown = options.failTearDown !== undefined;
       chain.unshift({ ...checked, id, name, ref, at, hasFailTearDown, description: options.description });
@@ -179,8 +182,7 @@ export class Checker {
     for (const [index, monitor] of (options.monitors ?? []).entries()) {
       this.#mustBe('monitor', monitor, `Item ${index} of its "monitors"`);
       const name = nameOf(monitor);
-      const mistakes = optionMistakes(monitor).map((mistake) => ({ message: `${name} ${mistake}`, at: monitor.at }));
-      if (mistakes.length > 0) throw new InputError(mistakes);
+      refuseWrongOptions(monitor, name);
       const checked = await this.#definition(monitor, name, call, monitor.at);
       monitors.push({ ...checked, name, ref: follow(ref, index) });
     }

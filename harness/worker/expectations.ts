@@ -6,7 +6,6 @@ import { recordCheck } from '../testing/checks.ts';
 import type { TestOptions } from '../testing/definitions.ts';
 import { SkipSignal } from '../testing/errors.ts';
 import { failureOf } from '../testing/failure.ts';
-import { currentScope } from '../testing/scope.ts';
 import type { Task } from './task.ts';
 
 type Expected = NonNullable<TestOptions['expectError']>;
@@ -15,7 +14,7 @@ function matches(error: unknown, expected: Expected): boolean {
   if (!(error instanceof Error) || error instanceof SkipSignal) return false;
   if ((error as NodeJS.ErrnoException).code === expected) return true;
   // A fault of the lab is never the expected error, and a failed link is not expected by its class alone.
-  const failure = failureOf(error, currentScope()?.recorder.exchanged ?? new Set());
+  const failure = failureOf(error);
   if (failure.status === 'blocked' || failure.status === 'interrupted') return false;
   const isGeneral = typeof expected === 'function' || error.name === expected;
   if (isGeneral && isUnanswered(failure)) return false;

@@ -1,10 +1,11 @@
 // Finds on a bench the system objects that code asks for.
 
 import { NO_BENCH } from '../model/worker-protocol.ts';
-import { InputError, type Problem, problemsOf } from '../problems.ts';
+import { InputError, type Problem } from '../problems.ts';
 import type { LiveBench } from '../sut/live-bench.ts';
 import type { SutFile } from '../sut/sut-file.ts';
 import { type Uses, type Wanted, wantedOf } from '../testing/use.ts';
+import { tryOrCollect } from '../try-or-collect.ts';
 import type { Kind } from '../values/capability.ts';
 
 /** A bench, or none where the run has no SUT file. */
@@ -46,12 +47,8 @@ export function requiredPaths(use: Uses, bind: Bindings): string[] {
 export function demandsOf(lab: Lab, use: Uses, bind: Bindings, problems: Problem[]): Demand[] {
   return Object.entries(use).flatMap(([role, each]) => {
     const wanted = wantedOf(each);
-    try {
-      return (pathsOf(lab, role, wanted, bind) ?? []).map((path) => ({ path, kind: wanted.kind }));
-    } catch (error) {
-      problems.push(...problemsOf(error));
-      return [];
-    }
+    const paths = tryOrCollect(problems, undefined, () => pathsOf(lab, role, wanted, bind)) ?? [];
+    return paths.map((path) => ({ path, kind: wanted.kind }));
   });
 }
 

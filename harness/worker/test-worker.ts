@@ -21,8 +21,7 @@ import { addNamedValue, addSecretFacts, isSecretName, secretFacts, type WithSecr
 import { LiveBench } from '../sut/live-bench.ts';
 import { SutFile } from '../sut/sut-file.ts';
 import type { SystemObject } from '../sut/system-object.ts';
-import type { DeviceCapability } from '../testing/call-interceptor.ts';
-import { setInterceptor } from '../testing/call-interceptor.ts';
+import { type DeviceCapability, setInterceptor } from '../testing/call-interceptor.ts';
 import { failureOf } from '../testing/failure.ts';
 import { currentScope, outsideScope, setSurroundings } from '../testing/scope.ts';
 import { asText } from '../values/as-text.ts';
@@ -34,8 +33,7 @@ import { type Lab, noBench } from './objects.ts';
 import { Pause } from './pause.ts';
 import { type Guards, installGuards } from './process-guards.ts';
 import { perform } from './run-action.ts';
-import type { TaskInterceptor } from './task.ts';
-import { Task, type TaskOwner, taskOf } from './task.ts';
+import { Task, type TaskInterceptor, type TaskOwner, taskOf } from './task.ts';
 
 /** No test of a batch starts later than this after the first, so that an order to stop takes effect soon. */
 const BATCH_MS = 200;

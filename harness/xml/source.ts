@@ -24,3 +24,8 @@ export function positionAt(source: Source, offset: number): Position {
   }
   return placeIn(source, line, offset - lineStart + 1);
 }
+
+/** The place of `offset` in a file's text as it is, whatever its line ends. */
+export function positionInFile(file: string, text: string, offset: number): Position {
+  return positionAt({ text, start: { file, line: 1, column: 1 } }, offset);
+}

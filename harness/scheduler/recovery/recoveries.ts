@@ -184,9 +184,8 @@ export class Recoveries {
     await Promise.allSettled(device.watches);
     await benchRun.bus.flush();
     const key = checkReason.slot ?? {};
-    const claims = device.claims.map((claim) => (claim.startsWith('path:') ? `${benchRun.name}\0${claim}` : claim));
     const started = performance.now();
-    const fault = await this.#slots.during(key, claims, async (slot) => {
+    const fault = await this.#slots.during(key, benchRun.claimsOf([device]), async (slot) => {
       const recoverySteps = new RecoverySteps(benchRun, device, slot, checkReason);
       if (!lost) return recoverySteps.recoverDevice(checkReason, [...device.used]);
       const still = await recoverySteps.check();

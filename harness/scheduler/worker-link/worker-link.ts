@@ -27,8 +27,6 @@ export interface Batch {
   onPassed(durationMs: number): TaskOptions;
 }
 
-export type { Done };
-
 const LOAD_MS = 120_000;
 
 export class WorkerLink {

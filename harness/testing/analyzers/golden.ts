@@ -41,15 +41,10 @@ export function goldenAt(file: string, options: GoldenOptions, from?: Position):
       if (allIgnored) return { held: false, inconclusive: true, reason: '"ignore" leaves nothing of it to compare' };
       // A golden text that was copied from a report has masks where the output has secrets.
       const [wanted, got] = [plain(mask(saved), options), plain(mask(text), options)];
-      const held =
-        folded(plain(saved, options)) === folded(plain(text, options)) || folded(plain(saved, options)) === folded(got);
-      return held
-        ? { held }
-        : {
-            held,
-            reason: 'it differs',
-            detail: textDifference(wanted, got) ?? 'They differ only in secrets, which are masked.',
-          };
+      const same = (other: string): boolean => folded(plain(saved, options)) === folded(other);
+      if (same(plain(text, options)) || same(got)) return { held: true };
+      const detail = textDifference(wanted, got) ?? 'They differ only in secrets, which are masked.';
+      return { held: false, reason: 'it differs', detail };
     },
   };
 }

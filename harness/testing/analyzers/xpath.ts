@@ -1,5 +1,6 @@
 // XPath on XML that a device printed.
 import { messageOf } from '../../problems.ts';
+import { numbering } from '../../xml/document-order.ts';
 import { xmldom, xpath as xpathLibrary } from '../../xml/libraries.ts';
 import type { Place } from '../excerpt.ts';
 import { BRIEF } from '../matchers/verdict.ts';
@@ -34,19 +35,14 @@ interface Parsed {
   readonly lines: readonly number[];
 }
 
-/** The library sorts nodes by comparing their positions, which xmldom answers in linear time. Numbers make it constant. */
 function survey(document: Document): Pick<Parsed, 'order' | 'prefixes'> {
   const order = new Map<Node, number>();
   const prefixes = new Map<string, Set<string>>();
-  function compare(this: Node, other: Node): number {
-    return this === other ? 0 : (order.get(other) ?? 0) < (order.get(this) ?? 0) ? 2 : 4;
-  }
+  const numbered = numbering(order);
   for (const stack: Node[] = [document]; stack.length > 0; ) {
     const node = stack.pop() as Node;
     for (const each of [node, ...Array.from((node as Element).attributes ?? [])]) {
-      order.set(each, order.size);
-      each.compareDocumentPosition = compare;
-      const { prefix, namespaceURI } = each as Element;
+      const { prefix, namespaceURI } = numbered(each) as Element;
       if (prefix && namespaceURI) prefixes.set(prefix, (prefixes.get(prefix) ?? new Set<string>()).add(namespaceURI));
     }
     for (let child = node.lastChild; child; child = child.previousSibling) stack.push(child);

@@ -1,4 +1,6 @@
 // Tests run with no type check. With an undefined or empty argument, many matchers pass on any value, or do so under `.not`.
+
+import { isPlainObject } from '../../values/plain-object.ts';
 import { isPattern } from '../analyzers/condition.ts';
 import { show } from '../show.ts';
 import { BRIEF } from './verdict.ts';
@@ -11,8 +13,7 @@ const isText = (value: unknown): boolean => typeof value === 'string' && value !
 
 /** An error or a Map has something to compare, though it has no keys. */
 function hasContent(value: unknown): boolean {
-  if (typeof value !== 'object' || value === null) return false;
-  return Object.getPrototypeOf(value) !== Object.prototype || Reflect.ownKeys(value).length > 0;
+  return isPlainObject(value) ? Reflect.ownKeys(value).length > 0 : typeof value === 'object' && value !== null;
 }
 
 type Need = readonly [what: string, fits: (args: readonly unknown[]) => boolean];

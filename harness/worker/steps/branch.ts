@@ -2,11 +2,12 @@
 
 import { attributeOf, sameName, type XmlElement } from '../../model/xml-element.ts';
 import { wordType } from '../../plan/attributes.ts';
-import { COMPARISON_NAMES, checkComparison, conditionHolds } from '../../plan/condition.ts';
+import { COMPARISON_NAMES, checkComparison, conditionHolds, writtenAs } from '../../plan/condition.ts';
 import { mistakesOf } from '../../plan/grammar.ts';
 import { fixedText, literal, type Value } from '../../plan/value.ts';
-import { type Position, problemsOf } from '../../problems.ts';
+import type { Position } from '../../problems.ts';
 import { report } from '../../testing/report.ts';
+import { tryOrCollect } from '../../try-or-collect.ts';
 import type { StepKind } from './step-kind.ts';
 
 const is = (element: XmlElement | undefined, name: string): boolean => sameName(element?.name ?? '', name);
@@ -23,10 +24,6 @@ export function withElseInside(elements: readonly XmlElement[]): XmlElement[] {
 function branchesOf({ children }: XmlElement): { readonly own: XmlElement[]; readonly others: XmlElement[] } {
   const paired = withElseInside(children);
   return { own: paired.filter((each) => !is(each, 'else')), others: paired.filter((each) => is(each, 'else')) };
-}
-
-function writtenAs({ name, attributes }: XmlElement): string {
-  return `<${[name, ...attributes.map((each) => `${each.name}="${each.value}"`)].join(' ')}>`;
 }
 
 /** Undefined if `textOf` does not know one of its operands. */
@@ -60,17 +57,14 @@ export const branch: StepKind = {
 
   async check(element, check) {
     const { own, others } = branchesOf(element);
-    let taken: boolean | undefined;
-    try {
+    const taken = tryOrCollect(check.problems, element.at, () => {
       for (const name of COMPARISON_NAMES) {
         const attribute = attributeOf(element, name);
         const other = attribute && check.known(attribute.value, attribute.at);
         if (other !== undefined) checkComparison(name, other, attribute?.at);
       }
-      taken = holds(element, check.known);
-    } catch (error) {
-      check.problems.push(...problemsOf(error, element.at));
-    }
+      return holds(element, check.known);
+    });
     if (others.length > 1)
       check.problems.push({ message: 'This <if> has more than one <else>. Remove one.', at: element.at });
     if (element.children.length === 0) {

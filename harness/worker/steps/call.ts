@@ -4,9 +4,10 @@ import { builtinCapabilities } from '../../builtins.ts';
 import { attributeOf, childrenNamed, type XmlElement } from '../../model/xml-element.ts';
 import { durationType, wordType } from '../../plan/attributes.ts';
 import { mistakesOf } from '../../plan/grammar.ts';
-import { InputError, messageOf, problemsOf, suggest } from '../../problems.ts';
+import { InputError, messageOf, suggest } from '../../problems.ts';
 import { maskValue } from '../../secrets/secrets.ts';
 import { report } from '../../testing/report.ts';
+import { tryOrCollect } from '../../try-or-collect.ts';
 import { asText } from '../../values/as-text.ts';
 import { kindMismatch, withDefaults } from '../../values/capability.ts';
 import { type Param, param } from '../../values/param.ts';
@@ -76,11 +77,7 @@ export const call: StepKind = {
     for (const arg of childrenNamed(element, 'arg')) {
       check.problems.push(...mistakesOf(arg, ARG));
       const [type, text] = [check.typed(arg, 'type', typeName), check.known(written(arg), arg.at)];
-      try {
-        if (text !== undefined) convert(arg, type, text);
-      } catch (error) {
-        check.problems.push(...problemsOf(error));
-      }
+      if (text !== undefined) tryOrCollect(check.problems, arg.at, () => convert(arg, type, text));
     }
     await checkResults(element, check);
   },

@@ -2,9 +2,11 @@
 
 import type { Call, Checked } from '../../model/worker-protocol.ts';
 import { attributeOf, sameName, type XmlElement } from '../../model/xml-element.ts';
+import { parseAttribute } from '../../plan/attributes.ts';
 import { ALL_RULED_OUT } from '../../plan/condition.ts';
 import { mistakesOf, spelling } from '../../plan/grammar.ts';
-import { messageOf, type Position, type Problem, problemsOf, suggest } from '../../problems.ts';
+import { type Position, type Problem, suggest } from '../../problems.ts';
+import { tryOrCollect } from '../../try-or-collect.ts';
 import { parseTemplate, resolveVariable, type Variable } from '../../values/expand.ts';
 import type { Lab } from '../objects.ts';
 import { withElseInside } from './branch.ts';
@@ -72,11 +74,8 @@ function noteVariable(variable: Placed, findings: Findings, { variables, ruledOu
     if (!ruledOut && fallback === undefined && !Object.hasOwn(findings.call.values, name))
       findings.awaits.push(variable);
   } else if (!ruledOut) {
-    try {
-      resolveVariable(variable, { props: findings.props, sut: findings.lab?.sut, at });
-    } catch (error) {
-      findings.problems.push(...problemsOf(error, at));
-    }
+    const { problems, props, lab } = findings;
+    tryOrCollect(problems, at, () => resolveVariable(variable, { props, sut: lab?.sut, at }));
   }
 }
 
@@ -103,12 +102,8 @@ function checkIn(findings: Findings, nesting: Nesting): StepCheck {
     typed(element, name, type) {
       const attribute = attributeOf(element, name);
       const text = attribute && check.known(attribute.value, attribute.at);
-      try {
-        return text === undefined ? undefined : type.parse(text, { at: attribute?.at });
-      } catch (error) {
-        problems.push({ message: `"${name}" of <${element.name}>: ${messageOf(error)}`, at: attribute?.at });
-        return undefined;
-      }
+      if (text === undefined) return undefined;
+      return tryOrCollect(problems, undefined, () => parseAttribute(element, name, type, text, attribute?.at));
     },
     async object(element, name) {
       const attribute = attributeOf(element, name);

@@ -3,7 +3,8 @@
 import { withLineText } from '../../loading/stack.ts';
 import type { Call } from '../../model/worker-protocol.ts';
 import { attributeOf, type XmlElement } from '../../model/xml-element.ts';
-import { InputError, messageOf } from '../../problems.ts';
+import { parseAttribute } from '../../plan/attributes.ts';
+import { InputError } from '../../problems.ts';
 import type { TestContext } from '../../testing/context.ts';
 import { SkipSignal, VerdictError } from '../../testing/errors.ts';
 import { failureOf } from '../../testing/failure.ts';
@@ -17,7 +18,7 @@ import type { StepRun } from './step-kind.ts';
 
 /** Gives an error that has no line of the user's own the line of its step. */
 function placed(error: unknown, { at }: XmlElement): unknown {
-  const failure = failureOf(error, currentScope()?.recorder.exchanged ?? new Set());
+  const failure = failureOf(error);
   if (failure.source || !(error instanceof Error) || error instanceof SkipSignal) return error;
   // The code and name stay, for a test that expects this error.
   return Object.assign(new VerdictError({ ...failure, source: withLineText(at) }), {
@@ -51,13 +52,7 @@ export async function prepareSteps(
       fill: (text, at, filling) => fill(text, at, { props, sut: lab?.sut, lookUp }, filling),
       typed(element, name, type) {
         const attribute = attributeOf(element, name);
-        if (!attribute) return undefined;
-        const text = run.fill(attribute.value, attribute.at);
-        try {
-          return type.parse(text, { at: attribute.at });
-        } catch (error) {
-          throw new InputError(`"${name}" of <${element.name}>: ${messageOf(error)}`, attribute.at);
-        }
+        return attribute && parseAttribute(element, name, type, run.fill(attribute.value, attribute.at), attribute.at);
       },
       async object(element, name) {
         const { path } = boundPath(run.fill(attributeOf(element, name)?.value ?? '', element.at).trim(), call);
