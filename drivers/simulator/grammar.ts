@@ -1,4 +1,4 @@
-// Finds the command that a line means, the way a network device does: any keyword may be interrupted.
+// Finds the command that a line means, the way a network device does: any keyword may be shortened.
 
 /** Keywords, then `<word>` for one word or `<text>` for the rest of the line: `switchport access vlan <word>`. */
 export type Syntax = string;

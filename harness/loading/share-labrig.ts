@@ -1,4 +1,4 @@
-// Returns the running labrig to packages that import it. Node would give them another copy, or none where labrig is
+// Gives the running labrig to packages that import it. Node would give them another copy, or none where labrig is
 // installed globally, and a second copy has its own `Cli`, `report` and secrets.
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import Module, { createRequire } from 'node:module';

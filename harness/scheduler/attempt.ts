@@ -133,15 +133,8 @@ class Attempt {
     try {
       const holdOnFailure = this.#benchRun.run.request.hold !== undefined;
       const action = { do: 'call', call: callOf(hook, hook.code, checked, this.#lookUp), holdOnFailure } as const;
-      return (
-        await this.#attemptLog.perform(this.#slot, {
-          action,
-          usedObjects: checked.usedObjects,
-          settings: hook.settings,
-          phase,
-          signal,
-        })
-      ).outcome;
+      const plan = { action, usedObjects: checked.usedObjects, settings: hook.settings, phase, signal };
+      return (await this.#attemptLog.perform(this.#slot, plan)).outcome;
     } catch (error) {
       return outcomeOfMistake(error);
     }

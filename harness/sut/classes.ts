@@ -6,7 +6,14 @@ import { loadModule, loadPackage } from '../loading/load-module.ts';
 import { resolveFile } from '../loading/resolve.ts';
 import { displayPath, InputError, nearest, type Position, problemsOf, suggest } from '../problems.ts';
 import { refuseIfNotShipped, shippedImporter } from '../shipped-paths.ts';
-import { type DriverSource, driverSources, driversFolder, likelyExporters, parseClassName } from './class-name.ts';
+import {
+  type ClassName,
+  type DriverSource,
+  driverSources,
+  driversFolder,
+  likelyExporters,
+  parseClassName,
+} from './class-name.ts';
 
 export type Constructor = new () => object;
 export type Builtins = Readonly<Record<string, () => Promise<Constructor>>>;
@@ -57,37 +64,30 @@ export class Classes {
 
   /** Whatever goes wrong is an `InputError`. */
   async load(text: string, at: Position): Promise<LoadedClass> {
+    const load = async (): Promise<LoadedClass> => {
+      const name = parseClassName(text, at);
+      return { Class: await this.#find(name, at), java: name.kind === 'java' };
+    };
     try {
-      return await cached(this.#loaded, `${at.file}\0${text}`, () => this.#load(text, at));
+      return await cached(this.#loaded, `${at.file}\0${text}`, load);
     } catch (error) {
       throw new InputError(problemsOf(error, at));
     }
   }
 
-  async #load(text: string, at: Position): Promise<LoadedClass> {
-    const name = parseClassName(text, at);
+  async #find(name: ClassName, at: Position): Promise<Constructor> {
     switch (name.kind) {
       case 'file':
         refuseIfNotShipped(name.file, resolveFile);
-        return { Class: pickExport(await this.#module(name.file), name.exported, displayPath(name.file)), java: false };
+        return pickExport(await this.#module(name.file), name.exported, displayPath(name.file));
       case 'package':
         // A URL, or a `..` after a package's name, can lead anywhere.
         if (/:|%|\.\./.test(name.name)) refuseIfOutside(name.name, at);
-        return {
-          Class: pickExport(
-            await loadPackage(name.name, shippedImporter(name.name, at.file)),
-            name.exported,
-            name.name,
-          ),
-          java: false,
-        };
+        return pickExport(await loadPackage(name.name, shippedImporter(name.name, at.file)), name.exported, name.name);
       case 'java':
-        return {
-          Class: (await this.#builtin(name.name)) ?? (await this.#fromDrivers(name.name, name.exported)),
-          java: true,
-        };
+        return (await this.#builtin(name.name)) ?? this.#fromDrivers(name.name, name.exported);
       case 'builtin':
-        return { Class: (await this.#builtin(name.name)) ?? this.#unknown(name.name), java: false };
+        return (await this.#builtin(name.name)) ?? this.#unknown(name.name);
     }
   }
 

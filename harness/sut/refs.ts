@@ -27,7 +27,7 @@ interface Layers {
 
 /** What a copy does not take from its target. */
 const NOT_INHERITED = /^(ref|new|index|replace)$/i;
-/** A near match costs a skip all the names, so a file with thousands of mistakes gets only some. */
+/** A near match costs a pass over all the names, so a file with thousands of mistakes gets only some. */
 const MOST_SUGGESTIONS = 100;
 
 /** Spoils the whole file, so no `catch` for one element's mistakes may take it. */

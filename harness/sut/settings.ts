@@ -1,4 +1,4 @@
-// Returns an object what its element says: children as fields, and settings converted to their types.
+// Gives an object what its element says: children as fields, and settings converted to their types.
 
 import { groupBy } from '../group-by.ts';
 import { classNodeOf, errorsOf, isLeaf, type SutNode } from '../model/sut-node.ts';

@@ -38,7 +38,7 @@ export function textDifference(expected: string, actual: string): string | undef
   const { structuredPatch } = createRequire(import.meta.url)('diff') as typeof Diff;
   const { hunks } = structuredPatch('', '', part(want), part(got), '', '', { context: CONTEXT });
   const partial = Math.max(want.length, got.length) > start + MOST_COMPARED;
-  // The last hunk of a partial comparison may only show where the two parts were interrupted.
+  // The last hunk of a partial comparison may only show where the two parts were cut off.
   const sure = partial && hunks.length > 1 ? hunks.slice(0, -1) : hunks;
   const from = firstColumn(want[same], got[same]);
   const lines = sure.flatMap((hunk) => [

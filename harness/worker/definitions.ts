@@ -94,7 +94,7 @@ export function timeoutOf({ options }: Definition): number | undefined {
   return options.timeout === 'none' ? Number.MAX_SAFE_INTEGER : toMilliseconds(options.timeout);
 }
 
-/** The place of each `const NAME`, from one skip the file. */
+/** The place of each `const NAME`, from one pass over the file. */
 function declarationsIn(source: string): Map<string, Omit<Position, 'file'>> {
   const found = new Map<string, Omit<Position, 'file'>>();
   let line = 0;

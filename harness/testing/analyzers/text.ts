@@ -13,7 +13,6 @@ import {
   isPattern,
   type Optional,
   type Picked,
-  type Picker,
   type Wanted,
   withFlags,
 } from './condition.ts';
@@ -107,16 +106,10 @@ export function count(sought: string | RegExp, times: number | Pick<Condition, '
   return sought instanceof RegExp ? matches(sought, condition) : contains(sought, condition);
 }
 
-/** The whole output; of a list, each item. */
-function whole(subject: string, numeric: boolean): Picker {
-  const pick = (output: AnalyzerInput): Picked[] =>
-    itemsOf(output)?.map((text) => ({ text })) ?? [{ text: output.text }];
-  return { subject, exists: `${subject} is there`, numeric, pick };
-}
-
-/** The output is one number, within these limits. */
+/** The output is one number, within these limits. Of a list, each item is. */
 export function number(wanted: Wanted): Analyzer {
-  return analyzerOf(whole('the number', true), given([wanted]));
+  const pick = (output: AnalyzerInput): Picked[] => (itemsOf(output) ?? [output.text]).map((text) => ({ text }));
+  return analyzerOf({ subject: 'the number', exists: 'the number is there', numeric: true, pick }, given([wanted]));
 }
 
 /** The output has so many lines that are not blank; a list, so many items. */
