@@ -8,6 +8,7 @@ type EntryOf<Type extends Entry['type']> = Extract<Entry, { type: Type }>;
 const MARKS = { sent: '>', heard: '|', note: '*' } as const;
 const LOG_TONES = { debug: 'faint', info: 'plain', warn: 'warn', fail: 'bad' } as const;
 const DEEPEST = 10;
+const MOST_WARNINGS = 20;
 
 /** The last `most` lines of a console's or a test's output, each with where it came from. */
 export function printedLines(entry: EntryOf<'console' | 'output'>, most: number): Line[] {
@@ -50,6 +51,8 @@ export class AttemptTail {
   readonly output: Line[] = [];
   /** Relative to the run's folder. */
   readonly attachments: string[] = [];
+  /** The first few. A result holds only its first warning, and none if it then failed. */
+  readonly warnings = new Set<string>();
   readonly #most: number;
   readonly #console: Line[] = [];
   /** Set aside at the first failed check, or the clean-up's commands would push out what explains it. */
@@ -102,8 +105,12 @@ export class AttemptTail {
       case 'attachment':
         this.#keep(this.attachments, event.file);
         return undefined;
+      case 'log':
+        if (event.level === 'warn') this.#warn(event.message);
+        return undefined;
       case 'check':
       case 'measure':
+        if (event.type === 'check' && event.status === 'warning') this.#warn(event.message ?? event.title);
         if (event.status === 'failed') this.#consoleBeforeFailure ??= this.#console.splice(0);
         return undefined;
       default:
@@ -122,6 +129,10 @@ export class AttemptTail {
     this.#open.delete(step);
     const tone = status === 'passed' ? 'plain' : status === 'failed' || status === 'error' ? 'bad' : 'warn';
     return line(`${'  '.repeat(open.depth)}step ${status}: ${open.title} (${formatDuration(durationMs)})`, tone);
+  }
+
+  #warn(message: string): void {
+    if (this.warnings.size < MOST_WARNINGS) this.warnings.add(headline(message));
   }
 
   #keep<T>(list: T[], ...items: T[]): void {

@@ -20,7 +20,8 @@ const RESULT_COLUMNS = 'id name suite bench repetition role status attempts dura
   .split(' ');
 const MEASUREMENT_COLUMNS = 'id bench repetition name value unit min max status time run'.split(' ');
 
-type Row = Readonly<Record<string, string | number | null | undefined>>;
+/** Only the fields that are columns are written. */
+type Row = Readonly<Record<string, unknown>>;
 
 /** An apostrophe keeps text from being read as a formula. */
 export function cellText(text: string): string {
@@ -59,16 +60,8 @@ const timestamp = (time: number | undefined): string => (time === undefined ? ''
 
 function* resultRows(record: RunRecord): Generator<Row> {
   for (const test of record.tests()) {
-    const { id, name, bench, repetition, role, status, owner, knownIssue } = test;
     yield {
-      id,
-      name,
-      bench,
-      repetition,
-      role,
-      status,
-      owner,
-      knownIssue,
+      ...test,
       run: record.start.id,
       suite: test.suites.join('/'),
       attempts: test.attempts.length,

@@ -1,8 +1,8 @@
 // A run in short, as sections of items. Markdown, plain text and mail each give it their own look.
 import { formatDuration, type RunRecord, type TestResult } from '../../harness/plugin-api.ts';
-import { formatCount, plural } from '../../harness/wording.ts';
+import { firstFew, formatCount, plural } from '../../harness/wording.ts';
 import { annotationLines } from './explanation.ts';
-import { failureHistoryOf, failureHistoryText, isNewFailure } from './history.ts';
+import { historyTextOf, isNewFailure } from './history.ts';
 import {
   blocksText,
   cutShort,
@@ -54,14 +54,13 @@ function section<T>(title: string, all: readonly T[], itemOf: (each: T) => Item)
 }
 
 function resultItem(test: TestResult, record: RunRecord, blocked: Group | undefined): Item {
-  const { history } = record;
-  const past = failureHistoryOf(test, history);
+  const past = historyTextOf(test, record);
   const reason = headline(reasonOf(test));
   return {
     subject: headline(labelOf(test, record)),
     details: [
       `${test.status}${reason && `: ${reason}`}`,
-      ...(past && history ? [failureHistoryText(past, history)] : []),
+      ...(past ? [past] : []),
       ...(blocked ? [blocksText(blocked, record)] : []),
       ...annotationLines(test).map(({ text }) => text),
     ],
@@ -91,41 +90,28 @@ export function digestOf(record: RunRecord): Digest {
   const fresh = new Set(failing.filter((test) => isNewFailure(test, record)));
   const told = new Set(failing);
   const rest = record.tests().filter((test) => !told.has(test));
-  const result = (test: TestResult): Item => resultItem(test, record, blockedUnder.get(test));
+  const results = (title: string, tests: readonly TestResult[], belongs: (test: TestResult) => unknown): Section[] =>
+    section(title, tests.filter(belongs), (test) => resultItem(test, record, blockedUnder.get(test)));
   const sections = [
-    ...section('New failures', [...fresh], result),
-    ...section(
+    ...results('New failures', failing, (test) => fresh.has(test)),
+    ...results(
       fresh.size > 0 ? 'Other failures' : 'Failures',
-      failing.filter((test) => fails(test, record) && !fresh.has(test)),
-      result,
+      failing,
+      (test) => fails(test, record) && !fresh.has(test),
     ),
     ...section('Lab faults', blocked, ([first, ...others]) => ({
       subject: headline(reasonOf(first)) || 'blocked',
-      details: [
-        `blocks ${headline(labelOf(first, record))}${others.length > 0 ? ` and ${formatCount(others.length)} more` : ''}`,
-      ],
+      details: [`blocks ${firstFew([headline(labelOf(first, record))], 1, 1 + others.length)}`],
     })),
-    ...section(
-      'Cut short',
-      failing.filter((test) => !fails(test, record)),
-      result,
-    ),
+    ...results('Cut short', failing, (test) => !fails(test, record)),
     ...section('Recoveries', record.recoveries, ({ object, bench, cause, recovered, steps }) => ({
       subject: oneLine(bench ? `${object} [${bench}]` : object),
       details: [
         `${recovered ? 'recovered' : 'not recovered'} after ${plural(steps.length, 'step')}: ${headline(cause)}`,
       ],
     })),
-    ...section(
-      'Warnings',
-      rest.filter((test) => test.status === 'warning' && !test.annotations),
-      result,
-    ),
-    ...section(
-      'Annotated',
-      rest.filter((test) => test.annotations),
-      result,
-    ),
+    ...results('Warnings', rest, (test) => test.status === 'warning' && !test.annotations),
+    ...results('Annotated', rest, (test) => test.annotations),
     ...section(
       'Notices',
       record.notices.filter(({ level }) => level !== 'info'),

@@ -45,3 +45,8 @@ export function failureHistoryText(failure: FailureHistory, { runs }: HistoryRep
         : 'no earlier result',
   ].join('; ');
 }
+
+export function historyTextOf(test: TestResult, { history }: RunRecord): string | undefined {
+  const failure = failureHistoryOf(test, history);
+  return failure && history && failureHistoryText(failure, history);
+}

@@ -1,10 +1,9 @@
-// What junit.xml says besides verdicts: ids, earlier attempts, warnings and notices. None of it changes a count.
-import type { ReportedRun, RunRecord, TestResult } from '../../harness/plugin-api.ts';
+// What junit.xml says besides verdicts: ids, earlier attempts and notices. None of it changes a count.
+import type { RunRecord, TestResult } from '../../harness/plugin-api.ts';
 import { plural } from '../../harness/wording.ts';
 import { excerpt, headline, oneLine } from './text.ts';
 
 const MOST_ATTEMPTS = 5;
-const MOST_WARNINGS = 20;
 const MOST_NOTICES = 500;
 const MOST_LINES = 10;
 
@@ -48,27 +47,4 @@ export function noticeText({ notices }: RunRecord): string {
   const lines = texts.slice(0, MOST_NOTICES).flatMap((text) => excerpt(text, MOST_LINES, 2000));
   if (texts.length > MOST_NOTICES) lines.push(`… and ${plural(texts.length - MOST_NOTICES, 'more notice')}`);
   return withoutDirectives(lines.join('\n'));
-}
-
-/**
- * A result holds only its first warning, and none if it then failed. The others are collected for these tests while
- * the returned run's events are read, so that the journal is read once.
- */
-export function collectWarnings(
-  run: ReportedRun,
-  tests: readonly TestResult[],
-): { run: ReportedRun; warnings: ReadonlyMap<number, ReadonlySet<string>> } {
-  const warnings = new Map(tests.map(({ key }) => [key, new Set<string>()]));
-  const events: ReportedRun['events'] = async function* () {
-    for await (const event of run.events()) {
-      const own = 'test' in event && event.test !== undefined ? warnings.get(event.test) : undefined;
-      if (event.type === 'attempt-start') own?.clear();
-      else if (own && own.size < MOST_WARNINGS) {
-        if (event.type === 'log' && event.level === 'warn') own.add(headline(event.message));
-        if (event.type === 'check' && event.status === 'warning') own.add(headline(event.message ?? event.title));
-      }
-      yield event;
-    }
-  };
-  return { run: { ...run, events }, warnings };
 }

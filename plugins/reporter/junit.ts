@@ -12,15 +12,8 @@ import {
 } from '../../harness/plugin-api.ts';
 import { type AttemptTail, readTails } from './attempt-tail.ts';
 import { annotationLines, earlierAttempts, explain, type Line, line } from './explanation.ts';
-import { failureHistoryOf, failureHistoryText } from './history.ts';
-import {
-  collectWarnings,
-  idProperties,
-  noticeText,
-  retryElements,
-  withoutDirectives,
-  type XmlElement,
-} from './junit-notes.ts';
+import { historyTextOf } from './history.ts';
+import { idProperties, noticeText, retryElements, withoutDirectives, type XmlElement } from './junit-notes.ts';
 import {
   cutShort,
   fails,
@@ -45,10 +38,7 @@ const CASES_A_PART = 200;
 type Mark = 'failure' | 'error' | 'skipped';
 
 /** What the journal adds to some results, by key. */
-interface Details {
-  readonly tails: ReadonlyMap<number, AttemptTail>;
-  readonly warnings: ReadonlyMap<number, ReadonlySet<string>>;
-}
+type Tails = ReadonlyMap<number, AttemptTail>;
 
 export class JUnitReporter implements Reporter {
   async finish(run: ReportedRun): Promise<void> {
@@ -57,9 +47,8 @@ export class JUnitReporter implements Reporter {
     const warned =
       run.record.counts().warning > 0 ? run.record.tests().filter(({ status }) => status === 'warning') : [];
     const explained = [...causes, ...failing, ...warned].slice(0, MOST_EXPLAINED);
-    const { run: observed, warnings } = collectWarnings(run, explained);
-    const tails = await readTails(observed, explained, TAIL_LINES);
-    await writeReport(join(run.folder, 'junit.xml'), parts(run, { tails, warnings }));
+    const tails = await readTails(run, explained, TAIL_LINES);
+    await writeReport(join(run.folder, 'junit.xml'), parts(run, tails));
   }
 }
 
@@ -76,7 +65,7 @@ function newBuilder(): XMLBuilder {
   });
 }
 
-function* parts(run: ReportedRun, details: Details): Generator<string> {
+function* parts(run: ReportedRun, tails: Tails): Generator<string> {
   const { record } = run;
   const builder = newBuilder();
   const startTag = (name: string, attributes: XmlElement): string =>
@@ -125,7 +114,7 @@ function* parts(run: ReportedRun, details: Details): Generator<string> {
         const element: XmlElement = { '@classname': classname, '@name': name, '@time': seconds(test.durationMs) };
         if (test.source) element['@file'] = shownPath(test.source.file);
         if (test.ids?.length) element.properties = idProperties(test.ids);
-        const testcase = withOutcome(element, test, run, details);
+        const testcase = withOutcome(element, test, run, tails);
         return plainCase(testcase) ?? builder.build({ testcase });
       });
       yield testcases.join('');
@@ -192,12 +181,7 @@ function distinctNames(): (classname: string, name: string) => string {
   return distinct;
 }
 
-function withOutcome(
-  element: XmlElement,
-  test: TestResult,
-  { record, folder }: ReportedRun,
-  { tails, warnings }: Details,
-): XmlElement {
+function withOutcome(element: XmlElement, test: TestResult, { record, folder }: ReportedRun, tails: Tails): XmlElement {
   const tail = tails.get(test.key);
   const mark = markOf(test, record);
   const uneventful = test.status === 'passed' && test.attempts.length === 1 && !test.annotations;
@@ -216,7 +200,7 @@ function withOutcome(
   }
   if (!mark) Object.assign(element, retryElements(test, 'flaky'));
   else if (tail) Object.assign(element, retryElements(test, 'rerun'));
-  const warned = [...(warnings.get(test.key) ?? [])].map((text) => `warning: ${text}`);
+  const warned = [...(tail?.warnings ?? [])].map((text) => `warning: ${text}`);
   const output = [
     ...new Set([...(test.status === 'warning' ? [message] : []), ...warned]),
     ...recoveriesAfter(test, record),
@@ -241,11 +225,11 @@ function recoveriesAfter({ key }: TestResult, { recoveries }: RunRecord): string
     );
 }
 
-function bodyOf(test: TestResult, tail: AttemptTail, { history }: RunRecord): string {
+function bodyOf(test: TestResult, tail: AttemptTail, record: RunRecord): string {
   const join = (lines: readonly Line[]): string => lines.map(({ text }) => text).join('\n');
   const status = test.status === 'failed' || test.status === 'error' ? [] : [line(`${test.status}:`)];
-  const past = failureHistoryOf(test, history);
-  const marks = past && history ? `\n\nHistory: ${failureHistoryText(past, history)}` : '';
+  const past = historyTextOf(test, record);
+  const marks = past ? `\n\nHistory: ${past}` : '';
   const why = (clip(join([...status, ...explain(test)]), LONGEST_EXPLANATION) || test.status) + marks;
   return withoutDirectives(tail.console.length > 0 ? `${why}\n\nLast console lines:\n${join(tail.console)}` : why);
 }

@@ -2,7 +2,7 @@
 
 import { groupBy } from '../../harness/group-by.ts';
 import { type Failure, type RunRecord, STATUSES, type Status, type TestResult } from '../../harness/plugin-api.ts';
-import { formatCount, plural, type Verdict, verdictOfExit } from '../../harness/wording.ts';
+import { firstFew, formatCount, plural, type Verdict, verdictOfExit } from '../../harness/wording.ts';
 import { headline, oneLine } from './text.ts';
 
 const MOST_NAMED = 3;
@@ -115,5 +115,5 @@ export function blocksText(group: Group, record: RunRecord): string {
 
 export function namesOf(group: Group, record: RunRecord): string {
   const names = group.slice(0, MOST_NAMED).map((test) => headline(labelOf(test, record)));
-  return names.join(', ') + (group.length > MOST_NAMED ? ` and ${formatCount(group.length - MOST_NAMED)} more` : '');
+  return firstFew(names, MOST_NAMED, group.length);
 }

@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import { groupBy } from '../../../harness/group-by.ts';
 import type { PageData, ReportedRun, RunEvent, TestResult } from '../../../harness/plugin-api.ts';
 import { failureHistoryOf, failureHistoryText } from '../history.ts';
 import { ConsoleTail } from './console-tail.ts';
@@ -108,12 +109,8 @@ export class Page {
       // Joined as text: V8 would make a hash table of an object with so many fields.
       return `${JSON.stringify(own).slice(0, -1)},${JSON.stringify(more).slice(1)}`;
     };
-    const stale = new Map<number, TestResult[]>();
-    for (const test of tests) {
-      const part = partOf(test.key);
-      if (!this.#current.has(part) && !stale.get(part)?.push(test)) stale.set(part, [test]);
-    }
-    for (const [part, own] of stale) {
+    const stale = tests.filter(({ key }) => !this.#current.has(partOf(key)));
+    for (const [part, own] of groupBy(stale, ({ key }) => partOf(key))) {
       this.parts.put(`tests-${part}`, `[${own.map(detailOf).join(',')}]`);
       this.#current.add(part);
     }

@@ -1,6 +1,8 @@
 // Sorts what went wrong in the order in which a reader should look at it, and groups it by cause.
+
+import { groupBy } from '../../../harness/group-by.ts';
 import type { PageData, RunRecord, TestResult } from '../../../harness/plugin-api.ts';
-import { failureHistoryOf, failureHistoryText } from '../history.ts';
+import { failureHistoryOf, historyTextOf } from '../history.ts';
 import { causeOf, fails, failuresOf, type Group, groupsOf, reasonOf, troubleOf } from '../outcome.ts';
 import { headline } from '../text.ts';
 import type { ConsoleTail } from './console-tail.ts';
@@ -66,25 +68,22 @@ function keyOf(test: TestResult): string {
 export function triage(record: RunRecord, tests: readonly TestResult[], consoleTail: ConsoleTail): PageData.Section[] {
   const { blockedUnder } = troubleOf(record);
   const shownUnder = new Set([...blockedUnder.values()].flat());
-  const titled = groupsOf(
-    tests.filter((test) => !shownUnder.has(test)),
-    (test) => sectionOf(test, record) ?? '',
-  );
+  const listed = tests.filter((test) => !shownUnder.has(test));
+  const titled = groupBy(listed, (test) => sectionOf(test, record));
   return TITLES.flatMap((title) => {
-    const own = titled.find(([first]) => sectionOf(first, record) === title);
+    const own = titled.get(title);
     if (!own) return [];
     // The product's faults come first, and of those the widest.
     const rank = ([{ status }]: Group): number => Number(status !== 'failed');
     const groups = groupsOf(own, keyOf).sort((a, b) => rank(a) - rank(b) || b.length - a.length);
     const causes = groups.slice(0, MOST_CAUSES).map((group): PageData.Cause => {
       const [first] = group;
-      const past = failureHistoryOf(first, record.history);
       const known = first.status === 'known-issue' && first.knownIssue ? `known issue ${first.knownIssue}` : undefined;
       return {
         status: first.status,
         message: messageOf(first),
         keys: [...group, ...group.flatMap((test) => blockedUnder.get(test) ?? [])].map(({ key }) => key),
-        history: past && record.history ? failureHistoryText(past, record.history) : known && headline(known),
+        history: historyTextOf(first, record) ?? (known && headline(known)),
         said: consoleTail.of(first.key),
       };
     });

@@ -10,7 +10,7 @@ import {
   type TestResult,
 } from '../../../harness/plugin-api.ts';
 import { plural } from '../../../harness/wording.ts';
-import { failureHistoryOf, failureHistoryText, pastRunText } from '../history.ts';
+import { historyTextOf, pastRunText } from '../history.ts';
 import {
   blocksText,
   cutShort,
@@ -38,13 +38,7 @@ export function recapLines(record: RunRecord, look: Look): string[] {
   const lastGood = record.history?.runs[record.history.lastGood ?? -1];
   const paragraphs = [
     [
-      ...failing
-        .slice(0, MOST_LISTED)
-        .flatMap((test) => [
-          look.result(test, record, headline(reasonOf(test), LONGEST_REASON)),
-          ...historyLines(test, record, look),
-          ...underLines(blockedUnder.get(test), record, look),
-        ]),
+      ...failing.slice(0, MOST_LISTED).flatMap((test) => failingLines(test, blockedUnder.get(test), record, look)),
       ...more(failing, 'more result'),
       ...blocked.slice(0, MOST_LISTED).flatMap((group) => blockedLines(group, record, look)),
       ...more(blocked, 'more cause'),
@@ -64,13 +58,12 @@ export function recapLines(record: RunRecord, look: Look): string[] {
   return paragraphs.flatMap((lines) => (lines.length > 0 ? [...lines, ''] : []));
 }
 
-function historyLines(test: TestResult, { history }: RunRecord, look: Look): string[] {
-  const failure = failureHistoryOf(test, history);
-  return history && failure ? [look.row('', 'plain', failureHistoryText(failure, history))] : [];
-}
-
-function underLines(blocked: Group | undefined, record: RunRecord, look: Look): string[] {
-  return blocked ? [look.row('', 'plain', blocksText(blocked, record))] : [];
+function failingLines(test: TestResult, blocked: Group | undefined, record: RunRecord, look: Look): string[] {
+  const notes = [historyTextOf(test, record), blocked && blocksText(blocked, record)];
+  return [
+    look.result(test, record, headline(reasonOf(test), LONGEST_REASON)),
+    ...notes.flatMap((note) => (note ? look.row('', 'plain', note) : [])),
+  ];
 }
 
 function recoveryLine(
