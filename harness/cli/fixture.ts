@@ -1,11 +1,11 @@
 import { Command } from 'commander';
 import type { RunRequest } from '../model/request.ts';
+import { pick } from '../pick.ts';
 import { runPlan } from '../run/run.ts';
-import { Control } from '../scheduler/control/control.ts';
 import { lockTimeoutOption } from './lock-bench.ts';
 import { terminalOperator } from './operator.ts';
 import { collect, type PropOptions, propsOf, withPropOptions } from './options.ts';
-import { stopOnSignals } from './signals.ts';
+import { untilStopped } from './signals.ts';
 
 interface FixtureOptions extends PropOptions, Pick<RunRequest, 'sut' | 'out' | 'lockTimeout'> {
   readonly inFixture?: string;
@@ -13,24 +13,16 @@ interface FixtureOptions extends PropOptions, Pick<RunRequest, 'sut' | 'out' | '
 }
 
 async function go(to: string, options: FixtureOptions): Promise<void> {
-  const { sut, out, lockTimeout, inFixture: from, verbose } = options;
-  const control = new Control();
-  stopOnSignals(control);
+  const { inFixture: from, verbose } = options;
   const request: RunRequest = {
-    sut,
-    out,
-    lockTimeout,
+    ...pick(options, 'sut', 'out', 'lockTimeout'),
     props: propsOf(options),
     verbosity: verbose ? 'verbose' : 'normal',
     fixtures: { from, to, stay: true },
   };
-  try {
+  await untilStopped(async (control) => {
     process.exitCode = (await runPlan(request, { control, operator: terminalOperator() })).exitStatus;
-  } catch (error) {
-    // Stopped before it began.
-    if (control.exitStatus === undefined || control.exitStatus < 128) throw error;
-    process.exitCode = control.exitStatus;
-  }
+  });
 }
 
 export const command = withPropOptions(new Command('fixture'))

@@ -9,6 +9,8 @@ const FORMATS = {
   nagios: ['NagiosReporter', 'be a Nagios plugin: print one line with performance data, and exit with 0 to 3'],
 } as const;
 
+export const FORMAT_NAMES = Object.keys(FORMATS) as (keyof typeof FORMATS)[];
+
 export type FormatOptions = { readonly [Name in keyof typeof FORMATS]?: boolean };
 
 export function withFormatOptions(command: Command): Command {
@@ -18,9 +20,7 @@ export function withFormatOptions(command: Command): Command {
 
 /** The names of the built-in reporters that are asked for. */
 export function formatsOf(options: FormatOptions): string[] {
-  return Object.entries(FORMATS).flatMap(([name, [reporter]]) =>
-    options[name as keyof FormatOptions] ? reporter : [],
-  );
+  return FORMAT_NAMES.filter((name) => options[name]).map((name) => FORMATS[name][0]);
 }
 
 export async function answerNagios(options: FormatOptions, record: RunRecord): Promise<void> {

@@ -1,5 +1,5 @@
 // The options that several commands share.
-import { type Command, InvalidArgumentError, Option } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
 import type { RunRequest } from '../model/request.ts';
 import { givenProps } from '../plan/properties.ts';
 import { InputError, messageOf } from '../problems.ts';
@@ -29,11 +29,7 @@ export interface PropOptions {
 
 export function withPropOptions(command: Command): Command {
   return command
-    .addOption(
-      new Option('-D, --define <name=value>', "set a run property; it overrides the plan's parameters").argParser(
-        collect,
-      ),
-    )
+    .option('-D, --define <name=value>', "set a run property; it overrides the plan's parameters", collect)
     .option('--props <file>', 'read run properties from name=value lines or JSON; -D overrides them', collect);
 }
 

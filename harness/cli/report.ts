@@ -8,7 +8,7 @@ import { mergeRuns } from '../results/merge.ts';
 import { regenerateReports } from '../results/regenerate-reports.ts';
 import { readStored } from '../results/stored-run.ts';
 import { differencesText } from './differences.ts';
-import { answerNagios, type FormatOptions, formatsOf, withFormatOptions } from './formats.ts';
+import { answerNagios, FORMAT_NAMES, type FormatOptions, formatsOf, withFormatOptions } from './formats.ts';
 import { type PropOptions, propsOf, withPropOptions } from './options.ts';
 import { print, printNotice } from './print.ts';
 
@@ -61,10 +61,7 @@ export const command = withFormatOptions(withPropOptions(new Command('report')))
     new Option('--compare <earlier>', 'write nothing, and show what changed since that run').conflicts([
       'out',
       'publish',
-      'csv',
-      'markdown',
-      'text',
-      'nagios',
+      ...FORMAT_NAMES,
     ]),
   )
   .option('--json', 'with --compare: as JSON')

@@ -2,19 +2,20 @@ import { Command, Option } from 'commander';
 import type { Operator } from '../model/operator.ts';
 import type { RunRequest } from '../model/request.ts';
 import { LOG_LEVELS } from '../model/request.ts';
+import { pick } from '../pick.ts';
 import { InputError } from '../problems.ts';
 import type { ResumeState } from '../results/resume-state.ts';
 import { runPlan } from '../run/run.ts';
 import type { RunEnvironment } from '../run/run-output.ts';
 import type { RunResult } from '../run/start-run.ts';
-import { Control } from '../scheduler/control/control.ts';
-import { farmPlugins, type QueueOptions, withQueueOptions } from './farm/options.ts';
+import type { Control } from '../scheduler/control/control.ts';
+import { farmOption, farmPlugins, type QueueOptions, withQueueOptions } from './farm/options.ts';
 import { answerNagios, type FormatOptions, formatsOf, withFormatOptions } from './formats.ts';
 import { limitHeapGrowth } from './heap.ts';
 import { type PlanOptions, requestOf, withPlanOptions } from './options.ts';
 import { printNotice } from './print.ts';
 import { type RunControlOptions, runControlsOf, withRunControlOptions } from './run-options.ts';
-import { stopOnSignals } from './signals.ts';
+import { untilStopped } from './signals.ts';
 
 interface RunOptions
   extends PlanOptions,
@@ -37,7 +38,17 @@ interface RunOptions
   readonly pauseOnFailure?: boolean;
 }
 
-const NOT_WITH_RECORDING = ['farm', 'detach', 'attach'];
+/** For each option, those that cannot be given with it. */
+const CONFLICTS: Partial<Record<string, (keyof RunOptions)[]>> = {
+  farm: ['sut'],
+  resume: ['rerunFailed'],
+  detach: ['resume', 'rerunFailed', 'attach', 'out', 'nagios'],
+  attach: ['resume', 'rerunFailed'],
+  record: ['farm', 'detach', 'attach'],
+  replay: ['record', 'farm', 'detach', 'attach'],
+  verbose: ['quiet'],
+  fixtures: ['inFixture', 'stayInFixture'],
+};
 
 /** A stored run says itself what it runs. */
 function refuseBeside(option: string, { plan, selection = {}, seed }: RunRequest, more: object): void {
@@ -84,20 +95,12 @@ async function conclude({ exitStatus, record }: RunResult, options: RunOptions):
     if (level !== 'info' && time >= (record.end?.time ?? 0)) printNotice('warn', message);
 }
 
-async function run(plan: string | undefined, options: RunOptions): Promise<void> {
-  const { out, logLevel, record, replay } = options;
+async function run(plan: string | undefined, options: RunOptions, control: Control): Promise<void> {
   limitHeapGrowth();
-  const control = new Control();
-  stopOnSignals(control);
   const request: RunRequest = {
     ...requestOf(plan, options),
     ...runControlsOf(options),
-    out,
-    logLevel,
-    record,
-    replay,
-    spread: options.spread,
-    eachBench: options.eachBench,
+    ...pick(options, 'out', 'logLevel', 'record', 'replay', 'spread', 'eachBench'),
     verbosity: options.nagios ? undefined : options.quiet ? 'quiet' : options.verbose ? 'verbose' : 'normal',
     fixtures: { from: options.inFixture, stay: options.stayInFixture, none: !options.fixtures },
     stepByStep: options.step,
@@ -108,58 +111,34 @@ async function run(plan: string | undefined, options: RunOptions): Promise<void>
     const [{ terminalOperator }, { steerByKeys }] = await Promise.all([import('./operator.ts'), import('./keys.ts')]);
     operator = steerByKeys(control, terminalOperator(), !options.quiet);
   }
-  try {
-    const result = await start(request, options, {
-      control,
-      operator,
-      formats: formatsOf(options),
-      publish: options.publish,
-      ...(await farmPlugins(options)),
-    });
-    if (typeof result === 'string') process.stdout.write(`${result}\n`);
-    else await conclude(result, options);
-  } catch (error) {
-    // Stopped before it began.
-    if (control.exitStatus === undefined || control.exitStatus < 128) throw error;
-    process.exitCode = control.exitStatus;
-  }
+  const result = await start(request, options, {
+    control,
+    operator,
+    formats: formatsOf(options),
+    publish: options.publish,
+    ...(await farmPlugins(options)),
+  });
+  if (typeof result === 'string') process.stdout.write(`${result}\n`);
+  else await conclude(result, options);
 }
 
-export const command = withQueueOptions(withFormatOptions(withRunControlOptions(withPlanOptions(new Command('run')))))
+const local = withFormatOptions(withRunControlOptions(withPlanOptions(new Command('run'))));
+
+export const command = withQueueOptions(local.addOption(farmOption('send the run to a farm')))
   .description('Run a plan, a test file or a folder of tests.')
   .option('--out <folder>', "the run's folder (default: a new one under results/)")
-  .addOption(new Option('--resume <folder>', 'finish an interrupted run, in its own folder').conflicts('rerunFailed'))
+  .option('--resume <folder>', 'finish an interrupted run, in its own folder')
   .option('--rerun-failed <folder>', 'run what went wrong in an earlier run, as a new run')
-  .addOption(
-    new Option('--detach', "on a farm: print the run's id, and leave it to the workers").conflicts([
-      'resume',
-      'rerunFailed',
-      'attach',
-      'out',
-      'nagios',
-    ]),
-  )
-  .addOption(
-    new Option('--attach <id>', "follow a farm's run, going or ended, into a new folder").conflicts([
-      'resume',
-      'rerunFailed',
-    ]),
-  )
-  .addOption(
-    new Option('--record <folder>', "keep each test's calls on devices in this folder").conflicts(NOT_WITH_RECORDING),
-  )
-  .addOption(
-    new Option('--replay <folder>', 'run against a recording, with no device, no lock and no waiting').conflicts([
-      'record',
-      ...NOT_WITH_RECORDING,
-    ]),
-  )
+  .option('--detach', "on a farm: print the run's id, and leave it to the workers")
+  .option('--attach <id>', "follow a farm's run, going or ended, into a new folder")
+  .option('--record <folder>', "keep each test's calls on devices in this folder")
+  .option('--replay <folder>', 'run against a recording, with no device, no lock and no waiting')
   .option('--spread', 'with several --sut: run each top-level suite on one bench, whichever is free')
-  .addOption(new Option('--verbose', 'show steps and console lines as they happen').conflicts('quiet'))
+  .option('--verbose', 'show steps and console lines as they happen')
   .option('--quiet', 'show only the verdict')
   .option('--in-fixture <fixture>', 'the bench is in this fixture already, as FILE#NAME')
   .option('--stay-in-fixture', 'leave the bench in its last fixture')
-  .addOption(new Option('--no-fixtures', 'run no set-up and no tear-down').conflicts(['inFixture', 'stayInFixture']))
+  .option('--no-fixtures', 'run no set-up and no tear-down')
   .option('--step', 'wait for Enter before each step')
   .option('--pause-on-failure', 'hold the bench as a test failed, before its clean-up')
   .option('--hold', 'hold the bench as each test left it, before its clean-up')
@@ -167,4 +146,5 @@ export const command = withQueueOptions(withFormatOptions(withRunControlOptions(
     new Option('--log-level <level>', "of labrig.log, the harness's own log (default: info)").choices(LOG_LEVELS),
   )
   .addHelpText('after', '\nExample:\n  labrig run suites/nightly.xml --sut sut/bench-a.xml -D vlan=200')
-  .action(run);
+  .action((plan, options) => untilStopped((control) => run(plan, options, control)));
+for (const option of command.options) option.conflicts(CONFLICTS[option.attributeName()] ?? []);

@@ -1,6 +1,5 @@
 // labrig serve: the web runner.
 import { Command } from 'commander';
-import { Control } from '../scheduler/control/control.ts';
 import { STOP_SIGNALS } from '../stop-signals.ts';
 import { param } from '../values/param.ts';
 import type { ServeOptions } from '../web/server/listen.ts';
@@ -8,7 +7,7 @@ import { type FarmOptions, farmOption } from './farm/options.ts';
 import { farmAccess, pluginsOfFarm } from './farm/serve-farm-access.ts';
 import { collect, typed } from './options.ts';
 import { print, printError } from './print.ts';
-import { stopOnSignals } from './signals.ts';
+import { controlBySignals } from './signals.ts';
 
 async function serve(options: ServeOptions & FarmOptions): Promise<void> {
   const access = await farmAccess(options);
@@ -28,14 +27,7 @@ async function serve(options: ServeOptions & FarmOptions): Promise<void> {
 
 /** What the server starts for each run, and for whatever else loads users' code. */
 async function job(): Promise<void> {
-  await (await import('../web/server/jobs/perform.ts')).performJob({
-    pluginsOfFarm,
-    steer() {
-      const control = new Control();
-      stopOnSignals(control);
-      return control;
-    },
-  });
+  await (await import('../web/server/jobs/perform.ts')).performJob({ pluginsOfFarm, steer: controlBySignals });
 }
 
 export const command = new Command('serve')

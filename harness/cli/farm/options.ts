@@ -31,10 +31,6 @@ export interface QueueOptions extends FarmOptions {
 
 /** What says where in a farm, and how soon, a run is to go. */
 export function withQueueOptions(command: Command): Command {
-  return withTermOptions(command.addOption(farmOption('send the run to a farm').conflicts('sut')));
-}
-
-export function withTermOptions(command: Command): Command {
   return command
     .option('--label <label>', 'on a farm: only benches with this label; may be given several times', collect)
     .option('--bench <name>', 'on a farm: only this bench; may be given several times', collect)

@@ -18,7 +18,7 @@ import { type PlanOptions, requestOf, withPlanOptions } from '../options.ts';
 import { print, printNotice } from '../print.ts';
 import { type RunControlOptions, runControlsOf, withRunControlOptions } from '../run-options.ts';
 import { farmCommand, withFarm } from './connection.ts';
-import { type FarmOptions, type QueueOptions, withTermOptions } from './options.ts';
+import { type FarmOptions, type QueueOptions, withQueueOptions } from './options.ts';
 
 interface Options extends PlanOptions, QueueOptions, FormatOptions, RunControlOptions {
   readonly at?: string;
@@ -86,7 +86,7 @@ const bare = farmCommand(
   .option('--cron <expression>', "minute, hour, day, month and weekday, as in '0 2 * * 1-5'")
   .option('--time-zone <zone>', "of those times and of --until, as in Europe/Berlin (default: this host's)");
 
-export const scheduleCommand = withRunControlOptions(withFormatOptions(withTermOptions(withPlanOptions(bare)))).action(
+export const scheduleCommand = withRunControlOptions(withFormatOptions(withQueueOptions(withPlanOptions(bare)))).action(
   schedule,
 );
 for (const option of scheduleCommand.options) if (['--sut', '--nagios'].includes(option.long ?? '')) option.hideHelp();

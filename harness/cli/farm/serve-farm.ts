@@ -5,9 +5,10 @@ import { cancel, type Overview, overview } from '../../farm/database/overview.ts
 import { migrateFarm } from '../../farm/database/tables.ts';
 import { farmBenchLock } from '../../locks/claims.ts';
 import { countStatuses } from '../../model/status.ts';
+import { pick } from '../../pick.ts';
 import { messageOf } from '../../problems.ts';
-import type { Holder } from '../../web/api.ts';
 import type { FarmChoice, FarmState } from '../../web/farm-api.ts';
+import { holderOf } from '../../web/server/bench-routes.ts';
 import type { Farm } from '../../web/server/farm-routes.ts';
 import type { FarmAccess } from '../../web/server/jobs/protocol.ts';
 import { Refusal } from '../../web/server/refusal.ts';
@@ -17,62 +18,40 @@ const FRESH_MS = 500;
 
 /** Field by field: the API is a promise, and the farm's own view is not. */
 function stateOf({ now, benches, locks, queue, runs, schedules }: Overview): FarmState {
-  const reserved = new Map<string, Holder[]>();
-  for (const { id, state, user, host, purpose, since, until, locks: names } of locks) {
-    if (state !== 'reserved') continue;
-    for (const name of names)
-      reserved.set(name, [...(reserved.get(name) ?? []), { id, state, user, host, purpose, since, until }]);
-  }
+  const reserved = locks.filter(({ state }) => state === 'reserved');
   return {
     now,
-    benches: benches.map(({ name, host, labels, state, since, detail }) => ({
-      name,
-      host,
-      labels,
-      since,
-      detail,
+    benches: benches.map((bench) => {
+      const reservations = reserved.filter((each) => each.locks.includes(farmBenchLock(bench.name))).map(holderOf);
       // Its worker notices a reservation a moment later.
-      state: state === 'free' && reserved.has(farmBenchLock(name)) ? 'held' : state,
-      reservations: reserved.get(farmBenchLock(name)) ?? [],
+      const state = bench.state === 'free' && reservations.length > 0 ? 'held' : bench.state;
+      return { ...pick(bench, 'name', 'host', 'labels', 'since', 'detail'), state, reservations };
+    }),
+    queue: queue.map((queued) => ({
+      id: queued.run,
+      ...pick(queued, 'name', 'user', 'priority', 'submitted', 'paused', 'waiting', 'suites', 'unserved'),
     })),
-    queue: queue.map(({ run, name, user, priority, submitted, paused, waiting, suites, unserved }) => ({
-      id: run,
-      name,
-      user,
-      priority,
-      submitted,
-      paused,
-      waiting,
-      suites,
-      unserved,
+    runs: runs.map(({ suites, result, errand, ...run }) => ({
+      ...pick(
+        run,
+        'id',
+        'name',
+        'user',
+        'host',
+        'priority',
+        'labels',
+        'state',
+        'reason',
+        'submitted',
+        'ended',
+        'benches',
+      ),
+      suites: pick(suites, 'all', 'done', 'running'),
+      result: result && { exitStatus: result.exitStatus, counts: { ...countStatuses([]), ...result.counts } },
+      fault: errand?.fault,
     })),
-    runs: runs.map(({ id, name, user, host, priority, labels, state, reason, submitted, ended, benches, ...run }) => ({
-      id,
-      name,
-      user,
-      host,
-      priority,
-      labels,
-      state,
-      reason,
-      submitted,
-      ended,
-      benches,
-      suites: { all: run.suites.all, done: run.suites.done, running: run.suites.running },
-      result: run.result && {
-        exitStatus: run.result.exitStatus,
-        counts: { ...countStatuses([]), ...run.result.counts },
-      },
-      fault: run.errand?.fault,
-    })),
-    schedules: schedules.map(({ name, plan, user, cron, timeZone, due, lastDue, lastRun, fault }) => ({
-      name,
-      plan,
-      user,
-      cron,
-      timeZone,
-      due,
-      fault,
+    schedules: schedules.map(({ lastDue, lastRun, ...schedule }) => ({
+      ...pick(schedule, 'name', 'plan', 'user', 'cron', 'timeZone', 'due', 'fault'),
       last: lastDue === undefined ? undefined : { id: lastRun, due: lastDue },
     })),
   };

@@ -2,6 +2,7 @@
 
 import { benchLock } from '../../locks/claims.ts';
 import { covers, withLockStates } from '../../locks/lock-store.ts';
+import { pick } from '../../pick.ts';
 import { splitRef } from '../../plan/scope.ts';
 import type { Holder } from '../api.ts';
 import { mistakesIn, open } from './drafts.ts';
@@ -12,19 +13,12 @@ import type { Runs } from './runs.ts';
 import { ownReservations, requestFor, startRun } from './start.ts';
 import type { Workspace } from './workspace.ts';
 
+export const holderOf = (lock: Holder): Holder =>
+  pick(lock, 'id', 'state', 'user', 'host', 'purpose', 'since', 'until');
+
 async function holdersOf(path: string): Promise<{ holders: Holder[] }> {
   const records = (await withLockStates((read) => read())).filter((record) => covers(record, benchLock(path)));
-  return {
-    holders: records.map(({ id, state, user, host, purpose, since, until }) => ({
-      id,
-      state,
-      user,
-      host,
-      purpose,
-      since,
-      until,
-    })),
-  };
+  return { holders: records.map(holderOf) };
 }
 
 export function benchRoutes(workspace: Workspace, runs: Runs): Handlers<'bench' | 'classes'> {

@@ -2,6 +2,7 @@
 import { open } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { RunEvent } from '../../model/events.ts';
+import type { RunRecord } from '../../model/record.ts';
 import { JOURNAL } from './walk.ts';
 
 const CHUNK = 512 * 1024;
@@ -44,6 +45,12 @@ export async function* batchesOf(folder: string, from: number): AsyncGenerator<B
   } finally {
     await file.close();
   }
+}
+
+/** Undefined while the journal does not begin with the start of a run. */
+export async function startOf(folder: string): Promise<RunRecord['start'] | undefined> {
+  for await (const { events } of batchesOf(folder, 0)) return events[0]?.type === 'run-start' ? events[0] : undefined;
+  return undefined;
 }
 
 /** Whether a run is paused after these events. A resume begins without the pause that it was cut in. */

@@ -12,7 +12,7 @@ import type { FarmChoice } from '../farm-api.ts';
 import { open } from './drafts.ts';
 import { farmOf } from './farm-routes.ts';
 import type { Handlers } from './handlers.ts';
-import { batchesOf } from './journal-tail.ts';
+import { startOf } from './journal-tail.ts';
 import { Refusal } from './refusal.ts';
 import type { Runs } from './runs.ts';
 import { propsOf, requestFor, startRun } from './start.ts';
@@ -21,20 +21,16 @@ import type { Workspace } from './workspace.ts';
 
 /** What a stored run was asked to do, with its paths made to hold from anywhere. `choice` is for a farm's run. */
 async function askedOf(workspace: Workspace, folder: string): Promise<{ asked: RunRequest; choice?: FarmChoice }> {
-  for await (const { events } of batchesOf(folder, 0)) {
-    const [start] = events;
-    if (start?.type !== 'run-start') break;
-    const cwd = folderToRerunIn(start, workspace.root);
-    if (!isWithin(workspace.folders(), cwd))
-      throw new Refusal(403, `The folder that this run was started in ${OUTSIDE}`);
-    const { plan, sut, props, propFiles } = movableRequest(start);
-    const full = (path: string): string => resolve(cwd, path);
-    return {
-      asked: { plan: plan && full(plan), sut: sut?.map(full), props, propFiles: propFiles?.map(full) },
-      choice: start.remote === undefined ? undefined : await farmOf(workspace).choiceOf(start.id),
-    };
-  }
-  throw new Refusal(404, 'This run has no first event, so it cannot be run again.');
+  const start = await startOf(folder);
+  if (!start) throw new Refusal(404, 'This run has no first event, so it cannot be run again.');
+  const cwd = folderToRerunIn(start, workspace.root);
+  if (!isWithin(workspace.folders(), cwd)) throw new Refusal(403, `The folder that this run was started in ${OUTSIDE}`);
+  const { plan, sut, props, propFiles } = movableRequest(start);
+  const full = (path: string): string => resolve(cwd, path);
+  return {
+    asked: { plan: plan && full(plan), sut: sut?.map(full), props, propFiles: propFiles?.map(full) },
+    choice: start.remote === undefined ? undefined : await farmOf(workspace).choiceOf(start.id),
+  };
 }
 
 export function runRoutes(workspace: Workspace, runs: Runs): Handlers<'runs' | 'history'> {

@@ -6,10 +6,11 @@ import { RunRecord } from '../../model/record.ts';
 import { type RunSummary, summarize } from '../../model/run-summary.ts';
 import { EXIT } from '../../model/status.ts';
 import { realPath } from '../../paths.ts';
+import { pick } from '../../pick.ts';
 import { isGoing } from '../../results/folder-owner.ts';
 import { openQuestions } from '../../scheduler/control/questions.ts';
 import type { RunRow } from '../api.ts';
-import { batchesOf, pausedAfter } from './journal-tail.ts';
+import { batchesOf, pausedAfter, startOf } from './journal-tail.ts';
 import { Refusal } from './refusal.ts';
 import { JOURNAL, walk } from './walk.ts';
 import { projectPath, type Workspace } from './workspace.ts';
@@ -57,7 +58,7 @@ async function readOn(folder: string, stats: Stats, before: Reading | undefined)
 export class Runs {
   readonly #workspace: Workspace;
   readonly #readings = new Map<string, Promise<Reading | undefined>>();
-  readonly #ids = new Map<string, { stamp: string; id: string | undefined }>();
+  readonly #ids = new Map<string, { stamp: string; id: string }>();
 
   constructor(workspace: Workspace) {
     this.#workspace = workspace;
@@ -93,21 +94,13 @@ export class Runs {
   }
 
   rowOf(summary: Summary, homes = this.#workspace.runHomes(), paused = false): RunRow {
-    const { folder, name, replay, time, durationMs, user, benches, exitStatus, counts, properties } = summary;
+    const { folder, exitStatus } = summary;
     const here = isWithin(homes, folder) && journalOf(folder) !== undefined;
     const going = here && isGoing(folder);
     return {
       id: here ? this.idOf(folder, homes) : '',
       folder: projectPath(this.#workspace.root, folder),
-      name,
-      replay,
-      time,
-      durationMs,
-      user,
-      benches,
-      exitStatus,
-      counts,
-      properties,
+      ...pick(summary, 'name', 'replay', 'time', 'durationMs', 'user', 'benches', 'exitStatus', 'counts', 'properties'),
       state: going ? (paused ? 'paused' : 'running') : exitStatus === undefined ? 'cut' : 'ended',
       questions: going ? openQuestions(folder) : [],
     };
@@ -127,12 +120,9 @@ export class Runs {
     const stamp = `${ino} ${birthtimeMs}`;
     const known = this.#ids.get(folder);
     if (known?.stamp === stamp) return known.id;
-    for await (const { events } of batchesOf(folder, 0)) {
-      const id = events[0]?.type === 'run-start' ? events[0].id : undefined;
-      this.#ids.set(folder, { stamp, id });
-      return id;
-    }
-    return undefined;
+    const id = (await startOf(folder))?.id;
+    if (id !== undefined) this.#ids.set(folder, { stamp, id });
+    return id;
   }
 
   /** A folder for each of these runs that has one, by the id in its journal. `cut` where nobody follows it to its end. */

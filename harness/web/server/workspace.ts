@@ -111,10 +111,10 @@ export class Workspace {
   }
 
   /** The absolute path of a file that a request names. */
-  locate(file: string, folders = this.folders()): string {
+  locate(file: string): string {
     const written = file.replaceAll('\\', '/');
     const odd = isAbsolute(written) || /[\0-\x1f:]|(^|\/)(\.(?!\.?\/)|node_modules\/)/.test(written);
-    if (odd || !isWithin(folders, resolve(this.root, written))) throw new Refusal(403, `That file ${OUTSIDE}`);
+    if (odd || !isWithin(this.folders(), resolve(this.root, written))) throw new Refusal(403, `That file ${OUTSIDE}`);
     return resolve(this.root, written);
   }
 

@@ -44,6 +44,12 @@ export function spliced(text: string, changes: readonly (Span & { readonly text:
   return result + text.slice(copied);
 }
 
+/** Each of `spans` gives way to the text that `by` makes of it. */
+export function rewritten<T extends Span>(text: string, spans: readonly T[], by: (span: T) => string): string {
+  const changes = spans.map((span) => ({ start: span.start, end: span.end, text: by(span) }));
+  return spliced(text, changes);
+}
+
 const replaced = (text: string, start: number, end: number, by: string): string =>
   text.slice(0, start) + by + text.slice(end);
 
@@ -97,10 +103,7 @@ function reindented(block: string, from: string, to: string): string {
         ];
   const shift = (gap: string): string =>
     gap.replace(/(?<=[\r\n])[ \t]*$/, (indent) => (indent.startsWith(from) ? to + indent.slice(from.length) : indent));
-  return spliced(
-    block,
-    gaps(outlineOf(block)).map((gap) => ({ ...gap, text: shift(block.slice(gap.start, gap.end)) })),
-  );
+  return rewritten(block, gaps(outlineOf(block)), ({ start, end }) => shift(block.slice(start, end)));
 }
 
 function openingOf({ name, attributes = {} }: NewElement): string {
@@ -171,10 +174,7 @@ export function setText(text: string, at: Address, value: string): string {
   const pieces = element.pieces.filter(({ kind }) => kind === 'text');
   const main = pieces.find(({ start, end }) => text.slice(start, end).trim() !== '') ?? pieces[0];
   if (!main) return replaced(text, element.inner.end, element.inner.end, content);
-  return spliced(
-    text,
-    pieces.map((piece) => ({ ...piece, text: piece === main ? content : '' })),
-  );
+  return rewritten(text, pieces, (piece) => (piece === main ? content : ''));
 }
 
 export function addElement(text: string, into: Address, index: number | undefined, element: NewElement): string {

@@ -5,7 +5,7 @@ import { groupBy } from '../../../group-by.ts';
 import { InputError } from '../../../problems.ts';
 import { addNamedValue, addSecretsWithin, isSecretName, MASK, mask } from '../../../secrets/secrets.ts';
 import { ASKS_FOR_SECRET, isCount } from '../../../sut/secret-nodes.ts';
-import { escaped, spliced } from './edit.ts';
+import { escaped, rewritten, spliced } from './edit.ts';
 import { type Outline, outlineOf, type Span, textIn, unescaped, valueIn } from './outline.ts';
 
 /** Whether code declares the parameter or setting of this name secret. `owner` is the class around a setting. */
@@ -141,10 +141,7 @@ function slotsOf(text: string, given: Declared, loosely = false, pointedAt = new
 
 /** The text with each secret as `***`, also in comments and where it is not well-formed. */
 export function masked(text: string, declared: Declared, loosely = false): string {
-  return spliced(
-    text,
-    slotsOf(text, declared, loosely).map((slot) => ({ ...slot, text: slot.shown })),
-  );
+  return rewritten(text, slotsOf(text, declared, loosely), ({ shown }) => shown);
 }
 
 /** Makes a saved file's secrets known to `mask`, so that no edit uncovers one by moving or renaming it. */
@@ -186,8 +183,5 @@ export function unmasked(text: string, earlier: readonly string[], declared: Dec
     throw new InputError(`It is not clear which secret the ${MASK} in line ${line} stands for. Type its value there.`);
   };
   const masks = slotsOf(text, declared).filter(({ written }) => written.includes(MASK));
-  return spliced(
-    text,
-    masks.map((slot) => ({ ...slot, text: restore(slot) })),
-  );
+  return rewritten(text, masks, restore);
 }
