@@ -1,5 +1,6 @@
 // Where the reader is. It is all in the address, so that every view, test and step has a link.
-import { useEffect, useState } from 'preact/hooks';
+import { useState } from 'preact/hooks';
+import { useListener } from './listener.ts';
 
 export interface Route {
   readonly view?: string;
@@ -27,11 +28,6 @@ function current(): Route {
 
 export function useRoute(): Route {
   const [route, setRoute] = useState(current);
-  useEffect(() => {
-    const follow = (): void => setRoute(current());
-    addEventListener('hashchange', follow);
-    if (linkTo(current()) !== linkTo(route)) follow();
-    return () => removeEventListener('hashchange', follow);
-  }, []);
+  useListener(window, 'hashchange', () => setRoute(current()));
   return route;
 }

@@ -1,6 +1,7 @@
 // A run's results as a list, and as the lines of a tree.
-import type { Status } from '../model/status.ts';
+import { STATUSES, type Status, type StatusCounts } from '../model/status.ts';
 import type { RunView, Traits, Try } from './view.ts';
+import { searchFor } from './words.ts';
 
 export interface Row {
   readonly key: number;
@@ -37,6 +38,10 @@ export function isTrouble(status: Status): boolean {
   return BY_URGENCY.indexOf(status) <= BY_URGENCY.indexOf('interrupted');
 }
 
+export function totalOf(counts: StatusCounts): number {
+  return STATUSES.reduce((sum, status) => sum + counts[status], 0);
+}
+
 /** By key, in plan order. */
 export function rowsOf({ rows, traits }: RunView): Map<number, Row> {
   const all = new Map<number, Row>();
@@ -71,13 +76,11 @@ export interface Filter {
 }
 
 export function matching(rows: Iterable<Row>, { text, statuses }: Filter): Row[] {
-  const words = text.toLowerCase().split(/\s+/).filter(Boolean);
+  const fits = searchFor(text);
   return [...rows].filter((row) => {
     if (statuses.length > 0 && !statuses.includes(row.status)) return false;
-    if (words.length === 0) return true;
-    const { bench = '', tags = [], owner = '' } = row.traits;
-    const known = `${idOf(row)} ${bench} ${tags.join(' ')} ${owner} ${row.reason ?? ''}`.toLowerCase();
-    return words.every((word) => known.includes(word));
+    const { bench, tags = [], owner } = row.traits;
+    return text === '' || fits([idOf(row), bench, ...tags, owner, row.reason]);
   });
 }
 

@@ -30,6 +30,15 @@ export function size(bytes: number): string {
   return bytes < 1e6 ? `${Math.round(bytes / 1e3)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
 }
 
+/** Says of some texts whether each word of `search` occurs in one of them, in any letter case. */
+export function searchFor(search: string): (texts: readonly (string | undefined)[]) => boolean {
+  const words = search.toLowerCase().split(/\s+/);
+  return (texts) => {
+    const known = texts.join(' ').toLowerCase();
+    return words.every((word) => known.includes(word));
+  };
+}
+
 const two = (value: number): string => String(value).padStart(2, '0');
 
 /** In the reader's time zone. */

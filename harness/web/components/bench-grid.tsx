@@ -1,9 +1,10 @@
 // Tests by bench. A fault of one bench shows as a column, and one of the product as a row.
 import type { JSX } from 'preact';
-import { useContext, useMemo, useState } from 'preact/hooks';
+import { useContext, useMemo } from 'preact/hooks';
 import { linkTo } from '../route.ts';
 import { idOf, isTrouble, type Row, worse } from '../rows.ts';
-import { count, visible } from '../words.ts';
+import { visible } from '../words.ts';
+import { Listing } from './listing.tsx';
 import { GoingContext, Mark, shownAs } from './marks.tsx';
 
 const FIRST = 30;
@@ -32,7 +33,6 @@ export function BenchGrid({
   benches: readonly string[];
 }): JSX.Element | null {
   const grid = useMemo(() => gridOf(rows.values()), [rows]);
-  const [most, setMost] = useState(FIRST);
   const going = useContext(GoingContext);
   const cell = (row: Row | undefined): JSX.Element => (
     <td>
@@ -48,30 +48,14 @@ export function BenchGrid({
   return (
     <>
       <h2>Tests by bench</h2>
-      <div class="card grid">
-        <table aria-label="Tests by bench">
-          <thead>
-            <tr>
-              {['Test', ...benches].map((name) => (
-                <th scope="col">{visible(name)}</th>
-              ))}
-            </tr>
-          </thead>
-          <tbody>
-            {grid.slice(0, most).map(([id, cells]) => (
-              <tr>
-                <th scope="row">{visible(id)}</th>
-                {benches.map((bench) => cell(cells.get(bench)))}
-              </tr>
-            ))}
-          </tbody>
-        </table>
-        {grid.length > most && (
-          <button type="button" class="more" onClick={() => setMost(most * 5)}>
-            Show more ({count(grid.length - most)} left)
-          </button>
+      <Listing label="Tests by bench" look="grid" columns={['Test', ...benches]} items={grid} first={FIRST}>
+        {([id, cells]) => (
+          <tr>
+            <th scope="row">{visible(id)}</th>
+            {benches.map((bench) => cell(cells.get(bench)))}
+          </tr>
         )}
-      </div>
+      </Listing>
     </>
   );
 }

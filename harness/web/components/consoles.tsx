@@ -4,6 +4,7 @@ import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { wentWrong } from '../step-tree.ts';
 import type { Numbered, Spoken } from '../view.ts';
 import { clock, printed, visible } from '../words.ts';
+import { Checkbox, Search, toggled } from './inputs.tsx';
 import { Remark } from './steps.tsx';
 
 const DIRECTIONS = { sent: '›', heard: '', note: '#' } as const;
@@ -113,22 +114,15 @@ export function Consoles({ entries, chosen }: Props): JSX.Element {
       )
     );
   };
-  const toggle = (name: string): void =>
-    setHidden(hidden.includes(name) ? hidden.filter((each) => each !== name) : [...hidden, name]);
   return (
     <>
       <div class="line tools">
         {speakers.map((name) => (
-          <label>
-            <input type="checkbox" checked={!hidden.includes(name)} onChange={() => toggle(name)} /> {visible(name)}
-          </label>
+          <Checkbox checked={!hidden.includes(name)} onChange={() => setHidden(toggled(hidden, name))}>
+            {visible(name)}
+          </Checkbox>
         ))}
-        <input
-          type="search"
-          aria-label="Only lines with"
-          placeholder="Only lines with…"
-          onInput={(event) => setWanted(event.currentTarget.value)}
-        />
+        <Search label="Only lines with" hint="Only lines with…" onSearch={setWanted} />
       </div>
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: the keyboard must be able to scroll it */}
       <section ref={box} class="console" aria-label="Consoles" tabIndex={0}>

@@ -46,25 +46,19 @@ export function Mark({ status }: { status: Status }): JSX.Element {
   );
 }
 
-export function Badge({ status }: { status: Status }): JSX.Element {
+export function Badge({ status, word }: { status: Status; word?: string }): JSX.Element {
   const shown = useShown(status);
   return (
     <span class={`badge ${shown}`}>
       <Mark status={status} />
-      {shown}
+      {word ?? shown}
     </span>
   );
 }
 
 /** Whose fault a status stands for. */
 export function Blame({ status }: { status: Status }): JSX.Element {
-  const shown = useShown(status);
-  return (
-    <span class={`badge ${shown}`}>
-      <Mark status={status} />
-      {BLAME[status] ?? shown}
-    </span>
-  );
+  return <Badge status={status} word={BLAME[status]} />;
 }
 
 /** What tells a result from others of the same test. */
@@ -93,6 +87,21 @@ export function Facts({ facts }: { facts: readonly (readonly [string, string | u
         </div>
       ))}
     </dl>
+  );
+}
+
+export type Tile = readonly [tone: string, figure: ComponentChildren, meaning: string];
+
+export function Tiles({ tiles }: { tiles: readonly Tile[] }): JSX.Element {
+  return (
+    <div class="tiles">
+      {tiles.map(([tone, figure, meaning]) => (
+        <div class={`card tile ${tone}`}>
+          <b>{figure}</b>
+          <span class="faint">{meaning}</span>
+        </div>
+      ))}
+    </div>
   );
 }
 

@@ -1,12 +1,14 @@
 // The first screen: what broke, whose fault it is, and what the device said last.
 import type { JSX } from 'preact';
 import { useContext } from 'preact/hooks';
+import { groupBy } from '../../group-by.ts';
 import type { Row } from '../rows.ts';
+import { totalOf } from '../rows.ts';
 import type { Cause, RunView } from '../view.ts';
 import { count, formatDuration, moment, visible } from '../words.ts';
 import { BenchGrid } from './bench-grid.tsx';
 import { Excerpt } from './consoles.tsx';
-import { Blame, Facts, GoingContext, Mark, Some, TestLink } from './marks.tsx';
+import { Blame, Facts, GoingContext, Mark, Some, TestLink, Tiles } from './marks.tsx';
 import { Recovery } from './recovery.tsx';
 
 interface Props {
@@ -18,8 +20,7 @@ interface Props {
 function summaryOf({ properties, benches }: RunView): [string, string][] {
   const place = ({ bench = '' }: { bench?: string }): number => benches.indexOf(bench);
   const summary = properties.filter((each) => each.summary).sort((a, b) => place(a) - place(b));
-  return [...new Set(summary.map(({ name }) => name))].map((name) => {
-    const all = summary.filter((each) => each.name === name);
+  return [...groupBy(summary, ({ name }) => name)].map(([name, all]) => {
     const values = new Set(all.map(({ value }) => value));
     const alike = values.size === 1 && all.length >= benches.length;
     return [
@@ -42,14 +43,7 @@ export function Overview({ run, rows }: Props): JSX.Element {
       ? ([['interrupted', going ? 'running' : 'interrupted', 'begun, with no result']] as const)
       : []),
     ...(counts['not-run'] > 0 ? ([['not-run', going ? 'waiting' : 'not run', 'not begun']] as const) : []),
-    [
-      'passed',
-      'passed',
-      `of ${count(
-        Object.values(counts).reduce((sum, each) => sum + each),
-        'result',
-      )}`,
-    ],
+    ['passed', 'passed', `of ${count(totalOf(counts), 'result')}`],
   ] as const;
   const alarming = run.notices.filter(({ level }) => level === 'error');
   const uneventful =
@@ -66,16 +60,15 @@ export function Overview({ run, rows }: Props): JSX.Element {
   );
   return (
     <>
-      <div class="tiles">
-        {tiles.map(([status, word, meaning]) => (
-          <div class={`card tile ${counts[status] > 0 ? status : 'none'}`}>
-            <b>
-              <Mark status={status} /> {count(counts[status])} {word}
-            </b>
-            <span class="faint">{meaning}</span>
-          </div>
-        ))}
-      </div>
+      <Tiles
+        tiles={tiles.map(([status, word, meaning]) => [
+          counts[status] > 0 ? status : 'none',
+          <>
+            <Mark status={status} /> {count(counts[status])} {word}
+          </>,
+          meaning,
+        ])}
+      />
       <Facts
         facts={[
           [benches.length > 1 ? 'Benches' : 'Bench', benches.join(', ') || undefined],

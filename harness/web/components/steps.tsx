@@ -12,43 +12,29 @@ const FEW = 12;
 
 /** One entry that is neither a step nor output, in a line. */
 export function Remark({ entry }: { entry: Numbered }): JSX.Element | null {
+  const line = (lead: JSX.Element, text: string, more?: string): JSX.Element => (
+    <>
+      {lead}
+      <span class="text">
+        {visible(text)}
+        {more && <span class="faint"> {visible(more)}</span>}
+      </span>
+    </>
+  );
   switch (entry.type) {
     case 'check': {
       const { status, title, message, expected } = entry;
-      const more = status === 'passed' ? expected : message;
-      return (
-        <>
-          <Mark status={status} />
-          <span class="text">
-            {visible(title)} {more && !title.includes(more) && <span class="faint">{visible(more.slice(0, 200))}</span>}
-          </span>
-        </>
-      );
+      const more = (status === 'passed' ? expected : message) ?? '';
+      return line(<Mark status={status} />, title, title.includes(more) ? undefined : more.slice(0, 200));
     }
-    case 'measure':
-      return (
-        <>
-          <Mark status={entry.status} />
-          <span class="text">
-            {visible(`${entry.name} = ${quantity(entry.value, entry.unit)}`)}{' '}
-            <span class="faint">{visible(limits(entry, entry.unit))}</span>
-          </span>
-        </>
-      );
+    case 'measure': {
+      const { status, name, value, unit } = entry;
+      return line(<Mark status={status} />, `${name} = ${quantity(value, unit)}`, limits(entry, unit));
+    }
     case 'log':
-      return (
-        <>
-          <span class={`level ${entry.level}`}>{entry.level}</span>
-          <span class="text">{visible(entry.message)}</span>
-        </>
-      );
+      return line(<span class={`level ${entry.level}`}>{entry.level}</span>, entry.message);
     case 'attachment':
-      return (
-        <>
-          <span class="level">file</span>
-          <span class="text">{`${visible(entry.name)} (${size(entry.bytes)})`}</span>
-        </>
-      );
+      return line(<span class="level">file</span>, `${entry.name} (${size(entry.bytes)})`);
     default:
       return null;
   }

@@ -1,6 +1,7 @@
 // Says that a run has not ended, and whether it still gives signs of life.
 import type { JSX } from 'preact';
 import { useContext, useEffect, useState } from 'preact/hooks';
+import { Checkbox } from '../components/inputs.tsx';
 import { GoingContext } from '../components/marks.tsx';
 import { recall, remember } from '../preferences.ts';
 import type { RunView } from '../view.ts';
@@ -40,14 +41,9 @@ export function Freshness({ run, atRest }: { run: RunView; atRest: boolean }): J
       <button type="button" onClick={() => location.reload()}>
         Refresh
       </button>
-      <label>
-        <input
-          type="checkbox"
-          checked={follow}
-          onChange={() => setFollow(remember('sessionStorage', 'follow', !follow))}
-        />{' '}
+      <Checkbox checked={follow} onChange={(on) => setFollow(remember('sessionStorage', 'follow', on))}>
         Keep the overview fresh
-      </label>
+      </Checkbox>
     </p>
   );
 }

@@ -2,8 +2,10 @@
 import type { JSX } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import type { Status } from '../../model/status.ts';
+import { Search, toggled } from '../components/inputs.tsx';
 import { GoingContext, Mark, Pending, shownAs } from '../components/marks.tsx';
 import { Tree } from '../components/tree.tsx';
+import { useListener } from '../listener.ts';
 import { recall, remember } from '../preferences.ts';
 import { linkTo, useRoute } from '../route.ts';
 import { BY_URGENCY, type Filter, matching, rowsOf } from '../rows.ts';
@@ -26,7 +28,6 @@ export function Report({ run: first }: { run: RunView }): JSX.Element {
   const route = useRoute();
   const [theme, switchTheme] = useTheme();
   const main = useRef<HTMLElement>(null);
-  const search = useRef<HTMLInputElement>(null);
   const [filter, setFilter] = useState(() => recall<Filter>('sessionStorage', run.id) ?? { text: '', statuses: [] });
   const rows = useMemo(() => rowsOf(run), [run]);
   const shown = useMemo(() => matching(rows.values(), filter), [rows, filter]);
@@ -34,26 +35,22 @@ export function Report({ run: first }: { run: RunView }): JSX.Element {
   const Content = current?.Content ?? OneTest;
 
   useLayoutEffect(() => main.current?.scrollTo(0, 0), [route.view, route.test]);
-  useLayoutEffect(() => {
-    const onKey = (event: KeyboardEvent): void => {
-      if (event.altKey || event.ctrlKey || event.metaKey || event.target instanceof HTMLInputElement) return;
-      if (event.key === '/') {
-        event.preventDefault();
-        search.current?.focus();
-      }
-      if (event.key !== 'j' && event.key !== 'k') return;
-      const keys = run.sections.flatMap(({ causes }) => causes.flatMap((cause) => cause.keys));
-      const test = keys[keys.indexOf(route.test ?? -1) + (event.key === 'j' ? 1 : -1)];
-      if (test !== undefined || event.key === 'k') location.hash = linkTo({ test });
-    };
-    addEventListener('keydown', onKey);
-    return () => removeEventListener('keydown', onKey);
-  }, [run, route.test]);
+  useListener(window, 'keydown', (event: KeyboardEvent) => {
+    if (event.altKey || event.ctrlKey || event.metaKey || event.target instanceof HTMLInputElement) return;
+    if (event.key === '/') {
+      event.preventDefault();
+      document.querySelector<HTMLElement>('.side [type=search]')?.focus();
+    }
+    if (event.key !== 'j' && event.key !== 'k') return;
+    const keys = run.sections.flatMap(({ causes }) => causes.flatMap((cause) => cause.keys));
+    const test = keys[keys.indexOf(route.test ?? -1) + (event.key === 'j' ? 1 : -1)];
+    if (test !== undefined || event.key === 'k') location.hash = linkTo({ test });
+  });
 
   const change = (part: Partial<Filter>): void => setFilter(remember('sessionStorage', run.id, { ...filter, ...part }));
   const chip = (status: Status): JSX.Element => {
     const on = filter.statuses.includes(status);
-    const statuses = on ? filter.statuses.filter((each) => each !== status) : [...filter.statuses, status];
+    const statuses = toggled(filter.statuses, status);
     return (
       <button type="button" aria-pressed={on} onClick={() => change({ statuses })}>
         <Mark status={status} /> {count(run.counts[status])} {shownAs(status, going)}
@@ -88,13 +85,11 @@ export function Report({ run: first }: { run: RunView }): JSX.Element {
           )}
           <div class="columns">
             <aside class="side">
-              <input
-                ref={search}
-                type="search"
-                aria-label="Search tests"
-                placeholder="Search names, tags, messages"
+              <Search
+                label="Search tests"
+                hint="Search names, tags, messages"
                 value={filter.text}
-                onInput={(event) => change({ text: event.currentTarget.value })}
+                onSearch={(text) => change({ text })}
               />
               <div class="line chips">
                 {BY_URGENCY.filter((status) => run.counts[status] > 0 || filter.statuses.includes(status)).map(chip)}

@@ -1,6 +1,7 @@
 // Which page is open. That is in the query, since the report's components keep their own place in the fragment.
 import type { ComponentChildren, JSX } from 'preact';
-import { useLayoutEffect, useState } from 'preact/hooks';
+import { useState } from 'preact/hooks';
+import { useListener } from '../listener.ts';
 
 export interface Place {
   readonly page?: string;
@@ -27,11 +28,7 @@ export function go(place: Place): void {
 
 export function usePlace(): Place {
   const [place, setPlace] = useState(current);
-  useLayoutEffect(() => {
-    const follow = (): void => setPlace(current());
-    addEventListener('popstate', follow);
-    return () => removeEventListener('popstate', follow);
-  }, []);
+  useListener(window, 'popstate', () => setPlace(current()));
   return place;
 }
 

@@ -1,6 +1,7 @@
 // Light or dark: the system's choice until the reader makes one.
 import { createContext } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useState } from 'preact/hooks';
+import { useListener } from '../listener.ts';
 import { recall, remember } from '../preferences.ts';
 
 export type Theme = 'light' | 'dark';
@@ -12,11 +13,7 @@ export function useTheme(): [Theme, () => void] {
   const [system] = useState(() => matchMedia('(prefers-color-scheme: dark)'));
   const [dark, setDark] = useState(system.matches);
   const [chosen, setChosen] = useState(() => recall<Theme>('localStorage', 'theme'));
-  useEffect(() => {
-    const follow = (): void => setDark(system.matches);
-    system.addEventListener('change', follow);
-    return () => system.removeEventListener('change', follow);
-  }, []);
+  useListener(system, 'change', () => setDark(system.matches));
   const theme = chosen ?? (dark ? 'dark' : 'light');
   // Not in an effect: charts read the colours in theirs, which run first.
   document.documentElement.dataset.theme = theme;

@@ -115,14 +115,7 @@ function BenchEditor({ file }: { file: string }): JSX.Element {
   };
   const tools = <Tabs names={TABS} open={tab} onOpen={setTab} />;
   return (
-    <Frame
-      open={open}
-      files={benches}
-      mistakes={mistakes}
-      checking={!checked.fresh || !checked.value || !!checked.error}
-      onShow={show}
-      tools={tools}
-    >
+    <Frame open={open} files={benches} mistakes={mistakes} checked={checked} onShow={show} tools={tools}>
       <Holders file={file} />
       {checked.error?.status !== 409 && <Refused error={checked.error} />}
       {open.dirty && (tab === 'Doctor' || tab === 'Fixtures') && (

@@ -2,6 +2,7 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Diagnosis } from '../../../sut/doctor.ts';
+import { Listing } from '../../components/listing.tsx';
 import { formatDuration, printed, visible } from '../../words.ts';
 import { call, useAction } from '../client.ts';
 import { Empty, Refused } from '../controls/notices.tsx';
@@ -32,32 +33,21 @@ export function Doctor({ file, hidden }: { file: string; hidden: boolean }): JSX
       </div>
       <Refused error={error} />
       {objects?.length ? (
-        <div class="card listing">
-          <table>
-            <thead>
-              <tr>
-                {['Object', 'State', 'Took', 'Found'].map((title) => (
-                  <th>{title}</th>
-                ))}
-              </tr>
-            </thead>
-            <tbody>
-              {objects.map(({ path, state, durationMs, detail, remedy }) => (
-                <tr>
-                  <td>{visible(path)}</td>
-                  <td>
-                    <span class={`pill ${TONES[state]}`}>{state}</span>
-                  </td>
-                  <td>{durationMs !== undefined && formatDuration(Math.round(durationMs))}</td>
-                  <td>
-                    <pre>{printed(detail ?? '')}</pre>
-                    {remedy && <b>{visible(remedy)}</b>}
-                  </td>
-                </tr>
-              ))}
-            </tbody>
-          </table>
-        </div>
+        <Listing columns={['Object', 'State', 'Took', 'Found']} items={objects}>
+          {({ path, state, durationMs, detail, remedy }) => (
+            <tr>
+              <td>{visible(path)}</td>
+              <td>
+                <span class={`pill ${TONES[state]}`}>{state}</span>
+              </td>
+              <td>{durationMs !== undefined && formatDuration(Math.round(durationMs))}</td>
+              <td>
+                <pre>{printed(detail ?? '')}</pre>
+                {remedy && <b>{visible(remedy)}</b>}
+              </td>
+            </tr>
+          )}
+        </Listing>
       ) : (
         !error && (
           <Empty title={busy ? 'Trying every object…' : objects ? 'This bench has no objects' : 'Not tried yet'} />

@@ -5,7 +5,7 @@ import type { CatalogFixture, Field, Values } from '../../api.ts';
 import { visible } from '../../words.ts';
 import { call, useAction, useAnswer } from '../client.ts';
 import { Dialog } from '../controls/dialog.tsx';
-import { FieldRow, Sections, withValue } from '../controls/field.tsx';
+import { ValueFields } from '../controls/field.tsx';
 import { Icon } from '../controls/icon.tsx';
 import { Empty, Refused } from '../controls/notices.tsx';
 import { go } from '../place.tsx';
@@ -116,16 +116,11 @@ function Parameters({ refs, onSubmit, onClose }: Props): JSX.Element {
       onClose={onClose}
     >
       {form.value ? (
-        <Sections fields={form.value}>
-          {(field) => (
-            <FieldRow
-              key={field.name}
-              field={{ ...field, value: undefined }}
-              value={values[field.name]}
-              onChange={(value) => setValues((last) => withValue(last, field.name, value))}
-            />
-          )}
-        </Sections>
+        <ValueFields
+          fields={form.value.map((field) => ({ ...field, value: undefined }))}
+          values={values}
+          onChange={setValues}
+        />
       ) : (
         <p class="faint">{form.error?.message ?? 'Loading…'}</p>
       )}

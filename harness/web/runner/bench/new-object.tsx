@@ -2,6 +2,7 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { BenchNode, DriverClass } from '../../api.ts';
+import { Checkbox } from '../../components/inputs.tsx';
 import { Refusal } from '../client.ts';
 import { Dialog } from '../controls/dialog.tsx';
 import { TextRow } from '../controls/field.tsx';
@@ -44,9 +45,9 @@ export function NewObject({ open, root, parent, classes, onAdded, onClose }: Pro
         onChange={setType}
       />
       {parent !== root && (
-        <label>
-          <input type="checkbox" checked={inside} onChange={() => setInside(!inside)} /> Inside {parent.path}
-        </label>
+        <Checkbox checked={inside} onChange={setInside}>
+          Inside {parent.path}
+        </Checkbox>
       )}
     </Dialog>
   );

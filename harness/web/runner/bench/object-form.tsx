@@ -1,7 +1,9 @@
 // The settings of one object: those that its class declares, and any others that it has. Each says where it comes from.
 import type { ComponentChildren, JSX } from 'preact';
 import { useState } from 'preact/hooks';
+import { sameName } from '../../../model/xml-element.ts';
 import type { BenchNode, DriverClass, Field, Mistake } from '../../api.ts';
+import { Search } from '../../components/inputs.tsx';
 import { count, visible } from '../../words.ts';
 import { Dialog } from '../controls/dialog.tsx';
 import { FieldRow, MASK, Sections, TextRow, untyped } from '../controls/field.tsx';
@@ -22,22 +24,20 @@ interface Props {
   mistakes: readonly (Mistake & { readonly path: string })[];
 }
 
-const same = (a: string, b: string): boolean => a.toLowerCase() === b.toLowerCase();
-
 export function ObjectForm({ open, node, classes, mistakes }: Props): JSX.Element {
   const { readOnly } = useProject();
   const [adding, setAdding] = useState<string>();
   const [search, setSearch] = useState('');
   const given = settingsOf(node);
   const declared = (node.settings ?? []).filter(
-    ({ name }) => !node.children.some((child) => isObject(child) && same(child.name, name)),
+    ({ name }) => !node.children.some((child) => isObject(child) && sameName(child.name, name)),
   );
-  const givenAs = (name: string): BenchNode[] => given.filter((each) => same(each.name, name));
+  const givenAs = (name: string): BenchNode[] => given.filter((each) => sameName(each.name, name));
   // A field must not move or go away while it is typed in.
   const [inUse] = useState(() => new Set(given.map(({ name }) => name.toLowerCase())));
   const [undeclared] = useState(() => new Map<string, Field>());
   for (const { name, secret } of given) if (!undeclared.has(name)) undeclared.set(name, untyped(name, secret === true));
-  const others = [...undeclared.values()].filter(({ name }) => !declared.some((field) => same(field.name, name)));
+  const others = [...undeclared.values()].filter(({ name }) => !declared.some((field) => sameName(field.name, name)));
   const isMain = ({ name, required }: Field): boolean =>
     declared.length <= ALL_SHOWN || required || inUse.has(name.toLowerCase());
   const rest = declared.filter((field) => !isMain(field));
@@ -52,10 +52,10 @@ export function ObjectForm({ open, node, classes, mistakes }: Props): JSX.Elemen
     );
   };
   const mistakeOf = ({ name }: Field): Mistake | undefined =>
-    mistakes.find(({ path }) => same(path, pathIn(node, name)));
+    mistakes.find(({ path }) => sameName(path, pathIn(node, name)));
   const row = (field: Field): JSX.Element => {
     const [setting, ...repeats] = givenAs(field.name);
-    if (setting && (repeats.length > 0 || !same(setting.path, pathIn(node, setting.name))))
+    if (setting && (repeats.length > 0 || !sameName(setting.path, pathIn(node, setting.name))))
       return (
         <div class="field">
           <div class="label">{visible(field.name)}</div>
@@ -107,12 +107,7 @@ export function ObjectForm({ open, node, classes, mistakes }: Props): JSX.Elemen
         {rest.length > 0 && (
           <details>
             <summary>{count(rest.length, 'more setting')}</summary>
-            <input
-              type="search"
-              aria-label="Search settings"
-              placeholder="Search settings"
-              onInput={(event) => setSearch(event.currentTarget.value)}
-            />
+            <Search label="Search settings" hint="Search settings" onSearch={setSearch} />
             <Sections fields={found}>{row}</Sections>
           </details>
         )}

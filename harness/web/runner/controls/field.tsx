@@ -2,6 +2,7 @@
 import type { ComponentChildren, JSX } from 'preact';
 import { useId, useLayoutEffect, useRef, useState } from 'preact/hooks';
 import type { Field, Values } from '../../api.ts';
+import { Checkbox, toggled } from '../../components/inputs.tsx';
 import { visible } from '../../words.ts';
 import { IconButton } from './icon.tsx';
 
@@ -128,14 +129,12 @@ interface TicksProps {
 
 function Ticks({ id, label, choices, text, change }: TicksProps): JSX.Element {
   const items = text.split(';').flatMap((item) => item.trim() || []);
-  const toggle = (choice: string): void =>
-    change((items.includes(choice) ? items.filter((item) => item !== choice) : [...items, choice]).join(';'));
   return (
     <fieldset id={id} class="line" aria-label={label}>
       {[...new Set([...choices, ...items])].map((choice) => (
-        <label>
-          <input type="checkbox" checked={items.includes(choice)} onChange={() => toggle(choice)} /> {visible(choice)}
-        </label>
+        <Checkbox checked={items.includes(choice)} onChange={() => change(toggled(items, choice).join(';'))}>
+          {visible(choice)}
+        </Checkbox>
       ))}
     </fieldset>
   );
@@ -165,6 +164,21 @@ export function Sections({ fields, children }: SectionsProps): JSX.Element {
 export function withValue(values: Values, name: string, value: string | null): Values {
   const { [name]: _, ...rest } = values;
   return value === null ? rest : { ...rest, [name]: value };
+}
+
+interface ValueProps {
+  fields: readonly Field[];
+  values: Values;
+  onChange(update: (last: Values) => Values): void;
+}
+
+/** The parameters of one run. */
+export function ValueFields({ fields, values, onChange }: ValueProps): JSX.Element {
+  const row = (field: Field): JSX.Element => {
+    const change = (value: string | null): void => onChange((last) => withValue(last, field.name, value));
+    return <FieldRow key={field.name} field={field} value={values[field.name]} onChange={change} />;
+  };
+  return <Sections fields={fields}>{row}</Sections>;
 }
 
 interface TextProps {

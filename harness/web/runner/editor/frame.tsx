@@ -1,8 +1,10 @@
 // What both editors have: which file, undo, saving, and its mistakes.
 import type { ComponentChildren, JSX } from 'preact';
-import { useLayoutEffect, useState } from 'preact/hooks';
+import { useState } from 'preact/hooks';
 import type { Draft, Mistake, NamedFile } from '../../api.ts';
+import { useListener } from '../../listener.ts';
 import { count, visible } from '../../words.ts';
+import type { Answer } from '../client.ts';
 import { IconButton } from '../controls/icon.tsx';
 import { Empty, isError, Mistakes, Refused } from '../controls/notices.tsx';
 import { go } from '../place.tsx';
@@ -15,36 +17,33 @@ import { useUnsaved } from './open-files.ts';
 interface Props {
   open: OpenFile;
   files: readonly NamedFile[];
-  /** Absent until the first check is in. */
-  mistakes?: readonly Mistake[];
-  checking: boolean;
+  mistakes: readonly Mistake[];
+  /** The server's check of the draft. */
+  checked: Answer<unknown>;
   onShow(mistake: Mistake): void;
   tools: ComponentChildren;
   children: ComponentChildren;
 }
 
-export function Frame({ open, files, mistakes = [], checking, onShow, tools, children }: Props): JSX.Element {
+export function Frame({ open, files, mistakes, checked, onShow, tools, children }: Props): JSX.Element {
   const { readOnly } = useProject();
   const { file, kind, dirty, draft } = open;
   const [creating, setCreating] = useState<{ from?: string }>();
   const unsaved = useUnsaved().map((each) => each.file);
   const undecided = open.original !== undefined;
-  useLayoutEffect(() => {
-    const onKey = (event: KeyboardEvent): void => {
-      if (!(event.ctrlKey || event.metaKey)) return;
-      const typing = event.target instanceof Element && event.target.matches('input, textarea');
-      const key = event.key.toLowerCase();
-      if (key === 's') open.save();
-      else if (typing) return;
-      else if (key === 'y' || (key === 'z' && event.shiftKey)) open.redo();
-      else if (key === 'z') open.undo();
-      else return;
-      event.preventDefault();
-    };
-    addEventListener('keydown', onKey);
-    return () => removeEventListener('keydown', onKey);
-  }, [open]);
+  useListener(window, 'keydown', (event: KeyboardEvent) => {
+    if (!(event.ctrlKey || event.metaKey)) return;
+    const typing = event.target instanceof Element && event.target.matches('input, textarea');
+    const key = event.key.toLowerCase();
+    if (key === 's') open.save();
+    else if (typing) return;
+    else if (key === 'y' || (key === 'z' && event.shiftKey)) open.redo();
+    else if (key === 'z') open.undo();
+    else return;
+    event.preventDefault();
+  });
 
+  const checking = !checked.fresh || !checked.value || !!checked.error;
   const errors = mistakes.filter(isError).length;
   const warnings = mistakes.length - errors;
   const summary = [errors > 0 && count(errors, 'mistake'), warnings > 0 && count(warnings, 'warning')].filter(Boolean);

@@ -2,6 +2,7 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Draft } from '../../api.ts';
+import { Checkbox } from '../../components/inputs.tsx';
 import { visible } from '../../words.ts';
 import { call } from '../client.ts';
 import { Dialog } from '../controls/dialog.tsx';
@@ -37,10 +38,9 @@ export function NewFile({ kind, from, beside = kind === 'plan' ? 'suites/' : 'su
     <Dialog title={from ? `Copy ${visible(from)}` : `New ${kind}`} verb="Create" onSubmit={create} onClose={onClose}>
       <TextRow label="File name" value={name} about={from && 'It is copied as it is saved.'} onChange={setName} />
       {from && kind === 'bench' && (
-        <label>
-          <input type="checkbox" checked={extend} onChange={() => setExtend(!extend)} /> Inherit from it, and hold only
-          what differs
-        </label>
+        <Checkbox checked={extend} onChange={setExtend}>
+          Inherit from it, and hold only what differs
+        </Checkbox>
       )}
     </Dialog>
   );

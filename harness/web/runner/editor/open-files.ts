@@ -1,7 +1,8 @@
 // The files that this tab has open. They outlive a change of page, and are never put in the browser's storage,
 // since an edit may hold a secret.
-import { useEffect, useLayoutEffect, useState } from 'preact/hooks';
+import { useEffect, useState } from 'preact/hooks';
 import type { Draft } from '../../api.ts';
+import { useListener } from '../../listener.ts';
 import { OpenFile } from './open-file.ts';
 
 const LOOK_MS = 2000;
@@ -11,11 +12,7 @@ const changes = new EventTarget();
 
 function useChanges(): void {
   const [, redraw] = useState({});
-  useLayoutEffect(() => {
-    const listener = (): void => redraw({});
-    changes.addEventListener('change', listener);
-    return () => changes.removeEventListener('change', listener);
-  }, []);
+  useListener(changes, 'change', () => redraw({}));
 }
 
 export function useOpenFile(file: string, kind: Draft['kind']): OpenFile {
@@ -37,10 +34,6 @@ export function useOpenFile(file: string, kind: Draft['kind']): OpenFile {
 export function useUnsaved(): OpenFile[] {
   useChanges();
   const unsaved = [...files.values()].filter(({ dirty }) => dirty);
-  useLayoutEffect(() => {
-    const hold = (event: Event): void => void (unsaved.length > 0 && event.preventDefault());
-    addEventListener('beforeunload', hold);
-    return () => removeEventListener('beforeunload', hold);
-  }, [unsaved.length]);
+  useListener(window, 'beforeunload', (event) => unsaved.length > 0 && event.preventDefault());
   return unsaved;
 }

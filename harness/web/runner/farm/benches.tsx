@@ -1,11 +1,13 @@
 // A farm's benches. Those that need somebody come first.
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
+import { Search } from '../../components/inputs.tsx';
+import { Listing } from '../../components/listing.tsx';
 import type { FarmBench } from '../../farm-api.ts';
-import { count, visible } from '../../words.ts';
+import { count, searchFor, visible } from '../../words.ts';
 import { describeHolder } from '../bench/holders.tsx';
 import { Empty } from '../controls/notices.tsx';
-import { Listing, Tags, When } from './listing.tsx';
+import { Tags, When } from './cells.tsx';
 
 const TONES: Readonly<Record<FarmBench['state'], string>> = {
   lost: 'failed',
@@ -26,12 +28,9 @@ function linesOf({ state, detail, reservations }: FarmBench): string[] {
 }
 
 function matching(benches: readonly FarmBench[], filter: string): FarmBench[] {
-  const words = filter.toLowerCase().split(/\s+/);
+  const fits = searchFor(filter);
   return benches
-    .filter((bench) => {
-      const text = [bench.name, bench.state, bench.host, ...bench.labels, ...linesOf(bench)].join(' ').toLowerCase();
-      return words.every((word) => text.includes(word));
-    })
+    .filter((bench) => fits([bench.name, bench.state, bench.host, ...bench.labels, ...linesOf(bench)]))
     .sort((a, b) => ORDER.indexOf(a.state) - ORDER.indexOf(b.state) || byName.compare(a.name, b.name));
 }
 
@@ -45,12 +44,7 @@ export function Benches({ benches, now }: { benches: readonly FarmBench[]; now: 
           Benches{' '}
           <span class="faint">{`${shown.length < benches.length ? `${count(shown.length)} of ` : ''}${count(benches.length)}`}</span>
         </h2>
-        <input
-          type="search"
-          aria-label="Filter benches"
-          placeholder="Filter by name, state, host, label"
-          onInput={(event) => setFilter(event.currentTarget.value)}
-        />
+        <Search label="Filter benches" hint="Filter by name, state, host, label" onSearch={setFilter} />
       </div>
       {benches.length === 0 && (
         <Empty title="No worker offers a bench">

@@ -1,9 +1,10 @@
 // The part of the start form that says where in a farm, and how soon, a run is to go.
 import type { JSX } from 'preact';
+import { Checkbox } from '../../components/inputs.tsx';
 import type { FarmChoice } from '../../farm-api.ts';
 import { count } from '../../words.ts';
 import { call, useAnswer } from '../client.ts';
-import { some } from './listing.tsx';
+import { some } from './cells.tsx';
 
 const MOST_PRIORITY = 1000;
 
@@ -48,10 +49,9 @@ export function FarmFields({ choice, onChange }: Props): JSX.Element {
             onInput={({ currentTarget }) => onChange({ ...choice, priority: Number(currentTarget.value) })}
           />
         </label>
-        <label>
-          <input type="checkbox" checked={eachBench} onChange={() => onChange({ ...choice, eachBench: !eachBench })} />
+        <Checkbox checked={eachBench} onChange={(on) => onChange({ ...choice, eachBench: on })}>
           Run the whole plan on each bench
-        </label>
+        </Checkbox>
       </div>
       {!isSound(choice) && <div class="about wrong">A priority is a whole number from -1000 to 1000.</div>}
       <div class={error ? 'about wrong' : 'about'}>{error?.message ?? (value && outlook)}</div>

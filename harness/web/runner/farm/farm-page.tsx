@@ -1,5 +1,6 @@
 // Farm: its runs, its queue, its benches and its schedules, kept up to date.
 import type { JSX } from 'preact';
+import { Tiles } from '../../components/marks.tsx';
 import type { FarmBench, FarmState } from '../../farm-api.ts';
 import { count, moment, visible } from '../../words.ts';
 import { call, useAnswer } from '../client.ts';
@@ -28,7 +29,7 @@ export function FarmPage(): JSX.Element {
       )}
       {value ? (
         <div class={error && 'stale'}>
-          <Tiles state={value} />
+          <Summary state={value} />
           <Runs runs={value.runs} now={value.now} onChange={reload} />
           <Queue queue={value.queue} now={value.now} />
           <Benches benches={value.benches} now={value.now} />
@@ -41,7 +42,7 @@ export function FarmPage(): JSX.Element {
   );
 }
 
-function Tiles({ state: { benches, queue } }: { state: FarmState }): JSX.Element {
+function Summary({ state: { benches, queue } }: { state: FarmState }): JSX.Element {
   const of = (...states: FarmBench['state'][]): number => benches.filter(({ state }) => states.includes(state)).length;
   const waiting = queue.reduce((sum, each) => sum + each.waiting, 0);
   const unserved = queue.flatMap((each) => each.unserved).reduce((sum, each) => sum + each.count, 0);
@@ -58,13 +59,12 @@ function Tiles({ state: { benches, queue } }: { state: FarmState }): JSX.Element
     ],
   ] as const;
   return (
-    <div class="tiles">
-      {tiles.map(([tone, amount, word, meaning]) => (
-        <div class={`card tile ${amount > 0 ? tone : 'none'}`}>
-          <b>{`${count(amount)} ${word}`}</b>
-          <span class="faint">{meaning}</span>
-        </div>
-      ))}
-    </div>
+    <Tiles
+      tiles={tiles.map(([tone, amount, word, meaning]) => [
+        amount > 0 ? tone : 'none',
+        `${count(amount)} ${word}`,
+        meaning,
+      ])}
+    />
   );
 }

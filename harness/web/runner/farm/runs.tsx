@@ -1,6 +1,7 @@
 // A farm's runs: those that go or have ended, those that wait, and those that are to come.
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
+import { Listing } from '../../components/listing.tsx';
 import type { FarmQueued, FarmRun, FarmSchedule } from '../../farm-api.ts';
 import { count, moment, visible } from '../../words.ts';
 import { call, useAction } from '../client.ts';
@@ -8,7 +9,7 @@ import { Dialog } from '../controls/dialog.tsx';
 import { go, Link } from '../place.tsx';
 import { useProject } from '../project.ts';
 import { Progress, tally, Verdict } from '../run/run-card.tsx';
-import { Listing, some, Tags, When } from './listing.tsx';
+import { some, Tags, When } from './cells.tsx';
 
 const PAST_AT_FIRST = 5;
 

@@ -3,13 +3,16 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { STATUSES } from '../../../model/status.ts';
 import type { RunRow, Trends } from '../../api.ts';
+import { Listing } from '../../components/listing.tsx';
+import { type Tile, Tiles } from '../../components/marks.tsx';
+import { totalOf } from '../../rows.ts';
 import { count, formatDuration, moment, visible } from '../../words.ts';
 import { call, runFile, useAnswer } from '../client.ts';
 import { Tabs } from '../controls/dialog.tsx';
 import { Empty, Refused } from '../controls/notices.tsx';
 import { go, Link, type Place } from '../place.tsx';
 import { isGoing, useProject } from '../project.ts';
-import { Progress, tally, totalOf, Verdict } from '../run/run-card.tsx';
+import { Progress, tally, Verdict } from '../run/run-card.tsx';
 import { MeasurementTrends, TestTrends } from './trends.tsx';
 
 const TABS = ['Runs', 'Tests', 'Flaky tests', 'Measurements'] as const;
@@ -65,7 +68,7 @@ function Summary({ trends: { runs, tests, latest } }: { trends: Trends }): JSX.E
   const fresh = latest?.failures.filter(({ mark }) => mark === 'new').length ?? 0;
   const durations = runs.map(({ durationMs }) => durationMs).sort((a, b) => a - b);
   const most = Math.max(1, ...runs.map(({ counts }) => totalOf(counts)));
-  const tiles = [
+  const tiles: Tile[] = [
     [good === runs.length ? 'passed' : 'plain', `${good} of ${runs.length}`, 'runs passed'],
     [fresh > 0 ? 'failed' : 'plain', count(fresh, 'new failure'), 'in the latest run'],
     [flaky > 0 ? 'warning' : 'plain', count(flaky, 'flaky test'), 'pass and fail by turns'],
@@ -73,14 +76,7 @@ function Summary({ trends: { runs, tests, latest } }: { trends: Trends }): JSX.E
   ];
   return (
     <>
-      <div class="tiles">
-        {tiles.map(([tone, figure, meaning]) => (
-          <div class={`card tile ${tone}`}>
-            <b>{figure}</b>
-            <span class="faint">{meaning}</span>
-          </div>
-        ))}
-      </div>
+      <Tiles tiles={tiles} />
       <div class="card part">
         <h2>
           Results by run <span class="faint">the oldest first</span>
@@ -101,47 +97,36 @@ function Summary({ trends: { runs, tests, latest } }: { trends: Trends }): JSX.E
 
 function Runs({ runs }: { runs: readonly RunRow[] }): JSX.Element {
   return (
-    <div class="card listing">
-      <table>
-        <thead>
-          <tr>
-            {['Started', 'Verdict', 'Results', 'Benches', 'Properties', 'Took', 'By', 'Report'].map((title) => (
-              <th>{title}</th>
-            ))}
-          </tr>
-        </thead>
-        <tbody>
-          {runs.map((run) => (
-            <tr>
-              <td>
-                <Link to={{ page: 'run', run: run.id }}>{moment(run.time)}</Link>
-              </td>
-              <td>
-                <Verdict {...run} />
-              </td>
-              <td>
-                <Progress counts={run.counts} going={isGoing(run)} />
-                <small class="faint">{tally(run.counts, isGoing(run))}</small>
-              </td>
-              <td>{visible(run.benches.join(', '))}</td>
-              <td>{visible([...new Set(run.properties.map(({ name, value }) => `${name} ${value}`))].join(', '))}</td>
-              <td>{formatDuration(Math.round(run.durationMs))}</td>
-              <td>{visible(run.user)}</td>
-              <td>
-                {run.id ? (
-                  <a href={runFile(run.id, 'index.html')} target="_blank" rel="noreferrer">
-                    Open
-                  </a>
-                ) : (
-                  <span class="faint" title={`${visible(run.folder)} is gone, or outside the project.`}>
-                    not here
-                  </span>
-                )}
-              </td>
-            </tr>
-          ))}
-        </tbody>
-      </table>
-    </div>
+    <Listing columns={['Started', 'Verdict', 'Results', 'Benches', 'Properties', 'Took', 'By', 'Report']} items={runs}>
+      {(run) => (
+        <tr>
+          <td>
+            <Link to={{ page: 'run', run: run.id }}>{moment(run.time)}</Link>
+          </td>
+          <td>
+            <Verdict {...run} />
+          </td>
+          <td>
+            <Progress counts={run.counts} going={isGoing(run)} />
+            <small class="faint">{tally(run.counts, isGoing(run))}</small>
+          </td>
+          <td>{visible(run.benches.join(', '))}</td>
+          <td>{visible([...new Set(run.properties.map(({ name, value }) => `${name} ${value}`))].join(', '))}</td>
+          <td>{formatDuration(Math.round(run.durationMs))}</td>
+          <td>{visible(run.user)}</td>
+          <td>
+            {run.id ? (
+              <a href={runFile(run.id, 'index.html')} target="_blank" rel="noreferrer">
+                Open
+              </a>
+            ) : (
+              <span class="faint" title={`${visible(run.folder)} is gone, or outside the project.`}>
+                not here
+              </span>
+            )}
+          </td>
+        </tr>
+      )}
+    </Listing>
   );
 }

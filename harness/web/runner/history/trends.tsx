@@ -4,6 +4,7 @@ import { useState } from 'preact/hooks';
 import { isFailure, isPass } from '../../../model/status.ts';
 import type { TestTrend, Trends } from '../../api.ts';
 import { Chart } from '../../components/chart.tsx';
+import { Search } from '../../components/inputs.tsx';
 import { Mark, Some } from '../../components/marks.tsx';
 import { moment, quantity, visible } from '../../words.ts';
 import { Empty } from '../controls/notices.tsx';
@@ -51,12 +52,7 @@ export function TestTrends({ trends, flakyOnly }: { trends: Trends; flakyOnly?: 
     <div class="card part">
       <div class="line tools">
         <span class="faint grow">Open a result to read it or to annotate it.</span>
-        <input
-          type="search"
-          aria-label="Search tests"
-          placeholder="Search tests"
-          onInput={(e) => setSearch(e.currentTarget.value)}
-        />
+        <Search label="Search tests" hint="Search tests" onSearch={setSearch} />
       </div>
       <Some items={own.filter(({ id }) => id.toLowerCase().includes(search.toLowerCase()))} first={50}>
         {line}

@@ -2,8 +2,9 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Catalog, CatalogTest } from '../../api.ts';
+import { Search } from '../../components/inputs.tsx';
 import { Some } from '../../components/marks.tsx';
-import { count, visible } from '../../words.ts';
+import { count, searchFor, visible } from '../../words.ts';
 import type { Answer } from '../client.ts';
 import { IconButton } from '../controls/icon.tsx';
 import { Empty, Mistakes, Refused } from '../controls/notices.tsx';
@@ -19,21 +20,12 @@ export function CatalogPane({
 }): JSX.Element {
   const [search, setSearch] = useState('');
   const { tests = [], problems = [] } = catalog.value ?? {};
-  const words = search.toLowerCase().split(/\s+/);
-  const found = tests.filter((test) => {
-    const known = [homeOf(test), test.name, test.title, test.description, ...test.tags].join(' ').toLowerCase();
-    return words.every((word) => known.includes(word));
-  });
+  const fits = searchFor(search);
+  const found = tests.filter((test) => fits([homeOf(test), test.name, test.title, test.description, ...test.tags]));
   return (
     <section class="pane" aria-label="Available tests">
       <div class="pane-head">
-        <input
-          type="search"
-          class="grow"
-          aria-label="Search tests"
-          placeholder={`Search ${count(tests.length, 'test')}`}
-          onInput={(event) => setSearch(event.currentTarget.value)}
-        />
+        <Search class="grow" label="Search tests" hint={`Search ${count(tests.length, 'test')}`} onSearch={setSearch} />
         <IconButton icon="loop" label="Look for tests again" onClick={catalog.reload} />
       </div>
       <div class="pane-body">

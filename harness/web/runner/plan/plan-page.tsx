@@ -116,14 +116,7 @@ function PlanEditor({ file }: { file: string }): JSX.Element {
   const element = root && nearest(root, cursor.current);
   if (draft && !root && tab !== 'XML') setTab('XML');
   return (
-    <Frame
-      open={open}
-      files={plans}
-      mistakes={mistakes}
-      checking={!checked.fresh || !checked.value || !!checked.error}
-      onShow={show}
-      tools={tools}
-    >
+    <Frame open={open} files={plans} mistakes={mistakes} checked={checked} onShow={show} tools={tools}>
       {checked.error?.status !== 409 && <Refused error={checked.error} />}
       {root && element && tab === 'Builder' ? (
         <main class="panes-3">

@@ -4,6 +4,7 @@ import type { JSX } from 'preact';
 import { STATUSES, type Status, type StatusCounts } from '../../../model/status.ts';
 import { verdictOfExit } from '../../../wording.ts';
 import type { RunRow } from '../../api.ts';
+import { totalOf } from '../../rows.ts';
 import { count, moment, visible } from '../../words.ts';
 import { Link } from '../place.tsx';
 import { isGoing } from '../project.ts';
@@ -16,10 +17,6 @@ export function Verdict({ state, exitStatus = -1 }: Pick<RunRow, 'state' | 'exit
 /** While a run goes, a result that is not in is still to come, and no fault. */
 function statusesOf(counts: StatusCounts, going: boolean): Status[] {
   return STATUSES.filter((status) => counts[status] > 0 && !(going && ['interrupted', 'not-run'].includes(status)));
-}
-
-export function totalOf(counts: StatusCounts): number {
-  return STATUSES.reduce((sum, status) => sum + counts[status], 0);
 }
 
 export function tally(counts: StatusCounts, going: boolean): string {

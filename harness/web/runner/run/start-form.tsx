@@ -2,12 +2,13 @@
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Values } from '../../api.ts';
+import { Checkbox, toggled } from '../../components/inputs.tsx';
 import type { FarmChoice } from '../../farm-api.ts';
 import { recall, remember } from '../../preferences.ts';
 import { count, visible } from '../../words.ts';
 import { call, useAction, useAnswer } from '../client.ts';
 import { Tabs } from '../controls/dialog.tsx';
-import { FieldRow, Sections, withValue } from '../controls/field.tsx';
+import { ValueFields } from '../controls/field.tsx';
 import { Icon } from '../controls/icon.tsx';
 import { isError, Mistakes, Refused } from '../controls/notices.tsx';
 import { useUnsaved } from '../editor/open-files.ts';
@@ -38,10 +39,7 @@ export function StartForm({ file }: { file?: string }): JSX.Element {
     const usual = defaultBenches.length > 0 ? defaultBenches : only;
     return last?.filter((name) => known.some((each) => each.file === name)) ?? usual;
   });
-  const toggle = (bench: string): void => {
-    const next = benches.includes(bench) ? benches.filter((each) => each !== bench) : [...benches, bench];
-    setBenches(remember('localStorage', 'benches', next));
-  };
+  const toggle = (bench: string): void => setBenches(remember('localStorage', 'benches', toggled(benches, bench)));
   const about = plans.find((each) => each.file === plan)?.description;
   const unsaved = useUnsaved().filter((each) => each.file === plan || benches.includes(each.file));
   return (
@@ -151,10 +149,9 @@ function Choices({ plan, benches, farm }: ChoicesProps): JSX.Element {
     });
   };
   const mode = (name: keyof typeof modes, label: string): JSX.Element => (
-    <label>
-      <input type="checkbox" checked={modes[name]} onChange={() => setModes({ ...modes, [name]: !modes[name] })} />{' '}
+    <Checkbox checked={modes[name]} onChange={(on) => setModes({ ...modes, [name]: on })}>
       {label}
-    </label>
+    </Checkbox>
   );
   return (
     <form onSubmit={submit}>
@@ -167,16 +164,7 @@ function Choices({ plan, benches, farm }: ChoicesProps): JSX.Element {
             <h2>
               Parameters <span class="faint">for this run only</span>
             </h2>
-            <Sections fields={fields}>
-              {(field) => (
-                <FieldRow
-                  key={field.name}
-                  field={field}
-                  value={values[field.name]}
-                  onChange={(value) => setValues((last) => withValue(last, field.name, value))}
-                />
-              )}
-            </Sections>
+            <ValueFields fields={fields} values={values} onChange={setValues} />
           </div>
         )}
         <Mistakes mistakes={problems.filter(({ message }) => !atFields.some((said) => message.includes(said)))} />

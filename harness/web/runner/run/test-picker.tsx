@@ -1,9 +1,11 @@
 // The tests of a plan, to tick one by one or by suite.
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
+import { groupBy } from '../../../group-by.ts';
 import type { ListedTest } from '../../api.ts';
+import { Search } from '../../components/inputs.tsx';
 import { Some } from '../../components/marks.tsx';
-import { count, visible } from '../../words.ts';
+import { count, searchFor, visible } from '../../words.ts';
 
 const ALL_OPEN = 60;
 
@@ -14,21 +16,11 @@ interface Props {
   onChange(chosen: readonly string[] | undefined): void;
 }
 
-interface Group {
-  readonly suite?: string;
-  readonly tests: ListedTest[];
-}
-
-function groupsOf(tests: readonly ListedTest[], depth: number): Group[] {
-  const groups = new Map<string, Group>();
-  for (const test of tests) {
-    const suite = test.suites[depth];
-    const key = suite === undefined ? `test ${test.id}` : `suite ${suite}`;
-    const group = groups.get(key) ?? { suite, tests: [] };
-    groups.set(key, group);
-    group.tests.push(test);
-  }
-  return [...groups.values()];
+/** The tests of each suite at this depth. A test that is in none is a group of its own. */
+function groupsOf(tests: readonly ListedTest[], depth: number): [ListedTest, ...ListedTest[]][] {
+  return [
+    ...groupBy(tests, ({ id, suites }) => (depth < suites.length ? `suite ${suites[depth]}` : `test ${id}`)).values(),
+  ];
 }
 
 export function TestPicker({ tests, chosen, onChange }: Props): JSX.Element {
@@ -36,8 +28,8 @@ export function TestPicker({ tests, chosen, onChange }: Props): JSX.Element {
   const [folded, setFolded] = useState<Readonly<Record<string, boolean>>>({});
   const usual = new Set(tests.filter(({ manual }) => !manual).map(({ id }) => id));
   const ticked = new Set(chosen ?? usual);
-  const words = search.toLowerCase().split(/\s+/);
-  const found = tests.filter(({ id, tags }) => words.every((word) => `${id} ${tags}`.toLowerCase().includes(word)));
+  const fits = searchFor(search);
+  const found = tests.filter(({ id, tags }) => fits([id, tags.join()]));
 
   const choose = (ids: readonly string[]): void => {
     const unique = [...new Set(ids)];
@@ -47,8 +39,9 @@ export function TestPicker({ tests, chosen, onChange }: Props): JSX.Element {
   const idsOf = (some: readonly ListedTest[]): string[] => some.filter(({ manual }) => !manual).map(({ id }) => id);
   const branch = (some: readonly ListedTest[], depth: number): JSX.Element => (
     <Some items={groupsOf(some, depth)} first={100}>
-      {({ suite, tests: own }) => {
-        const [first] = own as [ListedTest];
+      {(own) => {
+        const [first] = own;
+        const suite = first.suites[depth];
         const on = own.filter(({ id }) => ticked.has(id)).length;
         const key = first.suites.slice(0, depth + 1).join('/');
         const open = !(folded[key] ?? found.length > ALL_OPEN);
@@ -87,11 +80,10 @@ export function TestPicker({ tests, chosen, onChange }: Props): JSX.Element {
     <div class="card part">
       <div class="line">
         <h2 class="grow">Tests</h2>
-        <input
-          type="search"
-          aria-label="Search tests"
-          placeholder="Name or tag"
-          onInput={(event) => setSearch(event.currentTarget.value)}
+        <Search
+          label="Search tests"
+          hint="Name or tag"
+          onSearch={setSearch}
           onKeyDown={(event) => event.key === 'Enter' && event.preventDefault()}
         />
         <button type="button" onClick={() => choose(idsOf(found))}>

@@ -3,6 +3,7 @@ import type { JSX } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import type { Status } from '../../../model/status.ts';
 import { Consoles } from '../../components/consoles.tsx';
+import { Checkbox, Search } from '../../components/inputs.tsx';
 import { GoingContext } from '../../components/marks.tsx';
 import { Tree } from '../../components/tree.tsx';
 import { OneTest, VIEWS } from '../../report/views.tsx';
@@ -97,16 +98,10 @@ function Shown({ id, place, followed, live, run, reload }: Props): JSX.Element {
         ))}
         <div class="columns">
           <aside class="side">
-            <input
-              type="search"
-              aria-label="Search tests"
-              placeholder="Search names, tags, messages"
-              onInput={(event) => setText(event.currentTarget.value)}
-            />
-            <label class="chips">
-              <input type="checkbox" checked={troubleOnly} onChange={() => setTroubleOnly(!troubleOnly)} /> Hide what
-              went well
-            </label>
+            <Search label="Search tests" hint="Search names, tags, messages" onSearch={setText} />
+            <Checkbox class="chips" checked={troubleOnly} onChange={setTroubleOnly}>
+              Hide what went well
+            </Checkbox>
             <Tree rows={shown} selected={rows.get(route.test ?? -1)} showBench={run.benches.length > 1} />
           </aside>
           <main ref={main} class="watched">
