@@ -31,18 +31,16 @@ interface HistoryOptions extends PropOptions {
 /** Runs in the results folder that were killed, copied there, or made before their summaries were removed. */
 async function addMissingRuns({ results }: Project, history: RunHistory, reader: Storage): Promise<void> {
   const folders = existsSync(results) ? readdirSync(results).map((name) => join(results, name)) : [];
-  const lateFailures = new Set(
-    folders.filter((folder) => existsSync(join(folder, 'journal.ndjson')) && !isGoing(folder)),
-  );
+  const missing = new Set(folders.filter((folder) => existsSync(join(folder, 'journal.ndjson')) && !isGoing(folder)));
   const housed = new Set<string>();
   for await (const run of history.runs()) {
-    if (run.exitStatus !== undefined && lateFailures.has(run.folder) && !(await folderHoldsAnotherRun(run))) {
-      lateFailures.delete(run.folder);
+    if (run.exitStatus !== undefined && missing.has(run.folder) && !(await folderHoldsAnotherRun(run))) {
+      missing.delete(run.folder);
       housed.add(run.id);
     }
-    if (lateFailures.size === 0) return;
+    if (missing.size === 0) return;
   }
-  for (const folder of lateFailures) {
+  for (const folder of missing) {
     try {
       const run = await rebuildSummary(folder, reader);
       // A copy of a run must not replace it in history, or the copy would be pruned instead.

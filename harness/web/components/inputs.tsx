@@ -30,6 +30,10 @@ export function Checkbox({ checked, onChange, children, ...rest }: CheckboxProps
   );
 }
 
+export function Fold({ label, open, onClick }: { label: string; open: boolean; onClick(): void }): JSX.Element {
+  return <button type="button" class="fold" aria-label={label} aria-expanded={open} onClick={onClick} />;
+}
+
 /** The list without `item` where it has it, and else with it. */
 export function toggled<T>(list: readonly T[], item: T): T[] {
   return list.includes(item) ? list.filter((each) => each !== item) : [...list, item];

@@ -6,6 +6,7 @@ import { type StepNode, wentWrong } from '../step-tree.ts';
 import type { Numbered } from '../view.ts';
 import { formatDuration, limits, quantity, size, visible } from '../words.ts';
 import { Comparison } from './failure.tsx';
+import { Fold } from './inputs.tsx';
 import { Mark, Some } from './marks.tsx';
 
 const FEW = 12;
@@ -62,13 +63,7 @@ function Step({ node, route, crowded }: { node: StepNode; route: Route; crowded:
     <>
       <div class={`step ${entry.n === route.step ? 'chosen' : ''}`}>
         {children.length > 0 || compared ? (
-          <button
-            type="button"
-            class="fold"
-            aria-label="Details"
-            aria-expanded={open}
-            onClick={() => setToggled(!open)}
-          />
+          <Fold label="Details" open={open} onClick={() => setToggled(!open)} />
         ) : (
           <span class="fold" />
         )}

@@ -40,7 +40,6 @@ function Measurements({ run, rows }: Props): JSX.Element {
   const broken = ({ points }: Series): number => Number(points.some(({ status }) => status === 'failed'));
   return (
     <div class="measurements">
-      {' '}
       <Some items={all.value.toSorted((a, b) => broken(b) - broken(a))} first={12}>
         {(series) => {
           const row = rows.get(series.key);

@@ -1,8 +1,9 @@
 // Tells a run as it goes: a line for each result, the reasons for each failure, and a verdict.
-import type { ReportedRun, Reporter, RunEvent, RunRecord, TestResult } from '../../../harness/plugin-api.ts';
+import type { Entry, ReportedRun, Reporter, RunEvent, RunRecord, TestResult } from '../../../harness/plugin-api.ts';
 import { plural } from '../../../harness/wording.ts';
 import { AttemptTail, entryLine, printedLines, readTails } from '../attempt-tail.ts';
 import { type Line, line } from '../explanation.ts';
+import { isEntry } from '../html/entry-kinds.ts';
 import { causeOf, fails, labelOf, reasonOf, troubleOf } from '../outcome.ts';
 import { excerpt, headline, oneLine } from '../text.ts';
 import { recapLines, verdictLines } from './closing.ts';
@@ -169,25 +170,13 @@ export class TerminalReporter implements Reporter {
 
 /** What `--verbose` shows of an event. */
 function liveLines(event: RunEvent, tail: AttemptTail | undefined): Line[] {
-  const indented = (lines: readonly Line[], step: number | undefined): Line[] =>
-    lines.map(({ text, tone }) => line((tail?.indent(step) ?? '') + text, tone));
-  switch (event.type) {
-    case 'console':
-    case 'output':
-      return indented(printedLines(event, Number.POSITIVE_INFINITY), event.step);
-    case 'log': {
-      const { tone } = entryLine(event);
-      const lines = excerpt(`${event.level}: ${event.message}`.trimEnd(), MOST_MESSAGE_LINES);
-      return indented(
-        lines.map((text) => line(text, tone)),
-        event.step,
-      );
-    }
-    case 'check':
-    case 'measure':
-    case 'attachment':
-      return indented([entryLine(event)], event.step);
-    default:
-      return [];
-  }
+  if (!isEntry(event) || event.type === 'step-start' || event.type === 'step-end') return [];
+  return linesOf(event).map(({ text, tone }) => line((tail?.indent(event.step) ?? '') + text, tone));
+}
+
+function linesOf(entry: Exclude<Entry, { type: 'step-start' | 'step-end' }>): Line[] {
+  if (entry.type === 'console' || entry.type === 'output') return printedLines(entry, Number.POSITIVE_INFINITY);
+  if (entry.type !== 'log') return [entryLine(entry)];
+  const { tone } = entryLine(entry);
+  return excerpt(`${entry.level}: ${entry.message}`.trimEnd(), MOST_MESSAGE_LINES).map((text) => line(text, tone));
 }

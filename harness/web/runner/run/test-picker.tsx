@@ -3,7 +3,7 @@ import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import { groupBy } from '../../../group-by.ts';
 import type { ListedTest } from '../../api.ts';
-import { Search } from '../../components/inputs.tsx';
+import { Fold, Search } from '../../components/inputs.tsx';
 import { Some } from '../../components/marks.tsx';
 import { count, searchFor, visible } from '../../words.ts';
 
@@ -56,13 +56,7 @@ export function TestPicker({ tests, chosen, onChange }: Props): JSX.Element {
               {suite === undefined ? (
                 <span class="fold" />
               ) : (
-                <button
-                  type="button"
-                  class="fold"
-                  aria-label={`Tests of ${suite}`}
-                  aria-expanded={open}
-                  onClick={() => setFolded({ ...folded, [key]: open })}
-                />
+                <Fold label={`Tests of ${suite}`} open={open} onClick={() => setFolded({ ...folded, [key]: open })} />
               )}
               <label title={suite === undefined ? first.description : undefined}>
                 <input type="checkbox" checked={on > 0} indeterminate={on > 0 && on < own.length} onChange={toggle} />
