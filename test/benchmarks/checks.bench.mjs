@@ -1,6 +1,5 @@
 // What a check costs, and whether reading a table stays linear.
-import { expect } from '../../harness/testing/expect.ts';
-import { table } from '../../harness/testing/tables/tables.ts';
+import { expect, table } from '../../dist/index.js';
 
 function fastest(work) {
   const times = Array.from({ length: 3 }, () => {

@@ -9,7 +9,7 @@ import { fileURLToPath } from 'node:url';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import ssh2 from 'ssh2';
-import { Cli } from '../../drivers/console/cli.ts';
+import { Cli } from '../../dist/index.js';
 import { startOpenSsh } from '../real/servers/ssh.mjs';
 import { findPython } from './python.mjs';
 

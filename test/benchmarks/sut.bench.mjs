@@ -2,7 +2,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { openBench } from '../../harness/sut/open-bench.ts';
+import { openBench } from '../../dist/index.js';
 
 const repeat = (count, text) => Array.from({ length: count }, (_, n) => text(n)).join('\n');
 
