@@ -1,17 +1,27 @@
 <!-- Cisco IOS and IOS XE, and the CLIs that copy them. Run against FRR's vtysh alone. -->
-<dialect format="1">
+<dialect format="1" extends="generic-network">
+  <signature>^User Access Verification|Cisco IOS( XE)? Software|^Press RETURN to get started</signature>
   <setup>terminal length 0</setup>
   <setup>terminal width 511</setup>
   <reboot>reload</reboot>
   <!-- Ctrl-Shift-6 stops ping and traceroute. -->
   <interrupt>\x1e</interrupt>
+  <helpKey>?</helpKey>
+  <literalKey>\x16</literalKey>
+  <textInput>^\s*(banner \S|macro name |crypto (pki|ca) (authenticate|import) |certificate (ca |self-signed )?[\dA-Fa-f]+\s*$)</textInput>
 
   <mode name="user">&gt;$</mode>
   <mode name="enable" parent="user" enter="enable" leave="disable">#$</mode>
   <mode name="configure" parent="enable" enter="configure terminal" leave="end" configures="true">\([^()]+\)#$</mode>
 
-  <error>^% ?(Invalid|Incomplete|Ambiguous|Unknown|Unrecognized|Bad |Access denied|Error|Command incomplete)</error>
-  <error>^(Command rejected|Command authorization failed|% Authorization failed)</error>
+  <error>^(ERROR: |% ?(Type ".*" for a list|Failed to commit))</error>
+
+  <!-- What is said of a line that was accepted. -->
+  <notError>^% ?(The key modulus size|Generating |You already have \w+ keys|They will be replaced|Keys to be removed|All .* will (also )?be removed)</notError>
+  <notError>^% ?(The (subject name|fully-qualified domain name|serial number|IP address) .*certificate|Start certificate enrollment|Enter )</notError>
+  <notError>^% ?(\w+ VLAN does not exist\. Creating|Applying VLAN changes|Portfast (has been|will be) configured|Login disabled on line)</notError>
+  <notError>^% ?(Default route without gateway|OSPF(v3)?: Reference bandwidth is changed|(?!.*\bnot\b).*\bsuccessfully\b)</notError>
+  <notError>^% ?(Interface \S+ IP.* removed due to|IP\S* .*addresses from all .*interfaces in VRF .* removed)</notError>
 
   <restartLine>%SYS-5-(RELOAD|RESTART)</restartLine>
   <alarm>%SYS-\d-(WATCHDOG|CPUHOG|MALLOCFAIL)|Software-forced crash|^-Traceback=</alarm>

@@ -11,11 +11,13 @@ import { type Dialect, EMPTY_DIALECT } from './dialect.ts';
 import { parseDialect } from './parse.ts';
 
 const GENERIC_PARTS = ['generic-login', 'generic-messages'];
+/** Only built-in dialects extend it, so that it may change. */
+const NETWORK_BASE = 'generic-network';
 
 /** Each file of this folder is one. */
 export const BUILT_IN_DIALECTS = readdirSync(packageFile('drivers', 'dialects'))
   .flatMap((file) => (file.endsWith('.xml') ? [basename(file, '.xml')] : []))
-  .filter((name) => !GENERIC_PARTS.includes(name))
+  .filter((name) => !GENERIC_PARTS.includes(name) && name !== NETWORK_BASE)
   .sort();
 
 const builtIns = new Map<string, Dialect>();
@@ -32,22 +34,33 @@ export function locateDialect(written: string, at?: Position): string {
 
 const builtInFile = (name: string): string => packageFile('drivers', 'dialects', `${name}.xml`);
 
-export function loadDialect(written: string, at?: Position, extending: readonly string[] = []): Dialect {
-  const place = locateDialect(written, at);
+export function loadDialect(written: string, at?: Position): Dialect {
+  return loadFrom(locateDialect(written, at), at, []);
+}
+
+/** Whether an error pattern, or an exception to one, is labrig's own and not from a user's file. */
+export function isBuiltInPattern(pattern: RegExp): boolean {
+  return [...builtIns.values()].some(({ errors, configErrors, notErrors }) =>
+    [errors, configErrors, notErrors].some((list) => list.includes(pattern)),
+  );
+}
+
+function loadFrom(place: string, at: Position | undefined, extending: readonly string[]): Dialect {
   const cached = builtIns.get(place);
   if (cached) return cached;
   if (extending.includes(place)) {
     const cycle = [...extending, place].map(displayPath).join(' -> ');
     throw new InputError(`Dialects extend one another: ${cycle}. Remove one "extends".`, at);
   }
-  const builtIn = BUILT_IN_DIALECTS.includes(place);
+  const builtIn = BUILT_IN_DIALECTS.includes(place) || place === NETWORK_BASE;
   if (!builtIn) refuseIfNotShipped(place);
   const root = readXml(builtIn ? builtInFile(place) : place, at);
   const parent = attributeOf(root, 'extends');
+  const parentName = parent?.value ?? 'generic';
   const base =
     place === 'generic'
       ? GENERIC_PARTS.reduce((sum, part) => parseDialect(readXml(builtInFile(part)), sum, findLoader), EMPTY_DIALECT)
-      : loadDialect(parent?.value ?? 'generic', parent?.at, [...extending, place]);
+      : loadFrom(builtIn ? parentName : locateDialect(parentName, parent?.at), parent?.at, [...extending, place]);
   const dialect = parseDialect(root, { ...base, name: basename(place, '.xml') }, findLoader);
   if (builtIn) builtIns.set(place, dialect);
   return dialect;

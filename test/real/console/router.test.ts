@@ -20,6 +20,20 @@ describeWith(startRouter, "FRR's vtysh", () => {
     expect(cli.currentPrompt).toBe('edge9(config)# ');
   });
 
+  it('refuses in dialect frr each line that vtysh does not take, and no other', async () => {
+    const cli = await open({ ...router.settings, dialect: 'frr' });
+    const configure = (lines) => cli.run(lines, { mode: 'configure' });
+    for (const lines of ['no such', 'ip', 'router ospf', 'interface lo\nno ip address 192.0.2.77/32']) {
+      await expect(configure(lines), lines).rejects.toMatchObject({ code: 'REJECTED' });
+    }
+    await configure('interface lo\ndescription % Error\nip address 192.0.2.7/32\ndo show interface lo');
+    expect(cli.currentMode).toBe('configure');
+    for (const command of ['show running-config', 'show error all', 'list', 'show version']) {
+      expect((await cli.run(command, { mode: 'enable' })).output).not.toBe('');
+    }
+    await expect(cli.run('show nothing')).rejects.toMatchObject({ code: 'REJECTED' });
+  });
+
   it('gives the same output through its pager', async () => {
     const cli = await open({
       ...router.settings,

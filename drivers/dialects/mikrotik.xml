@@ -1,0 +1,21 @@
+<!-- MikroTik RouterOS; not run against a device. It has no command that turns paging off, so labrig turns the pages. -->
+<dialect format="1">
+  <signature>MikroTik RouterOS|^MikroTik \d|^\[[^\s@\]]+@[^\]]+\] (/[\w /-]*)?&gt; ?$</signature>
+  <reboot>/system reboot</reboot>
+
+  <prompt>^\[[^\s@\]]+@[^\]]+\] ?(/[\w /-]*)?(&lt;SAFE&gt; ?&gt;?|&gt;)$</prompt>
+  <!-- The lines of an open brace or string. -->
+  <prompt>^[{\[("]+\.\.\.$</prompt>
+  <!-- Any command may change the configuration. -->
+  <mode name="main">(&gt;|\.\.\.)$</mode>
+
+  <error>^\S.{0,200}\(line \d+ column \d+\)$</error>
+  <error>
+    ^(failure: |bad command name|no such (item|command|argument)|input does not match any value|(invalid|ambiguous) value\b
+    |invalid (internal item number|item|time value)|value of \S+ (out of range|must|contains|should)|not enough permissions
+    |[Ss]cript [Ee]rror|syntax error|expected (end of command|command name)|missing value|action (timed out|failed)|error - )
+  </error>
+
+  <restartLine>^(Rebooting\.\.\.|system will reboot shortly|RouterBOOT booter)</restartLine>
+  <alarm>system,error,critical.*(kernel failure|out of memory|rebooted without proper shutdown)</alarm>
+</dialect>

@@ -1,0 +1,16 @@
+<!-- Nokia SR Linux; not run against a device. The basic engine has no pager, and draws no toolbar. -->
+<dialect format="1" extends="generic-network">
+  <signature>Welcome to (Nokia SR Linux|the srlinux CLI)|^--\{ .*\}--\[.*\]--$</signature>
+  <setup>environment cli-engine type basic</setup>
+  <setup>environment complete-on-space false</setup>
+  <reboot>tools platform chassis reboot</reboot>
+
+  <prompt>^[A-D]:[^\s#]+#$</prompt>
+  <promptLead>^--\{ .*\}--\[.*\]--$</promptLead>
+  <mode name="operational">#$</mode>
+
+  <error>^(Parsing error: |Error: ?\S|Error in (path|/)|Commit failed)</error>
+
+  <restartLine>Chassis is rebooting|^The system is going down for reboot</restartLine>
+  <alarm>\bapp_mgr\|.*\bApplication \S+ .*(has failed|crashed)</alarm>
+</dialect>

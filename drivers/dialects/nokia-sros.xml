@@ -1,0 +1,20 @@
+<!-- Nokia SR OS, with the MD-CLI or the classic CLI; not run against a device. -->
+<dialect format="1" extends="generic-network">
+  <signature>TiMOS-|^ ?SR OS Software</signature>
+  <!-- Each CLI refuses the other's commands. -->
+  <setup>environment more false</setup>
+  <setup>environment console width 512</setup>
+  <setup>environment command-completion space false</setup>
+  <setup>environment no more</setup>
+  <reboot>admin reboot now</reboot>
+
+  <prompt>^\*?[A-D]:[^\s#$]+[#$]$</prompt>
+  <promptLead>^[!*]{0,2}(\((ex|gl|pr|ro)(:\w+)?\))?\[((ex|gl|pr|ro):)?(/.*|configure.*)?\]$</promptLead>
+  <mode name="operational">[#$]$</mode>
+  <mode name="classic-configure" parent="operational" enter="configure" leave="exit all" configures="true">&gt;config\S*[#$]$</mode>
+
+  <error>^\s*((MINOR|MAJOR|CRITICAL): [A-Z][A-Z\d_]* |Error: ?\S)</error>
+
+  <restartLine>^(Resetting\.\.\.OK|Rebooting\.\.\.|Nokia 7\w+ Boot ROM)</restartLine>
+  <alarm>^\d+ \d{4}/\d\d/\d\d \S+ \S+ CRITICAL: |^\*+ ?Crash [Dd]ump</alarm>
+</dialect>
