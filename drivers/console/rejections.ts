@@ -43,7 +43,7 @@ export function rejectErrors(
 }
 
 /** The line by which the dialect knows a refusal. */
-export function refusalIn(view: Pick<ConsoleView, 'dialect' | 'screen'>, exchange: Exchange): string | undefined {
+function refusalIn(view: ConsoleView, exchange: Exchange): string | undefined {
   const { dialect, screen } = view;
   const { command, prompt, output } = exchange;
   const configures =
@@ -54,15 +54,13 @@ export function refusalIn(view: Pick<ConsoleView, 'dialect' | 'screen'>, exchang
 
   const isLog = (line: string): boolean => screen.beforeLog(line).trim() === '';
   const mayRefuse = placesOfRefusal(exchange, isLog);
-  // The lines of a banner come back as they were typed.
-  const typed = new Set(command.split('\n').slice(1));
   for (const pattern of suspects) {
     // A user's pattern counts wherever it is found, and only the user's exceptions hold against it.
     const own = !isBuiltInPattern(pattern);
     const exceptions = own ? dialect.notErrors.filter((other) => !isBuiltInPattern(other)) : dialect.notErrors;
     for (const { line, start } of linesMatching(output, pattern)) {
       if (holdsAny(line, exceptions)) continue;
-      if (own || (mayRefuse(start) && !isLog(line) && !typed.has(line))) return line;
+      if (own || (mayRefuse(start) && !isLog(line))) return line;
     }
   }
   return undefined;

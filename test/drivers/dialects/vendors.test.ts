@@ -253,6 +253,18 @@ it('knows a refused "show" by an error before the data, or at its end', () => {
   });
 });
 
+it('takes no line of a banner for a refusal', () =>
+  against({
+    settings: { dialect: 'cisco-ios' },
+    device: (t) =>
+      t.shell('r1(config)#', {
+        'banner motd ^': async () => {
+          for (let line = ''; line !== '^'; await t.say(`${line}\r\n`)) line = await t.line();
+        },
+      }),
+    check: async ({ run }) => expect(await run('banner motd ^\n% Access denied\nGuests cannot log in\n^')).toBe(''),
+  }));
+
 it('quotes the reason under a caret', () =>
   at('junos', 'qa@j1> ', { x: '    ^\nno such word.' }, ({ run }) =>
     expect(run('x')).rejects.toThrow('rejected "x" with "no such word."'),

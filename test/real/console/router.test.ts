@@ -26,7 +26,8 @@ describeWith(startRouter, "FRR's vtysh", () => {
     for (const lines of ['no such', 'ip', 'router ospf', 'interface lo\nno ip address 192.0.2.77/32']) {
       await expect(configure(lines), lines).rejects.toMatchObject({ code: 'REJECTED' });
     }
-    await configure('interface lo\ndescription % Error\nip address 192.0.2.7/32\ndo show interface lo');
+    await configure('interface lo\ndescription % Error? no\nip address 192.0.2.7/32\ndo show interface lo');
+    expect((await cli.run('do show running-config')).output).toContain(' description % Error? no\n');
     expect(cli.currentMode).toBe('configure');
     for (const command of ['show running-config', 'show error all', 'list', 'show version']) {
       expect((await cli.run(command, { mode: 'enable' })).output).not.toBe('');
