@@ -1,39 +1,40 @@
 // Tables whose columns are told by where the words stand.
 import { rowsFrom } from './body.ts';
 import { cellsOf, textsOf } from './cells.ts';
-import { columnsBetweenGutters, columnsOf } from './columns.ts';
+import { columnsOf } from './columns.ts';
 import { type Heading, headingAt, liesUnder } from './heading.ts';
 import { layoutOf } from './layout.ts';
-import { type FoundTable, hasGap, type Line, phrasesOf, runAt, type Span } from './lines.ts';
+import { type FoundTable, hasGap, type Line, runAt, type Span } from './lines.ts';
 import { distinctNames, isUnheaded, namesOf } from './names.ts';
 import { withParts } from './parts.ts';
 import { stackedTable } from './stacked.ts';
 import { commonMoves, isUnspaced, type Straighten, straightener } from './straighten.ts';
-import { unspacedTableAt } from './unspaced.ts';
 import { isLabelled, isValue, MOST_WORDS, opensWithLabel } from './wording.ts';
 import { isFirstCell, joinWrapped, withFirstCell } from './wrapped.ts';
 
 /** How many rows give a first idea of the layout, by which the rest are found; and how many give the final one. */
-const [FIRST_LOOK, FULL_LOOK] = [40, 2000];
+export const [FIRST_LOOK, FULL_LOOK] = [40, 2000];
 
-function tableOf(
+export function tableOf(
   lines: readonly Line[],
   heading: Heading,
   first: readonly Line[],
   columnsFor: (rows: readonly Line[]) => Span[],
-  straighten = straightener(heading.lines),
+  straighten: Straighten,
 ): FoundTable | undefined {
   const rough = columnsFor(first);
   if (rough.length < 2) return undefined;
-  const body = first.length > 0 ? rowsFrom(lines, heading, layoutOf(rough, first), straighten) : [];
+  const roughLayout = layoutOf(rough, first);
+  const body = first.length > 0 ? rowsFrom(lines, heading, roughLayout, straighten) : [];
   const step = Math.ceil(body.length / FULL_LOOK);
   const picked = body.filter((_, index) => index % step === 0);
   // Among padded rows, one with no padding says nothing about where the columns are.
   const padded = picked.filter(hasGap);
   const sample = padded.length * 3 > picked.length ? padded : picked;
-  const columns = columnsFor(sample);
+  const isSame = sample.length === first.length && sample.every((line, index) => line === first[index]);
+  const columns = isSame ? rough : columnsFor(sample);
   if (columns.length < 2 || (body.length === 0 && !heading.rule)) return undefined;
-  const layout = layoutOf(columns, sample);
+  const layout = isSame ? roughLayout : layoutOf(columns, sample);
   const { names, spans, rows } = withParts(
     namesOf(heading, columns),
     layout,
@@ -107,20 +108,4 @@ function tableUnder(lines: readonly Line[], heading: Heading): FoundTable | unde
 export function alignedTableAt(lines: readonly Line[], at: number, floor: number): FoundTable | undefined {
   const heading = headingAt(lines, at, floor);
   return heading && (stackedTable(lines, heading, tableUnder) ?? tableUnder(lines, heading));
-}
-
-/** Rows in at least three columns with no heading over them. */
-export function bareTableAt(lines: readonly Line[], at: number): FoundTable | undefined {
-  const listed = (line: Line): boolean =>
-    line.words.length <= MOST_WORDS && phrasesOf(line).length > 2 && !isLabelled(line);
-  const opening = runAt(lines, at, 2);
-  if (opening.length < 2 || !opening.every(listed) || columnsBetweenGutters(opening).length < 3)
-    return unspacedTableAt(lines, at);
-  const table = tableOf(
-    lines,
-    { lines: [], body: at },
-    runAt(lines, at, FIRST_LOOK).filter(listed),
-    columnsBetweenGutters,
-  );
-  return table && table.rows.length > 1 ? table : undefined;
 }

@@ -1,7 +1,7 @@
 // Which lines under a heading are its rows, and which are remarks, totals or the next table.
 import { cellsOf, isInLine, isRegular } from './cells.ts';
 import type { Heading } from './heading.ts';
-import { cellsByPlace, isTidy, type Layout } from './layout.ts';
+import { cellsByPlace, isTidy, keepsGutters, type Layout } from './layout.ts';
 import { hasGap, type Line, phrasesOf, spanOf } from './lines.ts';
 import type { Straighten } from './straighten.ts';
 import { isLabelled, isProse, isValue, mayBeHeading, opensWithLabel, shapeOf } from './wording.ts';
@@ -59,7 +59,8 @@ function isLikeRows(line: Line, layout: Layout): boolean {
     values.length >= Math.max(2, usual * 0.6) &&
     alike.length >= values.length * 0.7 &&
     inLine.length >= values.length * 0.7 &&
-    isTidy(cells, layout)
+    (isTidy(cells, layout) ||
+      (layout.length > 3 && Math.min(alike.length, inLine.length) === layout.length && keepsGutters(cells, layout)))
   );
 }
 

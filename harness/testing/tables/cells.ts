@@ -9,6 +9,7 @@ const COST = {
   blank: 2,
   wideGapInCell: 2.5,
   reachingIntoNextColumn: 1.5,
+  takenFromColumnBefore: 1.5,
   partingAtOneSpace: 1.2,
   moreWordsThanUsual: 1,
   unusualShape: 0.8,
@@ -51,7 +52,8 @@ function placeCost(span: Span, column: Column, shift: number): number {
 function cheapest(words: readonly Word[], layout: Layout): Cells {
   const shapes = words.map((word) => shapeOf(word.text));
   let readings: (Reading | undefined)[] = [{ cost: 0, shift: 0, from: 0 }];
-  for (const column of layout) {
+  for (const [index, column] of layout.entries()) {
+    const previous = layout[index - 1];
     const next: (Reading | undefined)[] = [];
     const offer = (to: number, cost: number, shift: number, from: number, before: Reading): void => {
       if (cost < (next[to]?.cost ?? Infinity)) next[to] = { cost, shift, from, before };
@@ -62,6 +64,9 @@ function cheapest(words: readonly Word[], layout: Layout): Cells {
       const first = words[from];
       if (!first) continue;
       let cost = before.cost + (column.shapes.has(shapes[from] ?? '') ? 0 : COST.unusualShape);
+      // The column before was left blank, though this word starts just where its values do.
+      if (before.from === from && first.apart && previous?.edge === 'start' && first.start === previous.usual.start)
+        cost += COST.takenFromColumnBefore;
       for (let to = from; to < words.length; to++) {
         const word = words[to] ?? first;
         if (to > from && word.apart) cost += column.cut === Infinity ? COST.wideGapInCell / 2 : COST.wideGapInCell;

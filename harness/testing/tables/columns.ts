@@ -1,7 +1,6 @@
 // Where a table's columns are, from its heading, the rule under it, and the gutters between its values.
 import type { Heading } from './heading.ts';
-import { closest, isFilled, type Line, overlap, phrasesOf, type Span, spanOf, type Word } from './lines.ts';
-import { shapeOf } from './wording.ts';
+import { closest, type Line, overlap, phrasesOf, type Span, spanOf, type Word } from './lines.ts';
 
 /** Words of the heading that stand above one another, and so belong to one column. */
 interface Stack extends Span {
@@ -25,9 +24,12 @@ function stacksOf(lines: readonly Line[]): Stack[] {
       const lower = stacks.filter((stack) => stack.line !== line);
       if (lower.some((stack) => overlap(stack, spanOf(phrase)) > 0) && phrase.some((word) => /--|==/.test(word.text)))
         continue;
+      // A title is centred. Words that start where those below do are headings.
+      const isFlush = [phrase[0], phrase.at(-1)].every((word) => lower.some((stack) => stack.start === word?.start));
       for (const [index, word] of phrase.entries()) {
         const [below, other] = lower.filter((stack) => overlap(stack, word) > 0);
         const between =
+          !isFlush &&
           index > 0 &&
           index < phrase.length - 1 &&
           lower.filter((stack) => overlap(stack, spanOf(phrase)) > 0).length > 1;
@@ -108,7 +110,7 @@ function startsColumn(
   const filling = rows.flatMap(({ words }) =>
     words.filter((word) => word.start === group[0]?.start && word.end === last.end),
   );
-  if (across === 0 && flush === right && left > right && filling.length * 2 > rows.length && right > 1) return true;
+  if (across === 0 && flush === right && left > right && filling.length * 2 > rows.length) return true;
   // Text that runs on past the heading's last word parts there by chance.
   const runsOn = (row: Line): boolean =>
     phrasesOf(row).some(
@@ -148,6 +150,7 @@ function leansRight(stack: Stack, next: Stack, rows: readonly Line[]): boolean {
     rows.some(({ words }) => words.some((word) => overlap(word, stack) > 0))
   )
     return false;
+  if (/^(?:local|remote|foreign|peer|next|last)$/i.test(stack.word.text)) return true;
   const under = rows.flatMap(({ words }) => words.filter((word) => overlap(word, next) > 0));
   return under.some((word) => word.start !== next.start) && under.every((word) => word.end === next.end);
 }
@@ -215,25 +218,4 @@ export function columnsOf({ lines, rule }: Heading, rows: readonly Line[]): Span
   const start = marks.reduce((most, mark) => Math.max(most, mark.end + 1), widened[0]?.start ?? 0);
   if (widened[0]) widened[0] = { start, end: widened[0].end };
   return [...widened, ...unheaded(widened, segments, rows)].sort((a, b) => a.start - b.start);
-}
-
-/** The columns of rows that have no heading: whatever stands between the gutters that run through all of them. */
-export function columnsBetweenGutters(rows: readonly Line[]): Span[] {
-  const width = rows.reduce((most, row) => Math.max(most, row.text.length), 0);
-  const spans: { start: number; end: number }[] = [];
-  for (let column = 0; column < width; column++) {
-    if (!rows.some((row) => isFilled(row, column))) continue;
-    const last = spans.at(-1);
-    // A gutter of one space is a space inside a cell, unless some row has more room there or it parts two numbers in all.
-    const roomy = (): boolean =>
-      rows.some(({ words }) => words.some((word) => word.apart && word.start >= column && word.start <= column + 3));
-    const partsNumbers = ({ words }: Line): boolean => {
-      const index = words.findIndex((word) => word.end > column);
-      return [words[index - 1], words[index]].every((word) => /^(?:number|address)$/.test(shapeOf(word?.text ?? '')));
-    };
-    const joined = column === (last?.end ?? 0) + 1 && !roomy() && !rows.every(partsNumbers);
-    if (last && (column === last.end || joined)) last.end = column + 1;
-    else spans.push({ start: column, end: column + 1 });
-  }
-  return spans;
 }

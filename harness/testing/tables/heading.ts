@@ -48,6 +48,7 @@ export function liesUnder(row: Line, heading: readonly Line[]): boolean {
 function isUpperLine(line: Line, main: Line): boolean {
   if (!mayBeHeading(line) || (!isIndented(line, main) && /\d$/.test(line.words[0]?.text ?? ''))) return false;
   if (hasGap(line)) return true;
+  if (line.words.some((word) => /\d\.\d+\.\d/.test(word.text))) return false;
   const span = spanOf(line.words);
   const under = phrasesOf(main).filter((phrase) => overlap(spanOf(phrase), span) > 0).length;
   if (!isIndented(line, main)) return line.words.length > 2 && liesUnder(line, [main]);
@@ -115,6 +116,7 @@ function isBorneOut(heading: readonly Line[], main: Line, run: readonly Line[]):
   if (opensWithName(main) && rows.some(opensWithName)) return false;
   if (heading.some(hasGap)) return true;
   // Words that are one space apart are far more often a sentence.
+  if (main.words.some((word) => isValue(word.text))) return false;
   const inLine = (row: Line): boolean =>
     row.words.filter((own) => sharesEdge(own, main.words)).length >= Math.max(3, main.words.length * 0.6);
   return under.length * 2 > rows.length && under.every(inLine);
@@ -135,8 +137,23 @@ export function headingAt(lines: readonly Line[], at: number, floor: number): He
   const run = runAt(lines, body, MOST_LINES + 2 * OPENING);
   if (endsFurtherDown(lines, main, rule, run)) return undefined;
   const adjoins = body === at + 1;
-  for (; adjoins && run[0] && own.length < MOST_LINES && isLowerLine(run[0], main, run.slice(1, OPENING)); body++)
+  // The lines that it is compared with must not be more of the heading.
+  const rowsBelow = (): Line[] => {
+    const first = run.findIndex((line) => /\d/.test(line.text));
+    return run.slice(first === 2 && hasGap(main) && run[1] && isIndented(run[1], main) ? 2 : 1, OPENING);
+  };
+  for (; adjoins && run[0] && own.length < MOST_LINES && isLowerLine(run[0], main, rowsBelow()); body++)
     own.push(...run.splice(0, 1));
+
+  // Over a padded heading, a long run of words is a title.
+  if (
+    own.at(-1) !== main &&
+    !hasGap(main) &&
+    main.words.length > 3 &&
+    own.some(hasGap) &&
+    !liesUnder(main, own.slice(-1))
+  )
+    return undefined;
 
   const roomy = phrasesOf(main).length > 2;
   const borneOut = isBorneOut(own, main, run) && (adjoins || rule !== undefined || roomy);

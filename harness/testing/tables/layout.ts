@@ -36,7 +36,12 @@ function cutBetween(left: Span, right: Span, rows: readonly Line[]): number {
     }
     return best;
   };
-  const flush = rows.filter((row) => !isFilled(row, right.start - 1) && isFilled(row, right.start)).length;
+  // The second word of a value that starts a little early is in line only by chance.
+  const startsEarly = (word?: Word): boolean =>
+    word?.apart === true && word.start >= Math.max(left.end, right.start - 3);
+  const flush = rows.filter(({ words }) =>
+    words.some((word, index) => word.start === right.start && (word.apart || !startsEarly(words[index - 1]))),
+  ).length;
   if (flush > rows.length * 0.8) return right.start - 1;
   const within = search(Math.min(left.end, right.start - 1), right.start);
   if (within.crossed <= rows.length / 2) return within.at;

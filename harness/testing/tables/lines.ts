@@ -110,7 +110,7 @@ export function overlap(a: Span, b: Span): number {
 }
 
 export function spanOf(parts: readonly Span[]): Span {
-  return { start: parts[0]?.start ?? 0, end: parts.at(-1)?.end ?? 0 };
+  return { start: parts[0]?.start ?? 0, end: parts[parts.length - 1]?.end ?? 0 };
 }
 
 /** The words, in runs that are one space apart. */
@@ -118,7 +118,7 @@ export function phrasesOf({ words }: Line): Word[][] {
   const phrases: Word[][] = [];
   for (const word of words) {
     if (word.apart) phrases.push([word]);
-    else phrases.at(-1)?.push(word);
+    else phrases[phrases.length - 1]?.push(word);
   }
   return phrases;
 }

@@ -1,6 +1,7 @@
 // Columns that have no heading of their own, and show only as a part of their neighbour's cells.
 import type { Cells, Column, Layout } from './layout.ts';
 import type { Span, Word } from './lines.ts';
+import { shapeOf } from './wording.ts';
 
 const FLAGS = /^[A-Za-z*#+]{1,4}$/;
 
@@ -14,6 +15,14 @@ function isPair(cells: readonly (readonly Word[])[]): boolean {
     cells.length > 1 &&
     cells.every((words) => words.length === 2 && words.every(isNumber)) &&
     cells.some((words) => words[1]?.apart)
+  );
+}
+
+/** The rows are counted, and the count stands in front of an address. */
+function isCounted(cells: readonly (readonly Word[])[]): boolean {
+  return (
+    cells.length > 1 &&
+    cells.every(([count, value], index) => count?.text === `${index + 1}` && shapeOf(value?.text ?? '') === 'address')
   );
 }
 
@@ -42,13 +51,15 @@ export function withParts(
   }));
   const extra = layout.map((column, index) => {
     const cells = rows.map((row) => row[index] ?? []).filter((words) => words.length > 0);
-    if (isPair(cells)) return names[index];
+    const name = names[index] ?? '';
+    if (isPair(cells)) return [name, name];
+    if (index === 0 && isCounted(cells)) return ['', name];
     const place = index === 0 ? 'first' : index === layout.length - 1 ? 'last' : undefined;
-    return place && hasFlags(cells, column, place) ? '' : undefined;
+    return place && hasFlags(cells, column, place) ? [name, ''] : undefined;
   });
-  if (extra.every((name) => name === undefined)) return { names, spans, rows };
+  if (extra.every((parted) => parted === undefined)) return { names, spans, rows };
   return {
-    names: names.flatMap((name, index) => [name, extra[index] ?? []].flat()),
+    names: names.flatMap((name, index) => extra[index] ?? name),
     spans: spans.flatMap((span, index) => (extra[index] === undefined ? [span] : [span, span])),
     rows: rows.map((row) =>
       row.flatMap((words, index) => (extra[index] === undefined ? [words] : [words.slice(0, 1), words.slice(1)])),

@@ -84,6 +84,15 @@ export function pipedTableAt(lines: readonly Line[], at: number): FoundTable | u
       : spaced(columns) || (!rule && !framed && isPiped(below) && spaced(boxesOf(below, framed)));
   if (columns.length < 2 || grouped || (!rule && columns.some((box) => isValue(box.text)))) return undefined;
 
+  // The last heading may span several columns, whose bars stand in the same place in the first rows.
+  const [upper, lower] = lines
+    .slice(at + heading.length, at + heading.length + 5)
+    .filter(isPiped)
+    .map((line) => boxesOf(line, framed));
+  const starts = (boxes: readonly Box[] = []): string => boxes.map((box) => box.start).join();
+  if (upper && starts(upper) === starts(lower) && starts(upper).startsWith(`${starts(columns)},`))
+    columns.splice(0, Infinity, ...upper);
+
   const names = namesOf(heading, columns, framed);
   const rows: Row[] = [];
   let to = at + heading.length;

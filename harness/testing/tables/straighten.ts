@@ -11,7 +11,8 @@ function moved(words: readonly Word[], from: number, shift: number): Word[] {
   const start = (words[from]?.start ?? 0) + shift;
   return words.map((word, index) => {
     if (index < from) return word.end < start ? word : { ...word, end: start - 1 };
-    return { ...word, start: word.start + shift, end: word.end + shift };
+    const { text, offset, apart } = word;
+    return { text, offset, start: word.start + shift, end: word.end + shift, apart };
   });
 }
 
@@ -33,6 +34,16 @@ function withFlagsApart(row: Line, start: number): Line {
   return { ...row, words: row.words.toSpliced(index, 1, flags, value) };
 }
 
+/** Whether a span, moved by `shift`, starts or ends where a word of the heading does. */
+function edgeTest(heading: readonly Line[]): (span: Span, shift: number) => boolean {
+  const words = heading.flatMap((line) => line.words);
+  const width = Math.max(0, ...words.map((word) => word.end)) + 1;
+  const [starts, ends] = [new Uint8Array(width), new Uint8Array(width)];
+  for (const { start, end } of words) starts[start] = ends[end] = 1;
+  const has = (edges: Uint8Array, at: number): boolean => at >= 0 && at < width && edges[at] === 1;
+  return ({ start, end }, shift) => has(starts, start + shift) || has(ends, end + shift);
+}
+
 /** Moves a row back under its heading. */
 export type Straighten = (row: Line) => Line;
 
@@ -44,9 +55,9 @@ const [FURTHEST_TOGETHER, MOST_MOVES] = [16, 3];
  * These are the moves that put all the rows better under the heading, best first.
  */
 export function commonMoves(heading: readonly Line[], rows: readonly Line[]): Straighten[] {
-  const all = heading.flatMap((line) => line.words);
+  const fits = edgeTest(heading);
   const spans = heading.flatMap(phrasesOf).map(spanOf);
-  const isInLine = (span: Span): boolean => all.some(({ start, end }) => start === span.start || end === span.end);
+  const isInLine = (span: Span): boolean => fits(span, 0);
   const isAstray = (row: Line): boolean => !phrasesOf(row).map(spanOf).every(isInLine);
   if (rows.filter(isAstray).length * 2 <= rows.length) return [];
   const fit = ({ words }: Line): number =>
@@ -56,6 +67,9 @@ export function commonMoves(heading: readonly Line[], rows: readonly Line[]): St
   const moves: { readonly move: Straighten; readonly fit: number }[] = [];
   for (let from = 0; from < (rows[0]?.words.length ?? 0) - 1; from++) {
     for (let shift = -FURTHEST_TOGETHER; shift <= FURTHEST_TOGETHER; shift++) {
+      const gain = (sum: number, word: Word, index: number): number =>
+        index < from ? sum : sum + Number(fits(word, shift)) - Number(fits(word, 0));
+      if (rows.reduce((sum, row) => row.words.reduce(gain, sum), 0) <= 0) continue;
       const move: Straighten = (row) => {
         const room = from === 0 ? 0 : (row.words[from - 1]?.start ?? 0) + 2;
         return (row.words[from]?.start ?? -Infinity) + shift < room
@@ -74,9 +88,8 @@ export function commonMoves(heading: readonly Line[], rows: readonly Line[]): St
 
 export function straightener(heading: readonly Line[]): Straighten {
   const all = heading.flatMap((line) => line.words);
-  const [starts, ends] = [new Set(all.map((word) => word.start)), new Set(all.map((word) => word.end))];
   const spans = heading.flatMap(phrasesOf).map(spanOf);
-  const fits = (word: Word, shift: number): boolean => starts.has(word.start + shift) || ends.has(word.end + shift);
+  const fits = edgeTest(heading);
   const fitting = (words: readonly Word[], shift: number): number =>
     words.reduce((sum, word) => sum + Number(fits(word, shift)), 0);
   const covered = (words: readonly Word[]): number =>
@@ -90,7 +103,7 @@ export function straightener(heading: readonly Line[]): Straighten {
     return covered(moved(row.words, from, shift)) >= covered(row.words);
   };
 
-  const left = Math.min(...starts);
+  const left = Math.min(...all.map((word) => word.start));
 
   return (line) => {
     const row = withFlagsApart(line, left);
@@ -108,7 +121,7 @@ export function straightener(heading: readonly Line[]): Straighten {
         ...row,
         words: words.map((word, index) => ({ ...word, ...spanOf(all.slice(index, index + 1)), apart: true })),
       };
-    const inLine = phrases.map(spanOf).every(({ start, end }) => starts.has(start) || ends.has(end));
+    const inLine = phrases.every((phrase) => fits(spanOf(phrase), 0));
     if (words.length > MOST_WORDS || all.length === 0 || (inLine && phrases.length > 1)) return row;
     let best = { gain: 1, from: 0, shift: 0 };
     for (const [from, word] of words.entries()) {

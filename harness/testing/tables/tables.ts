@@ -1,7 +1,8 @@
 // Finds the tables in a command's output, with no template.
 import { outputOf } from '../analyzers/analyzer.ts';
 import { show } from '../show.ts';
-import { alignedTableAt, bareTableAt } from './aligned.ts';
+import { alignedTableAt } from './aligned.ts';
+import { bareTableAt } from './bare.ts';
 import { type FoundTable, type Line, linesOf } from './lines.ts';
 import { pipedTableAt } from './piped.ts';
 

@@ -20,7 +20,12 @@ export function unspacedTableAt(lines: readonly Line[], at: number): FoundTable 
   const kinds = kindsOf(first);
   const wordy = kinds.filter((kind) => kind === 'word').length * 2 >= kinds.length;
   if (kinds.length < 3 || wordy || !kinds.includes('address')) return undefined;
-  const isRow = (line?: Line): boolean => line?.kind === 'text' && !hasGap(line) && `${kindsOf(line)}` === `${kinds}`;
+  // One column may hold a number in some rows, and a word or a dash in others.
+  const isRow = (line?: Line): boolean =>
+    line?.words.length === kinds.length &&
+    !hasGap(line) &&
+    kindsOf(line).every((kind, index) => (kind === 'address') === (kinds[index] === 'address')) &&
+    kindsOf(line).filter((kind, index) => kind !== kinds[index]).length <= 1;
   let to = at;
   while (isRow(lines[to])) to++;
   if (to - at < 2 || isOtherText(lines[to])) return undefined;

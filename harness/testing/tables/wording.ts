@@ -3,7 +3,13 @@ import { hasGap, type Line, phrasesOf } from './lines.ts';
 
 /** A number, an address, a port or a time, as against `ipv4` or `5min`. */
 export function isValue(word: string): boolean {
-  return /\d/.test(word) && (!/[a-z]/i.test(word) || /\d[./:-][\da-f]|^0x/i.test(word));
+  return /\d/.test(word) && (!/[a-z]/i.test(word) || /\d[./:-][\da-f]|^0x|^(?:[\da-f]{4}[.-]){2}/i.test(word));
+}
+
+export function isUnit(word = ''): boolean {
+  return /^(?:[kmgt]?(?:i?b|bps|hz|w)|m?[vas]|bytes|dbm?|(?:sec|min|second|minute|hour|day|week)s?|rpm|[%c])$/i.test(
+    word,
+  );
 }
 
 /** `Total entries: 4`, `Flags: S - static`, `Retries...... 4`, `R = router`. */
@@ -43,12 +49,24 @@ export const MOST_WORDS = 200;
 export function mayBeHeading(line: Line): boolean {
   const { kind, words } = line;
   if (kind !== 'text' || words.length > MOST_WORDS || isValue(words[0]?.text ?? '')) return false;
-  const values = words.filter((word) => isValue(word.text)).length;
-  const numbered = words.filter((word) => /\d/.test(word.text)).length;
-  if (values * 4 > words.length || numbered * 3 > words.length * 2 || !/\p{L}/u.test(line.text)) return false;
   // Some devices end every heading with a colon.
-  const colons = hasGap(line) && phrasesOf(line).every((phrase) => /\w:$/.test(phrase.at(-1)?.text ?? ''));
-  return colons || !(isLabelled(line) || isLegend(line) || isSentence(line));
+  const colons =
+    line.text.includes(':') &&
+    hasGap(line) &&
+    phrasesOf(line).every((phrase) => /\w:$/.test(phrase.at(-1)?.text ?? ''));
+  if (!colons && (isLabelled(line) || isLegend(line) || isSentence(line))) return false;
+  // `5 min` names a column.
+  const digits = words.filter(
+    (word, index) =>
+      /\d/.test(word.text) && !(/^\d+$/.test(word.text) && /^(?:sec|min)$/i.test(words[index + 1]?.text ?? '')),
+  );
+  const values = digits.filter((word) => isValue(word.text)).length;
+  // So do `CPU0 CPU1`, where they are indented over the rows' labels.
+  const isSeries = (): boolean =>
+    /^\s+[A-Z]+\d+\s/.test(line.text) && new Set(words.map((word) => word.text.replace(/\d+$/, ''))).size === 1;
+  return (
+    values * 4 <= words.length && (digits.length * 3 <= words.length * 2 || isSeries()) && /\p{L}/u.test(line.text)
+  );
 }
 
 /** A text's kind of characters: `Gi0/1` and `Te1/0/24` are alike, and unlike `up` or `17`. */

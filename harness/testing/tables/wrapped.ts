@@ -25,12 +25,13 @@ function filled(cells: readonly string[]): number {
   return cells.reduce((sum, cell) => sum + Number(cell !== ''), 0);
 }
 
-/** A long first cell has its line to itself, or a few cells run on below. A fuller line is a row with no first cell. */
+/** A row breaks off after a long value, or a few cells run on below. A fuller line is a row with no first cell. */
 function goesOn(row: Row, next: Row): boolean {
   if (next.cells[0] !== '' || row.cells[0] === '') return false;
   const [above, below] = [filled(row.cells), filled(next.cells)];
   const afterComma = next.cells.every((cell, index) => cell === '' || row.cells[index]?.endsWith(','));
-  return above === 1 || afterComma || below <= Math.max(1, above / 3);
+  const isRest = next.cells.findIndex(Boolean) > row.cells.findLastIndex(Boolean) && above + below === row.cells.length;
+  return above === 1 || isRest || afterComma || below <= Math.max(1, above / 3);
 }
 
 /** No column is cut off at less than this. */
