@@ -8,7 +8,8 @@ import { contentText } from '../../harness/testing/content-text.ts';
 import { DeviceTap } from '../../harness/testing/device-tap.ts';
 import { type Duration, toMilliseconds } from '../../harness/values/duration.ts';
 import { checkOptions } from '../../harness/values/options.ts';
-import { modeAt } from '../dialects/modes.ts';
+import { currentMode } from '../dialects/modes.ts';
+import { recogniseDialect } from '../dialects/recognise.ts';
 import type { ModemLines } from '../transports/link.ts';
 import type { CallOptions } from './call-queue.ts';
 import { CallQueue } from './call-queue.ts';
@@ -28,6 +29,7 @@ import { type Pattern, showPattern } from './text.ts';
 import type { Found } from './unread.ts';
 
 const REBOOT_TIMEOUT = '5m';
+const BANNER_LINES = 100;
 
 /** The way in for `labrig console`, which is no part of the public API. */
 export const takeTurn = Symbol('takeTurn');
@@ -57,7 +59,7 @@ export class Cli extends CliSettings implements SystemObject {
   /** The dialect's name for the mode that the prompt shows. */
   get currentMode(): string | undefined {
     const view = this.#calls.connected?.open?.view;
-    return reading(this.#calls.tap, 'currentMode', () => view && modeAt(view.dialect, view.prompts.current)?.name);
+    return reading(this.#calls.tap, 'currentMode', () => view && currentMode(view)?.name);
   }
 
   /** Connects and logs in, unless that is done. Any command does so too, but only this tries a refused login again. */
@@ -91,7 +93,11 @@ export class Cli extends CliSettings implements SystemObject {
   /** For `labrig doctor`. */
   async probe(): Promise<string> {
     await this.connect();
-    return this.dummy ? 'dummy' : `prompt "${this.currentPrompt?.trim()}"`;
+    if (this.dummy) return 'dummy';
+    const view = this.#calls.connected?.open?.view;
+    const found = view?.dialect.name === 'generic' && recogniseDialect(view.screen.last(BANNER_LINES).join('\n'));
+    const advice = found ? `. It looks like ${found}: add <dialect>${found}</dialect>.` : '';
+    return `prompt "${this.currentPrompt?.trim()}"${advice}`;
   }
 
   /** Called when a test has failed: attaches what the `diagnostics` commands say. */

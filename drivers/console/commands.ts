@@ -3,7 +3,7 @@
 import { MASK, mask } from '../../harness/secrets/secrets.ts';
 import { DeviceError } from '../../harness/testing/errors.ts';
 import { formatDuration } from '../../harness/values/duration.ts';
-import { modeAt, modeNamed, stepTowards } from '../dialects/modes.ts';
+import { currentMode, modeNamed, stepTowards } from '../dialects/modes.ts';
 import { type Connection, type Live, limitOf } from './connection.ts';
 import { typeOnLink } from './dead-link.ts';
 import type { DialogueOptions, Ending } from './dialogue/command.ts';
@@ -119,7 +119,7 @@ export function checkRequired({ output, exitCode }: CommandResult, command: stri
 export async function goToMode(call: Call, live: Live, name: string): Promise<void> {
   const { dialect, prompts } = live.view;
   const goal = modeNamed(dialect, name);
-  for (let mode = modeAt(dialect, prompts.current); mode !== goal; ) {
+  for (let mode = currentMode(live.view); mode !== goal; ) {
     const step = mode && stepTowards(dialect, mode, goal);
     if (!step || (step.leaves && step.from.nested && !live.entered.has(step.from.name))) {
       const prompt = prompts.current.trim();
@@ -129,7 +129,7 @@ export async function goToMode(call: Call, live: Live, name: string): Promise<vo
     const answers = dialect.passwordPrompts.map((on) => ({ on, send: password ?? '', enter: true, secret: true }));
     const options = { answers: password === undefined ? [] : answers, answerOnce: true, prompt: step.to.prompt };
     await exchange(call, live, step.command, { ...options, limit: call.settings.maxOutput }, `"${step.command}"`);
-    mode = modeAt(dialect, prompts.current);
+    mode = currentMode(live.view);
     if (mode !== step.to) throw new DeviceError('REJECTED', `"${step.command}" did not lead to mode ${step.to.name}.`);
     if (step.leaves) live.entered.delete(step.from.name);
     else live.entered.add(step.to.name);

@@ -9,7 +9,7 @@ import { scaled } from '../../harness/testing/scope.ts';
 import { formatDuration } from '../../harness/values/duration.ts';
 import type { Dialect } from '../dialects/dialect.ts';
 import { loadDialect } from '../dialects/load.ts';
-import { modeAt } from '../dialects/modes.ts';
+import { currentMode } from '../dialects/modes.ts';
 import { endpointOf } from '../transports/endpoint.ts';
 import { openLink } from '../transports/open.ts';
 import { outage, outageOf } from '../transports/outage.ts';
@@ -432,8 +432,8 @@ export class Connection {
 
   /** Sends the dialect's set-up commands, where they are due and the mode takes them. */
   async setUp(live: Live, limit: Limit): Promise<void> {
-    const { dialect, prompts } = live.view;
-    const mode = modeAt(dialect, prompts.current);
+    const { dialect } = live.view;
+    const mode = currentMode(live.view);
     if (mode?.foreign) live.setUpDue = true;
     if (!live.setUpDue || mode?.configures || mode?.foreign) return;
     live.setUpDue = false;

@@ -1,6 +1,7 @@
 // Which mode a prompt shows, and the way from one mode to another.
 import { suggest } from '../../harness/problems.ts';
-import { holds } from '../console/text.ts';
+import type { ConsoleView } from '../console/dialogue/dialogue.ts';
+import { holds, holdsAny } from '../console/text.ts';
 import type { Dialect, Mode } from './dialect.ts';
 
 export interface ModeStep {
@@ -13,6 +14,15 @@ export interface ModeStep {
 /** Of the modes that fit, the last: a narrower one is declared after its parent. */
 export function modeAt(dialect: Dialect, prompt: string): Mode | undefined {
   return dialect.modes.findLast((mode) => holds(prompt.trim(), mode.prompt));
+}
+
+/** The mode that a console is in. A pattern with `\n` in it is matched against the prompt and the line above it. */
+export function currentMode({ dialect, prompts, screen }: ConsoleView): Mode | undefined {
+  const prompt = prompts.current.trim();
+  const lead = (): string => screen.lines().findLast((line) => holdsAny(line, dialect.promptLeads)) ?? '';
+  return dialect.modes.findLast(({ prompt: pattern }) =>
+    holds(pattern.source.includes('\\n') ? `${lead()}\n${prompt}` : prompt, pattern),
+  );
 }
 
 export function modeNamed(dialect: Dialect, name: string): Mode {

@@ -8,6 +8,7 @@
   <prompt>^[A-D]:[^\s#]+#$</prompt>
   <promptLead>^--\{ .*\}--\[.*\]--$</promptLead>
   <mode name="operational">#$</mode>
+  <mode name="configure" parent="operational" enter="enter candidate private" leave="enter running" configures="true">^--\{ [^}]*\bcandidate .*\n.*#$</mode>
 
   <error>^(Parsing error: |Error: ?\S|Error in (path|/)|Commit failed)</error>
 

@@ -11,6 +11,7 @@
   <prompt>^\*?[A-D]:[^\s#$]+[#$]$</prompt>
   <promptLead>^[!*]{0,2}(\((ex|gl|pr|ro)(:\w+)?\))?\[((ex|gl|pr|ro):)?(/.*|configure.*)?\]$</promptLead>
   <mode name="operational">[#$]$</mode>
+  <mode name="configure" parent="operational" enter="configure private" leave="exit all" configures="true">^[!*]*[(\[](ex|gl|pr)[:)].*\n.*#$</mode>
   <mode name="classic-configure" parent="operational" enter="configure" leave="exit all" configures="true">&gt;config\S*[#$]$</mode>
 
   <error>^\s*((MINOR|MAJOR|CRITICAL): [A-Z][A-Z\d_]* |Error: ?\S)</error>

@@ -4,7 +4,7 @@ import { BUILT_IN_DIALECTS, loadDialect } from '../../../drivers/dialects/load.t
 import { recogniseDialect } from '../../../drivers/dialects/recognise.ts';
 import { project } from '../../support/project.ts';
 import { LOGS } from '../console/support/cases.ts';
-import { against } from '../console/support/device.ts';
+import { account, against } from '../console/support/device.ts';
 
 vi.mock('../../../drivers/transports/open.ts', async () => ({
   openLink: async (...given) => (await import('../console/support/device.ts')).linkToDevice(...given),
@@ -220,6 +220,50 @@ for (const [dialect, vendor] of Object.entries(VENDORS)) {
     });
   }
 }
+
+it.each([
+  ['nokia-sros', '[/]', '*[pr:/configure]', 'configure private', 'exit all'],
+  [
+    'nokia-srl',
+    '--{ running }--[  ]--',
+    '--{ * candidate private private-qa }--[  ]--',
+    'enter candidate private',
+    'enter running',
+  ],
+])('%s reads its mode from the line above the prompt', (dialect, outside, inside, enter, leave) =>
+  against({
+    settings: { dialect },
+    device: (t) => {
+      const under = (lead) => `\r\n${lead}\r\nA:qa@pe1# `;
+      const to = (lead) => () => {
+        t.prompt = under(lead);
+      };
+      return t.shell(under(outside), { [enter]: to(inside), [leave]: to(outside) });
+    },
+    check: async ({ cli, run, seen }) => {
+      for (const mode of ['configure', 'configure', 'operational']) {
+        expect(await run('ping', { mode })).toBe('pong');
+        expect(cli.currentMode).toBe(mode);
+      }
+      expect(seen.lines.filter(Boolean).slice(-5)).toEqual([enter, 'ping', 'ping', leave, 'ping']);
+    },
+  }),
+);
+
+it.each([
+  ['generic', 'prompt "r1#". It looks like cisco-ios: add <dialect>cisco-ios</dialect>.'],
+  ['frr', 'prompt "r1#"'],
+])('tells doctor what it has recognised, with dialect %s', (dialect, line) =>
+  against({
+    settings: { dialect, ...account },
+    device: async (t) => {
+      await t.say('User Access Verification\r\n');
+      await t.login();
+      await t.shell('r1#');
+    },
+    check: async ({ cli }) => expect(await cli.probe()).toBe(line),
+  }),
+);
 
 it('recognises nothing in a plain prompt', () => {
   expect(recogniseDialect('Last login: Mon Jan  5\nsw1#')).toBeUndefined();

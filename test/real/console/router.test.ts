@@ -35,6 +35,10 @@ describeWith(startRouter, "FRR's vtysh", () => {
     await expect(cli.run('show nothing')).rejects.toMatchObject({ code: 'REJECTED' });
   });
 
+  it('is recognised by its banner', async () => {
+    expect(await (await open(router.settings)).probe()).toContain('add <dialect>frr</dialect>');
+  });
+
   it('gives the same output through its pager', async () => {
     const cli = await open({
       ...router.settings,
