@@ -34,8 +34,8 @@ export function checkCommandOptions(options: CommandOptions): void {
   const { prompt, until } = options;
   for (const pattern of [options.require === undefined ? [] : options.require].flat())
     checkPattern('"require"', pattern);
-  if ('require' in options && options.require === undefined)
-    report.warn('A command checked nothing, because its "require" is undefined.');
+  if ('require' in options && [options.require ?? []].flat().length === 0)
+    report.warn('A command checked nothing, because its "require" is undefined or empty.');
   if (prompt !== undefined) checkPattern('"prompt"', prompt);
   if (until !== undefined && typeof until !== 'function') checkPattern('"until"', until);
   admitAnswers('run', options.answers);

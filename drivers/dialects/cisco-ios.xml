@@ -8,7 +8,7 @@
   <interrupt>\x1e</interrupt>
   <helpKey>?</helpKey>
   <literalKey>\x16</literalKey>
-  <textInput>^\s*(banner \S|macro name |crypto (pki|ca) (authenticate|import) |certificate (ca |self-signed )?[\dA-Fa-f]+\s*$)</textInput>
+  <textInput>^\s*(banner \S|macro name |crypto (pki|ca) import .*\bterminal\b|certificate (ca |self-signed )?[\dA-Fa-f]+\s*$)</textInput>
 
   <mode name="user">&gt;$</mode>
   <mode name="enable" parent="user" enter="enable" leave="disable">#$</mode>

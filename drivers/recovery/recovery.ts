@@ -53,7 +53,7 @@ export class Recovery implements RecoveryDriver {
   async checkHealth(device: GuardedDevice): Promise<void> {
     const cli = await device.get(this.#console(device), Cli);
     try {
-      await cli.run(this.command, { require: (!cli.dummy && this.expect) || [] });
+      await cli.run(this.command, cli.dummy || !this.expect ? {} : { require: this.expect });
     } catch (error) {
       // A connection from before a remedy may look alive and lead nowhere.
       await cli.disconnect();

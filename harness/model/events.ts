@@ -77,6 +77,8 @@ export interface Check {
   readonly message?: string;
   readonly detail?: string;
   readonly source?: SourceLine;
+  /** The code of the device error that made it fail. */
+  readonly code?: string;
 }
 
 export interface Measurement {

@@ -23,8 +23,8 @@ export function recordFailure(failure: Failure): void {
   sink.fail(failure);
 }
 
-export function failureOfCheck({ title, message, expected, actual, detail, source }: Check): Failure {
-  return { status: 'failed', message: message ?? title, expected, actual, detail, source };
+export function failureOfCheck({ title, message, expected, actual, detail, source, code }: Check): Failure {
+  return { status: 'failed', message: message ?? title, expected, actual, detail, source, code };
 }
 
 export function recordCheck(held: boolean, facts: Omit<Check, 'status'>, onMiss: OnMiss = 'throw'): void {

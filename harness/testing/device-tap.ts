@@ -3,6 +3,7 @@
 import { addCallers } from '../loading/stack.ts';
 import type { Failure } from '../model/events.ts';
 import type { LastSeen } from '../model/worker-protocol.ts';
+import { ENDED } from './errors.ts';
 import { whileUnmet } from './failure.ts';
 import { currentScope, surroundings } from './scope.ts';
 
@@ -78,6 +79,8 @@ export class DeviceTap {
   async during<T>(what: string, call: (signal: AbortSignal | undefined) => Promise<T>): Promise<T> {
     const scope = currentScope();
     if (!scope) return call(undefined);
+    if (scope.signal.reason === ENDED)
+      throw new Error(`It called ${this.object} after it had ended. Is an "await" missing?`);
     scope.signal.throwIfAborted();
     scope.recorder.admit?.(this.object);
     const wait = { object: this.object, what };

@@ -54,3 +54,6 @@ export class VerdictError extends Error {
 export class SkipSignal extends Error {
   override readonly name: string = 'SkipSignal';
 }
+
+/** Why the signal of a task that is over is aborted. One object, since making an error for each test is slow. */
+export const ENDED = new Error('The test that started this has ended.');

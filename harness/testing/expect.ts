@@ -2,9 +2,10 @@
 
 import { inspect } from 'node:util';
 import { callSite, sourceOf } from '../loading/stack.ts';
+import type { Check, Failure } from '../model/events.ts';
+import { isUnanswered } from '../model/outcome.ts';
 import { mask } from '../secrets/secrets.ts';
 import { type OnMiss, recordCheck, trackCheck } from './checks.ts';
-import { DeviceError } from './errors.ts';
 import { failureOf } from './failure.ts';
 import { checkArguments } from './matchers/arguments.ts';
 import { customAsymmetric, customJudge } from './matchers/custom.ts';
@@ -46,7 +47,7 @@ class Expectation {
   }
 }
 
-function record(subject: Subject, name: string, verdict: Verdict, site?: Error): void {
+function record(subject: Subject, name: string, verdict: Verdict & Pick<Check, 'code'>, site?: Error): void {
   const { held, title = `${subject.negated ? 'not.' : ''}${name}`, expected, actual, detail } = verdict;
   const own = subject.message === undefined ? undefined : cut(mask(String(subject.message)));
   const facts = {
@@ -55,6 +56,7 @@ function record(subject: Subject, name: string, verdict: Verdict, site?: Error):
     actual,
     message: own && verdict.message ? `${own}: ${verdict.message}` : (verdict.message ?? own),
     detail,
+    code: verdict.code,
     source: site && !held ? sourceOf(site) : undefined,
   };
   recordCheck(held, facts, subject.onMiss);
@@ -63,23 +65,35 @@ function record(subject: Subject, name: string, verdict: Verdict, site?: Error):
 const wordsOf = (value: unknown): string =>
   typeof value === 'function' ? String(value) : inspect(value, { depth: 3 });
 
-/** A bench that is down is not the rejection that a test waits for, unless the test names its code. */
-function isLabsFault(error: unknown, args: readonly unknown[]): boolean {
-  const { status, code } = failureOf(error);
-  return status === 'blocked' && !(code && args.some((each) => wordsOf(each).includes(code)));
+/**
+ * A bench that is down is not the rejection that a test waits for, unless the test names its code. Nor is a failed link,
+ * unless the test says anything about the error.
+ */
+function isUnintended(failure: Failure, args: readonly unknown[]): boolean {
+  const { status, code } = failure;
+  if (status === 'blocked') return !(code && args.some((each) => wordsOf(each).includes(code)));
+  return args.length === 0 && isUnanswered(failure);
 }
 
-async function judgeSettled(promise: PromiseLike<unknown>, question: Question, judge: Judge): Promise<Verdict> {
+async function judgeSettled(
+  promise: PromiseLike<unknown>,
+  question: Question,
+  judge: Judge,
+): Promise<Verdict & Pick<Check, 'code'>> {
   const [outcome] = await Promise.allSettled([promise]);
   const [went, actual] = outcome.status === 'fulfilled' ? ['resolves', outcome.value] : ['rejects', outcome.reason];
-  if (went === 'rejects' && isLabsFault(actual, question.args)) throw actual;
-  if (went === question.promise) return judge({ ...question, actual });
+  const failure = went === 'rejects' ? failureOf(actual) : undefined;
+  if (failure && isUnintended(failure, question.args)) throw actual;
+  const code = failure?.code;
+  if (went === question.promise) {
+    const verdict = await judge({ ...question, actual });
+    return verdict.held ? verdict : { ...verdict, code };
+  }
   // Whose fault a rejection is depends on the error: a bench that is down must still block the test, not fail it.
-  if (actual instanceof DeviceError && (actual.code === 'CONNECT' || actual.code === 'LOGIN') && went === 'rejects')
-    throw actual;
+  if (code === 'CONNECT' || code === 'LOGIN') throw actual;
   const [wanted, got] = went === 'rejects' ? ['resolve', 'was rejected with'] : ['be rejected', 'resolved to'];
   const message = `expected the promise to ${wanted}, but it ${got} ${show(actual, 3 * BRIEF)}`;
-  return { held: false, expected: `a promise that ${question.promise}`, actual: show(actual), message };
+  return { held: false, expected: `a promise that ${question.promise}`, actual: show(actual), message, code };
 }
 
 /** The only matchers that can mean a promise itself. Most others would pass on any promise, or under `.not`. */

@@ -26,6 +26,8 @@ interface Look<T> {
   readonly value?: T;
   /** Why the condition does not hold. */
   readonly miss?: string;
+  /** The code of the device error, if one is the reason. */
+  readonly code?: string;
   /** Set if that is since the device has never been reached. */
   readonly blocked?: Failure;
   /** Its checks, steps and warnings, held back so that only the last try's are reported. */
@@ -45,7 +47,7 @@ async function look<T>(scope: Scope, condition: () => T | Promise<T>, ms: number
     // Tries are no steps to wait before.
     beforeStep: undefined,
   };
-  const late = (): Failure => ({ status: 'failed', message: 'the last try did not end in time' });
+  const late = (): Failure => ({ status: 'failed', message: 'the last try did not end in time', code: 'TIMEOUT' });
   try {
     const value = await withTimeLimit({ ...scope, recorder }, ms, late, condition);
     await pendingChecks(recorder);
@@ -63,7 +65,7 @@ async function look<T>(scope: Scope, condition: () => T | Promise<T>, ms: number
     const failure = failureOf(error, recorder.exchanged);
     const { status, message, code } = failure;
     if (status === 'error' || (status === 'blocked' && !code) || error instanceof SkipSignal) throw error;
-    return { entries, warnings, miss: message, blocked: status === 'blocked' ? failure : undefined };
+    return { entries, warnings, miss: message, code, blocked: status === 'blocked' ? failure : undefined };
   }
 }
 
@@ -75,13 +77,13 @@ async function tryUntil<T>(condition: () => T | Promise<T>, options: PollOptions
   const clock = pollClock(options.title ?? 'a poll', limit);
   for (;;) {
     // The last try begins at the deadline, and needs time of its own.
-    const { value, miss, blocked, entries, warnings } = await look(scope, condition, limit);
+    const { value, miss, code, blocked, entries, warnings } = await look(scope, condition, limit);
     if (miss === undefined || clock.isOver()) {
       for (const entry of entries) scope.recorder.emit(entry);
       for (const warning of warnings) scope.recorder.warn(warning);
       if (blocked) throw new VerdictError(blocked);
       const facts =
-        miss === undefined ? {} : { message: `Expected that ${title}, but: ${miss}`, source: sourceOf(site) };
+        miss === undefined ? {} : { message: `Expected that ${title}, but: ${miss}`, source: sourceOf(site), code };
       recordCheck(miss === undefined, { title, ...facts });
       return value as Held<T>;
     }

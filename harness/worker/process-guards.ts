@@ -3,10 +3,10 @@ import { StringDecoder } from 'node:string_decoder';
 import { sourceOf } from '../loading/stack.ts';
 import type { Entry, Failure } from '../model/events.ts';
 import { currentErrorHandler } from '../results/event-bus/plugin-scope.ts';
-import { VerdictError } from '../testing/errors.ts';
+import { ENDED, VerdictError } from '../testing/errors.ts';
 import { failureOf } from '../testing/failure.ts';
 import { currentScope } from '../testing/scope.ts';
-import { ENDED, type Task, taskOf } from './task.ts';
+import { type Task, taskOf } from './task.ts';
 
 export interface GuardedWorker {
   /** Takes a failure of code that belongs to no task. */

@@ -7,7 +7,7 @@ import { cleanUpFailure, type Outcome, outcomeOfFailures, PASSED } from '../mode
 import type { Abort, DownObject, FromWorker, TaskRequest } from '../model/worker-protocol.ts';
 import type { CallInterceptor } from '../testing/call-interceptor.ts';
 import { pendingChecks } from '../testing/checks.ts';
-import { DeviceError, type DeviceErrorCode, SkipSignal, VerdictError } from '../testing/errors.ts';
+import { DeviceError, type DeviceErrorCode, ENDED, SkipSignal, VerdictError } from '../testing/errors.ts';
 import { failureOf, failureOfTimeout } from '../testing/failure.ts';
 import { lacksMatcher } from '../testing/open-expects.ts';
 import { inScope, type Recorder } from '../testing/scope.ts';
@@ -40,9 +40,6 @@ export interface TaskOwner {
   /** Whether the task's attempt has talked to an object that switches power. */
   powered(task: Task): boolean;
 }
-
-/** Why the signal of a task that is over is aborted. One object, since making an error for each test is slow. */
-export const ENDED = new Error('The test that started this has ended.');
 
 /** How long aborted code gets to unwind before clean-up begins without it. */
 const UNWIND_MS = 1000;

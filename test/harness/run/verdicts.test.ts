@@ -115,10 +115,35 @@ test('a command that is not awaited is an error, and one whose requirement is un
       const use = { dut: Cli };
       export const unset = test({ use }, ({ dut }) => dut.run('echo down', { require: process.env.NO_SUCH_VALUE }));
       export const deferred = test({ use }, ({ dut }, { defer }) => defer(() => void dut.run('sleep 2')));
+      let release; const released = new Promise((done) => { release = done; });
+      export const late = test({ use }, ({ dut }) => void released.then(() => dut.run('echo down')));
+      export const next = test({ use }, ({ dut }) => { release(); return dut.run('true'); });
       export const forgets = test({ use }, ({ dut }) => void dut.run('sleep 2; echo down', { require: 'up' }));`,
   });
   const { statuses, output } = await files.run('t.ts', '--sut', 'bench.xml');
-  expect(statuses, output).toEqual({ unset: 'warning', deferred: 'error', forgets: 'error' });
+  expect(statuses, output).toEqual({
+    unset: 'warning',
+    deferred: 'error',
+    late: 'error',
+    next: 'passed',
+    forgets: 'error',
+  });
+});
+
+test('a failed link inside a poll or a promise matcher passes no test', async () => {
+  const files = projectOf(
+    `import { poll } from 'labrig';
+    const drops = async () => throws('DISCONNECTED')();
+    export const polls = test({}, () => poll(drops, { timeout: '20ms', every: '5ms' }));
+    export const resolves = test({}, () => expect(drops()).resolves.toBe(1));
+    export const other = test({}, () => expect(drops()).rejects.toThrow(/invalid/));
+    export const bare = test({}, () => expect(drops()).rejects.toThrow());
+    export const named = test({}, () => expect(drops()).rejects.toMatchObject({ code: 'DISCONNECTED' }));`,
+    `${['polls', 'resolves', 'other'].map((name) => `<test ref="t.ts#${name}" negative="true"/>`).join('')}
+    <test ref="t.ts#bare"/><test ref="t.ts#named"/>`,
+  );
+  await files.labrig(...RUN);
+  expect(statusesOf(files)).toEqual(['failed', 'failed', 'failed', 'failed', 'passed']);
 });
 
 const canMount = spawnSync('unshare', ['-m', 'true']).status === 0;
