@@ -97,7 +97,8 @@ export class Cli extends CliSettings implements SystemObject {
     const view = this.#calls.connected?.open?.view;
     const found = view?.dialect.name === 'generic' && recogniseDialect(view.screen.last(BANNER_LINES).join('\n'));
     const advice = found ? `. It looks like ${found}: add <dialect>${found}</dialect>.` : '';
-    return `prompt "${this.currentPrompt?.trim()}"${advice}`;
+    const prompt = this.currentPrompt?.trim();
+    return prompt ? `prompt "${prompt}"${advice}` : 'connected, with no prompt';
   }
 
   /** Called when a test has failed: attaches what the `diagnostics` commands say. */

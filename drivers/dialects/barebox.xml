@@ -1,4 +1,4 @@
-<!-- barebox. Written from its documentation. -->
+<!-- barebox. Not run against the real one. -->
 <dialect format="1">
   <shell>loader</shell>
   <signature>^barebox 20\d\d\.\d\d|^barebox@[^:]+:/</signature>

@@ -9,9 +9,9 @@
   <configError ignoreCase="true">^ *(error|invalid|illegal|bad|cannot|can't|can not|could not|couldn't|unable|failed|failure|usage:)(?![\w-])</configError>
   <!-- Only at the start of a sentence, since the further lines of a warning use these words too. -->
   <configError>
-    ^ ?(?=[A-Z\d]).{0,200}\b([Cc]annot|[Cc]an't|[Cc]an not|[Nn]ot (allowed|permitted|supported|found|valid|enabled|configured|present)
-    |[Dd]oes(n't| not) exist|is invalid|out of range|overlaps|[Oo]verlapping|conflicts|[Ii]nconsistent|[Dd]uplicate|[Ii]nsufficient
-    |must (be|first)|already (in use|used|assigned|running)|exceed(s|ed)|failed|denied|rejected|No such)\b
+    ^ ?(?=[A-Z\d]).{0,200}\b([Cc]annot|[Cc]an't|[Cc]an not|[Nn]ot (allowed|permitted|supported|found|valid|enabled|configured|present|compatible|possible|available|accepted)
+    |[Dd]oes(n't| not) exist|is invalid|out of range|overlaps|[Oo]verlapping|conflicts|[Ii]nconsistent|[Ii]ncompatible|[Uu]nsupported|[Dd]uplicate|[Ii]nsufficient
+    |must (be|first)|already (in use|used|assigned|running|a member|belongs|bound)|exceed(s|ed)|failed|denied|rejected|No such)\b
   </configError>
 
   <notError ignoreCase="true">^[%!*\s]*(\w+: )?(warning|warn|caution|attention|note|notice|info)\b(?!.*\b(rejected|not (applied|accepted))\b)</notError>

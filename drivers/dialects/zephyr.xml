@@ -1,4 +1,4 @@
-<!-- The shell of the Zephyr RTOS. Written from its documentation. -->
+<!-- The shell of the Zephyr RTOS. Not run against the real one. -->
 <dialect format="1">
   <signature>\*\*\* Booting (Zephyr OS|nRF Connect SDK)|^(uart|rtt):~\$ ?$</signature>
   <bootLoader>none</bootLoader>

@@ -124,7 +124,7 @@ async function tryObject(bench: LiveBench, path: string): Promise<Diagnosis> {
     const code = error instanceof DeviceError ? error.code : undefined;
     const usual = code ? REMEDIES[code] : 'Its driver threw this in init() or probe(): look there.';
     // The host answered, and the message says what to do.
-    const remedy = code && /\bhost keys?\b/.test(detail) ? undefined : usual;
+    const remedy = code && /\bhost keys?\b|<prompt send|<consoleServer/.test(detail) ? undefined : usual;
     return { path, state: 'down', detail, remedy, code };
   }
 }

@@ -77,7 +77,12 @@ const VENDORS = {
     banner: 'Arista Networks EOS',
     prompts: ['e1(s1)#', 'e1(s1)(config)#'],
     enter: 'configure terminal',
-    refused: ['% Address 192.0.2.1 is already assigned to interface Ethernet2', '% Unavailable command'],
+    refused: [
+      '% Address 192.0.2.1 is already assigned to interface Ethernet2',
+      '% Unavailable command',
+      'Speed and duplex settings are not compatible with transceiver for interface Ethernet1.',
+      'Ethernet1 is already a member of Port-Channel2',
+    ],
     accepted: ['! IP configuration will be ignored while interface Ethernet1 is not a routed port.'],
     alarm: "ProcMgr-worker: %PROCMGR-6-PROCESS_TERMINATED: 'Rib' has terminated.",
   },
