@@ -1,6 +1,7 @@
 // Keeps a console at a prompt: connects, logs in, and returns to the prompt after a failure.
 
 import type { Failure } from '../../harness/model/events.ts';
+import { type CutWait, DEAD_LINK } from '../../harness/model/outcome.ts';
 import { mask } from '../../harness/secrets/secrets.ts';
 import type { DeviceTap } from '../../harness/testing/device-tap.ts';
 import { DeviceError, VerdictError } from '../../harness/testing/errors.ts';
@@ -136,8 +137,8 @@ export class Connection {
     const live = this.open;
     if (live && (this.inStep || (await this.#recover(live, limitOf(timeout, signal))))) return live;
     const { connectRetries, leadingEnter, stopAutoboot } = this.#settings;
-    return this.#tap.connecting(() =>
-      this.connect(limitOf(timeout, signal), connectRetries, { leadingEnter, stopAutoboot }, this.#wait()),
+    return this.#waiting((wait) =>
+      this.connect(limitOf(timeout, signal), connectRetries, { leadingEnter, stopAutoboot }, wait),
     );
   }
 
@@ -155,8 +156,8 @@ export class Connection {
 
   /** As `openLink`, but waits during an outage. */
   async listen(timeout: number, signal: AbortSignal | undefined): Promise<Live> {
-    const live = await this.#tap.connecting(() =>
-      this.#retry(limitOf(timeout, signal), { tries: 1, wait: this.#wait() }, (limit) => this.openLink(limit)),
+    const live = await this.#waiting((wait) =>
+      this.#retry(limitOf(timeout, signal), { tries: 1, wait }, (limit) => this.openLink(limit)),
     );
     this.#reachability.connected(live.session.link?.authenticated ?? false);
     return live;
@@ -219,7 +220,7 @@ export class Connection {
     const message =
       `${object} (${this.#settings.describe()}): the link was dead: nothing came back for ${title}, and a new link works. ` +
       'The command was not sent again, since the device may have run it. Check the network on the way to the device.';
-    return { status: 'blocked', code: 'DEAD_LINK', message: mask(message), object };
+    return { status: 'blocked', code: DEAD_LINK, message: mask(message), object };
   }
 
   /** Only a caller that would be blocked waits. One that has lost the device itself is to learn that at once. */
@@ -227,6 +228,26 @@ export class Connection {
     const { connectRetries, connectWait = connectRetries > 1 ? USUAL_WAIT : 0 } = this.#settings;
     const { wouldBlock, lastSeen } = this.#tap;
     return this.isRemote && wouldBlock && lastSeen !== 'lost' ? scaled(connectWait) : 0;
+  }
+
+  /** Tells the run how much of the wait was used, should the caller's time end first. Later tests get the rest. */
+  async #waiting(connect: (wait: number) => Promise<Live>): Promise<Live> {
+    const wait = this.#wait();
+    const connected = this.#tap.connecting(() => connect(wait));
+    if (wait === 0) return connected;
+    const { object } = this.#tap;
+    const started = performance.now();
+    const cut: CutWait = {
+      status: 'blocked',
+      code: 'CONNECT',
+      object,
+      message: mask(`it was still waiting for ${object} (${this.#settings.describe()}) to take a connection.`),
+      get waitUsed() {
+        return (performance.now() - started) / wait;
+      },
+    };
+    await this.#tap.blockedDuring(cut, async () => void (await connected));
+    return connected;
   }
 
   async #retry(

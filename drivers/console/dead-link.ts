@@ -37,16 +37,15 @@ interface Request {
 export async function watchingLink<T>(call: Call, live: Live, request: Request, work: () => Promise<T>): Promise<T> {
   const { connection, signal } = call;
   const { title, proof, isSilent } = request;
-  if (!connection.judgesDeadLinks || probed.has(live.session)) return work();
+  if (!connection.judgesDeadLinks) return work();
+  const sent = performance.now();
   let over: AbortController | undefined;
-  let dead = false;
   const probe = async (): Promise<void> => {
-    if (!isSilent() || !live.session.link) return;
+    if (!isSilent() || !live.session.link || probed.has(live.session)) return;
     probed.add(live.session);
     over = new AbortController();
     const ended = over.signal;
-    dead = await connection.answersOnSecondLink(live, ended, proof);
-    if (!dead) return;
+    if (!(await connection.answersOnSecondLink(live, ended, proof))) return;
     await connection.deadDuring(title, async () => {
       while (isSilent()) await pause(SILENCE_POLL_MS, ended);
     });
@@ -62,8 +61,13 @@ export async function watchingLink<T>(call: Call, live: Live, request: Request, 
     clearTimeout(timer);
     over?.abort();
     if (over) await probing;
-    // The next test would spend its time on the dead link too.
-    if (dead && signal?.aborted && isSilent()) await connection.abandon();
+    if (signal?.aborted) {
+      const isInDoubt = (): boolean => isSilent() && connection.open === live;
+      // A request that was given up at once may have its answer on the way, and a new link loses the session's state.
+      while (isInDoubt() && performance.now() < sent + SETTLE.unsure) await pause(SILENCE_POLL_MS, undefined);
+      // If the link is dead, the next test would spend its time on it too.
+      if (isInDoubt()) await connection.abandon();
+    }
   }
 }
 

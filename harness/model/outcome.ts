@@ -64,9 +64,23 @@ export function interruptedByFullDisk(cause: string): Failure {
   };
 }
 
-/** A clean-up that goes wrong is an `error`, whatever it threw. */
+/** The `code` of a link that carried nothing while a new one worked. It is the lab's fault in every phase. */
+export const DEAD_LINK = 'DEAD_LINK';
+
+/** A time limit ended while a device that is likely to return was being waited for. */
+export interface CutWait extends Failure {
+  /** The share of the wait for an outage that this took, where 1 is all of it. */
+  readonly waitUsed: number;
+}
+
+export function isCutWait(failure: Failure): failure is CutWait {
+  return 'waitUsed' in failure;
+}
+
+/** A clean-up that goes wrong is an `error`, unless the lab is known to be at fault. */
 export function cleanUpFailure(failure: Failure): Failure {
-  return BENCH_LOST in failure || failure.code === DISK_FULL ? failure : { ...failure, status: 'error' };
+  const ofLab = BENCH_LOST in failure || failure.code === DISK_FULL || failure.code === DEAD_LINK;
+  return ofLab ? failure : { ...failure, status: 'error' };
 }
 
 export function asCleanUp(outcome: Outcome): Outcome {

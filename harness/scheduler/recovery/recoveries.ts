@@ -83,7 +83,8 @@ export class Recoveries {
    * blocked outcome if a device is lost. After any other failure the next use recovers the device, so that this result is
    * stored first.
    */
-  async guard<T extends UseResult>(use: DeviceUse, work: () => Promise<T>): Promise<T | UseResult> {
+  async guard<T extends UseResult>(use: DeviceUse, once: () => Promise<T>): Promise<T | UseResult> {
+    const work = use.key === undefined ? () => this.#throughOutage(once) : once;
     if (this.#devices.length === 0) return work();
     const { control } = this.#benchRun.run;
     const own = this.#devicesOf(use);
@@ -132,6 +133,16 @@ export class Recoveries {
   /** At the end of the run, so that the bench is left healthy and its fixtures can be torn down. */
   settle(): Promise<void> {
     return this.#settle(this.#devices);
+  }
+
+  /** A hook that is blocked blocks its whole suite, so it is run again for as long as its device is waited for. */
+  async #throughOutage<T extends UseResult>(hook: () => Promise<T>): Promise<T> {
+    const { down, run } = this.#benchRun;
+    for (;;) {
+      const done = await hook();
+      const [first] = failuresOf(done.outcome);
+      if (!first || !down.isAwaited(first) || run.control.signal.aborted) return done;
+    }
   }
 
   /** No time passes in a replay, so it is the recording that says when a lost device was back. */

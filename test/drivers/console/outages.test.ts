@@ -1,5 +1,6 @@
 // Outages and dead links as a test in a run meets them, in virtual time.
 import { describe, expect, it, vi } from 'vitest';
+import { cleanUpFailure } from '../../../harness/model/outcome.ts';
 import { failureOf, failureOfTimeout } from '../../../harness/testing/failure.ts';
 import { inScope } from '../../../harness/testing/scope.ts';
 import { account, against, pause } from './support/device.ts';
@@ -128,6 +129,20 @@ describe('an outage', () => {
     }),
   );
 
+  it.each([
+    ['a share of the wait', {}, expect.closeTo(0.05, 2)],
+    ['none where there is no wait', { connectWait: 0 }, undefined],
+  ])('that outlasts a test is reported with %s', (_, settings, waitUsed) =>
+    check(
+      (t) => t.pause(1e6),
+      settings,
+      async ({ run }) => {
+        const failure = await timingOut(3, () => run('ping'));
+        expect([failure.status, failure.code, failure.waitUsed]).toEqual(['blocked', 'CONNECT', waitUsed]);
+      },
+    )(),
+  );
+
   it(
     'is waited for by a call that needs no login',
     check(plain, {}, async ({ cli }) => {
@@ -233,6 +248,38 @@ describe('a command that gets no answer', () => {
       const next = await ping();
       expect([next.status, times(seen, 'erase')]).toEqual(['passed', 1]);
       expect(next.seconds).toBeLessThan(4);
+    }),
+  );
+
+  it(
+    'costs one test where the time limits end before a second link is tried',
+    check(dying(ENDS[0][1]), {}, async ({ run, ping, seen }) => {
+      await ping();
+      await timingOut(1.5, () => run('erase'));
+      const next = await ping();
+      expect([next.status, times(seen, 'erase'), seen.connections]).toEqual(['passed', 1, 2]);
+      expect(next.seconds).toBeLessThan(1.5);
+    }),
+  );
+
+  it(
+    'keeps its link where it was given up just before the echo',
+    check(
+      (t) => t.shell('sw1#', {}, (line) => [line === 'ping' ? 100 : 0, `${line}\r\n`]),
+      {},
+      async ({ run, ping, seen }) => {
+        await ping();
+        await timingOut(0.01, () => run('ping'));
+        expect([(await ping()).status, seen.connections]).toEqual(['passed', 1]);
+      },
+    ),
+  );
+
+  it(
+    'is the fault of the lab in a clean-up too',
+    check(dying(ENDS[0][1]), {}, async ({ run, ping }) => {
+      await ping();
+      expect(cleanUpFailure(await asTest(() => run('erase')))).toMatchObject({ status: 'blocked' });
     }),
   );
 
