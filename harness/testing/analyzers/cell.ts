@@ -9,6 +9,7 @@ import { possibleRows } from '../tables/missed.ts';
 import { findTables } from '../tables/tables.ts';
 import type { Analyzer } from './analyzer.ts';
 import { analyzerOf, conditionOf, given, type Optional, type Picked, searchesOf } from './condition.ts';
+import { rowsOfOtherTables } from './other-tables.ts';
 import { needText } from './text.ts';
 
 export interface CellAddress {
@@ -116,7 +117,9 @@ export function cell(address: CellAddress, ...rest: Optional): Analyzer {
         return { ...picked, alternatives: telling(picked.text, others) };
       }),
     );
-    const possible = possibleRows(plainLines, all, searched, isForbidden).map(({ line, cell, others }): Picked => {
+    const missed = possibleRows(plainLines, all, searched, isForbidden);
+    const elsewhere = column === undefined ? [] : rowsOfOtherTables(all, searched, isForbidden);
+    const possible = [...missed, ...elsewhere].map(({ line, cell, others }): Picked => {
       const start = offsets[line] ?? 0;
       return {
         text: cell,

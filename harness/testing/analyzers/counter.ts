@@ -1,4 +1,5 @@
 // A number that stands beside its name: `CRC errors: 3`, `dropped 0`, `5 input errors, 0 CRC`.
+import type { Place } from '../excerpt.ts';
 import { BRIEF } from '../matchers/verdict.ts';
 import { show } from '../show.ts';
 import type { Analyzer } from './analyzer.ts';
@@ -14,13 +15,22 @@ const LABELLED = new RegExp(
 );
 const AFTER = new RegExp(String.raw`^([ \t]+)(${VALUE})`, 'd');
 const BEFORE = new RegExp(String.raw`(?<![\w.:/-]|\d,)(${VALUE})%?([ \t]+)$`, 'd');
-const DIRECTION = '(?:in|out|input|output|inbound|outbound|sent|received|rcvd|transmitted|rx|tx)';
+const DIRECTION =
+  '(?:in|out|input|output|inbound|outbound|incoming|outgoing|ingress|egress|sent|received|rcvd|recv|transmitted|rx|tx)';
+/** What parts the items of a list: any marks but a label's, with or without `and`. */
+const JOIN = String.raw`[ \t|/,;&+()[\]-]+(?:(?:and|but|plus|vs\.?)[ \t]+)?`;
+const UNIT = String.raw`(?:[a-z]+/[a-z]+|[kmgt]?(?:i?b|[bp]ps|bits?|bytes?)|octets?|packets?|pkts?|frames?|ms|[mu]?secs?|(?:second|minute|hour|day|week|year)s?)\b`;
 /** What may follow a counter's number and be the same counter: another column, or the other direction. */
 const FURTHER = [
-  String.raw`^%?(?:(?:[ \t]*[|/,][ \t]*|[ \t]+)(?:${VALUE}%?|-+|n/a)(?![\w.:/-]| [a-z]))+`,
-  String.raw`^ ?([a-z][a-z/]*)(?:[ \t|/,]+${VALUE} ?\1\b)+`,
-  String.raw`^ ?\(?${DIRECTION}\)?(?:[ \t|/,]+${VALUE} ?\(?${DIRECTION}\b(?! [a-z]))+`,
+  String.raw`^%?(?:(?:[ \t]*[|/,;][ \t]*|[ \t]+(?:and )?)(?:${VALUE}%?|-+|n/a)(?![\w.:/-]| [a-z=]))+`,
+  String.raw`^ ?([a-z][a-z/]*)(?:${JOIN}${VALUE} ?\1\b)+`,
+  String.raw`^%?(?: ?[a-z/]+)? ?[([]?${DIRECTION}(?:${JOIN}${VALUE}%?(?: ?[a-z/]+)? ?[([]?${DIRECTION}\b(?! (?!and )[a-z]))+`,
 ].map((source) => new RegExp(source, 'i'));
+/** After a label, numbers with a word each are its parts: `Resets: 0 local, 7 remote`. Other units measure other things. */
+const PARTS = new RegExp(
+  String.raw`^%? [([]?(?!${UNIT})[a-z]+(?:[ -][a-z]+){0,2}(?:${JOIN}${VALUE}%? [([]?(?!${UNIT})[a-z]+(?:[ -][a-z]+){0,2}\b(?! ?[:=]))+`,
+  'i',
+);
 /** Columns of numbers from the start of the line. */
 const EARLIER = new RegExp(String.raw`^[ \t]*(?:${VALUE}%?[ \t]+)+$`);
 /** Digits that are no one number, as in `0/7`, or a number alone on the next line. */
@@ -30,6 +40,7 @@ const CLAUSE_END = /,(?!\d)|[;|()\n]/;
 const REACH = 300;
 
 interface Reading extends Picked {
+  readonly place: Place;
   /** The name is the whole label, and not just its last words. */
   readonly whole: boolean;
   /** Where the name starts in its line, if anything stands before it. */
@@ -48,8 +59,11 @@ function sideOf(left: string, right: string, gaps: readonly [number, number]): '
 }
 
 /** The other numbers that the name stands for, as in `Notifications:  0  7` under `Sent  Rcvd`. */
-function otherColumns(before: string, after: string): string[] {
-  const parts = [EARLIER.exec(before), ...FURTHER.map((pattern) => pattern.exec(after))];
+function otherColumns(before: string, after: string, isLabelled = false): string[] {
+  const parts = [
+    EARLIER.exec(before),
+    ...[...FURTHER, ...(isLabelled ? [PARTS] : [])].map((pattern) => pattern.exec(after)),
+  ];
   return parts.flatMap((part) => part?.[0].match(new RegExp(VALUE, 'g')) ?? []);
 }
 
@@ -60,6 +74,7 @@ function readingAt(text: string, start: number, end: number): Reading | 'unclear
       .split('\n')
       .at(-1) ?? '';
   const right = text.slice(end, end + REACH).split('\n')[0] ?? '';
+  const labelled = LABELLED.exec(right);
   const read = (match: RegExpExecArray, group: number, offset: number, whole: boolean): Reading | undefined => {
     const [from, to] = match.indices?.[group] ?? [];
     if (from === undefined || to === undefined) return undefined;
@@ -67,14 +82,14 @@ function readingAt(text: string, start: number, end: number): Reading | 'unclear
     return {
       text: text.slice(place.start, place.end),
       place,
-      alternatives: offset === end ? otherColumns('', right.slice(to)) : otherColumns(left.slice(0, from), ''),
+      alternatives:
+        offset === end ? otherColumns('', right.slice(to), labelled !== null) : otherColumns(left.slice(0, from), ''),
       whole,
       column: left.trim() ? left.length : undefined,
       ofPort: /[a-z][\w/.-]*\d:?[ \t]+$/i.test(left),
     };
   };
   const startsLabel = !/[a-z] $/i.test(left);
-  const labelled = LABELLED.exec(right);
   const [before, after] = [BEFORE.exec(left), AFTER.exec(right)];
   if (labelled) return read(labelled, 1, end, startsLabel) ?? (/[:=]\s*\S/.test(right) ? 'unclear' : undefined);
   // In `sent: 5 lost 0` the 5 is taken.
@@ -86,13 +101,44 @@ function readingAt(text: string, start: number, end: number): Reading | 'unclear
   return after ? read(after, 2, end, startsLabel) : undefined;
 }
 
-function meant(readings: readonly Reading[]): readonly Reading[] {
+/** `Gi0/1 is up`, `Interface eth0`, `Port: 2`. */
+const NAMES_PORT = /^\s*(?:[a-z][\w/.-]*\d:?(?:\s|$)|(?:port|interface)\b[ \t:]*\S*\d)/i;
+
+/** Where each block starts: at a blank line, a port's name, or a line that is indented less than one beside it. */
+function blockStarts(text: string): number[] {
+  const lines = text.split('\n');
+  const indents = lines.map((line) => line.search(/\S/));
+  let offset = 0;
+  return lines.flatMap((line, index) => {
+    const start = offset;
+    offset += line.length + 1;
+    const indent = indents[index] ?? -1;
+    // Numbers are aligned to the right, so the space before one tells nothing.
+    const isTitle = !/^\s*\d+\s/.test(line) && indent < Math.max(indents[index - 1] ?? 0, indents[index + 1] ?? 0);
+    return indent < 0 || isTitle || NAMES_PORT.test(line) ? [start] : [];
+  });
+}
+
+function meant(text: string, readings: readonly Reading[]): readonly Picked[] {
   const columns = new Set(readings.filter(({ whole }) => whole).map(({ column }) => column));
   // In a list of ports, or below a whole label, the word before the name is a port's name and no part of the label.
-  if (readings.some(({ ofPort }) => ofPort))
-    return readings.filter(({ whole, column }) => whole || column !== undefined);
-  if (columns.size === 0) return readings;
-  return readings.filter(({ whole, column }) => whole || (column !== undefined && columns.has(column)));
+  const isList = readings.some(({ ofPort }) => ofPort);
+  if (!isList && columns.size === 0) return readings;
+  const isMeant = ({ whole, column }: Reading): boolean =>
+    whole || (column !== undefined && (isList || columns.has(column)));
+  const starts = blockStarts(text);
+  let block = 0;
+  const blocks = readings.map(({ place }) => {
+    while ((starts[block] ?? Infinity) <= place.start) block++;
+    return block;
+  });
+  // The whole label rules out longer ones only in its own block: another port may word its counters differently.
+  const settled = new Set(readings.flatMap((reading, index) => (isMeant(reading) ? [blocks[index]] : [])));
+  const doubt = 'another part of the output has the name only in a longer label. Check it with a pattern';
+  return readings.flatMap((reading, index) => {
+    if (isMeant(reading)) return [reading];
+    return settled.has(blocks[index]) ? [] : [{ ...reading, doubt }];
+  });
 }
 
 /** The counter of this name, in any letter case. Where it occurs more than once, the condition is about each. */
@@ -110,7 +156,10 @@ export function counter(name: string, ...rest: Optional): Analyzer {
     }));
     const found = places.map(({ start, end }) => readingAt(text, start, end));
     if (found.includes('unclear')) return 'it is not clear which number is meant: use a pattern';
-    const readings = meant(found.filter((reading) => typeof reading === 'object'));
+    const readings = meant(
+      text,
+      found.filter((reading) => typeof reading === 'object'),
+    );
     // Beside counters that were read, a name with no digit after it is a title or a part of a sentence.
     const unread = places.filter(
       ({ end }, index) => !found[index] && (readings.length === 0 || UNREAD_NUMBER.test(text.slice(end, end + REACH))),

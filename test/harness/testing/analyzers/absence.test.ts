@@ -91,6 +91,20 @@ describe('a row', () => {
     expect(verdict(FAR, cell(address, condition))).toBe(wanted);
   });
 
+  test.each([
+    ['Port      Type      Key    Oper\nPo7       lacp      1      down', { notEquals: 'down' }, 'cannot tell'],
+    ['Port      Type      Key    Oper\nPo7       lacp      1      down', 'up', 'cannot tell'],
+    ['Group     Type      Key    Oper\nPo7       lacp      1      down', { notContains: 'down' }, 'cannot tell'],
+    ['Port      Oper      Type\nPo7       down      lacp', { notEquals: 'down' }, 'cannot tell'],
+    ['Port      Type      Key    Oper\nPo7       lacp      1      up', 'up', true],
+    ['Port      Type      Key    Lacp\nGi0/10    lacp      1      down', { notEquals: 'down' }, true],
+    ['Fan       Type      Rpm    Flow\nF1        big       900    back', 'up', true],
+  ])('of a further table %j counts where its column may be the same: %j', (further, condition, wanted) => {
+    const output = `${PORTS}\n${further.replace('\n', '\n-------   -------   ----   -----\n')}`;
+    expect(verdict(output, cell({ column: 'State' }, condition))).toBe(wanted);
+    expect(verdict(output, cell({ row: 'Gi0/11', column: 'State' }, condition))).toBe(true);
+  });
+
   test('whose words may be in the wrong cells does not pass by a blank one', () => {
     const output = `${PORTS}Gi0/7 Gi0/5 down`;
     expect(verdict(output, cell({ row: 'Gi0/7', column: 'State' }, { notEquals: 'down' }))).not.toBe(true);
@@ -107,6 +121,19 @@ test.each([
   ['   7      0 drops', 'cannot tell'],
   ['p1 drops 0\np2 drops 0/7', 'cannot tell'],
   ['Drops: 0\nDrops:\n  7', 'cannot tell'],
+  ['Drops: 0 in; 7 out', 'cannot tell'],
+  ['Drops: 0 received and 7 sent', 'cannot tell'],
+  ['Drops 0 packets in - 7 packets out', 'cannot tell'],
+  ['Drops: 0 local (7 remote)', 'cannot tell'],
+  ['Drops: 0; 7', 'cannot tell'],
+  ['p1\n  Input drops: 7\nmgmt\n  Drops: 0', 'cannot tell'],
+  ['Input drops: 7\n\nDrops: 0', 'cannot tell'],
+  ['Port: 1\nDrops: 0\nPort: 2\nInput drops: 7', 'cannot tell'],
+  ['p1\n  Input drops: 0\nmgmt\n  Drops: 0', true],
+  ['p1\n  Drops: 0\n  Input drops: 7\np2\n  Drops: 0', true],
+  ['Drops: 0 in; 0 out', true],
+  ['Drops: 0 packets, 7 errors', true],
+  ['Drops: 0 in, Errors: 7 in', true],
   ['Drops:    0     0', true],
   ['Drops: 0, 7 errors', true],
   ['Drops: 0 (7% of the queue is used)', true],
