@@ -7,7 +7,7 @@ import { checkOptions } from '../values/options.ts';
 import { pollClock } from './call-interceptor.ts';
 import { pendingChecks, recordCheck, trackUnlessAwaited } from './checks.ts';
 import { SkipSignal, VerdictError } from './errors.ts';
-import { failureOf, whileUnmet } from './failure.ts';
+import { failureOf, failureOfTimeout, whileUnmet } from './failure.ts';
 import { currentScope, type Recorder, type Scope, scaled } from './scope.ts';
 import { unreported, withTimeLimit } from './step.ts';
 
@@ -47,7 +47,11 @@ async function look<T>(scope: Scope, condition: () => T | Promise<T>, ms: number
     // Tries are no steps to wait before.
     beforeStep: undefined,
   };
-  const late = (): Failure => ({ status: 'failed', message: 'the last try did not end in time', code: 'TIMEOUT' });
+  const late = (): Failure => {
+    const timeout = failureOfTimeout('The last try', ms, recorder);
+    if (timeout.status === 'blocked') return timeout;
+    return { status: 'failed', message: 'the last try did not end in time', code: 'TIMEOUT' };
+  };
   try {
     const value = await withTimeLimit({ ...scope, recorder }, ms, late, condition);
     await pendingChecks(recorder);

@@ -2,6 +2,7 @@
 import { describe, expect, it, vi } from 'vitest';
 import { cleanUpFailure } from '../../../harness/model/outcome.ts';
 import { failureOf, failureOfTimeout } from '../../../harness/testing/failure.ts';
+import { poll } from '../../../harness/testing/poll.ts';
 import { inScope } from '../../../harness/testing/scope.ts';
 import { account, against, pause } from './support/device.ts';
 
@@ -273,6 +274,15 @@ describe('a command that gets no answer', () => {
         expect([(await ping()).status, seen.connections]).toEqual(['passed', 1]);
       },
     ),
+  );
+
+  it(
+    'blocks a poll whose time ends first',
+    check(dying(ENDS[0][1]), {}, async ({ run, ping }) => {
+      await ping();
+      const outcome = await asTest(() => poll(() => run('erase', { timeout: '1m' }), { timeout: '20s' }));
+      expect(outcome).toMatchObject({ status: 'blocked', code: 'DEAD_LINK' });
+    }),
   );
 
   it(
