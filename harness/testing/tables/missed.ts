@@ -106,17 +106,29 @@ function mayHold({ owners, headingLines }: Output, line: Line, table: FoundTable
   return mentions.some((span) => !isInRemark(line, span, table, key));
 }
 
-function misreadRows({ lines }: Output, { table, keys, target, rows }: Search, besideFound: boolean): PossibleRow[] {
+/** More than flags or a mark. */
+function isText(cell: string): boolean {
+  return /\w{2}|\d/.test(cell);
+}
+
+function misreadRows(
+  { lines }: Output,
+  { table, keys, target, rows }: Search,
+  besideFound: boolean,
+  isForbidden: (text: string) => boolean,
+): PossibleRow[] {
   const matched = new Set(rows);
-  let inherited: readonly string[] = [];
+  // For each key, whether the last row with a value in its column may have the key's.
+  let above = keys.map(() => false);
   return table.rows.flatMap((row) => {
-    // A blank cell at the start of a row may stand for the one above it.
-    const opening = row.cells.findIndex((cell) => /\w{2}|\d/.test(cell));
-    inherited = row.cells.map((cell, index) => (cell === '' && index < opening ? (inherited[index] ?? '') : cell));
-    const mayMatch = (key: Key): boolean =>
-      (keys.length > 1 && !besideFound && inherited[key.column] === key.value) ||
-      mayHave(lines, table, row, key, besideFound);
-    if (matched.has(row) || !keys.every(mayMatch)) return [];
+    // A cell at the start of a row that is blank, or has only flags or a ditto mark, may stand for the one above it.
+    const opening = row.cells.findIndex(isText);
+    const own = keys.map((key) => mayHave(lines, table, row, key, besideFound));
+    const isRepeat = ({ column, value }: Key): boolean =>
+      column < opening && (row.cells[column] === '' || isText(value));
+    above = keys.map((key, index) => Boolean(own[index] || (isRepeat(key) && above[index])));
+    const inherits = besideFound ? isForbidden(row.cells[target] ?? '') : keys.length > 1;
+    if (matched.has(row) || !(inherits ? above : own).every(Boolean)) return [];
     return [{ line: row.line, cell: row.cells[target] ?? '', others: alternativesOf(lines, table, row, target) }];
   });
 }
@@ -159,6 +171,9 @@ export function possibleRows(
       return cell === undefined ? [] : [{ line: line.index, cell, others }];
     });
   };
-  const all = searches.flatMap((search) => [...misreadRows(output, search, besideFound), ...unreadRows(search)]);
+  const all = searches.flatMap((search) => [
+    ...misreadRows(output, search, besideFound, isForbidden),
+    ...unreadRows(search),
+  ]);
   return [...new Map(all.map((each) => [each.line, each])).values()].sort((a, b) => a.line - b.line);
 }
