@@ -54,7 +54,9 @@ function framed(command: string, frame: Frame): string[] {
   // Inside double quotes, bash may look up a "!" in its history.
   const text = typable ? script : ` ${script.replace(/[%\\]/g, '$&$&').replace(/[^ -~]+|!/g, octal)}`;
   const status = lastExitCode !== 0 && /\$\{?\?/.test(command) ? `(exit ${lastExitCode}); ` : '';
-  const [open, close] = shell === 'zsh' ? ['{ ', '; } always'] : ['command ', ';'];
+  // The redirection hides the trace of `set -x`. Behind an `always` block, it would hold for the command too.
+  const end = `{ printf '\\n%s>%s;\\n' ${mark} $?; } 2>/dev/null`;
+  const [open, close] = shell === 'zsh' ? ['{ ', `; } always { ${end}; }`] : ['command ', `; ${end}`];
   const lines: string[] = [];
   let line = ` printf '%s<\\n' ${mark}; ${status}${open}eval ${typable ? '' : '"$(printf '}'`;
   for (const [piece] of text.matchAll(/[^'\n]{1,100}|['\n]/g)) {
@@ -65,7 +67,7 @@ function framed(command: string, frame: Frame): string[] {
     }
     if (!ends) line += piece === "'" ? "'\\''" : piece;
   }
-  return [...lines, `${line}'${typable ? '' : ')"'}${close} { printf '\\n%s>%s;\\n' ${mark} $?; } 2>/dev/null`];
+  return [...lines, `${line}'${typable ? '' : ')"'}${close}`];
 }
 
 function framedForFish(script: string, { mark, lastExitCode, encode }: Frame): string {

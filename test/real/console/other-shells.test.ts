@@ -23,6 +23,11 @@ for (const [name, { needs, path, dialect, unended }] of Object.entries(SHELLS)) 
         expect(await cli.run(unended)).toEqual({ output: 'hi', exitCode: 0 });
         expect(await cli.run(`sh -c 'echo a; exit 3'`)).toEqual({ output: 'a', exitCode: 3 });
         expect((await cli.run(name === 'fish' ? 'echo $status' : 'echo $?')).output).toMatch(/^(3|False)$/);
+        expect(await cli.run(`sh -c 'echo ERR >&2'`)).toEqual({ output: 'ERR', exitCode: 0 });
+        const file = (await cli.run('mktemp')).output;
+        const answers = [{ on: /remove .*\? $/, send: 'y' }];
+        const removal = await cli.run(`/bin/rm -i ${file}`, { answers });
+        expect(removal).toEqual({ output: expect.stringContaining('remove'), exitCode: 0 });
         expect((await cli.run('cd /nowhere')).exitCode).toBe(1);
         expect((await cli.run('echo )', { ignoreErrors: true })).exitCode).toBeGreaterThan(0);
         if (name === 'zsh') expect((await cli.run('echo ${missing?}')).exitCode).toBe(1);

@@ -31,6 +31,12 @@ for (const [name, [command, programs]] of Object.entries(SHELLS)) {
       await expect(cli.run('false', { requireSuccess: true })).rejects.toThrow('"false" ended with exit code 1');
     });
 
+    it('shows a question on standard error', async () => {
+      const cli = await shell();
+      const removal = await cli.run('rm -i "$(mktemp)"', { answers: [{ on: /remove .*\? $/, send: 'y' }] });
+      expect(removal).toEqual({ output: expect.stringContaining('remove'), exitCode: 0 });
+    });
+
     it('is not fooled by output that holds the prompt, nor by a new prompt', async () => {
       const cli = await shell();
       const prompt = quote(cli.currentPrompt);
