@@ -1,6 +1,8 @@
 // A console with no prompt, such as an AT modem's: a line such as OK ends each command.
+import { DeviceError } from '../../../harness/testing/errors.ts';
 import type { Dialect } from '../../dialects/dialect.ts';
 import { Output } from '../output.ts';
+import type { Screen } from '../screen.ts';
 import { holds, holdsAny, squash } from '../text.ts';
 import type { DialogueOptions, Ending } from './command.ts';
 import { type ConsoleView, type Dialogue, type Move, type Pause, SETTLE, type Typing } from './dialogue.ts';
@@ -19,6 +21,13 @@ export function resultLinesOf({ resultLines }: Dialect, declared: readonly RegEx
 
 /** An echo that has not come within this many lines is not coming. */
 const MOST_EARLY = 200;
+
+const ESCAPE = '\x1b';
+/** Ctrl-Z sends a text, and Esc drops it. */
+const TEXT_ENDS = ['\x1a', ESCAPE];
+
+/** The consoles whose last command has not ended. A request for text that the caller has waited for is not cancelled. */
+const unended = new WeakMap<Screen, 'typed' | 'cancelled'>();
 
 export class ResultCommand implements Dialogue<Ending> {
   readonly opening: Typing;
@@ -41,6 +50,8 @@ export class ResultCommand implements Dialogue<Ending> {
     this.#options = options;
     this.#responder = new Responder(view, options.answers);
     this.#output = new Output(options);
+    if (TEXT_ENDS.some((key) => command.endsWith(key))) unended.delete(view.screen);
+    else unended.set(view.screen, 'typed');
   }
 
   hear(text: string): string {
@@ -97,12 +108,39 @@ export class ResultCommand implements Dialogue<Ending> {
 
   #end(): Move<Ending> {
     this.#release();
+    unended.delete(this.#view.screen);
     return { done: { output: this.#output.finish(), behind: this.#behind } };
   }
 }
 
-/** Waits up to `patience` for the result of what was typed last, so that it cannot pass for the next command's. */
+/**
+ * Waits up to `patience` for the result of what was typed last, so that it cannot pass for the next command's.
+ * A request for text would take the next command as its text, so it is cancelled, and a result must confirm that.
+ */
 export function lateResult({ screen }: ConsoleView, ends: readonly RegExp[], patience: number): Dialogue<undefined> {
-  const hasCome = (): boolean => screen.lines().some((line) => holdsAny(line.trim(), ends));
-  return { look: ({ waited }) => (waited >= patience || hasCome() ? { done: undefined } : undefined) };
+  let escaped = false;
+  const look = ({ waited }: Pause): Move<undefined> => {
+    const lines = screen.lines();
+    const result = lines.findLastIndex((line) => holdsAny(line.trim(), ends));
+    const request = [...lines, screen.tail].findLastIndex((line) => line.trim() === '>');
+    const state = unended.get(screen);
+    const wantsText = state !== undefined && (request > result || (state === 'cancelled' && result < 0));
+    if (!wantsText) {
+      if (result < 0 && waited < patience) return undefined;
+      unended.delete(screen);
+      return { done: undefined };
+    }
+    if (!escaped) {
+      escaped = true;
+      unended.set(screen, 'cancelled');
+      return { keys: ESCAPE };
+    }
+    if (waited < patience / 2) return undefined;
+    throw new DeviceError(
+      'TIMEOUT',
+      'an earlier command left the device asking for text at ">", and Esc brought no result line, so nothing was sent. ' +
+        "Give that command { prompt: '> ' }, and end its text with Ctrl-Z.",
+    );
+  };
+  return { look };
 }
