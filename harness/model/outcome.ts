@@ -56,11 +56,15 @@ export function benchLostFailure(message: string): Failure {
 /** The `code` of an interruption by a full disk. It is the lab's fault in every phase. */
 const DISK_FULL = 'DISK_FULL';
 
+export function fullDiskText(cause: string): string {
+  return `The disk is full (${cause}). Free some space, then finish the run with --resume.`;
+}
+
 export function interruptedByFullDisk(cause: string): Failure {
   return {
     status: 'interrupted',
     code: DISK_FULL,
-    message: `The disk is full (${cause}). Free some space, then finish the run with --resume.`,
+    message: fullDiskText(cause),
   };
 }
 

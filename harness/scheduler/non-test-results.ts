@@ -1,13 +1,12 @@
 // The results of one bench's fixtures, hooks and monitors. They are not planned in advance, and one name can have many, so
 // each is stored with the occasion that it is for. A resumed run that comes to the same occasion continues that result.
 
-import { createHash } from 'node:crypto';
 import type { PlannedTest } from '../model/events.ts';
 import { type Outcome, PASSED } from '../model/outcome.ts';
 import { isSettled } from '../model/record.ts';
-import { maskAll } from '../secrets/secrets.ts';
 import type { Place } from './attempt-log.ts';
 import type { RunContext } from './run-context.ts';
+import { digest } from './saved-decisions.ts';
 
 const MARK = 'result:';
 
@@ -15,8 +14,6 @@ export interface NonTest extends Pick<PlannedTest, 'role' | 'name' | 'source' | 
   /** Tells it from others of its name in its suite, and is the same after a resume. */
   readonly occasion: string;
 }
-
-const digest = (text: string): string => createHash('sha256').update(maskAll(text)).digest('hex').slice(0, 16);
 
 export class NonTestResults {
   readonly #run: RunContext;

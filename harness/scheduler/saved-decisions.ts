@@ -33,9 +33,14 @@ export function markOf(benchRun: BenchContext, kind: MarkKind, group: Group, { p
   };
 }
 
+/** Stands for `text` in the name of a mark. */
+export function digest(text: string): string {
+  return createHash('sha256').update(maskAll(text)).digest('hex').slice(0, 16);
+}
+
 /** Is set to the id of a test that uses the fixture while that is up, and to nothing once it is down. */
 export function fixtureMark({ name = '' }: BenchContext, { key }: { readonly key: string }): string {
-  return `fixture:${name}:${createHash('sha256').update(maskAll(key)).digest('hex').slice(0, 16)}`;
+  return `fixture:${name}:${digest(key)}`;
 }
 
 export function resultsOf({ run }: BenchContext, node: PlanNode, planned: Context['planned']): TestResult[] {

@@ -2,7 +2,7 @@
 
 import { inspect } from 'node:util';
 import { callSite, sourceOf } from '../loading/stack.ts';
-import type { Check, Failure } from '../model/events.ts';
+import type { Failure } from '../model/events.ts';
 import { isUnanswered } from '../model/outcome.ts';
 import { mask } from '../secrets/secrets.ts';
 import { type OnMiss, recordCheck, trackCheck } from './checks.ts';
@@ -47,7 +47,7 @@ class Expectation {
   }
 }
 
-function record(subject: Subject, name: string, verdict: Verdict & Pick<Check, 'code'>, site?: Error): void {
+function record(subject: Subject, name: string, verdict: Verdict, site?: Error): void {
   const { held, title = `${subject.negated ? 'not.' : ''}${name}`, expected, actual, detail } = verdict;
   const own = subject.message === undefined ? undefined : cut(mask(String(subject.message)));
   const facts = {
@@ -75,11 +75,7 @@ function isUnintended(failure: Failure, args: readonly unknown[]): boolean {
   return args.length === 0 && isUnanswered(failure);
 }
 
-async function judgeSettled(
-  promise: PromiseLike<unknown>,
-  question: Question,
-  judge: Judge,
-): Promise<Verdict & Pick<Check, 'code'>> {
+async function judgeSettled(promise: PromiseLike<unknown>, question: Question, judge: Judge): Promise<Verdict> {
   const [outcome] = await Promise.allSettled([promise]);
   const [went, actual] = outcome.status === 'fulfilled' ? ['resolves', outcome.value] : ['rejects', outcome.reason];
   const failure = went === 'rejects' ? failureOf(actual) : undefined;

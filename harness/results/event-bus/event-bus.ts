@@ -1,6 +1,7 @@
 // Every event goes through here: it is masked, then passed to the storages, the record and the reporters.
 
 import type { EventBody, RunEvent, RunStart } from '../../model/events.ts';
+import { fullDiskText } from '../../model/outcome.ts';
 import { RunRecord } from '../../model/record.ts';
 import type { ReportedRun, Reporter, Storage } from '../../model/slots.ts';
 import { messageOf } from '../../problems.ts';
@@ -22,9 +23,7 @@ export interface EventSinks {
 
 export function storageFault(storage: Storage, error: unknown): string {
   const full = ['ENOSPC', 'EDQUOT', 'EFBIG'].includes((error as NodeJS.ErrnoException | undefined)?.code ?? '');
-  const cause = full
-    ? `The disk is full (${messageOf(error)}). Free some space, then finish the run with --resume.`
-    : messageOf(error);
+  const cause = full ? fullDiskText(messageOf(error)) : messageOf(error);
   return `Results can no longer be stored by ${storage.constructor.name}: ${cause}`;
 }
 

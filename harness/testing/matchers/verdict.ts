@@ -12,7 +12,7 @@ export interface Question {
 }
 
 /** `held` already takes `.not` into account. The texts are masked and bounded. */
-export interface Verdict extends Partial<Pick<Check, 'title' | 'expected' | 'actual' | 'message' | 'detail'>> {
+export interface Verdict extends Partial<Pick<Check, 'title' | 'expected' | 'actual' | 'message' | 'detail' | 'code'>> {
   readonly held: boolean;
 }
 
