@@ -7,12 +7,12 @@ export { quote } from '../drivers/console/quoting.ts';
 export { Files } from '../drivers/files/capability.ts';
 export { ConsoleLine, Power } from '../drivers/power/capabilities.ts';
 export { Recovery } from '../drivers/recovery/recovery.ts';
+export * from './driver-api.ts';
 export type { StartOptions } from './model/request.ts';
 export * from './plugin-api.ts';
 export { type RunResult, type StartedRun, startRun } from './run/start-run.ts';
 export { openBench } from './sut/open-bench.ts';
-export type { GuardedDevice, RecoveryDriver, Remedy } from './sut/recovery.ts';
-export type { Bench, InitContext, SystemObject } from './sut/system-object.ts';
+export type { Bench } from './sut/system-object.ts';
 export {
   type Analyzer,
   type AnalyzerInput,
@@ -21,7 +21,6 @@ export {
   holds,
 } from './testing/analyzers/analyzer.ts';
 export { analyzers } from './testing/analyzers/built-in.ts';
-export { ask } from './testing/ask.ts';
 export type { FixtureContext, TestContext } from './testing/context.ts';
 export {
   type Fixture,
@@ -33,13 +32,9 @@ export {
   type Test,
   test,
 } from './testing/definitions.ts';
-export { DeviceError } from './testing/errors.ts';
 export { expect } from './testing/expect.ts';
 export type { AsymmetricMatchers, Matchers } from './testing/matchers/types.ts';
 export { parallel } from './testing/parallel.ts';
-export { poll } from './testing/poll.ts';
-export { report } from './testing/report.ts';
 export { table, tables } from './testing/tables/tables.ts';
 export { all, at, optional } from './testing/use.ts';
-export { type Capability, capability } from './values/capability.ts';
 export type { DataContext } from './worker/rows.ts';

@@ -24,7 +24,7 @@ function exportsOf(file) {
   });
 }
 
-const sorted = (names) => names.map(({ name, isType }) => `${name}${isType ? ' (type)' : ''}`).sort();
+const sorted = (names) => [...new Set(names.map(({ name, isType }) => `${name}${isType ? ' (type)' : ''}`))].sort();
 
 test.each([
   ['labrig', 'index.ts'],

@@ -5,7 +5,7 @@ import { addSecret, MASK } from '../../harness/secrets/secrets.ts';
 import type { InitContext, SystemObject } from '../../harness/sut/system-object.ts';
 import { interceptor } from '../../harness/testing/call-interceptor.ts';
 import { contentText } from '../../harness/testing/content-text.ts';
-import { DeviceTap } from '../../harness/testing/device-tap.ts';
+import { ATTACH, DeviceTap } from '../../harness/testing/device-tap.ts';
 import { type Duration, toMilliseconds } from '../../harness/values/duration.ts';
 import { checkOptions } from '../../harness/values/options.ts';
 import { currentMode } from '../dialects/modes.ts';
@@ -40,11 +40,16 @@ export class Cli extends CliSettings implements SystemObject {
 
   async init(context?: InitContext): Promise<void> {
     this.#calls.reopen();
-    if (context) this.#calls.tap = new DeviceTap(context.path);
+    if (context) this[ATTACH](context.path);
     for (const secret of [this.password, this.enablePassword, this.consoleServerPassword])
       if (secret) addSecret(secret);
     if (context?.sut) this.#calls.logins = knownLoginsOn(context.sut);
     if (this.connectOnInit) await this.#logIn(false);
+  }
+
+  /** @internal */
+  [ATTACH](path: string): void {
+    this.#calls.tap = new DeviceTap(path);
   }
 
   /** The prompt at which the last command ended; undefined while there is no connection. */

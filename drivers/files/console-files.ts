@@ -23,10 +23,10 @@ export class ConsoleFiles extends FileStore {
   }
 
   probe(): Promise<string> {
-    return this.call('find its tools', (signal) => this.#transfer(signal).findTools(), String);
+    return this.call('find its tools', (signal) => this.#transfer(signal).findTools());
   }
 
-  protected address(): string {
+  protected override describe(): string {
     return this.cli?.describe() ?? 'no console';
   }
 

@@ -1,6 +1,8 @@
 // One transfer through a POSIX shell. All that is typed or read is checked against a checksum before it is used.
+
 import { createHash, randomBytes } from 'node:crypto';
-import { Fault, quoted } from '../equipment.ts';
+import { DeviceError } from '../../harness/driver-api.ts';
+import { quoted } from '../transports/quoted.ts';
 import { BASE64, type Encoding, OCTAL } from './console-encoding.ts';
 
 /** Runs a command. `carriesData` marks one whose text or output is a piece of the file. */
@@ -30,7 +32,8 @@ export class ConsoleTransfer {
     );
     const has = (tool: string): boolean => found.split('\n').includes(`has ${tool}`);
     this.#hash = HASHES.find((hash) => has(`${hash}sum`)) ?? '';
-    if (!this.#hash) throw new Fault('REJECTED', `the shell has none of ${tools}, so no transfer can be checked.`);
+    if (!this.#hash)
+      throw new DeviceError('REJECTED', `the shell has none of ${tools}, so no transfer can be checked.`);
     this.#encoding = has('base64 -d') ? BASE64 : OCTAL;
     return `${this.#encoding.dump.split(' ')[0]}, ${this.#hash}sum`;
   }
@@ -71,7 +74,7 @@ export class ConsoleTransfer {
       return result;
     } catch (error) {
       // After any other error the console is gone, and would only be waited for again.
-      if (error instanceof Fault) await cleanUp();
+      if (error instanceof DeviceError) await cleanUp();
       throw error;
     }
   }
@@ -108,13 +111,13 @@ export class ConsoleTransfer {
     const printed = await this.#run(`${this.#hash}sum <${this.#folder}/${name}`);
     if (printed.includes(createHash(this.#hash).update(bytes).digest('hex'))) return bytes;
     const remedy = 'Check for room in <tempFolder>; on a line that loses characters, set <keyTypingDelay>.';
-    throw new Fault('REJECTED', `the checksums differ. ${remedy}`);
+    throw new DeviceError('REJECTED', `the checksums differ. ${remedy}`);
   }
 
   async #run(command: string): Promise<string> {
     const { output, exitCode } = await this.#shell(command);
     if (exitCode === undefined) throw new TypeError('Files over a console need exit codes. Set <dialect> to linux.');
-    if (exitCode !== 0) throw new Fault('REJECTED', `the shell said:${quoted(output)}`);
+    if (exitCode !== 0) throw new DeviceError('REJECTED', `the shell said:${quoted(output)}`);
     return output;
   }
 }
@@ -128,7 +131,7 @@ async function persist<T>(attempt: () => Promise<T>): Promise<T> {
     try {
       return await attempt();
     } catch (error) {
-      if (left === 0 || !(error instanceof Fault)) throw error;
+      if (left === 0 || !(error instanceof DeviceError)) throw error;
     }
   }
 }

@@ -1,18 +1,22 @@
 // The Files capability, on top of a back end that can only put, get and delete.
+
 import { access, constants, mkdir, mkdtemp, readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
+import { Device } from '../../harness/driver-api.ts';
 import { replaceWhole } from '../../harness/whole-file.ts';
-import { Equipment } from '../equipment.ts';
 import type { Files } from './capability.ts';
 
-export abstract class FileStore extends Equipment implements Files {
+export abstract class FileStore extends Device implements Files {
+  /** Recordings name its methods. */
+  static replayed = true;
+
   protected abstract put(localPath: string, remotePath: string, signal: AbortSignal): Promise<void>;
   protected abstract get(remotePath: string, localPath: string, signal: AbortSignal): Promise<void>;
   protected abstract delete(remotePath: string, signal: AbortSignal): Promise<void>;
 
   async upload(localPath: string, remotePath: string): Promise<void> {
-    await this.call(`upload ${shown(remotePath)}`, async (signal) => {
+    await this.#transfer(`upload ${shown(remotePath)}`, async (signal) => {
       // Found out first, so that a mistake in the test neither empties the remote file nor is blamed on the device.
       await access(localPath, constants.R_OK);
       if (!(await stat(localPath)).isFile()) throw new TypeError(`${localPath} is not a file, and cannot be uploaded.`);
@@ -21,7 +25,7 @@ export abstract class FileStore extends Equipment implements Files {
   }
 
   async download(remotePath: string, localPath: string): Promise<void> {
-    await this.call(`download ${shown(remotePath)}`, async (signal) => {
+    await this.#transfer(`download ${shown(remotePath)}`, async (signal) => {
       await mkdir(dirname(localPath), { recursive: true });
       await replaceWhole(localPath, async (draft) => {
         await writeFile(draft, '');
@@ -33,7 +37,7 @@ export abstract class FileStore extends Equipment implements Files {
   async write(remotePath: string, content: string | Uint8Array): Promise<void> {
     if (typeof content !== 'string' && !(content instanceof Uint8Array))
       throw new TypeError('write takes a text or bytes. Join a list of lines first.');
-    await this.call(`write ${shown(remotePath)}`, (signal) =>
+    await this.#transfer(`write ${shown(remotePath)}`, (signal) =>
       withScratchFile(content, (file) => this.put(file, remotePath, signal)),
     );
   }
@@ -41,11 +45,16 @@ export abstract class FileStore extends Equipment implements Files {
   async read(remotePath: string): Promise<Buffer> {
     const fetch = (signal: AbortSignal): Promise<Buffer> =>
       withScratchFile('', (file) => this.get(remotePath, file, signal).then(() => readFile(file)));
-    return this.call(`read ${shown(remotePath)}`, fetch, (content) => `${content.length} bytes`);
+    return this.#transfer(`read ${shown(remotePath)}`, fetch);
   }
 
   async remove(remotePath: string): Promise<void> {
-    await this.call(`remove ${shown(remotePath)}`, (signal) => this.delete(remotePath, signal));
+    await this.#transfer(`remove ${shown(remotePath)}`, (signal) => this.delete(remotePath, signal));
+  }
+
+  /** A transfer may take as long as it needs: `timeout` limits the time in which nothing moves. */
+  #transfer<T>(what: string, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+    return this.call(what, work, { timeout: Number.POSITIVE_INFINITY });
   }
 }
 

@@ -1,8 +1,9 @@
 // Files over FTP, in passive and binary mode.
+
 import { Client, FTPError } from 'basic-ftp';
+import { DeviceError, param } from '../../harness/driver-api.ts';
 import { messageOf } from '../../harness/problems.ts';
-import { param } from '../../harness/values/param.ts';
-import { addressOf, Fault } from '../equipment.ts';
+import { addressOf } from '../transports/address.ts';
 import { FileStore, isLocalFailure } from './file-store.ts';
 
 const NOT_LOGGED_IN = 530;
@@ -26,7 +27,7 @@ export class FtpFiles extends FileStore {
     await this.call('log in', (signal) => this.#session('', signal, async () => {}));
   }
 
-  protected address(): string {
+  protected override describe(): string {
     return `ftp ${this.user}@${addressOf(this)}`;
   }
 
@@ -46,7 +47,7 @@ export class FtpFiles extends FileStore {
   async #session(remotePath: string, signal: AbortSignal, use: Use): Promise<void> {
     if (/[\r\n]/.test(remotePath)) throw new TypeError('FTP cannot name a file that has a line break in its path.');
     signal.throwIfAborted();
-    const client = new Client(this.waitMs());
+    const client = new Client(this.limitMs());
     const stop = (): void => client.close();
     signal.addEventListener('abort', stop);
     try {
@@ -62,14 +63,16 @@ export class FtpFiles extends FileStore {
   }
 }
 
-function loginFault(error: unknown): Fault {
+function loginFault(error: unknown): DeviceError {
   return error instanceof FTPError && error.code === NOT_LOGGED_IN
-    ? new Fault('LOGIN', `${error.message} Check <user> and <password>.`)
-    : new Fault('CONNECT', `${messageOf(error)}. Check <host> and <port>.`, error);
+    ? new DeviceError('LOGIN', `${error.message} Check <user> and <password>.`)
+    : new DeviceError('CONNECT', `${messageOf(error)}. Check <host> and <port>.`, { cause: error });
 }
 
 function transferFault(error: unknown): unknown {
   if (isLocalFailure(error)) return error;
-  if (error instanceof FTPError) return new Fault('REJECTED', error.message);
-  return new Fault(/^Timeout/.test(messageOf(error)) ? 'TIMEOUT' : 'DISCONNECTED', messageOf(error), error);
+  if (error instanceof FTPError) return new DeviceError('REJECTED', error.message);
+  return new DeviceError(/^Timeout/.test(messageOf(error)) ? 'TIMEOUT' : 'DISCONNECTED', messageOf(error), {
+    cause: error,
+  });
 }

@@ -1,12 +1,11 @@
 // Files over SFTP, with the logins, host keys and jump hosts of an SSH console.
+
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { promisify } from 'node:util';
 import type { SFTPWrapper } from 'ssh2';
+import { DeviceError, formatDuration } from '../../harness/driver-api.ts';
 import { messageOf } from '../../harness/problems.ts';
-import { DeviceError } from '../../harness/testing/errors.ts';
-import { formatDuration } from '../../harness/values/duration.ts';
-import { Fault } from '../equipment.ts';
 import { LinkSettings } from '../transports/settings.ts';
 import { FileStore, isLocalFailure } from './file-store.ts';
 
@@ -31,7 +30,7 @@ export class SftpFiles extends FileStore {
     await this.call('log in', (signal) => this.#session(signal, async () => {}));
   }
 
-  protected address(): string {
+  protected override describe(): string {
     return this.#link().describe().replace(/^ssh/, 'sftp');
   }
 
@@ -55,14 +54,14 @@ export class SftpFiles extends FileStore {
 
   #link(): LinkSettings {
     const given = Object.entries(this).filter(([name]) => SSH_SETTING.test(name));
-    return Object.assign(new LinkSettings(), Object.fromEntries(given), { timeout: this.waitMs() });
+    return Object.assign(new LinkSettings(), Object.fromEntries(given), { timeout: this.limitMs() });
   }
 
   /** A connection for each call, since devices reboot between calls. */
   async #session(signal: AbortSignal, transfer: Transfer): Promise<void> {
     const { connectSsh } = await import('../transports/ssh/connect.ts');
     const session = await connectSsh(this.#link(), signal).catch((error) => {
-      throw error instanceof DeviceError ? new Fault(error.code, error.message, error.cause) : error;
+      throw error instanceof DeviceError ? new DeviceError(error.code, error.message, { cause: error.cause }) : error;
     });
     // ssh2 leaves some requests unanswered when the link goes, so each way to lose it ends the wait here.
     let stop: (reason: unknown) => void = () => {};
@@ -70,8 +69,8 @@ export class SftpFiles extends FileStore {
       stop = reject;
     });
     const abort = (): void => stop(signal.reason);
-    const silence = new Fault('TIMEOUT', `nothing moved for ${formatDuration(this.waitMs())}.`);
-    const watchdog = setTimeout(() => stop(silence), this.waitMs());
+    const silence = new DeviceError('TIMEOUT', `nothing moved for ${formatDuration(this.limitMs())}.`);
+    const watchdog = setTimeout(() => stop(silence), this.limitMs());
     signal.addEventListener('abort', abort);
     session.client.once('close', () => stop(new Error('the connection closed')));
 
@@ -80,7 +79,10 @@ export class SftpFiles extends FileStore {
       const sftp = await promisify(session.client.sftp)
         .call(session.client)
         .catch((error) => {
-          throw new Fault('CONNECT', `it serves no SFTP (${messageOf(error)}). Enable that, or use ConsoleFiles.`);
+          throw new DeviceError(
+            'CONNECT',
+            `it serves no SFTP (${messageOf(error)}). Enable that, or use ConsoleFiles.`,
+          );
         });
       sftp.on('error', stop);
       await transfer(sftp, () => watchdog.refresh());
@@ -88,10 +90,12 @@ export class SftpFiles extends FileStore {
     try {
       await Promise.race([work(), stopped]);
     } catch (error) {
-      if (error instanceof Fault || isLocalFailure(error)) throw error;
+      if (error instanceof DeviceError || isLocalFailure(error)) throw error;
       // The server's own refusals carry SFTP's status number.
       const refused = typeof (error as { code?: unknown }).code === 'number' && !session.dropReason();
-      throw new Fault(refused ? 'REJECTED' : 'DISCONNECTED', `${session.dropReason() ?? messageOf(error)}.`, error);
+      throw new DeviceError(refused ? 'REJECTED' : 'DISCONNECTED', `${session.dropReason() ?? messageOf(error)}.`, {
+        cause: error,
+      });
     } finally {
       clearTimeout(watchdog);
       signal.removeEventListener('abort', abort);

@@ -1,11 +1,12 @@
 // Power through a program on this host, such as ipmitool or uhubctl. No shell reads its arguments: for a batch file
 // on Windows, which only cmd.exe can start, each is escaped.
+
 import { existsSync } from 'node:fs';
 import { basename, delimiter, join } from 'node:path';
 import spawn from 'cross-spawn';
+import { DeviceError, type Param, param } from '../../harness/driver-api.ts';
 import { resolvePath } from '../../harness/paths.ts';
-import { type Param, param } from '../../harness/values/param.ts';
-import { Fault, quoted } from '../equipment.ts';
+import { quoted } from '../transports/quoted.ts';
 import { Outlet } from './outlet.ts';
 import { LONGEST_STATUS, stateIn, statusSettings } from './status-text.ts';
 
@@ -33,7 +34,7 @@ export class CommandPower extends Outlet {
   onPattern: string | undefined;
   offPattern: string | undefined;
 
-  protected address(): string {
+  protected override describe(): string {
     return basename(this.program) + (this.outlet ? `, outlet ${this.outlet}` : '');
   }
 
@@ -60,7 +61,7 @@ export class CommandPower extends Outlet {
     if (folders.some((folder) => endings.some((ending) => existsSync(join(folder, this.program + ending))))) {
       return 'program found';
     }
-    throw new Fault('CONNECT', `there is no program ${this.program}. Check <program>.`);
+    throw new DeviceError('CONNECT', `there is no program ${this.program}. Check <program>.`);
   }
 
   #run(more: readonly string[], signal: AbortSignal): Promise<string> {
@@ -84,13 +85,13 @@ function outputOf(program: string, args: readonly string[], signal: AbortSignal)
       // What the program started may hold its pipes open, and with them this process.
       child.stdout?.destroy();
       child.stderr?.destroy();
-      reject(signal.aborted ? error : new Fault('CONNECT', `${error.message}. Check <program>.`));
+      reject(signal.aborted ? error : new DeviceError('CONNECT', `${error.message}. Check <program>.`));
     });
     signal.addEventListener('abort', () => reject(signal.reason));
     child.on('close', (code, killedBy) => {
       if (code === 0) return resolve(said.stdout);
       const end = killedBy ?? `status ${code}`;
-      reject(new Fault('CONNECT', `the program ended with ${end}. It said:${quoted(said.stdout + said.stderr)}`));
+      reject(new DeviceError('CONNECT', `the program ended with ${end}. It said:${quoted(said.stdout + said.stderr)}`));
     });
   });
 }

@@ -1,11 +1,12 @@
 // Power through a web relay, a smart plug or a PDU's REST interface.
+
 import { once } from 'node:events';
 import { request as http, type IncomingMessage } from 'node:http';
 import { request as https } from 'node:https';
 import { connect } from 'node:net';
+import { DeviceError, type Param, param } from '../../harness/driver-api.ts';
 import { InputError, messageOf } from '../../harness/problems.ts';
-import { type Param, param } from '../../harness/values/param.ts';
-import { Fault, quoted } from '../equipment.ts';
+import { quoted } from '../transports/quoted.ts';
 import { Outlet } from './outlet.ts';
 import { LONGEST_STATUS, stateIn, statusSettings } from './status-text.ts';
 
@@ -63,7 +64,7 @@ export class HttpPower extends Outlet {
     return problems;
   }
 
-  protected address(): string {
+  protected override describe(): string {
     return new URL(this.fill(this.offUrl)).origin + (this.outlet ? `, outlet ${this.outlet}` : '');
   }
 
@@ -81,7 +82,7 @@ export class HttpPower extends Outlet {
         return 'port open';
       } catch (error) {
         const reason = limit.aborted ? 'no answer' : messageOf(error);
-        throw new Fault('CONNECT', `${reason}. Check its address and its cable.`);
+        throw new DeviceError('CONNECT', `${reason}. Check its address and its cable.`);
       } finally {
         socket.destroy();
       }
@@ -127,7 +128,7 @@ export class HttpPower extends Outlet {
         return { status: response.statusCode ?? 0, text };
       } catch (error) {
         const remedy = /certificate/.test(messageOf(error)) ? 'See <checkCertificate>.' : 'Check the URL.';
-        throw limit.aborted ? error : new Fault('CONNECT', `${messageOf(error)}. ${remedy}`, error);
+        throw limit.aborted ? error : new DeviceError('CONNECT', `${messageOf(error)}. ${remedy}`, { cause: error });
       }
     });
   }
@@ -142,6 +143,6 @@ interface Answer {
 
 function refuseFrom(lowest: number, status: number, text: string): void {
   if (status === 401 || status === 403)
-    throw new Fault('LOGIN', `HTTP ${status}. Check <user> and <password>, or <token>.`);
-  if (status >= lowest) throw new Fault(status >= 502 ? 'CONNECT' : 'REJECTED', `HTTP ${status}:${quoted(text)}`);
+    throw new DeviceError('LOGIN', `HTTP ${status}. Check <user> and <password>, or <token>.`);
+  if (status >= lowest) throw new DeviceError(status >= 502 ? 'CONNECT' : 'REJECTED', `HTTP ${status}:${quoted(text)}`);
 }

@@ -1,9 +1,11 @@
 // A short telnet session on the command line of a PDU or a console server: log in, type, log out.
+
 import { stripVTControlCharacters } from 'node:util';
 import { Telnet } from 'telnet-client';
+import { DeviceError, type Param, param } from '../../harness/driver-api.ts';
 import { messageOf } from '../../harness/problems.ts';
-import { type Param, param } from '../../harness/values/param.ts';
-import { addressOf, Fault, quoted } from '../equipment.ts';
+import { addressOf } from '../transports/address.ts';
+import { quoted } from '../transports/quoted.ts';
 import { LONGEST_STATUS, patternSetting } from './status-text.ts';
 
 export interface ManagementPort {
@@ -97,7 +99,9 @@ class Dialogue {
     try {
       await connected;
     } catch (error) {
-      throw this.#signal.aborted ? error : new Fault('CONNECT', `${messageOf(error)}. Check <host> and <port>.`, error);
+      throw this.#signal.aborted
+        ? error
+        : new DeviceError('CONNECT', `${messageOf(error)}. Check <host> and <port>.`, { cause: error });
     }
   }
 
@@ -113,7 +117,10 @@ class Dialogue {
       const answer = asked && unsent.get(asked);
       if (asked === undefined && (this.#signal.aborted || unsent.has(PASSWORD))) throw this.#lost('CONNECT');
       if (asked === undefined || answer === undefined) {
-        throw new Fault('LOGIN', `the login was refused. Check <user> and <password>. It said:${quoted(this.#text())}`);
+        throw new DeviceError(
+          'LOGIN',
+          `the login was refused. Check <user> and <password>. It said:${quoted(this.#text())}`,
+        );
       }
       unsent.delete(asked);
       this.#type(answer);
@@ -123,7 +130,7 @@ class Dialogue {
     this.#type('enable');
     if ((await this.#until(PASSWORD, this.#prompt)) === PASSWORD) this.#type(enablePassword);
     if ((await this.#until(PASSWORD, this.#prompt)) !== this.#prompt || ERROR.test(this.#text())) {
-      throw new Fault('LOGIN', `enable was refused. Check <enablePassword>. It said:${quoted(this.#text())}`);
+      throw new DeviceError('LOGIN', `enable was refused. Check <enablePassword>. It said:${quoted(this.#text())}`);
     }
   }
 
@@ -139,7 +146,7 @@ class Dialogue {
     const answer = lines.slice(lines[0]?.trim().endsWith(line) ? 1 : 0).join('\n');
     const { errorPattern } = this.#device;
     if (!(errorPattern ? new RegExp(errorPattern, 'im') : ERROR).test(answer)) return answer;
-    throw new Fault('REJECTED', `it refused "${line}":${quoted(answer)}`);
+    throw new DeviceError('REJECTED', `it refused "${line}":${quoted(answer)}`);
   }
 
   /** Without a logout, some PDUs keep their only session until it times out. */
@@ -175,8 +182,8 @@ class Dialogue {
     }
   }
 
-  #lost(code: Fault['code']): Fault {
+  #lost(code: DeviceError['code']): DeviceError {
     const why = this.#signal.aborted ? 'no prompt came in time. Check <prompt> and <timeout>' : 'it hung up';
-    return new Fault(code, `${why}. It said:${quoted(this.#text())}`);
+    return new DeviceError(code, `${why}. It said:${quoted(this.#text())}`);
   }
 }

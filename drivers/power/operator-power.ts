@@ -1,8 +1,5 @@
 // Power by the hand of the person at the bench.
-import type { InitContext } from '../../harness/sut/system-object.ts';
-import { ask } from '../../harness/testing/ask.ts';
-import { param } from '../../harness/values/param.ts';
-import { Fault } from '../equipment.ts';
+import { ask, DeviceError, type InitContext, param } from '../../harness/driver-api.ts';
 import { Outlet } from './outlet.ts';
 
 export class OperatorPower extends Outlet {
@@ -14,13 +11,14 @@ export class OperatorPower extends Outlet {
   /** Nobody flips a switch and answers twice faster than a power supply drains. */
   override offTime = 0;
 
-  override init(context: Pick<InitContext, 'path'>): void {
-    super.init(context);
-    this.label ||= context.path.replace(/\/power$/, '');
+  init({ path }: Pick<InitContext, 'path'>): void {
+    this.label ||= path.replace(/\/power$/, '');
   }
 
   override isOn(): Promise<boolean> {
-    return this.call('read the state', () => ask.confirm(`Is the power of ${this.fill(this.label)} on?`), String);
+    return this.call('read the state', () => ask.confirm(`Is the power of ${this.fill(this.label)} on?`), {
+      timeout: Number.POSITIVE_INFINITY,
+    });
   }
 
   /** Nothing in its settings says which switch it is. */
@@ -28,7 +26,7 @@ export class OperatorPower extends Outlet {
     return [];
   }
 
-  protected address(): string {
+  protected override describe(): string {
     return 'the operator';
   }
 
@@ -38,7 +36,7 @@ export class OperatorPower extends Outlet {
 
   protected async turn(on: boolean): Promise<void> {
     const done = await ask.confirm(`Switch the power of ${this.fill(this.label)} ${on ? 'on' : 'off'}. Is it done?`);
-    if (!done) throw new Fault('CONNECT', 'the answer was no.');
+    if (!done) throw new DeviceError('CONNECT', 'the answer was no.');
   }
 
   /** The operator has just confirmed the change, and is not asked twice. */

@@ -2,8 +2,8 @@
 
 import { isIPv6 } from 'node:net';
 import snmp, { type Done, type Session } from 'net-snmp';
-import { param } from '../../harness/values/param.ts';
-import { addressOf, Fault } from '../equipment.ts';
+import { DeviceError, param } from '../../harness/driver-api.ts';
+import { addressOf } from '../transports/address.ts';
 import { Outlet } from './outlet.ts';
 
 const OID = /^\.?\d+(\.(\d+|\$\{outlet\}))+$/;
@@ -57,7 +57,7 @@ export class SnmpPower extends Outlet {
     return [...super.validate(), ...rules.filter(([broken]) => broken).map(([, problem]) => problem)];
   }
 
-  protected address(): string {
+  protected override describe(): string {
     return `snmp ${addressOf(this)}, ${this.outlet ? `outlet ${this.outlet}` : this.oid}`;
   }
 
@@ -77,7 +77,7 @@ export class SnmpPower extends Outlet {
     const [on, off] = [this.statusOnValue ?? this.onValue, this.statusOffValue ?? this.offValue];
     if (value === on || value === off) return value === on;
     const remedy = 'Check <statusOnValue> and <statusOffValue>.';
-    throw new Fault('REJECTED', `its state is ${value}, neither on (${on}) nor off (${off}). ${remedy}`);
+    throw new DeviceError('REJECTED', `its state is ${value}, neither on (${on}) nor off (${off}). ${remedy}`);
   }
 
   async #exchange(
@@ -94,7 +94,7 @@ export class SnmpPower extends Outlet {
         const done: Done = (error, [answer] = []) => {
           if (error) reject(faultOf(error));
           else if (answer && !snmp.isVarbindError(answer)) resolve(answer.value);
-          else reject(new Fault('REJECTED', `it has no ${oid}. Check <oid> and <outlet>.`));
+          else reject(new DeviceError('REJECTED', `it has no ${oid}. Check <oid> and <outlet>.`));
         };
         signal.addEventListener('abort', () => reject(signal.reason), { signal: over.signal });
         session.on('error', done);
@@ -109,7 +109,7 @@ export class SnmpPower extends Outlet {
   #open(): Session {
     const version = { 1: snmp.Version1, '2c': snmp.Version2c, 3: snmp.Version3 }[this.version];
     const transport = isIPv6(this.host) ? 'udp6' : 'udp4';
-    const options = { port: this.port, version, transport, retries: TRIES - 1, timeout: this.waitMs() / TRIES };
+    const options = { port: this.port, version, transport, retries: TRIES - 1, timeout: this.limitMs() / TRIES };
     if (this.version !== '3') return snmp.createSession(this.host, this.community ?? '', options);
     const user = {
       name: this.user,
@@ -123,13 +123,14 @@ export class SnmpPower extends Outlet {
   }
 }
 
-function faultOf(error: Error): Fault {
+function faultOf(error: Error): DeviceError {
   if (error.name === 'RequestTimedOutError') {
-    return new Fault('CONNECT', 'no answer. Check <host>, and the credentials: an agent ignores wrong ones.');
+    return new DeviceError('CONNECT', 'no answer. Check <host>, and the credentials: an agent ignores wrong ones.');
   }
   if (/NoAccess|Authoriz|Authenticat|digest|user name|security level|decrypt/i.test(error.message)) {
-    return new Fault('LOGIN', `${error.message}. Check that the community or the user is right, and may write.`);
+    return new DeviceError('LOGIN', `${error.message}. Check that the community or the user is right, and may write.`);
   }
-  if (error.name === 'RequestFailedError') return new Fault('REJECTED', `${error.message}. Check <oid> and <outlet>.`);
-  return new Fault('CONNECT', `${error.message}. Check <host>.`, error);
+  if (error.name === 'RequestFailedError')
+    return new DeviceError('REJECTED', `${error.message}. Check <oid> and <outlet>.`);
+  return new DeviceError('CONNECT', `${error.message}. Check <host>.`, { cause: error });
 }

@@ -1,9 +1,9 @@
 // Reads an outlet's state from the text that a program, a web page or a PDU answered with.
 
+import { DeviceError, type Param, param } from '../../harness/driver-api.ts';
 import { escapeRegExp } from '../../harness/escape-regexp.ts';
 import { InputError, messageOf } from '../../harness/problems.ts';
-import { type Param, param } from '../../harness/values/param.ts';
-import { Fault, quoted } from '../equipment.ts';
+import { quoted } from '../transports/quoted.ts';
 
 /** A regular expression in which letter case is ignored, and `^` and `$` match at each line. It stays text. */
 export function patternSetting(description: string): Param<string> {
@@ -53,5 +53,8 @@ export function stateIn(status: string, { outlet = '', onPattern, offPattern }: 
   const on = says(onPattern, USUAL.on);
   if (on !== says(offPattern, USUAL.off)) return on;
   const found = on ? 'both on and off' : 'neither on nor off';
-  throw new Fault('REJECTED', `its status says ${found}. Set <onPattern> and <offPattern> to fit:${quoted(text)}`);
+  throw new DeviceError(
+    'REJECTED',
+    `its status says ${found}. Set <onPattern> and <offPattern> to fit:${quoted(text)}`,
+  );
 }

@@ -1,11 +1,14 @@
 // Frees a line through its console server's telnet command line.
 
-import { param } from '../../harness/values/param.ts';
-import { addressOf, Equipment } from '../equipment.ts';
+import { Device, param } from '../../harness/driver-api.ts';
+import { addressOf } from '../transports/address.ts';
 import type { ConsoleLine } from './capabilities.ts';
 import { inTurn, linesSetting, managementSettings, typeInto } from './management-port.ts';
 
-export class TelnetConsoleLine extends Equipment implements ConsoleLine {
+export class TelnetConsoleLine extends Device implements ConsoleLine {
+  static override lab = true;
+  /** Recordings name its methods. */
+  static replayed = true;
   static override settings = {
     ...managementSettings,
     enablePassword: param.secret({ description: 'Where it is given, even empty, enable is typed first.' }),
@@ -34,16 +37,19 @@ export class TelnetConsoleLine extends Equipment implements ConsoleLine {
   }
 
   claims(): string[] {
-    return [`line:${this.address()}`];
+    return [`line:${this.describe()}`];
   }
 
-  protected address(): string {
+  protected override describe(): string {
     return `telnet ${addressOf(this)}, line ${this.line}`;
   }
 
   #type(what: string, lines: readonly string[]): Promise<string> {
-    return this.call(what, (signal) =>
-      inTurn(this, () => this.request(signal, (limit) => typeInto(this, lines, limit))),
+    return this.call(
+      what,
+      (signal) =>
+        inTurn(this, () => this.limited(signal, (limit) => this.connecting(() => typeInto(this, lines, limit)))),
+      { timeout: Number.POSITIVE_INFINITY },
     );
   }
 }

@@ -1,5 +1,5 @@
 // Power through a PDU's telnet command line.
-import { addressOf } from '../equipment.ts';
+import { addressOf } from '../transports/address.ts';
 import { inTurn, linesSetting, managementSettings, typeInto } from './management-port.ts';
 import { Outlet } from './outlet.ts';
 import { stateIn, statusSettings } from './status-text.ts';
@@ -26,7 +26,7 @@ export class TelnetPower extends Outlet {
   onPattern: string | undefined;
   offPattern: string | undefined;
 
-  protected address(): string {
+  protected override describe(): string {
     return `telnet ${addressOf(this)}${this.outlet ? `, outlet ${this.outlet}` : ''}`;
   }
 

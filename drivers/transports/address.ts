@@ -54,3 +54,8 @@ export function canonicalDevice(device: string): string {
     return path;
   }
 }
+
+/** One spelling of a host and port, so that two SUT files which mean the same thing claim the same. */
+export function addressOf({ host, port }: Address): string {
+  return formatAddress({ host: canonicalHost(host), port });
+}

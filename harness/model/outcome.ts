@@ -83,7 +83,8 @@ export function isCutWait(failure: Failure): failure is CutWait {
 
 /** A clean-up that goes wrong is an `error`, unless the lab is known to be at fault. */
 export function cleanUpFailure(failure: Failure): Failure {
-  const ofLab = BENCH_LOST in failure || failure.code === DISK_FULL || failure.code === DEAD_LINK;
+  const ofObject = failure.status === 'blocked' && failure.object !== undefined;
+  const ofLab = ofObject || BENCH_LOST in failure || failure.code === DISK_FULL || failure.code === DEAD_LINK;
   return ofLab ? failure : { ...failure, status: 'error' };
 }
 
@@ -113,6 +114,11 @@ export function skippedFor(unmet: UnmetNeed): Outcome {
 /** Whether the link failed, so that nobody knows what the device would have answered. */
 export function isUnanswered({ code }: Failure): boolean {
   return code === 'CONNECT' || code === 'DISCONNECTED' || code === 'TIMEOUT' || code === 'OVERFLOW';
+}
+
+/** A fault of the lab, which a test can expect only by its code. A refusal is an answer, whoever gives it. */
+export function isLabFault({ status, code }: Failure): boolean {
+  return status === 'blocked' && code !== 'REJECTED';
 }
 
 /** A plan can expect or excuse only failures of the device in the test, and nothing that went wrong after it. */

@@ -1,4 +1,5 @@
 // Puts the interceptor between tests and the drivers that reach hardware by other means than a `Cli`.
+import { methodsOf } from '../sut/members.ts';
 import type { CallInterceptor, DeviceCapability } from '../testing/call-interceptor.ts';
 import { hasMethods } from '../values/capability.ts';
 import { recordedValue } from './values.ts';
@@ -8,7 +9,7 @@ type Method = (...args: unknown[]) => unknown;
 // The core knows no device, so it goes by the shapes of the capabilities.
 const DEEPEST_CONSOLE = 3;
 /** They read settings alone. */
-const HARMLESS = ['constructor', 'claims', 'validate', 'isPrivate'];
+const HARMLESS = ['claims', 'validate', 'isPrivate'];
 /** A replay is paused at other moments than its recording was. */
 const PAUSES = ['onPause', 'onResume'];
 /** Their argument describes the run, and not the device. */
@@ -22,17 +23,6 @@ function holdsAny(objects: readonly unknown[], kinds: readonly DeviceCapability[
       (kinds.some(({ methods }) => hasMethods(each, methods)) ||
         (depth < DEEPEST_CONSOLE && holdsAny(Object.values(each), kinds, depth + 1))),
   );
-}
-
-/** Those of Node's own base classes, such as an EventEmitter's, touch no device. */
-function methodsOf(object: object): string[] {
-  const names = new Set<string>();
-  for (let each = object; each && each !== Object.prototype; each = Object.getPrototypeOf(each)) {
-    if (Object.hasOwn(each, 'emit') && Object.hasOwn(each, 'addListener')) break;
-    for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(each)))
-      if (typeof value === 'function' && !HARMLESS.includes(name)) names.add(name);
-  }
-  return [...names];
 }
 
 const argumentText = (value: unknown): string =>
@@ -56,7 +46,8 @@ export function interceptDriver(
     declared === true || (declared !== false && own.length > 0 && !holdsAny([object, ...children], consoles));
   const capable =
     declared === false ? [] : own.flatMap(({ methods, defaults = {} }) => [...methods, ...Object.keys(defaults)]);
-  for (const name of whole ? methodsOf(object) : capable.filter((each) => hasMethods(object, [each]))) {
+  const names = whole ? methodsOf(object) : capable.filter((each) => hasMethods(object, [each]));
+  for (const name of names.filter((each) => !HARMLESS.includes(each))) {
     const method = Reflect.get(object, name) as Method;
     const { intercept } = own.find(({ methods }) => methods.includes(name)) ?? {};
     const value: Method = (...args) => {

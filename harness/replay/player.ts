@@ -60,7 +60,7 @@ export class Player extends BaseInterceptor<PartState> {
     this.#unblockIo = blockIo((action) => {
       const task = taskOf(currentScope()?.recorder);
       if (!task && shared) return;
-      const message = `A replay touches nothing real, and this code tried to ${action}. Move that into a driver whose class has "static replayed = true", and record again.`;
+      const message = `A replay touches nothing real, and this code tried to ${action}. Move that into a call of a Device, or into a class that has "static replayed = true", and record again.`;
       throw this.#diverge(task, { status: 'error', message });
     });
   }
@@ -170,7 +170,8 @@ export class Player extends BaseInterceptor<PartState> {
 
   async #play({ task, playback }: PartState, call: RecordedCall, asked: InterceptedCall): Promise<unknown> {
     const scope = currentScope();
-    const wait = { object: call.on, what: [asked.call, asked.secret ? '' : asked.send].join(' ').trim() };
+    const what = [asked.call, asked.secret ? '' : asked.send].join(' ').trim();
+    const wait = { object: call.on, what, since: performance.now() };
     scope?.recorder.waits.add(wait);
     try {
       // Lets a timeout fire, even if nothing else awaits anything.
@@ -201,11 +202,16 @@ export class Player extends BaseInterceptor<PartState> {
   }
 
   /** Fills the report's console log. */
-  #show({ on: object, call, result, console: lines, secret, at }: RecordedCall, { send = '' }: InterceptedCall): void {
+  #show(
+    { on: object, call, result, console: lines, secret, at, error, unfinished }: RecordedCall,
+    { send = '', show }: InterceptedCall,
+  ): void {
     const log = (direction: 'heard' | 'sent' | 'note', text: string): void =>
       surroundings()?.emit({ type: 'console', object, direction, text }, object);
     if (lines) {
       for (const line of this.#filled(lines)) log(DIRECTIONS[line[0] ?? ''] ?? 'heard', line.slice(2));
+    } else if (show && !error && !unfinished) {
+      show(valueFrom(this.#filled(result)));
     } else if (secret) {
       log('note', `a secret, whose text and output ${displayPath(at?.file ?? '')} does not hold`);
     } else if (!/^(init|close|live|onTest\w+)$/.test(call)) {

@@ -12,7 +12,7 @@ import { readXml } from '../xml/read.ts';
 import { overlay } from './overlay.ts';
 import { normalizeWhitespace } from './whitespace.ts';
 
-const FLAGS = ['new', 'shared', 'replace'];
+const FLAGS = ['new', 'shared', 'replace', 'lab'];
 const KNOWN = ['ref', 'index', 'lifetime', ...FLAGS];
 /** Other attributes are accepted silently, as JSystem's editor adds its own. */
 const OFTEN_MISSPELT = ['ref', 'index', 'lifetime', 'shared', 'extends', 'replace'];

@@ -51,6 +51,11 @@ export class Inspector {
     return cached(this.#trials, blueprint, () => this.#try(blueprint));
   }
 
+  /** The throw-away instance at a place that has been tried. */
+  objectAt(place: Place): object | undefined {
+    return this.#objects.get(this.#graph.blueprint(place));
+  }
+
   async #try(blueprint: Blueprint): Promise<Trial> {
     const { node, classNode } = blueprint;
     const findings: Finding[] = [...blueprint.problems];
@@ -86,7 +91,7 @@ export class Inspector {
       java: loaded?.java ?? false,
       child: (child) => {
         const place = blueprint.children.get(child);
-        return place && this.#objects.get(this.#graph.blueprint(place));
+        return place && this.objectAt(place);
       },
       text: (setting) => (setting.live ? undefined : setting.text),
     });
@@ -107,7 +112,7 @@ export class Inspector {
   /** A property may first appear in `init`, so only a near miss is worth a word. */
   #unreadable({ node, sources }: Blueprint): Finding[] {
     return [...sources].flatMap(([live, place]) => {
-      const source = this.#objects.get(this.#graph.blueprint(place));
+      const source = this.objectAt(place);
       const names = source ? propertyNames(source) : [];
       const near = nearest(live.property, names);
       if (near === undefined || near.toLowerCase() === live.property.toLowerCase()) return [];

@@ -4,10 +4,12 @@ import type { LiveValue, SutNode } from '../model/sut-node.ts';
 import type { SutValues } from '../model/test-context.ts';
 import { InputError, messageOf, suggest, throwIfErrors } from '../problems.ts';
 import { interceptor } from '../testing/call-interceptor.ts';
+import { ATTACH } from '../testing/device-tap.ts';
 import { lasting } from '../testing/scope.ts';
 import { within } from '../values/time-limits.ts';
 import { type Blueprint, type Graph, livesForOneTest, needsOf } from './graph.ts';
 import { type Inspector, labelOf, propertyNames } from './inspector.ts';
+import { followCalls } from './plain-driver.ts';
 import { applySettings, replaceChild } from './settings.ts';
 import type { SystemObject } from './system-object.ts';
 
@@ -87,7 +89,7 @@ export class Instances {
   }
 
   async #init({ path }: Blueprint, object: SystemObject): Promise<void> {
-    if (typeof object.init === 'function') await lasting(() => object.init?.({ path, sut: this.#sut }));
+    if (typeof object.init === 'function') await lasting(() => object.init?.({ path, sut: this.#sut }), path);
   }
 
   async #assemble(blueprint: Blueprint): Promise<object> {
@@ -102,7 +104,7 @@ export class Instances {
       children.set(node, await this.obtain(this.#graph.blueprint(place), blueprint));
 
     const { loaded } = await this.#inspector.trial(blueprint);
-    const object = loaded ? await lasting(() => new loaded.Class()) : {};
+    const object = loaded ? await lasting(() => new loaded.Class(), blueprint.path) : {};
     const findings = await applySettings(object, blueprint.node, {
       label: labelOf(blueprint),
       java: loaded?.java ?? false,
@@ -111,7 +113,11 @@ export class Instances {
         live?.map((part) => (typeof part === 'string' ? part : values.get(part))).join('') ?? text,
     });
     throwIfErrors(findings);
-    if (loaded) interceptor?.adopt(blueprint.path, object, [...children.values()]);
+    if (!loaded) return object;
+    interceptor?.adopt(blueprint.path, object, [...children.values()]);
+    const attach: unknown = Reflect.get(object, ATTACH);
+    if (typeof attach === 'function') attach.call(object, blueprint.path);
+    else followCalls(blueprint.path, object);
     return object;
   }
 

@@ -5,11 +5,13 @@ import { cached } from '../cached.ts';
 import { errorsOf, isLeaf } from '../model/sut-node.ts';
 import { formatProblem, InputError, type Problem, problemsOf } from '../problems.ts';
 import { guessableWarning } from '../secrets/warning.ts';
+import type { DeviceCapability } from '../testing/call-interceptor.ts';
 import { type Kind, kindMismatch, withDefaults } from '../values/capability.ts';
 import { Classes } from './classes.ts';
 import { type Blueprint, Graph, needsOf } from './graph.ts';
 import { claimsOf, Inspector, problemsIn, type Trial } from './inspector.ts';
 import { Instances } from './instances.ts';
+import { belongsToLab } from './ownership.ts';
 import type { Place } from './path.ts';
 import { guessableIn } from './secret-nodes.ts';
 import type { Finding } from './settings.ts';
@@ -192,6 +194,11 @@ export class LiveBench implements Bench {
       const object = this.#instances.alive(blueprint);
       return object ? [{ path: blueprint.path, object }] : [];
     });
+  }
+
+  /** Whether the object at a canonical path is the lab's. It must have been inspected. */
+  isLab(path: string, capabilities: readonly DeviceCapability[]): boolean {
+    return belongsToLab(this.#blueprints.get(path), (place) => this.#inspector.objectAt(place), capabilities);
   }
 
   /** Closes the `lifetime="test"` objects among these. A parent that lives on gets fresh ones at its next `get`. */

@@ -1,6 +1,7 @@
 // What a class can be given: its declared settings, setters and fields, found by reflection.
 
 import { cached } from '../cached.ts';
+import { ATTACH } from '../testing/device-tap.ts';
 import { type Param, param } from '../values/param.ts';
 
 export interface Member {
@@ -48,6 +49,18 @@ export function membersOf(object: object): ReadonlyMap<string, Member> {
   }
   membersByClass.set(object.constructor, members);
   return members;
+}
+
+/** The names of a driver's own methods. Those of labrig's `Device` and of Node's EventEmitter touch no device. */
+export function methodsOf(object: object): string[] {
+  const names = new Set<string>();
+  for (let each = object; each && each !== Object.prototype; each = Object.getPrototypeOf(each)) {
+    const isEmitter = Object.hasOwn(each, 'emit') && Object.hasOwn(each, 'addListener');
+    if (isEmitter || (Object.hasOwn(each, ATTACH) && Object.hasOwn(each, 'call'))) break;
+    for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(each)))
+      if (typeof value === 'function' && name !== 'constructor') names.add(name);
+  }
+  return [...names];
 }
 
 /** A field's value now, or that of the `_field` behind a setter. A getter may well refuse before `init`. */

@@ -98,7 +98,8 @@ class Resolver {
       return overlay(base, own);
     }
     const shared = { ...overlay(base, { ...node, children: [] }), shares: base.shares ?? target.path };
-    const override = node.children[0] ?? attribute(node, 'lifetime') ?? attribute(node, 'shared');
+    const override =
+      node.children[0] ?? attribute(node, 'lifetime') ?? attribute(node, 'shared') ?? attribute(node, 'lab');
     if (!override) return shared;
     const message = `<${node.name}> shares the instance of ${target.path}, so it takes no overrides. Move "${override.name}" there, or delete new="false".`;
     return { ...shared, problems: [...shared.problems, { message, at: override.at, warning: isLeaf(node) }] };

@@ -57,6 +57,7 @@ const ATTRIBUTES: ReadonlyArray<readonly [string, string, string]> = [
   ['index', 'xs:nonNegativeInteger', 'Makes this element an item of an array.'],
   ['lifetime', 'labrig.lifetime', '"test" closes the object after each test.'],
   ['shared', 'labrig.flag', 'Tests may use this object at the same time.'],
+  ['lab', 'labrig.flag', "Whether the object is the lab's, so that its errors block a test."],
   ['replace', 'labrig.flag', 'Drops all that this element would inherit.'],
   ['secret', 'xs:string', '"true" masks this value. "false" shows one whose name suggests a secret.'],
 ];

@@ -12,6 +12,8 @@ export interface InterceptedCall extends Asked {
   readonly onLine?: (line: string) => void;
   /** A function of the caller's that the call may run. Its calls are recorded separately. */
   readonly callBack?: () => unknown;
+  /** Writes the console log of a replayed call that succeeded. */
+  show?(result: unknown): void;
 }
 
 /** The functions to use instead of the caller's. */

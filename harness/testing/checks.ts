@@ -4,23 +4,29 @@ import { sourceOf } from '../loading/stack.ts';
 import type { Check, Entry, Failure } from '../model/events.ts';
 import { messageOf } from '../problems.ts';
 import { CheckError, DeviceError } from './errors.ts';
-import { currentScope, type Recorder, surroundings } from './scope.ts';
+import { currentScope, type Recorder, reportTarget, surroundings } from './scope.ts';
 
 /** What a check that does not hold does to its test: end it, fail it but go on, or warn. */
 export type OnMiss = 'throw' | 'fail' | 'warn';
 
 /** Adds an entry to the running test and step. */
 export function emitEntry(entry: Entry): void {
-  const scope = currentScope();
+  const { scope, object } = reportTarget();
   if (scope) scope.recorder.emit(scope.step === undefined ? entry : { step: scope.step, ...entry });
-  else surroundings()?.emit(entry);
+  else surroundings()?.emit(entry, object);
+}
+
+export function recordWarning(message: string): void {
+  const { scope, object } = reportTarget();
+  (scope?.recorder ?? surroundings())?.warn(message, object);
 }
 
 /** Fails the running test, which goes on. With no runner nobody would ever see the failure, so it is thrown. */
 export function recordFailure(failure: Failure): void {
-  const sink = currentScope()?.recorder ?? surroundings();
+  const { scope, object } = reportTarget();
+  const sink = scope?.recorder ?? surroundings();
   if (!sink) throw new CheckError({ ...failure, title: failure.message, status: 'failed' });
-  sink.fail(failure);
+  sink.fail(failure, object);
 }
 
 export function failureOfCheck({ title, message, expected, actual, detail, source, code }: Check): Failure {
@@ -40,7 +46,7 @@ export function recordCheck(held: boolean, facts: Omit<Check, 'status'>, onMiss:
   emitEntry({ type: 'check', ...check });
   if (onMiss === 'throw') throw new CheckError(check);
   if (onMiss === 'fail') recordFailure(failureOfCheck(check));
-  else if (currentScope() || surroundings()) currentScope()?.recorder.warn(check.message ?? check.title);
+  else if (currentScope() || surroundings()) recordWarning(check.message ?? check.title);
   else process.emitWarning(check.message ?? check.title, 'CheckWarning');
 }
 

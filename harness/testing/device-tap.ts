@@ -5,7 +5,10 @@ import type { Failure } from '../model/events.ts';
 import type { LastSeen } from '../model/worker-protocol.ts';
 import { ENDED } from './errors.ts';
 import { whileUnmet } from './failure.ts';
-import { currentScope, surroundings } from './scope.ts';
+import { currentScope, surroundings, type Wait } from './scope.ts';
+
+/** The method by which a driver that has a tap of its own learns its path. Global, since labrig may be loaded twice. */
+export const ATTACH: unique symbol = Symbol.for('labrig.attach');
 
 /** One for each device connection. Outside a run it does nothing but pass calls through. */
 export class DeviceTap {
@@ -63,7 +66,7 @@ export class DeviceTap {
   /** Wraps the part of a call that reaches the device. A test whose time runs out before it ever has is blocked. */
   async connecting<T>(connect: () => Promise<T>): Promise<T> {
     const waits = currentScope()?.recorder.waits;
-    const wait = { object: this.object, what: 'a connection', connecting: true };
+    const wait = { object: this.object, what: 'a connection', since: performance.now(), connecting: true };
     waits?.add(wait);
     try {
       return await connect();
@@ -76,14 +79,18 @@ export class DeviceTap {
    * Wraps a call on the device, from the moment when it is asked for. A test that times out meanwhile
    * was waiting for `what`, and so has failed, not hung. Once `signal` is aborted nothing more may be sent.
    */
-  async during<T>(what: string, call: (signal: AbortSignal | undefined) => Promise<T>): Promise<T> {
+  async during<T>(
+    what: string,
+    call: (signal: AbortSignal | undefined) => Promise<T>,
+    kind?: Pick<Wait, 'watching'>,
+  ): Promise<T> {
     const scope = currentScope();
     if (!scope) return call(undefined);
     if (scope.signal.reason === ENDED)
       throw new Error(`It called ${this.object} after it had ended. Is an "await" missing?`);
     scope.signal.throwIfAborted();
     scope.recorder.admit?.(this.object);
-    const wait = { object: this.object, what };
+    const wait = { object: this.object, what, since: performance.now(), watching: kind?.watching };
     scope.recorder.waits.add(wait);
     try {
       return await call(scope.signal);

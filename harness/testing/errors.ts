@@ -13,7 +13,7 @@ export type DeviceErrorCode = 'CONNECT' | 'LOGIN' | 'DISCONNECTED' | 'TIMEOUT' |
 
 /**
  * A device let a call down. It fails the test, except that `CONNECT` and `LOGIN` block a test
- * that has not yet had a good exchange with that object.
+ * that has not yet had a good exchange with that object. Any error of an object of the lab blocks it.
  */
 export class DeviceError extends Error {
   override readonly name: string = 'DeviceError';

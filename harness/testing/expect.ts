@@ -3,7 +3,7 @@
 import { inspect } from 'node:util';
 import { callSite, sourceOf } from '../loading/stack.ts';
 import type { Failure } from '../model/events.ts';
-import { isUnanswered } from '../model/outcome.ts';
+import { isLabFault, isUnanswered } from '../model/outcome.ts';
 import { mask } from '../secrets/secrets.ts';
 import { type OnMiss, recordCheck, trackCheck } from './checks.ts';
 import { failureOf } from './failure.ts';
@@ -70,8 +70,8 @@ const wordsOf = (value: unknown): string =>
  * unless the test says anything about the error.
  */
 function isUnintended(failure: Failure, args: readonly unknown[]): boolean {
-  const { status, code } = failure;
-  if (status === 'blocked') return !(code && args.some((each) => wordsOf(each).includes(code)));
+  const { code } = failure;
+  if (isLabFault(failure)) return !(code && args.some((each) => wordsOf(each).includes(code)));
   return args.length === 0 && isUnanswered(failure);
 }
 
@@ -86,7 +86,7 @@ async function judgeSettled(promise: PromiseLike<unknown>, question: Question, j
     return verdict.held ? verdict : { ...verdict, code };
   }
   // Whose fault a rejection is depends on the error: a bench that is down must still block the test, not fail it.
-  if (code === 'CONNECT' || code === 'LOGIN') throw actual;
+  if (code === 'CONNECT' || code === 'LOGIN' || failure?.status === 'blocked') throw actual;
   const [wanted, got] = went === 'rejects' ? ['resolve', 'was rejected with'] : ['be rejected', 'resolved to'];
   const message = `expected the promise to ${wanted}, but it ${got} ${show(actual, 3 * BRIEF)}`;
   return { held: false, expected: `a promise that ${question.promise}`, actual: show(actual), message, code };

@@ -8,11 +8,14 @@ import { InputError } from '../problems.ts';
 import { formatDuration } from '../values/duration.ts';
 import { failureOfCheck } from './checks.ts';
 import { CheckError, DeviceError, VerdictError } from './errors.ts';
-import { currentScope, type Recorder } from './scope.ts';
+import { currentScope, type Recorder, surroundings } from './scope.ts';
 
 const MOST_CAUSES = 10;
 
 const exchangedSoFar = (): ReadonlySet<string> => currentScope()?.recorder.exchanged ?? new Set();
+
+export const isLab = (object: string | undefined): boolean =>
+  object !== undefined && surroundings()?.isLab(object) === true;
 
 /** The error and those that it wraps, the outermost first. */
 function causesOf(error: unknown, most = MOST_CAUSES): NodeJS.ErrnoException[] {
@@ -53,7 +56,8 @@ export function failureOf(error: unknown, exchanged = exchangedSoFar()): Failure
   if (cause instanceof DeviceError) {
     const { code, object } = cause;
     const met = object === undefined ? exchanged.size > 0 : exchanged.has(object);
-    const status = (code === 'CONNECT' || code === 'LOGIN') && !met ? 'blocked' : 'failed';
+    const unreached = (code === 'CONNECT' || code === 'LOGIN') && !met;
+    const status = unreached || isLab(object) ? 'blocked' : 'failed';
     return { status, message, code, object, ...place };
   }
   if (cause.name === 'AssertionError') return { status: 'failed', message, ...place };
@@ -84,16 +88,20 @@ export function failureOfTimeout(
   connecting = false,
 ): Failure {
   const timedOut = `${subject} timed out after ${formatDuration(ms)}`;
-  const [wait] = waits;
   const conditions = [...(unmetConditions.get(waits) ?? [])];
   const unmet = conditions.find(({ status }) => status === 'blocked') ?? conditions[0];
   if (unmet?.status === 'blocked') return { ...unmet, message: `${timedOut}: ${unmet.message}` };
-  if (unmet && !wait) return { ...unmet, message: `${timedOut}, while waiting until ${unmet.message}` };
+  const certain = [...waits].find(({ plain }) => !plain);
+  if (unmet && !certain) return { ...unmet, message: `${timedOut}, while waiting until ${unmet.message}` };
+  // Of methods that call one another, the innermost is the one that waits.
+  const wait = certain ?? [...waits].at(-1);
   if (!wait) return { status: 'error', message: `${timedOut}.` };
   const { object, what } = wait;
   const message = `${timedOut}, while waiting for ${object}: ${what}`;
   const unreached = connecting || [...waits].some((each) => each.connecting && each.object === object);
-  return unreached && !exchanged.has(object)
-    ? { status: 'blocked', message, code: 'CONNECT', object }
-    : { status: 'failed', message, code: 'TIMEOUT', object };
+  if (unreached && (!exchanged.has(object) || isLab(object)))
+    return { status: 'blocked', message, code: 'CONNECT', object };
+  // A short call that merely happened to be under way did not use up the time.
+  const ofLab = isLab(object) && !wait.watching && performance.now() - wait.since >= ms / 2;
+  return { status: ofLab ? 'blocked' : 'failed', message, code: 'TIMEOUT', object };
 }

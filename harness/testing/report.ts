@@ -7,8 +7,8 @@ import { asText } from '../values/as-text.ts';
 import { checkOptions } from '../values/options.ts';
 import type { Limits } from '../values/param.ts';
 import { storeAttachment } from './attach.ts';
-import { emitEntry, recordCheck, recordFailure } from './checks.ts';
-import { currentScope, surroundings } from './scope.ts';
+import { emitEntry, recordCheck, recordFailure, recordWarning } from './checks.ts';
+import { surroundings } from './scope.ts';
 import { show as showValue } from './show.ts';
 import { type StepBody, type StepOptions, step } from './step.ts';
 
@@ -91,7 +91,7 @@ export const report: Report = {
   info: (message) => log('info', message),
   warn(message) {
     log('warn', message);
-    currentScope()?.recorder.warn(String(message));
+    recordWarning(String(message));
   },
   fail(message) {
     log('fail', message);

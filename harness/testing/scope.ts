@@ -3,6 +3,19 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Entry, Failure } from '../model/events.ts';
 import type { Question } from '../model/operator.ts';
 import type { LastSeen } from '../model/worker-protocol.ts';
+import { ENDED } from './errors.ts';
+
+/** A call on a device that has not ended. */
+export interface Wait {
+  readonly object: string;
+  readonly what: string;
+  readonly since: number;
+  readonly connecting?: boolean;
+  /** It waits for the product, whoever owns the object. */
+  readonly watching?: boolean;
+  /** It is a method of a plain class, which may or may not be waiting for its device. */
+  readonly plain?: boolean;
+}
 
 /** What the runner does with all that an attempt reports. */
 export interface Recorder {
@@ -14,7 +27,7 @@ export interface Recorder {
   /** The paths of the objects that it has had a good exchange with. */
   readonly exchanged: Set<string>;
   /** The calls on devices that it is waiting for now. */
-  readonly waits: Set<{ readonly object: string; readonly what: string; readonly connecting?: boolean }>;
+  readonly waits: Set<Wait>;
   /** The steps that have begun and not ended, with their titles. */
   readonly openSteps?: Map<number, string>;
   /** Resolves when a step may begin: at once, unless the run is paused or goes step by step. */
@@ -36,6 +49,8 @@ export interface Scope {
 
 interface Holder {
   scope: Scope | undefined;
+  /** The system object whose code started this. */
+  readonly object?: string;
 }
 
 const storage = new AsyncLocalStorage<Holder>();
@@ -55,15 +70,33 @@ export function outsideScope<T>(work: () => T): T {
 
 /**
  * Runs work whose timers and listeners outlive the running test, such as an object's `init`.
- * It reports into that test until it returns. What it left running then belongs to no test.
+ * It reports into that test until it returns. What it left running then belongs to `object`, or to nothing.
  */
-export async function lasting<T>(work: () => T | Promise<T>): Promise<T> {
-  const holder: Holder = { scope: currentScope() };
+export async function lasting<T>(work: () => T | Promise<T>, object?: string): Promise<T> {
+  const holder: Holder = { scope: currentScope(), object };
   try {
     return await storage.run(holder, work);
   } finally {
     holder.scope = undefined;
   }
+}
+
+/** Runs code of a system object. The listeners that it starts belong to the object once the calling test has ended. */
+export function onBehalfOf<T>(object: string, work: () => T): T {
+  const outer = storage.getStore();
+  const holder: Holder = {
+    get scope() {
+      return outer?.scope;
+    },
+    object,
+  };
+  return storage.run(holder, work);
+}
+
+/** Who takes the reports of the calling code: its test while that runs, else the tests that use its object now. */
+export function reportTarget(): { readonly scope?: Scope; readonly object?: string } {
+  const { scope, object } = storage.getStore() ?? {};
+  return scope && (object === undefined || scope.signal.reason !== ENDED) ? { scope } : { object };
 }
 
 /** What the runner offers to code that belongs to no test. */
@@ -72,6 +105,10 @@ export interface Surroundings {
   emit(entry: Entry, object?: string): void;
   /** Fails the tests that use `object` now. */
   fail(failure: Failure, object?: string): void;
+  /** Turns the passes of the tests that use `object` now into warnings. */
+  warn(message: string, object?: string): void;
+  /** Whether the object at this path is the lab's, and not the product's. */
+  isLab(object: string): boolean;
   /** The factor on every timeout, for a slow bench. */
   readonly timeoutFactor: number;
   /** The run's folder. */

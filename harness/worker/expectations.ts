@@ -1,6 +1,6 @@
 // The failures that a test may have and still pass: an expected error, and a tolerated share of failed checks.
 
-import { isUnanswered } from '../model/outcome.ts';
+import { isLabFault, isUnanswered } from '../model/outcome.ts';
 import type { BodyOptions } from '../model/worker-protocol.ts';
 import { recordCheck } from '../testing/checks.ts';
 import type { TestOptions } from '../testing/definitions.ts';
@@ -15,7 +15,7 @@ function matches(error: unknown, expected: Expected): boolean {
   if ((error as NodeJS.ErrnoException).code === expected) return true;
   // A fault of the lab is never the expected error, and a failed link is not expected by its class alone.
   const failure = failureOf(error);
-  if (failure.status === 'blocked' || failure.status === 'interrupted') return false;
+  if (isLabFault(failure) || failure.status === 'interrupted') return false;
   const isGeneral = typeof expected === 'function' || error.name === expected;
   if (isGeneral && isUnanswered(failure)) return false;
   if (typeof expected === 'function') return error instanceof expected;

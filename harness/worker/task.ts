@@ -10,7 +10,7 @@ import { pendingChecks } from '../testing/checks.ts';
 import { DeviceError, type DeviceErrorCode, ENDED, SkipSignal, VerdictError } from '../testing/errors.ts';
 import { failureOf, failureOfTimeout } from '../testing/failure.ts';
 import { lacksMatcher } from '../testing/open-expects.ts';
-import { inScope, type Recorder } from '../testing/scope.ts';
+import { inScope, type Recorder, type Wait } from '../testing/scope.ts';
 import { LazyAbortController, withSignal } from './lazy-abort-controller.ts';
 
 /** The recorder or the player of a test worker. harness/replay implements it. */
@@ -48,7 +48,7 @@ const LONG_MS = 20;
 const MOST_FAILURES = 100;
 
 /** All the recorders of a task share it. A WeakMap from it would carry every task into V8's old generation. */
-class Waits extends Set<Recorder['waits'] extends Set<infer Wait> ? Wait : never> {
+class Waits extends Set<Wait> {
   task: Task | undefined;
 }
 
@@ -212,7 +212,8 @@ export class Task {
   noteUnfinishedWork(): void {
     if (this.failures.length > 0 || this.#skipped !== undefined) return;
     const [step] = this.recorder.openSteps?.values() ?? [];
-    const [wait] = this.recorder.waits;
+    // A plain class may have a method that is meant to run on, such as a loop that sends traffic.
+    const wait = [...this.recorder.waits].find(({ plain }) => !plain);
     const fail = (message: string): void => void this.fail({ status: 'error', message });
     if (step !== undefined) fail(`It ended while the step "${step}" was still running. Is an "await" missing?`);
     else if (lacksMatcher(this.recorder))

@@ -188,6 +188,10 @@ export class TestWorker implements TaskOwner {
     setSurroundings({
       emit: (entry, object) => this.#emit(entry, object),
       fail: (failure, object) => this.#fail(failure, object),
+      warn: (message, object) => {
+        for (const task of this.#users(object)) task.warn(message);
+      },
+      isLab: (object) => this.#lab?.bench.isLab(object, this.#capabilities) ?? false,
       summarize: (name, value) => this.#setProperty(taskOf(currentScope()?.recorder), name, value, true),
       timeoutFactor: this.#setup.timeoutFactor,
       folder: this.#folder,

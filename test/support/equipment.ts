@@ -6,7 +6,8 @@ import { SimulatedSwitch } from '../../drivers/simulator/simulated-switch.ts';
 /** An object at `path` with these settings, closed when the test ends. */
 export async function built(Driver, settings = {}, path = 'dut/power') {
   const object = Object.assign(new Driver(), settings);
-  await object.init({ path });
+  object[Symbol.for('labrig.attach')]?.(path);
+  await object.init?.({ path });
   onTestFinished(() => object.close?.());
   return object;
 }

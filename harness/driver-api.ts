@@ -1,0 +1,16 @@
+// All that a driver may use of the core. `labrig` exports all of it, and the built-in drivers import nothing else,
+// except the console, its dialects and the transports.
+
+export { attributeOf, childrenNamed, type XmlElement } from './model/xml-element.ts';
+export { InputError, suggest } from './problems.ts';
+export type { GuardedDevice, RecoveryDriver, Remedy } from './sut/recovery.ts';
+export type { InitContext, SystemObject } from './sut/system-object.ts';
+export { ask } from './testing/ask.ts';
+export { type CallOptions, Device } from './testing/device.ts';
+export { DeviceError } from './testing/errors.ts';
+export { poll } from './testing/poll.ts';
+export { report } from './testing/report.ts';
+export { type Capability, capability } from './values/capability.ts';
+export { type Duration, formatDuration } from './values/duration.ts';
+export { type Param, param } from './values/param.ts';
+export { readXml } from './xml/read.ts';
