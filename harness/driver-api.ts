@@ -12,5 +12,6 @@ export { poll } from './testing/poll.ts';
 export { report } from './testing/report.ts';
 export { type Capability, capability } from './values/capability.ts';
 export { type Duration, formatDuration } from './values/duration.ts';
+export { checkOptions } from './values/options.ts';
 export { type Param, param } from './values/param.ts';
 export { readXml } from './xml/read.ts';

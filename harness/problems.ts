@@ -63,10 +63,6 @@ export function isSlipOf(word: string, written: string): boolean {
   return distance(wanted, given) <= (sorted(wanted) === sorted(given) ? 2 : Number(wanted.length > 3));
 }
 
-export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
-}
-
 /** A path as the user would type it: relative where it is below the working folder. */
 export function displayPath(file: string): string {
   const path = relative(process.cwd(), file);

@@ -1,7 +1,7 @@
 // Where all that a console says and is told goes: the run's journal, `cliLogFile`, and the watch for alarms.
 import { appendFileSync, mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { messageOf } from '../../harness/problems.ts';
+import { messageOf } from '../../harness/message-of.ts';
 import { isGuessable, knownSecrets, MASK, mask } from '../../harness/secrets/secrets.ts';
 import type { DeviceTap } from '../../harness/testing/device-tap.ts';
 import { TAKEN_BACK } from './terminal.ts';

@@ -1,5 +1,5 @@
 // What a console's <diagnostics> commands say after a test has failed.
-import { messageOf } from '../../harness/problems.ts';
+import { messageOf } from '../../harness/message-of.ts';
 import { DeviceError } from '../../harness/testing/errors.ts';
 import { report } from '../../harness/testing/report.ts';
 import type { CommandOptions, CommandResult } from './options.ts';

@@ -1,7 +1,8 @@
 // The settings of a console, as a SUT file gives them.
 
 import { escapeRegExp } from '../../harness/escape-regexp.ts';
-import { InputError, messageOf, suggest } from '../../harness/problems.ts';
+import { messageOf } from '../../harness/message-of.ts';
+import { InputError, suggest } from '../../harness/problems.ts';
 import { addSecret } from '../../harness/secrets/secrets.ts';
 import { type Param, param, parseBoolean, type ValueSource } from '../../harness/values/param.ts';
 import { loadDialect, locateDialect } from '../dialects/load.ts';

@@ -1,15 +1,8 @@
 // A dialect file's elements, laid over the dialect that it extends. All its mistakes are reported at once.
 
+import { messageOf } from '../../harness/message-of.ts';
 import { attributeOf, sameName, type XmlElement } from '../../harness/model/xml-element.ts';
-import {
-  InputError,
-  messageOf,
-  type Position,
-  type Problem,
-  problemsOf,
-  suggest,
-  throwIfErrors,
-} from '../../harness/problems.ts';
+import { InputError, type Position, type Problem, problemsOf, suggest, throwIfErrors } from '../../harness/problems.ts';
 import { param, parseBoolean } from '../../harness/values/param.ts';
 import { unescapeKeys } from '../console/text.ts';
 import type { Cue, Dialect, Mode } from './dialect.ts';

@@ -1,4 +1,4 @@
-import { type Capability, capability } from '../../harness/values/capability.ts';
+import { type Capability, capability } from '../../harness/driver-api.ts';
 
 /** The files of a device. A remote path is a name as it stands: no wildcard, `~` or variable is expanded. */
 export interface Files {

@@ -1,6 +1,6 @@
 // Files through a shell on the console, for a board with no network.
 import { readFile, writeFile } from 'node:fs/promises';
-import { param } from '../../harness/values/param.ts';
+import { param } from '../../harness/driver-api.ts';
 import { Cli, takeTurn } from '../console/cli.ts';
 import { runCommand } from '../console/commands.ts';
 import { ConsoleTransfer, type Shell } from './console-transfer.ts';

@@ -2,7 +2,7 @@
 
 import { Client, FTPError } from 'basic-ftp';
 import { DeviceError, param } from '../../harness/driver-api.ts';
-import { messageOf } from '../../harness/problems.ts';
+import { messageOf } from '../../harness/message-of.ts';
 import { addressOf } from '../transports/address.ts';
 import { FileStore, isLocalFailure } from './file-store.ts';
 

@@ -5,7 +5,7 @@ import { pipeline } from 'node:stream/promises';
 import { promisify } from 'node:util';
 import type { SFTPWrapper } from 'ssh2';
 import { DeviceError, formatDuration } from '../../harness/driver-api.ts';
-import { messageOf } from '../../harness/problems.ts';
+import { messageOf } from '../../harness/message-of.ts';
 import { LinkSettings } from '../transports/settings.ts';
 import { FileStore, isLocalFailure } from './file-store.ts';
 

@@ -1,8 +1,7 @@
 // JSystem's less usual console classes, with their defaults.
 
+import { type InitContext, type Param, param } from '../../harness/driver-api.ts';
 import { escapeRegExp } from '../../harness/escape-regexp.ts';
-import type { InitContext } from '../../harness/sut/system-object.ts';
-import { type Param, param } from '../../harness/values/param.ts';
 import type { PromptSetting } from '../console/settings.ts';
 import type { Protocol } from '../transports/settings.ts';
 import { CliObject, JSystemCli, LinuxDefaultCliConnection } from './default-connections.ts';

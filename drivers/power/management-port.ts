@@ -3,7 +3,7 @@
 import { stripVTControlCharacters } from 'node:util';
 import { Telnet } from 'telnet-client';
 import { DeviceError, type Param, param } from '../../harness/driver-api.ts';
-import { messageOf } from '../../harness/problems.ts';
+import { messageOf } from '../../harness/message-of.ts';
 import { addressOf } from '../transports/address.ts';
 import { quoted } from '../transports/quoted.ts';
 import { LONGEST_STATUS, patternSetting } from './status-text.ts';

@@ -1,8 +1,8 @@
 // Reads an outlet's state from the text that a program, a web page or a PDU answered with.
 
-import { DeviceError, type Param, param } from '../../harness/driver-api.ts';
+import { DeviceError, InputError, type Param, param } from '../../harness/driver-api.ts';
 import { escapeRegExp } from '../../harness/escape-regexp.ts';
-import { InputError, messageOf } from '../../harness/problems.ts';
+import { messageOf } from '../../harness/message-of.ts';
 import { quoted } from '../transports/quoted.ts';
 
 /** A regular expression in which letter case is ignored, and `^` and `$` match at each line. It stays text. */

@@ -1,8 +1,6 @@
 // The usual health check and recovery steps: reconnect, clear the line, cycle the power. docs/recovery.md is its manual.
 
-import type { GuardedDevice, RecoveryDriver, Remedy } from '../../harness/sut/recovery.ts';
-import type { Kind } from '../../harness/values/capability.ts';
-import { type Param, param } from '../../harness/values/param.ts';
+import { type GuardedDevice, type Param, param, type RecoveryDriver, type Remedy } from '../../harness/driver-api.ts';
 import { Cli } from '../console/cli.ts';
 import { ConsoleLine, Power } from '../power/capabilities.ts';
 
@@ -41,7 +39,7 @@ export class Recovery implements RecoveryDriver {
     return this.expect.length > 0 && this.command === '' ? ['it has an <expect> and no <command>. Add one.'] : [];
   }
 
-  uses(device: PathProbe): Record<string, Kind> {
+  uses(device: PathProbe): ReturnType<RecoveryDriver['uses']> {
     const steps = this.#steps(device);
     return {
       [this.#console(device)]: Cli,

@@ -2,8 +2,8 @@
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
 import type { Writable } from 'node:stream';
-import { messageOf } from '../../harness/problems.ts';
-import { DeviceError } from '../../harness/testing/errors.ts';
+import { DeviceError } from '../../harness/driver-api.ts';
+import { messageOf } from '../../harness/message-of.ts';
 import { LOOPBACK } from '../transports/address.ts';
 import { type Account, type Reply, speak, type Turn, type } from './terminal.ts';
 

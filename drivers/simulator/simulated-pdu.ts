@@ -1,6 +1,5 @@
 // A power strip, managed by telnet, whose outlets feed simulated switches.
-import type { InitContext } from '../../harness/sut/system-object.ts';
-import { param } from '../../harness/values/param.ts';
+import { type InitContext, param } from '../../harness/driver-api.ts';
 import { LOOPBACK } from '../transports/address.ts';
 import { match } from './grammar.ts';
 import { type Device, Listener } from './listener.ts';

@@ -1,7 +1,6 @@
 // The switch as a system object: its settings, its port, its clock and its power.
 import type { Socket } from 'node:net';
-import type { InitContext } from '../../harness/sut/system-object.ts';
-import { param } from '../../harness/values/param.ts';
+import { type InitContext, param } from '../../harness/driver-api.ts';
 import { LOOPBACK } from '../transports/address.ts';
 import { type Device, Listener } from './listener.ts';
 import { startShell } from './switch-shell.ts';

@@ -1,7 +1,7 @@
 // The TCP connection under every network transport, direct or through jump hosts.
 import { connect, type Socket } from 'node:net';
 import type { Duplex } from 'node:stream';
-import { messageOf } from '../../harness/problems.ts';
+import { messageOf } from '../../harness/message-of.ts';
 import { type Address, formatAddress } from './address.ts';
 import type { Attempt } from './attempt.ts';
 import type { NetworkEndpoint } from './endpoint.ts';

@@ -1,16 +1,9 @@
 import { existsSync } from 'node:fs';
 import { Command } from 'commander';
 import colors from 'picocolors';
+import { messageOf } from '../message-of.ts';
 import { EXIT } from '../model/status.ts';
-import {
-  displayPath,
-  distinct,
-  formatProblem,
-  InputError,
-  messageOf,
-  type Problem,
-  throwIfErrors,
-} from '../problems.ts';
+import { displayPath, distinct, formatProblem, InputError, type Problem, throwIfErrors } from '../problems.ts';
 import { mask } from '../secrets/secrets.ts';
 import { type Diagnosis, diagnoseBench } from '../sut/doctor.ts';
 import { LiveBench } from '../sut/live-bench.ts';

@@ -3,7 +3,8 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { Command } from 'commander';
 import { findUpward, packageFile } from '../locations.ts';
-import { displayPath, InputError, messageOf } from '../problems.ts';
+import { messageOf } from '../message-of.ts';
+import { displayPath, InputError } from '../problems.ts';
 import { print } from './print.ts';
 
 /** Each file of a new project, and the file of the package that it is a copy of. */

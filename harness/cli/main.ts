@@ -1,6 +1,7 @@
 import { CommanderError } from 'commander';
+import { messageOf } from '../message-of.ts';
 import { EXIT } from '../model/status.ts';
-import { formatProblem, InputError, messageOf } from '../problems.ts';
+import { formatProblem, InputError } from '../problems.ts';
 import { printError } from './print.ts';
 import { programFor } from './program.ts';
 

@@ -1,9 +1,9 @@
 // Makes the process a Nagios plugin: however it ends, stdout gets one line, and the exit status is 0 to 3.
 import { writeSync } from 'node:fs';
 import { nagiosResultOf, nagiosUnknown } from '../../plugins/reporter/nagios.ts';
+import { messageOf } from '../message-of.ts';
 import type { RunRecord } from '../model/record.ts';
 import { EXIT } from '../model/status.ts';
-import { messageOf } from '../problems.ts';
 import { mask } from '../secrets/secrets.ts';
 import { STOP_SIGNALS } from '../stop-signals.ts';
 

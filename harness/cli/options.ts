@@ -1,8 +1,9 @@
 // The options that several commands share.
 import { type Command, InvalidArgumentError } from 'commander';
+import { messageOf } from '../message-of.ts';
 import type { RunRequest } from '../model/request.ts';
 import { givenProps } from '../plan/properties.ts';
-import { InputError, messageOf } from '../problems.ts';
+import { InputError } from '../problems.ts';
 import { addNamedValue } from '../secrets/secrets.ts';
 import { type Param, param } from '../values/param.ts';
 

@@ -1,15 +1,8 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { Command } from 'commander';
-import {
-  displayPath,
-  formatProblem,
-  InputError,
-  messageOf,
-  type Problem,
-  problemsOf,
-  throwIfErrors,
-} from '../problems.ts';
+import { messageOf } from '../message-of.ts';
+import { displayPath, formatProblem, InputError, type Problem, problemsOf, throwIfErrors } from '../problems.ts';
 import { maskValue } from '../secrets/secrets.ts';
 import { loadSut, type SutFile } from '../sut/sut-file.ts';
 import { type BenchOptions, loadBenches, projectOf, withBenchOptions } from './benches.ts';

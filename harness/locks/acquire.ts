@@ -5,7 +5,7 @@ import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { userName } from '../account.ts';
 import { packageFile } from '../locations.ts';
-import { messageOf } from '../problems.ts';
+import { messageOf } from '../message-of.ts';
 import { runMark } from '../run-mark.ts';
 import { mask } from '../secrets/secrets.ts';
 import { formatDuration } from '../values/duration.ts';

@@ -2,7 +2,8 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { InputError, messageOf } from '../problems.ts';
+import { messageOf } from '../message-of.ts';
+import { InputError } from '../problems.ts';
 import { parseDuration } from '../values/duration.ts';
 import type { LockDatabase, SharedLocks } from './database-store.ts';
 import { extendLease } from './lease-file.ts';

@@ -4,7 +4,7 @@ import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { sharedLocks } from '../builtins.ts';
-import { messageOf } from '../problems.ts';
+import { messageOf } from '../message-of.ts';
 import { addSecret } from '../secrets/secrets.ts';
 import { acrossHosts } from './claims.ts';
 import { CommandLease } from './command-lease.ts';

@@ -14,7 +14,8 @@ import {
 import { hostname } from 'node:os';
 import { join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { InputError, messageOf } from '../problems.ts';
+import { messageOf } from '../message-of.ts';
+import { InputError } from '../problems.ts';
 import { hasEnded, isRunMark } from '../run-mark.ts';
 import { isAlive } from './liveness-socket.ts';
 import {

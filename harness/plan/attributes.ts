@@ -1,7 +1,8 @@
 // Reads an element's attributes as typed values. Mistakes are collected, so that all are reported at once.
 
+import { messageOf } from '../message-of.ts';
 import { attributeOf, type XmlElement } from '../model/xml-element.ts';
-import { InputError, messageOf, type Position, type Problem } from '../problems.ts';
+import { InputError, type Position, type Problem } from '../problems.ts';
 import { tryOrCollect } from '../try-or-collect.ts';
 import { parseDuration } from '../values/duration.ts';
 import { type Param, param } from '../values/param.ts';

@@ -1,7 +1,8 @@
 // The conditions of <if> and <case>.
 
+import { messageOf } from '../message-of.ts';
 import type { XmlElement } from '../model/xml-element.ts';
-import { InputError, messageOf, type Position } from '../problems.ts';
+import { InputError, type Position } from '../problems.ts';
 import { param, parseBoolean } from '../values/param.ts';
 import { patternOf } from '../values/pattern.ts';
 import type { Value } from './value.ts';

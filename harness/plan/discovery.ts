@@ -4,18 +4,11 @@ import { join } from 'node:path';
 import { cached } from '../cached.ts';
 import { mustBeReachable } from '../file-access.ts';
 import { isSourceFile, missingFile } from '../loading/resolve.ts';
+import { messageOf } from '../message-of.ts';
 import type { Described } from '../model/exported-tests.ts';
 import type { Finder, FoundTest } from '../model/slots.ts';
 import type { Answers, RowsRequest } from '../model/worker-protocol.ts';
-import {
-  displayPath,
-  InputError,
-  messageOf,
-  type Position,
-  type Problem,
-  problemsOf,
-  throwIfErrors,
-} from '../problems.ts';
+import { displayPath, InputError, type Position, type Problem, problemsOf, throwIfErrors } from '../problems.ts';
 import { firstTestIn } from './unloaded-tests.ts';
 
 export interface FoundFile {

@@ -1,7 +1,8 @@
 // The file of --props: name=value lines as in Java's .properties, or a JSON object.
 import { resolve } from 'node:path';
+import { messageOf } from '../message-of.ts';
 import type { RunRequest } from '../model/request.ts';
-import { InputError, messageOf, type Problem, throwIfErrors } from '../problems.ts';
+import { InputError, type Problem, throwIfErrors } from '../problems.ts';
 import { addNamedValue } from '../secrets/secrets.ts';
 import { readText } from '../xml/decode.ts';
 import { positionInFile } from '../xml/source.ts';

@@ -1,9 +1,10 @@
 // A <test> whose body is an element that a finder reads, such as <program>.
 
+import { messageOf } from '../message-of.ts';
 import type { ElementRule, Finder, FoundTest } from '../model/slots.ts';
 import type { Code } from '../model/worker-protocol.ts';
 import { attributeOf, childrenNamed, type XmlElement } from '../model/xml-element.ts';
-import { InputError, messageOf, type Problem } from '../problems.ts';
+import { InputError, type Problem } from '../problems.ts';
 import { addNamedValue, isSecretName } from '../secrets/secrets.ts';
 import { mistakesOf, spelling } from './grammar.ts';
 import { collect, type Scope } from './scope.ts';

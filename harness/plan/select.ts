@@ -1,7 +1,8 @@
 // Applies the selectors to a plan's tree.
 
+import { messageOf } from '../message-of.ts';
 import type { Candidate, Selection, Selector } from '../model/slots.ts';
-import { InputError, messageOf, type Position, type Problem } from '../problems.ts';
+import { InputError, type Position, type Problem } from '../problems.ts';
 import { type Group, type PlanNode, type TestNode, testsOf } from './tree.ts';
 
 export interface Choice {

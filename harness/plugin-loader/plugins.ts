@@ -4,11 +4,12 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import type { PluginNames } from '../builtins.ts';
 import { builtinDrivers, builtinNameOf, builtinPlugins, defaultPlugins, reportFiles } from '../builtins.ts';
+import { messageOf } from '../message-of.ts';
 import type { RunHistory } from '../model/run-summary.ts';
 import type { ExecUnit, Finder, Reporter, Selector, Storage } from '../model/slots.ts';
 import { attributeOf, sameName, type XmlElement } from '../model/xml-element.ts';
 import { spelling } from '../plan/grammar.ts';
-import { InputError, messageOf, type Problem, problemsOf } from '../problems.ts';
+import { InputError, type Problem, problemsOf } from '../problems.ts';
 import { parseBoolean } from '../values/param.ts';
 import { unlessHung } from '../values/time-limits.ts';
 

@@ -2,9 +2,10 @@
 
 import { existsSync, readdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { messageOf } from '../message-of.ts';
 import { RECORDING_FORMAT } from '../model/recording-format.ts';
 import type { RunRequest } from '../model/request.ts';
-import { displayPath, InputError, messageOf, type Problem, problemsOf, throwIfErrors } from '../problems.ts';
+import { displayPath, InputError, type Problem, problemsOf, throwIfErrors } from '../problems.ts';
 import type { PreparedBench } from '../scheduler/prepared-bench.ts';
 import type { Recording } from '../scheduler/recording.ts';
 import type { RunContext } from '../scheduler/run-context.ts';

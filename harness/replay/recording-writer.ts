@@ -2,11 +2,12 @@
 
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { messageOf } from '../message-of.ts';
 import type { Part, RecordedTask, RecordingUpdate } from '../model/recording-format.ts';
 import type { TestIdentity } from '../model/test-context.ts';
 import type { TaskRequest } from '../model/worker-protocol.ts';
 import { storedId } from '../plan/ids.ts';
-import { displayPath, messageOf } from '../problems.ts';
+import { displayPath } from '../problems.ts';
 import type { PreparedBench } from '../scheduler/prepared-bench.ts';
 import type { Dispatch, Recording } from '../scheduler/recording.ts';
 import { noticeOn, type RunContext } from '../scheduler/run-context.ts';

@@ -1,9 +1,9 @@
 // Results and errors as plain data, and back.
 
 import { isTypedArray } from 'node:util/types';
+import { messageOf } from '../message-of.ts';
 import type { Json } from '../model/events.ts';
 import type { RecordedError } from '../model/recording-format.ts';
-import { messageOf } from '../problems.ts';
 import { isText } from '../testing/content-text.ts';
 import { DeviceError, type DeviceErrorCode, VerdictError } from '../testing/errors.ts';
 

@@ -2,7 +2,8 @@
 import { existsSync, mkdirSync, readdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { reportFiles } from '../builtins.ts';
-import { displayPath, InputError, messageOf } from '../problems.ts';
+import { messageOf } from '../message-of.ts';
+import { displayPath, InputError } from '../problems.ts';
 import { LIVE } from './folder-owner.ts';
 
 const OF_A_RUN = ['journal.ndjson', 'results.json', 'junit.xml', 'index.html'];

@@ -1,8 +1,8 @@
 // Updates history at the end of a run. A failure here is reported, and changes no result.
 
+import { messageOf } from '../message-of.ts';
 import { summarize } from '../model/run-summary.ts';
 import { historyOf } from '../plugin-loader/plugins.ts';
-import { messageOf } from '../problems.ts';
 import { compare } from '../results/history/compare.ts';
 import { prune } from '../results/history/retention.ts';
 import type { RunOutput } from '../scheduler/run-context.ts';

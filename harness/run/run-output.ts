@@ -1,5 +1,6 @@
 // The output of a run in its folder: opens the storages, publishes events, and writes the reports.
 
+import { messageOf } from '../message-of.ts';
 import type { RunStart } from '../model/events.ts';
 import type { Operator } from '../model/operator.ts';
 import type { RunRecord } from '../model/record.ts';
@@ -14,7 +15,7 @@ import {
   type Plugins,
   reportersOfFilesIn,
 } from '../plugin-loader/plugins.ts';
-import { InputError, messageOf } from '../problems.ts';
+import { InputError } from '../problems.ts';
 import { EventBus, storageFault } from '../results/event-bus/event-bus.ts';
 import type { Log } from '../results/log.ts';
 import { foreignFilesIn } from '../results/run-folder.ts';

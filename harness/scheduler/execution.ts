@@ -1,13 +1,14 @@
 // Runs a test's body through the exec-units, and enforces its timeout.
 
 import { existsSync, statfsSync } from 'node:fs';
+import { messageOf } from '../message-of.ts';
 import type { Failure } from '../model/events.ts';
 import { failuresOf, interruptedByFullDisk, type Outcome, outcomeOfFailures } from '../model/outcome.ts';
 import type { ExecContext, Job } from '../model/slots.ts';
 import { isFailure, isPass, STATUSES } from '../model/status.ts';
 import type { Call } from '../model/worker-protocol.ts';
 import type { TestNode } from '../plan/tree.ts';
-import { displayPath, InputError, messageOf } from '../problems.ts';
+import { displayPath, InputError } from '../problems.ts';
 import { storeAttachment } from '../testing/attach.ts';
 import { Clock } from '../testing/clock.ts';
 import { VerdictError } from '../testing/errors.ts';

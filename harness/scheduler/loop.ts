@@ -1,12 +1,13 @@
 // A loop whose rounds are only known at run time.
 
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { messageOf } from '../message-of.ts';
 import type { Outcome } from '../model/outcome.ts';
 import { countType, listType } from '../plan/attributes.ts';
 import { doubtOfRanges, withRanges } from '../plan/lists.ts';
 import { ancestorsOf, type Group, type LateLoop, testsOf } from '../plan/tree.ts';
 import { currentText } from '../plan/value.ts';
-import { formatProblem, InputError, messageOf } from '../problems.ts';
+import { formatProblem, InputError } from '../problems.ts';
 import type { BenchContext } from './bench-context.ts';
 import { outcomeOfMistake } from './calls.ts';
 import { type Context, haltedBy } from './group-context.ts';

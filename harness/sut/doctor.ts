@@ -1,5 +1,6 @@
 // Tries every object of a bench, for `labrig doctor`.
-import { formatProblem, InputError, messageOf } from '../problems.ts';
+import { messageOf } from '../message-of.ts';
+import { formatProblem, InputError } from '../problems.ts';
 import { DeviceError, type DeviceErrorCode } from '../testing/errors.ts';
 import { formatDuration } from '../values/duration.ts';
 import { within } from '../values/time-limits.ts';

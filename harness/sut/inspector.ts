@@ -2,8 +2,9 @@
 
 import { cached } from '../cached.ts';
 import { userFrames } from '../loading/stack.ts';
+import { messageOf } from '../message-of.ts';
 import { errorsOf } from '../model/sut-node.ts';
-import { distinct, messageOf, nearest, type Problem, problemsOf } from '../problems.ts';
+import { distinct, nearest, type Problem, problemsOf } from '../problems.ts';
 import { addNamedValue } from '../secrets/secrets.ts';
 import type { Classes, LoadedClass } from './classes.ts';
 import { type Blueprint, type Graph, isShared } from './graph.ts';

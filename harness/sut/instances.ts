@@ -1,8 +1,9 @@
 // The life of system objects: built on first use, children first, and closed in reverse order.
 
+import { messageOf } from '../message-of.ts';
 import type { LiveValue, SutNode } from '../model/sut-node.ts';
 import type { SutValues } from '../model/test-context.ts';
-import { InputError, messageOf, suggest, throwIfErrors } from '../problems.ts';
+import { InputError, suggest, throwIfErrors } from '../problems.ts';
 import { interceptor } from '../testing/call-interceptor.ts';
 import { ATTACH } from '../testing/device-tap.ts';
 import { lasting } from '../testing/scope.ts';

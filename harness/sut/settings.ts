@@ -1,8 +1,9 @@
 // Gives an object what its element says: children as fields, and settings converted to their types.
 
 import { groupBy } from '../group-by.ts';
+import { messageOf } from '../message-of.ts';
 import { classNodeOf, errorsOf, isLeaf, type SutNode } from '../model/sut-node.ts';
-import { formatPosition, messageOf, nearest, type Position, type Problem, suggest } from '../problems.ts';
+import { formatPosition, nearest, type Position, type Problem, suggest } from '../problems.ts';
 import { addNamedValue, mask } from '../secrets/secrets.ts';
 import type { Param } from '../values/param.ts';
 import { isPlainObject } from '../values/plain-object.ts';

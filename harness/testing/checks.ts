@@ -1,8 +1,8 @@
 // Every check is an event, passed ones too.
 
 import { sourceOf } from '../loading/stack.ts';
+import { messageOf } from '../message-of.ts';
 import type { Check, Entry, Failure } from '../model/events.ts';
-import { messageOf } from '../problems.ts';
 import { CheckError, DeviceError } from './errors.ts';
 import { currentScope, type Recorder, reportTarget, surroundings } from './scope.ts';
 

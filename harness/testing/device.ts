@@ -1,7 +1,8 @@
 // The base class of a driver: it gives each call a turn, a log, a time limit, a worded error and a recording.
 
 import { AsyncLocalStorage } from 'node:async_hooks';
-import { messageOf } from '../problems.ts';
+import { messageOf } from '../message-of.ts';
+import { addSecret } from '../secrets/secrets.ts';
 import { type Duration, formatDuration, LONGEST_TIMER_MS, toMilliseconds } from '../values/duration.ts';
 import { type Param, param } from '../values/param.ts';
 import { interceptor } from './call-interceptor.ts';
@@ -93,6 +94,11 @@ export class Device {
   /** Fails the tests that use the object now. They go on. */
   protected alarm(text: string): void {
     this.#tap.alarm(`${this.#tap.object}: ${text}`);
+  }
+
+  /** Masks a credential that was learned at run time, such as a session's token, in every log, report and recording. */
+  protected addSecret(value: string): void {
+    addSecret(value);
   }
 
   /**

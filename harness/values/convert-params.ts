@@ -1,5 +1,6 @@
 // The texts that a plan gives, converted to the parameters that a test declares.
-import { InputError, messageOf, type Position, type Problem } from '../problems.ts';
+import { messageOf } from '../message-of.ts';
+import { InputError, type Position, type Problem } from '../problems.ts';
 import { addNamedValue, isOverruled, isSecretName, MASK } from '../secrets/secrets.ts';
 import { notationAt } from './cell.ts';
 import { formatDate } from './date.ts';

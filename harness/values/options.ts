@@ -10,6 +10,7 @@ export function faultOfOptions(what: string, options: unknown, known: readonly s
   return unknown === undefined ? undefined : `${what} has no option "${unknown}".${suggest(unknown, known)}`;
 }
 
+/** Throws a TypeError where `options` has a name that is not `known`. */
 export function checkOptions<Options extends object>(
   what: string,
   options: Options | undefined,

@@ -1,5 +1,6 @@
 // A regular expression as a plan writes it.
-import { InputError, messageOf } from '../problems.ts';
+import { messageOf } from '../message-of.ts';
+import { InputError } from '../problems.ts';
 
 /** Its complaint is the rest of a sentence about the attribute. */
 export function patternOf(written: string): RegExp {

@@ -1,10 +1,11 @@
 // Finds the recoverable devices of a run, and what the run must lock. No device is touched.
 
 import { allObjectsOf, locksOf } from '../locks/claims.ts';
+import { messageOf } from '../message-of.ts';
 import type { RecoverableDevice } from '../model/bench-requirements.ts';
 import { classNodeOf, isLeaf } from '../model/sut-node.ts';
 import type { Answers } from '../model/worker-protocol.ts';
-import { messageOf, type Problem } from '../problems.ts';
+import type { Problem } from '../problems.ts';
 import type { LiveBench } from '../sut/live-bench.ts';
 import { childPlace, type Place } from '../sut/path.ts';
 import { isWithin, pathFrom, type RecoveryDriver } from '../sut/recovery.ts';

@@ -1,6 +1,7 @@
 // Checks calls against a bench before anything runs: objects, parameters, fixtures. No device is touched.
 
 import { cached } from '../cached.ts';
+import { messageOf } from '../message-of.ts';
 import type { SutValues } from '../model/test-context.ts';
 import {
   type Call,
@@ -12,7 +13,7 @@ import {
   type CodeRef,
   NEEDS_NOTHING,
 } from '../model/worker-protocol.ts';
-import { InputError, messageOf, type Position, type Problem, problemsOf, throwIfErrors } from '../problems.ts';
+import { InputError, type Position, type Problem, problemsOf, throwIfErrors } from '../problems.ts';
 import { type Definition, isDefinition, type MonitorOptions, type Test } from '../testing/definitions.ts';
 import { convertParams } from '../values/convert-params.ts';
 import { toMilliseconds } from '../values/duration.ts';

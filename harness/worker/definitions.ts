@@ -4,9 +4,10 @@ import { cached } from '../cached.ts';
 import { escapeRegExp } from '../escape-regexp.ts';
 import { loadedModules, loadModule, positionIn } from '../loading/load-module.ts';
 import { userFrames, withLineText } from '../loading/stack.ts';
+import { messageOf } from '../message-of.ts';
 import type { Export, Exports } from '../model/exported-tests.ts';
 import type { CodeRef } from '../model/worker-protocol.ts';
-import { displayPath, InputError, messageOf, type Position, type Problem, suggest } from '../problems.ts';
+import { displayPath, InputError, type Position, type Problem, suggest } from '../problems.ts';
 import {
   type Definition,
   type Fixture,

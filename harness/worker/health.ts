@@ -1,8 +1,8 @@
 // Checks a bench's health: each device passes the check of its <recovery>, and each object answers.
 
+import { messageOf } from '../message-of.ts';
 import type { RecoverableDevice } from '../model/bench-requirements.ts';
 import type { Health } from '../model/worker-protocol.ts';
-import { messageOf } from '../problems.ts';
 import { diagnoseBench } from '../sut/doctor.ts';
 import { DeviceError } from '../testing/errors.ts';
 import { survey } from './bench-requirements.ts';

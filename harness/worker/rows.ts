@@ -1,8 +1,9 @@
 // Runs the function that a plan's <data> names, where users' code runs.
 
 import { loadModule } from '../loading/load-module.ts';
+import { messageOf } from '../message-of.ts';
 import type { Answers, Query } from '../model/worker-protocol.ts';
-import { displayPath, InputError, messageOf, suggest } from '../problems.ts';
+import { displayPath, InputError, suggest } from '../problems.ts';
 import { asText } from '../values/as-text.ts';
 import { type Random, seededRandom } from '../values/random.ts';
 import { formatCount } from '../wording.ts';

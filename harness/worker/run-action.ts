@@ -2,12 +2,13 @@
 
 import { rmSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
+import { messageOf } from '../message-of.ts';
 import type { Json } from '../model/events.ts';
 import { heldText } from '../model/outcome.ts';
 import { isFailure } from '../model/status.ts';
 import type { Props, SutValues } from '../model/test-context.ts';
 import type { Action, Call } from '../model/worker-protocol.ts';
-import { displayPath, messageOf, throwIfErrors } from '../problems.ts';
+import { displayPath, throwIfErrors } from '../problems.ts';
 import type { SystemObject } from '../sut/system-object.ts';
 import type { TestContext } from '../testing/context.ts';
 import type { Definition } from '../testing/definitions.ts';

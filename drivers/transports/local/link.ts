@@ -3,7 +3,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, statSync } from 'node:fs';
 import type { IPty } from '@lydell/node-pty';
-import { messageOf } from '../../../harness/problems.ts';
+import { messageOf } from '../../../harness/message-of.ts';
 import { endSession, killAtExit, killSession } from '../../../harness/process-tree.ts';
 import { DeviceError } from '../../../harness/testing/errors.ts';
 import { gather, type RunningCommand } from '../exec.ts';

@@ -1,6 +1,6 @@
 // A serial port of this host.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf } from '../../../harness/problems.ts';
+import { messageOf } from '../../../harness/message-of.ts';
 import { DeviceError } from '../../../harness/testing/errors.ts';
 import type { Attempt } from '../attempt.ts';
 import type { SerialEndpoint } from '../endpoint.ts';

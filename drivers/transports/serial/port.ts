@@ -1,7 +1,7 @@
 // Opens a serial port through serialport's binding, and says why where it cannot.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SerialPort } from 'serialport';
-import { messageOf } from '../../../harness/problems.ts';
+import { messageOf } from '../../../harness/message-of.ts';
 import { DeviceError } from '../../../harness/testing/errors.ts';
 import type { Attempt } from '../attempt.ts';
 import type { SerialEndpoint } from '../endpoint.ts';

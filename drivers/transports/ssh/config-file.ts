@@ -2,7 +2,8 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join, parse, resolve } from 'node:path';
-import { displayPath, InputError, messageOf, type Position } from '../../../harness/problems.ts';
+import { messageOf } from '../../../harness/message-of.ts';
+import { displayPath, InputError, type Position } from '../../../harness/problems.ts';
 import { readKeyText } from './text-file.ts';
 import { matchesWildcard } from './wildcards.ts';
 

@@ -2,7 +2,7 @@
 import { appendFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { homeFile } from '../../../harness/locations.ts';
-import { messageOf } from '../../../harness/problems.ts';
+import { messageOf } from '../../../harness/message-of.ts';
 import { DeviceError } from '../../../harness/testing/errors.ts';
 import { type Address, canonicalHost } from '../address.ts';
 import { codeOf } from '../socket.ts';

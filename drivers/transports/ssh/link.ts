@@ -1,6 +1,6 @@
 // A console over SSH: a shell on a pty, with `exec` on further channels of the same connection.
 import type { ClientCallback, ClientChannel, PseudoTtyOptions } from 'ssh2';
-import { messageOf } from '../../../harness/problems.ts';
+import { messageOf } from '../../../harness/message-of.ts';
 import { DeviceError } from '../../../harness/testing/errors.ts';
 import type { Attempt } from '../attempt.ts';
 import type { NetworkEndpoint } from '../endpoint.ts';

@@ -1,7 +1,8 @@
 // Reads a private key, and says what is wrong with one that cannot be used.
 import { createPrivateKey } from 'node:crypto';
 import ssh2, { type ParsedKey } from 'ssh2';
-import { displayPath, messageOf } from '../../../harness/problems.ts';
+import { messageOf } from '../../../harness/message-of.ts';
+import { displayPath } from '../../../harness/problems.ts';
 import { DeviceError } from '../../../harness/testing/errors.ts';
 import { codeOf } from '../socket.ts';
 import { readKeyText } from './text-file.ts';

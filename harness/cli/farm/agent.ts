@@ -3,7 +3,7 @@
 import { Agent } from '../../farm/agent/agent.ts';
 import { type AgentCalls, connect, type WorkerCalls } from '../../farm/agent/agent-protocol.ts';
 import { guardLease } from '../../locks/lease-guard.ts';
-import { messageOf } from '../../problems.ts';
+import { messageOf } from '../../message-of.ts';
 import { mask } from '../../secrets/secrets.ts';
 import { STOP_SIGNALS } from '../../stop-signals.ts';
 

@@ -4,9 +4,9 @@ import { Database, isOutage } from '../../../plugins/storage/postgres/database.t
 import { cancel, type Overview, overview } from '../../farm/database/overview.ts';
 import { migrateFarm } from '../../farm/database/tables.ts';
 import { farmBenchLock } from '../../locks/claims.ts';
+import { messageOf } from '../../message-of.ts';
 import { countStatuses } from '../../model/status.ts';
 import { pick } from '../../pick.ts';
-import { messageOf } from '../../problems.ts';
 import type { FarmChoice, FarmState } from '../../web/farm-api.ts';
 import { holderOf } from '../../web/server/bench-routes.ts';
 import type { Farm } from '../../web/server/farm-routes.ts';

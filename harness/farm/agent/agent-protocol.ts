@@ -1,8 +1,8 @@
 // The calls between a farm's worker and its agent. An agent is a process in the copy of one run's project, which runs that
 // run's shares on the worker's benches. It does not use the database.
 import { type BirpcReturn, createBirpc } from 'birpc';
+import { messageOf } from '../../message-of.ts';
 import type { Health } from '../../model/worker-protocol.ts';
-import { messageOf } from '../../problems.ts';
 import type { Order } from '../../scheduler/control/orders.ts';
 import { mask } from '../../secrets/secrets.ts';
 

@@ -1,7 +1,8 @@
 // Answers a worker's calls, for one run or for checks of its benches.
 import { join } from 'node:path';
+import { messageOf } from '../../message-of.ts';
 import type { Health } from '../../model/worker-protocol.ts';
-import { formatProblem, InputError, messageOf } from '../../problems.ts';
+import { formatProblem, InputError } from '../../problems.ts';
 import { type Order, obey } from '../../scheduler/control/orders.ts';
 import { addNamedValue, mask } from '../../secrets/secrets.ts';
 import { type Manifest, parseStored } from '../manifest.ts';

@@ -3,11 +3,12 @@
 import { mkdirSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { version as ownVersion } from '../../locations.ts';
+import { messageOf } from '../../message-of.ts';
 import { JOURNAL_FORMAT } from '../../model/events.ts';
 import type { Outcome } from '../../model/outcome.ts';
 import type { CheckedCall } from '../../model/worker-protocol.ts';
 import { ancestorsOf, type PlanNode, type Runnable, testsOf } from '../../plan/tree.ts';
-import { messageOf, type Problem, throwIfErrors } from '../../problems.ts';
+import { type Problem, throwIfErrors } from '../../problems.ts';
 import { EventBus } from '../../results/event-bus/event-bus.ts';
 import { inheritedOn } from '../../run/prepare/load-project.ts';
 import { BenchRun } from '../../scheduler/bench-run.ts';

@@ -1,9 +1,9 @@
 // One of a farm worker's benches with its test worker: its locks and its health.
 
 import { acquire, type Hold } from '../../locks/acquire.ts';
+import { messageOf } from '../../message-of.ts';
 import type { BenchRequirements } from '../../model/bench-requirements.ts';
 import type { Health } from '../../model/worker-protocol.ts';
-import { messageOf } from '../../problems.ts';
 import { Log } from '../../results/log.ts';
 import type { LoadedProject } from '../../run/prepare/load-project.ts';
 import type { WorkerLink } from '../../scheduler/worker-link/worker-link.ts';

@@ -1,10 +1,10 @@
 // Follows a farm's run, and writes its folder as a local run does.
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative } from 'node:path';
+import { messageOf } from '../../message-of.ts';
 import type { RunEvent } from '../../model/events.ts';
 import type { RunRecord } from '../../model/record.ts';
 import { EXIT } from '../../model/status.ts';
-import { messageOf } from '../../problems.ts';
 import { closeRunOutput, openRunOutput, type RunEnvironment, type RunSetup } from '../../run/run-output.ts';
 import type { RunResult } from '../../run/start-run.ts';
 import { FailureLimit } from '../../scheduler/control/failure-limit.ts';

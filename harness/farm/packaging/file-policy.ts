@@ -1,8 +1,9 @@
 // Decides for each file whether it may be sent to the farm, and gives the reason if not.
 import { statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
+import { messageOf } from '../../message-of.ts';
 import type { Project } from '../../plan/defaults.ts';
-import { displayPath, formatPosition, messageOf, type Position, type Problem } from '../../problems.ts';
+import { displayPath, formatPosition, type Position, type Problem } from '../../problems.ts';
 import { knownSecrets } from '../../secrets/secrets.ts';
 import { type BenchFiles, findBenchFiles } from './bench-files.ts';
 import { type FileScan, FileScanner } from './file-scan.ts';

@@ -3,7 +3,7 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { readFile, stat, unlink } from 'node:fs/promises';
 import type { Database } from '../../../plugins/storage/postgres/database.ts';
 import { packageFile } from '../../locations.ts';
-import { messageOf } from '../../problems.ts';
+import { messageOf } from '../../message-of.ts';
 import { type AgentCalls, type Batch, connect, type WorkerCalls } from '../agent/agent-protocol.ts';
 import { LogWriter } from '../database/log.ts';
 import { type OrphanWait, orphansEnded } from './agent-orphans.ts';

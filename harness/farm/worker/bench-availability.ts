@@ -3,8 +3,8 @@
 import { acrossHosts, benchLock, farmBenchLock } from '../../locks/claims.ts';
 import { LockFolder } from '../../locks/lock-folder.ts';
 import { describeBlocker, sharedLock } from '../../locks/lock-record.ts';
+import { messageOf } from '../../message-of.ts';
 import type { Health } from '../../model/worker-protocol.ts';
-import { messageOf } from '../../problems.ts';
 import { type BenchState, offerBench, setBenchState } from '../database/benches.ts';
 import type { AgentHandle } from './agents.ts';
 import { type BenchSpec, offerOf, stampOf } from './bench-registration.ts';

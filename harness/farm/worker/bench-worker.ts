@@ -1,6 +1,6 @@
 // One bench's loop: it takes a share from the queue, has an agent run it, and stores the outcome.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { messageOf } from '../../problems.ts';
+import { messageOf } from '../../message-of.ts';
 import { formatDuration } from '../../values/duration.ts';
 import type { Refusal } from '../agent/agent-protocol.ts';
 import {

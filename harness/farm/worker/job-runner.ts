@@ -1,7 +1,7 @@
 // Takes and runs the farm's jobs, for as long as one lease lasts.
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
-import { messageOf } from '../../problems.ts';
+import { messageOf } from '../../message-of.ts';
 import { mask } from '../../secrets/secrets.ts';
 import { type FarmJob, FarmJobs, JOB_CHANNEL, type JobKind } from '../database/jobs.ts';
 import { followRun, type JobContext, startSchedule } from './jobs.ts';

@@ -1,7 +1,8 @@
 // `labrig worker`: offers benches to a farm until it is told to stop. It survives a lost lease and an outage of the
 // database.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { InputError, messageOf } from '../../problems.ts';
+import { messageOf } from '../../message-of.ts';
+import { InputError } from '../../problems.ts';
 import { formatDuration } from '../../values/duration.ts';
 import { type Offer, offerBench, withdrawBenches } from '../database/benches.ts';
 import { SWEEP_MS, sweep } from '../database/sweep.ts';

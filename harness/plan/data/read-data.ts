@@ -2,8 +2,9 @@
 import { readFileSync } from 'node:fs';
 import { extname } from 'node:path';
 import { isSourceFile } from '../../loading/resolve.ts';
+import { messageOf } from '../../message-of.ts';
 import type { XmlElement } from '../../model/xml-element.ts';
-import { displayPath, InputError, messageOf, type Position } from '../../problems.ts';
+import { displayPath, InputError, type Position } from '../../problems.ts';
 import type { CellPosition } from '../../values/cell.ts';
 import { DATE_ORDERS } from '../../values/date.ts';
 import { parseTemplate } from '../../values/expand.ts';

@@ -1,10 +1,10 @@
 // Every event goes through here: it is masked, then passed to the storages, the record and the reporters.
 
+import { messageOf } from '../../message-of.ts';
 import type { EventBody, RunEvent, RunStart } from '../../model/events.ts';
 import { fullDiskText } from '../../model/outcome.ts';
 import { RunRecord } from '../../model/record.ts';
 import type { ReportedRun, Reporter, Storage } from '../../model/slots.ts';
-import { messageOf } from '../../problems.ts';
 import { unlessHung } from '../../values/time-limits.ts';
 import { maskEvent } from './mask-event.ts';
 import { Reporters } from './reporters.ts';

@@ -1,8 +1,8 @@
 // Calls the reporters, and drops one that throws or hangs, so that a reporter cannot lose results.
 
+import { messageOf } from '../../message-of.ts';
 import type { RunEvent } from '../../model/events.ts';
 import type { ReportedRun, Reporter } from '../../model/slots.ts';
-import { messageOf } from '../../problems.ts';
 import { unlessHung } from '../../values/time-limits.ts';
 import { withErrorHandler } from './plugin-scope.ts';
 

@@ -3,7 +3,8 @@
 import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { displayPath, InputError, messageOf } from '../../problems.ts';
+import { messageOf } from '../../message-of.ts';
+import { displayPath, InputError } from '../../problems.ts';
 import { isGoing, LIVE, liveFiles } from '../../results/folder-owner.ts';
 import type { Control } from './control.ts';
 

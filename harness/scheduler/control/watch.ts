@@ -1,6 +1,6 @@
 // Handles orders from other processes and uncaught errors while a run is going.
 import { packageFile } from '../../locations.ts';
-import { messageOf } from '../../problems.ts';
+import { messageOf } from '../../message-of.ts';
 import { catchUncaught } from '../../results/event-bus/plugin-scope.ts';
 import { currentScope, surroundings } from '../../testing/scope.ts';
 import type { RunOutput } from '../run-context.ts';

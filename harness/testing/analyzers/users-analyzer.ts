@@ -1,8 +1,9 @@
 // <expect analyzer="path#Export">: an analyzer of the user's own.
 import { dirname, isAbsolute, resolve } from 'node:path';
 import { loadModule, loadPackage } from '../../loading/load-module.ts';
+import { messageOf } from '../../message-of.ts';
 import { attributeOf, sameName, type XmlElement } from '../../model/xml-element.ts';
-import { InputError, messageOf, type Position, type Problem, suggest } from '../../problems.ts';
+import { InputError, type Position, type Problem, suggest } from '../../problems.ts';
 import { type Analyzer, isAnalyzer } from './analyzer.ts';
 import { type Fill, hasVariable } from './xml-attributes.ts';
 

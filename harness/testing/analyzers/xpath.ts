@@ -1,5 +1,5 @@
 // XPath on XML that a device printed.
-import { messageOf } from '../../problems.ts';
+import { messageOf } from '../../message-of.ts';
 import { numbering } from '../../xml/document-order.ts';
 import { xmldom, xpath as xpathLibrary } from '../../xml/libraries.ts';
 import type { Place } from '../excerpt.ts';

@@ -1,10 +1,11 @@
 // <call on="dut" method="removeVlan"><arg>100</arg></call>: calls a method of a system object.
 
 import { builtinCapabilities } from '../../builtins.ts';
+import { messageOf } from '../../message-of.ts';
 import { attributeOf, childrenNamed, type XmlElement } from '../../model/xml-element.ts';
 import { durationType, wordType } from '../../plan/attributes.ts';
 import { mistakesOf } from '../../plan/grammar.ts';
-import { InputError, messageOf, suggest } from '../../problems.ts';
+import { InputError, suggest } from '../../problems.ts';
 import { maskValue } from '../../secrets/secrets.ts';
 import { report } from '../../testing/report.ts';
 import { tryOrCollect } from '../../try-or-collect.ts';

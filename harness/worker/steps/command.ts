@@ -1,9 +1,10 @@
 // <command on="dut/cli" send="show vlan ${vlan}">: types a command at a console.
 
+import { messageOf } from '../../message-of.ts';
 import { attributeOf, childrenNamed, type XmlElement } from '../../model/xml-element.ts';
 import { durationType, flagType, wordType } from '../../plan/attributes.ts';
 import { mistakesOf } from '../../plan/grammar.ts';
-import { InputError, messageOf } from '../../problems.ts';
+import { InputError } from '../../problems.ts';
 import { addSubstitutions, type Substitution } from '../../secrets/secrets.ts';
 import { report } from '../../testing/report.ts';
 import { parseTemplate } from '../../values/expand.ts';

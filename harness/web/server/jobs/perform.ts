@@ -1,6 +1,7 @@
 // The child's side of a job.
 import { drafts } from '../../../file-access.ts';
-import { InputError, messageOf } from '../../../problems.ts';
+import { messageOf } from '../../../message-of.ts';
+import { InputError } from '../../../problems.ts';
 import { addSecretFacts, mask, secretFacts } from '../../../secrets/secrets.ts';
 import { maskedJson } from '../masking.ts';
 import type { JobMessage, JobName, JobReply, JobServices, JobTypes } from './protocol.ts';

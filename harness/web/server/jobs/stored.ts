@@ -1,9 +1,10 @@
 // What needs the project's storage plugins: history and annotations.
 
+import { messageOf } from '../../../message-of.ts';
 import type { RunHistory, RunSummary } from '../../../model/run-summary.ts';
 import { readProject } from '../../../plan/defaults.ts';
 import { closePlugins, historyOf, loadPlugins, withMore } from '../../../plugin-loader/plugins.ts';
-import { InputError, messageOf, type Problem, throwIfErrors } from '../../../problems.ts';
+import { InputError, type Problem, throwIfErrors } from '../../../problems.ts';
 import { annotate } from '../../../results/annotate.ts';
 import { regenerateReports } from '../../../results/regenerate-reports.ts';
 import type { JobServices, JobTypes } from './protocol.ts';
