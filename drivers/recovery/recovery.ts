@@ -39,7 +39,7 @@ export class Recovery implements RecoveryDriver {
     return this.expect.length > 0 && this.command === '' ? ['it has an <expect> and no <command>. Add one.'] : [];
   }
 
-  uses(device: PathProbe): ReturnType<RecoveryDriver['uses']> {
+  uses(device: PathProbe): Record<string, typeof Cli | typeof ConsoleLine | typeof Power> {
     const steps = this.#steps(device);
     return {
       [this.#console(device)]: Cli,
