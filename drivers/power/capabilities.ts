@@ -1,5 +1,5 @@
 import { pauseForDevice } from '../../harness/testing/call-interceptor.ts';
-import { currentScope } from '../../harness/testing/scope.ts';
+import { currentScope, outsideScope } from '../../harness/testing/scope.ts';
 import { type Capability, capability } from '../../harness/values/capability.ts';
 
 /** Long enough for the capacitors of most supplies to drain. */
@@ -17,13 +17,18 @@ export interface Power {
 export const Power: Capability<Required<Power>> = capability<Required<Power>>('Power', ['on', 'off', 'isOn'], {
   async cycle(): Promise<void> {
     const offTime: unknown = Reflect.get(this, 'offTime');
-    await this.off();
+    const signal = currentScope()?.signal;
+    signal?.throwIfAborted();
     try {
-      await pauseForDevice(typeof offTime === 'number' ? offTime : OFF_TIME_MS, currentScope()?.signal);
-    } finally {
-      // A test that is stopped halfway must not leave the bench dark for the rest of the night.
-      await this.on();
+      await this.off();
+      await pauseForDevice(typeof offTime === 'number' ? offTime : OFF_TIME_MS, signal);
+    } catch (error) {
+      // An off that failed may still have arrived, and a test that was stopped may no longer call a device.
+      const on = async (): Promise<void> => this.on();
+      await (signal?.aborted ? outsideScope(on) : on()).catch(() => {});
+      throw error;
     }
+    await this.on();
   },
 });
 
