@@ -1,0 +1,41 @@
+// Header fields: their form, and which of them hold credentials.
+
+export type Header = readonly [name: string, value: string];
+
+/** By lower-case name. */
+export type Headers = Record<string, string>;
+
+/** The value is never quoted, since it may be a secret. */
+export function faultOfHeader(name: string, value: string): string | undefined {
+  if (!/^[\w!#$%&'*+.^`|~-]+$/.test(name)) return 'has a wrong name. Write it with letters, digits and "-".';
+  return /[^\t\x20-\x7e\xa0-\xff]/.test(value) ? `"${name}" cannot hold its value. Give one line of ASCII.` : undefined;
+}
+
+export const lowerCased = (headers: Iterable<Header>): Headers =>
+  Object.fromEntries(Array.from(headers, ([name, value]) => [name.toLowerCase(), value]));
+
+/** Whether a header, a field of a body or a query parameter holds a credential, by its name. */
+export function namesSecret(name: string): boolean {
+  return /(pass(word|wd|phrase)|secret|token|authorization|cookie|(api|auth|access|private|session)[_-]?key|session[_-]?id|[_-]auth|^(pass|pwd|sid))$/i.test(
+    name,
+  );
+}
+
+/** A shorter value, such as the 1 of `loggedIn=1`, is no credential, and masking it everywhere would spoil a report. */
+export const SHORTEST_LEARNED_SECRET = 8;
+
+/** The credentials in a header, without the scheme or the cookies' names. */
+export function secretsOfHeader([name, value]: Header): string[] {
+  if (!namesSecret(name)) return [];
+  if (/^authorization$/i.test(name)) return [value.replace(/^\S+\s+/, '')];
+  if (!/cookie$/i.test(name)) return [value];
+  const cookies = /^set-/i.test(name) ? value.split('\n').map((line) => line.replace(/;.*/, '')) : value.split(';');
+  return cookies
+    .map((cookie) =>
+      cookie
+        .replace(/^[^=]*=/, '')
+        .trim()
+        .replace(/^"(.*)"$/, '$1'),
+    )
+    .filter((each) => each.length >= SHORTEST_LEARNED_SECRET);
+}
