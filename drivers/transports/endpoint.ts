@@ -3,6 +3,7 @@ import { InputError } from '../../harness/problems.ts';
 import { devicePath, parseHop } from './address.ts';
 import type { LinkSettings } from './settings.ts';
 import { configuredRoute, type Route } from './ssh/config-route.ts';
+import { isTransportName, type TransportName } from './users-transport.ts';
 
 export const PARITIES = ['none', 'odd', 'even', 'mark', 'space'] as const;
 export const FLOW_CONTROLS = ['none', 'rtscts', 'xonxoff'] as const;
@@ -32,7 +33,12 @@ export interface SerialEndpoint {
   readonly line: LineSettings;
 }
 
-export type Endpoint = NetworkEndpoint | SerialEndpoint | { readonly transport: 'local' };
+export interface UsersEndpoint extends Pick<LinkSettings, 'host' | 'port' | 'device'> {
+  readonly transport: 'user';
+  readonly name: TransportName;
+}
+
+export type Endpoint = NetworkEndpoint | SerialEndpoint | UsersEndpoint | { readonly transport: 'local' };
 
 const DEFAULT_PORTS = { ssh: 22, telnet: 23, rfc2217: 0, tcp: 0 };
 
@@ -79,6 +85,8 @@ function routeOf(settings: LinkSettings, transport: NetworkEndpoint['transport']
 export function endpointOf(settings: LinkSettings): Endpoint {
   const { protocol, host = '', baudRate, dataBits, stopBits, parity, flowControl } = settings;
   if (protocol === 'local') return { transport: 'local' };
+  if (isTransportName(protocol))
+    return { transport: 'user', name: protocol, host: settings.host, port: settings.port, device: settings.device };
   if (protocol === 'serial' || protocol === 'rs232') {
     const packed = unpackSerialHost(protocol === 'rs232' ? host : '');
     const line = {

@@ -2,6 +2,8 @@
 
 /** Given before the link opens, so no byte is lost: `data` may be called before `openLink` has returned. */
 export interface LinkListener {
+  /** The bytes are data and not a terminal's text, so the transport must not echo or translate any. */
+  readonly binary?: boolean;
   /** The device's bytes, free of the transport's own protocol. The listener may keep the buffer. */
   data(bytes: Buffer): void;
   /**

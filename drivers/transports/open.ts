@@ -23,7 +23,9 @@ async function openTransport(settings: LinkSettings, listener: LinkListener, att
     case 'serial':
       return (await import('./serial/link.ts')).openSerial(settings, endpoint, listener, attempt);
     case 'local':
-      return (await import('./local/link.ts')).openLocal(settings, listener);
+      return (await import('./local/link.ts'))[listener.binary ? 'openPipes' : 'openLocal'](settings, listener);
+    case 'user':
+      return (await import('./users-stream.ts')).openUsersStream(endpoint, listener, attempt);
   }
 }
 
@@ -41,6 +43,7 @@ export async function openLink(settings: LinkSettings, listener: LinkListener, s
       state = 'closed';
     });
     const guarded: LinkListener = {
+      binary: listener.binary,
       data(bytes) {
         if (state === 'open') listener.data(bytes);
       },

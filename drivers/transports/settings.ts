@@ -2,8 +2,8 @@
 import { isIPv6 } from 'node:net';
 import { homedir } from 'node:os';
 import { resolvePath } from '../../harness/paths.ts';
-import { type Param, param } from '../../harness/values/param.ts';
-import { canonicalDevice, canonicalHost, formatAddress, LOOPBACK, parseHop } from './address.ts';
+import { type Param, param, type ValueSource } from '../../harness/values/param.ts';
+import { addressOf, canonicalDevice, canonicalHost, formatAddress, LOOPBACK, parseHop } from './address.ts';
 import {
   endpointOf,
   FLOW_CONTROLS,
@@ -13,10 +13,24 @@ import {
   PARITIES,
   type Parity,
 } from './endpoint.ts';
+import { isTransportName, loadTransport, locateTransport, shortName, type TransportName } from './users-transport.ts';
 
 const PROTOCOLS = ['ssh', 'telnet', 'serial', 'rfc2217', 'tcp', 'local', 'ssh-rsa', 'deprecated-ssh', 'rs232'] as const;
 
-export type Protocol = (typeof PROTOCOLS)[number];
+export type Protocol = (typeof PROTOCOLS)[number] | TransportName;
+
+const builtInProtocol = param.enum(PROTOCOLS);
+
+const protocol = {
+  type: 'protocol',
+  choices: PROTOCOLS,
+  description: 'How the device is reached. ./file.ts#function names a transport of your own.',
+  parse: (written: string, source: ValueSource): Protocol =>
+    /[#/\\]|\.[cm]?[jt]s\s*$/.test(written)
+      ? locateTransport(written, source.at)
+      : builtInProtocol.parse(written, source),
+  verify: async (name: Protocol): Promise<unknown> => isTransportName(name) && loadTransport(name),
+};
 
 const text = (description: string): Param<string> => param.string({ trim: true, description });
 
@@ -33,7 +47,7 @@ const path = (description: string): Param<string> =>
 
 export class LinkSettings {
   static settings: Readonly<Record<string, Param>> = {
-    protocol: param.enum(PROTOCOLS, { description: 'How the console is reached.' }),
+    protocol,
     host: text('The name or address of the device, or of its console server.'),
     port: param.int({ min: 0, max: 65_535, description: 'The TCP port: 22 for ssh and 23 for telnet unless set.' }),
     timeout: param.duration({ min: 1, description: 'For each command, and for connecting and logging in.' }),
@@ -113,6 +127,10 @@ export class LinkSettings {
     const endpoint = endpointOf(this);
     if (endpoint.transport === 'local') return `local ${this.command?.split(/\s/)[0] || 'shell'}`;
     if (endpoint.transport === 'serial') return `serial ${endpoint.device}`;
+    if (endpoint.transport === 'user') {
+      const address = [this.host, this.port].filter(Boolean).join(':');
+      return [shortName(endpoint.name), address, this.device].filter(Boolean).join(' ');
+    }
     const user = endpoint.transport === 'ssh' && endpoint.user ? `${endpoint.user}@` : '';
     const jumps = endpoint.jumps.map((hop) => ` via ${formatAddress(hop)}`).join('');
     return `${endpoint.transport} ${user}${formatAddress(endpoint)}${jumps}`;
@@ -123,6 +141,12 @@ export class LinkSettings {
     const endpoint = endpointOf(this);
     if (endpoint.transport === 'local') return [];
     if (endpoint.transport === 'serial') return endpoint.device ? [`serial:${canonicalDevice(endpoint.device)}`] : [];
+    if (endpoint.transport === 'user') {
+      const { host, port = 0, device } = endpoint;
+      // A device behind a host is one of several there, and no file of this host.
+      if (host) return [`tcp:${addressOf({ host, port })}${device ? `/${device}` : ''}`];
+      return device ? [`serial:${canonicalDevice(device)}`] : [];
+    }
     if (!endpoint.host) return [];
     // Behind a jump host, "localhost" is that jump host.
     const hosts = [...endpoint.jumps, endpoint].map((hop) => canonicalHost(hop.host));
@@ -134,6 +158,8 @@ export class LinkSettings {
   validate(): string[] {
     const endpoint = endpointOf(this);
     if (endpoint.transport === 'local') return [];
+    if (endpoint.transport === 'user')
+      return this.jumpHost.length > 0 ? ['a transport of your own makes its own connection. Remove <jumpHost>.'] : [];
     const problems = lineProblems(endpoint.line);
     if (endpoint.transport !== 'serial') return [...networkProblems(this, endpoint), ...problems];
     if (!endpoint.device) {

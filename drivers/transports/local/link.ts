@@ -1,7 +1,8 @@
-// A shell or program of this host, on a pty so that it prompts and takes Ctrl-C.
+// A shell or program of this host, on a pty so that it prompts and takes Ctrl-C, or on pipes for data.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, statSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { IPty } from '@lydell/node-pty';
 import { messageOf } from '../../../harness/message-of.ts';
 import { endSession, killAtExit, killSession } from '../../../harness/process-tree.ts';
@@ -12,6 +13,12 @@ import type { LinkSettings } from '../settings.ts';
 import { pump } from './pty.ts';
 
 const WINDOWS = process.platform === 'win32';
+const LONGEST_COMPLAINT = 4096;
+/** How long a program may take to read the rest of its input and end. */
+const EXIT_MS = 1000;
+
+const howEnded = (exitCode: number | undefined, signal: number | string | undefined): string =>
+  signal ? `the program was ended by signal ${signal}` : `the program ended with exit code ${exitCode}`;
 
 /** Not the user's own shell with its start-up files: a bench must behave the same for everybody. */
 function program(command: string | undefined): [string, string[] | string] {
@@ -20,10 +27,14 @@ function program(command: string | undefined): [string, string[] | string] {
   return existsSync('/bin/bash') ? ['/bin/bash', ['--noprofile', '--norc']] : ['/bin/sh', []];
 }
 
-async function startOnPty({ command, workingFolder, terminalType, columns, rows }: LinkSettings): Promise<IPty> {
+function checkFolder(workingFolder: string | undefined): void {
   if (workingFolder && !(existsSync(workingFolder) && statSync(workingFolder).isDirectory())) {
     throw new DeviceError('CONNECT', `there is no folder ${workingFolder}. Check <workingFolder>.`);
   }
+}
+
+async function startOnPty({ command, workingFolder, terminalType, columns, rows }: LinkSettings): Promise<IPty> {
+  checkFolder(workingFolder);
   const { COLUMNS: _columns, LINES: _lines, PROMPT_COMMAND: _hook, PS1: _prompt, ...inherited } = process.env;
   // A test's commands stay out of the user's shell history.
   const env = { ...inherited, HISTFILE: '' };
@@ -70,6 +81,33 @@ async function startCommand(
   return started;
 }
 
+/** With no pty, which would echo and translate bytes. What the program writes to stderr only explains its end. */
+export async function openPipes({ command, workingFolder }: LinkSettings, listener: LinkListener): Promise<Link> {
+  checkFolder(workingFolder);
+  const child = await startCommand(command || program(undefined)[0], workingFolder || undefined, new Set());
+  let complaint = '';
+  child.stdin.on('error', () => {});
+  child.stdout.on('data', listener.data);
+  child.stderr.on('data', (chunk) => {
+    complaint = (complaint + chunk).slice(-LONGEST_COMPLAINT);
+  });
+  let running = true;
+  const ended = child.ended.then(({ exitCode, signal }) => {
+    running = false;
+    const lastLine = complaint.trim().split('\n').at(-1);
+    listener.closed(howEnded(exitCode, signal) + (lastLine ? ` (${lastLine})` : ''));
+  });
+  return {
+    authenticated: true,
+    write: (bytes) => void child.stdin.write(bytes),
+    async close() {
+      child.stdin.end();
+      await Promise.race([ended, sleep(EXIT_MS, undefined, { ref: false })]);
+      if (running) child.kill();
+    },
+  };
+}
+
 export async function openLocal(settings: LinkSettings, listener: LinkListener): Promise<Link> {
   const pty = await startOnPty(settings);
   const forget = killAtExit(pty.pid);
@@ -78,9 +116,7 @@ export async function openLocal(settings: LinkSettings, listener: LinkListener):
   let closed = false;
   pty.onExit(({ exitCode, signal }) => {
     exited = true;
-    listener.closed(
-      signal ? `the program was ended by signal ${signal}` : `the program ended with exit code ${exitCode}`,
-    );
+    listener.closed(howEnded(exitCode, signal));
   });
   return {
     authenticated: !settings.command,

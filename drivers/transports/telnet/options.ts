@@ -32,6 +32,11 @@ class Side {
     return this.#states.get(option) === 'on';
   }
 
+  /** It was asked for, and the peer has not answered. */
+  isAsked(option: number): boolean {
+    return this.#states.get(option) === 'asked';
+  }
+
   ask(option: number): void {
     this.#accepted.add(option);
     if (this.#states.has(option)) return;
