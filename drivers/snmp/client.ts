@@ -24,6 +24,8 @@ export interface RequestOptions {
   readonly timeoutMs: number;
   /** Replaces "Check the OID." where the agent lacks the OID or refuses the value. */
   readonly remedy?: string;
+  /** Gives every octet string as text such as `00:1b:ff`. */
+  readonly hex?: boolean | undefined;
 }
 
 export interface WalkOptions extends RequestOptions {
@@ -55,7 +57,7 @@ export class SnmpClient {
   /** An OID that the agent lacks is `REJECTED`. Silence is `CONNECT`. */
   async get(written: string, options: RequestOptions): Promise<SnmpValue> {
     const oid = parseOid(written);
-    const found = await this.#inSession(options, (request) => this.#lookUp(oid, request));
+    const found = await this.#inSession(options, (request) => this.#lookUp(oid, request, options));
     if (found) return found.value;
     throw new DeviceError('REJECTED', `it has no ${oid}. ${options.remedy ?? CHECK_OID}`);
   }
@@ -84,13 +86,13 @@ export class SnmpClient {
             throw new DeviceError('REJECTED', message);
           }
           if (next.type === END_OF_VIEW || !next.oid.startsWith(`${root}.`)) {
-            const only = last === root && (await this.#lookUp(root, request));
+            const only = last === root && (await this.#lookUp(root, request, options));
             return only ? [only] : found;
           }
           last = next.oid;
           bytes += last.length + (Buffer.isBuffer(next.value) ? next.value.length : 0);
-          if (isMissing(next)) throw new DeviceError('REJECTED', `it named ${last} but gave no value for it.`);
-          if (found.push(decode(next)) > limit) throw overflow(`${limit} variables`, ', or raise the option "limit"');
+          if (found.push(decode(next, options.hex)) > limit)
+            throw overflow(`${limit} variables`, ', or raise the option "limit"');
           if (bytes > MOST_BYTES) throw overflow(`${MOST_BYTES / 2 ** 20} MiB`);
         }
       }
@@ -105,11 +107,11 @@ export class SnmpClient {
     }
   }
 
-  async #lookUp(oid: string, request: Request): Promise<SnmpVariable | undefined> {
+  async #lookUp(oid: string, request: Request, { hex }: RequestOptions): Promise<SnmpVariable | undefined> {
     try {
       const [answer] = await request<Varbind>((session, done) => session.get([oid], done));
       if (answer?.oid !== oid) throw new DeviceError('REJECTED', `it answered with another OID, ${answer?.oid}.`);
-      return isMissing(answer) ? undefined : decode(answer);
+      return isMissing(answer) ? undefined : decode(answer, hex);
     } catch (error) {
       if (isNoSuchName(error)) return undefined;
       throw error;

@@ -21,9 +21,13 @@ declare module 'net-snmp' {
     close(): void;
   }
 
-  /** Only version 1 has `enterprise` and the fields after it. */
   export interface TrapPdu {
+    type: number;
+    id?: number;
+    community?: string;
+    user?: string;
     varbinds: Varbind[];
+    /** Only version 1 has this and the fields after it. */
     enterprise?: string;
     generic: number;
     specific: number;
@@ -31,7 +35,7 @@ declare module 'net-snmp' {
 
   export interface Receiver {
     getAuthorizer(): { addCommunity(community: string): void; addUser(user: object): void };
-    onMsg(socket: Pick<Socket, 'send'>, datagram: Buffer, sender: RemoteInfo): void;
+    onMsg(socket: { send(datagram: Buffer): void }, datagram: Buffer, sender: RemoteInfo): void;
   }
 
   type Keys = [privPassword: string, authProtocol: number, engine: { engineID: Buffer }];

@@ -3,7 +3,7 @@
 import { isUtf8 } from 'node:buffer';
 import { isIPv4 } from 'node:net';
 import type { Varbind } from 'net-snmp';
-import { suggest } from '../../harness/driver-api.ts';
+import { DeviceError, suggest } from '../../harness/driver-api.ts';
 
 export type SnmpValue = string | number | bigint | Buffer | null;
 
@@ -28,6 +28,7 @@ const TAGS = {
 
 export type SnmpType = keyof typeof TAGS;
 
+const NULL_TAG = 5;
 const UINT32_END = 2n ** 32n;
 
 /** An OID in one spelling: with no leading dot or zeros. */
@@ -46,9 +47,12 @@ export function follows(oid: string, earlier: string): boolean {
   return at >= 0 && (arcs[at] ?? 0) > (others[at] ?? -1);
 }
 
-export function decode({ oid, type, value }: Varbind): SnmpVariable {
+export function decode({ oid, type, value }: Varbind, hex = false): SnmpVariable {
+  // net-snmp gives null for a value that is cut short, too.
+  if (value === null && type !== NULL_TAG) throw new DeviceError('REJECTED', `it gave no value for ${oid}.`);
   if (!Buffer.isBuffer(value)) return { oid, value: value as SnmpValue };
   if (type === TAGS.counter64) return { oid, value: BigInt(`0x0${value.toString('hex')}`) };
+  if (hex) return { oid, value: valueText(value) };
   const isText = type === TAGS.string && isUtf8(value) && !/[^\P{Cc}\t\r\n]/u.test(value.toString());
   // A copy, since the value is a view of the whole datagram, which holds the community.
   return { oid, value: isText ? value.toString() : Buffer.from(value) };
