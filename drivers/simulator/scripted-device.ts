@@ -1,5 +1,6 @@
 // A TCP server on loopback whose replies are listed in the SUT file, for testing a driver with no hardware.
 import type { Socket } from 'node:net';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Device, InputError, type Param, param, suggest } from '../../harness/driver-api.ts';
 import { messageOf } from '../../harness/message-of.ts';
 import { parseHex, terminatorSetting } from '../link/bytes.ts';
@@ -51,6 +52,8 @@ export class ScriptedDevice extends Device {
 
   readonly #listener = new Listener();
   readonly #used = new Set<Reply>();
+  /** For each connection that holds a part of a request, the function that reports it. */
+  readonly #unfinished = new Set<() => void>();
 
   get host(): string {
     return LOOPBACK;
@@ -70,6 +73,13 @@ export class ScriptedDevice extends Device {
     this.#used.clear();
   }
 
+  /** A test may end on a write. What is left of it must not be charged to the next test. */
+  async onTestEnd(): Promise<void> {
+    // The first turn may end before the sockets are polled.
+    for (let turn = 0; turn < 2; turn++) await nextTurn();
+    for (const refuse of this.#unfinished) refuse();
+  }
+
   probe(): string {
     return `tcp on port ${this.port}`;
   }
@@ -81,15 +91,19 @@ export class ScriptedDevice extends Device {
   #serve(socket: Socket): void {
     let pending: Buffer = Buffer.alloc(0);
     let timer: NodeJS.Timeout | undefined;
-    const refuse = (): void => {
+    const stopWaiting = (): void => {
       clearTimeout(timer);
+      this.#unfinished.delete(refuse);
+    };
+    const refuse = (): void => {
+      stopWaiting();
       if (pending.length > 0) this.alarm(`no <reply> is for the request "${showBytes(pending)}". Add one.`);
       pending = Buffer.alloc(0);
       socket.destroy();
     };
     socket.write(this.#lines(this.greeting));
     socket.on('close', refuse).on('data', (chunk: Buffer) => {
-      clearTimeout(timer);
+      stopWaiting();
       pending = Buffer.concat([pending, chunk]);
       for (let found = this.#answer(pending); found; found = this.#answer(pending)) {
         socket.write(found.answer);
@@ -97,7 +111,10 @@ export class ScriptedDevice extends Device {
       }
       const mayGrow = this.reply.some(({ to }) => Buffer.isBuffer(to) && to.indexOf(pending) === 0);
       if (pending.length > LONGEST_REQUEST || (pending.includes(this.terminator, 0, 'latin1') && !mayGrow)) refuse();
-      else if (pending.length > 0) timer = setTimeout(refuse, UNFINISHED_MS);
+      else if (pending.length > 0) {
+        timer = setTimeout(refuse, UNFINISHED_MS);
+        this.#unfinished.add(refuse);
+      }
     });
   }
 

@@ -34,10 +34,11 @@ it('works from XML, reports a request that is not scripted, and replays all that
         <reply to="SYST:ERR?">0,"No error"</reply>
         <reply to="*RST"/>
       </script>
-      <link><class>Link</class>${LIVE}</link>
+      <link><class>Link</class>${LIVE}<terminator>&#10;</terminator></link>
       <dmm><class>Scpi</class>${LIVE}</dmm></sut>`,
     'plan.xml': plan({
       bytes: `${call('link', 'writeHex', '01 0a ff')}<call on="link" method="readHex"><arg type="json">{"length":3}</arg><expect equals="00 0a fe"/></call>`,
+      unfinished: call('link', 'writeHex', '01 02'),
       reads: call('dmm', 'send', '*RST') + call('dmm', 'number', 'VOLT?', '<expect equals="3.3"/>'),
       overload: call('dmm', 'number', 'CURR?'),
       unscripted: call('dmm', 'query', 'FREQ?'),
@@ -47,6 +48,7 @@ it('works from XML, reports a request that is not scripted, and replays all that
     const run = await p.run('plan.xml', '--sut', 'sut.xml', flag, 'kept');
     expect(run.statuses, run.output).toEqual({
       bytes: 'passed',
+      unfinished: 'error',
       reads: 'passed',
       overload: 'blocked',
       unscripted: 'failed',

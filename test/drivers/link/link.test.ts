@@ -74,7 +74,10 @@ it('reports a reply that is cut off, and connects again then and after a restart
     byLine((line, socket) => (line === 'die' ? socket.end('12') : socket.write('ok\n'))),
   );
   const link = linkTo(address);
-  await expect(link.query('die')).rejects.toMatchObject({ code: 'DISCONNECTED', message: /2 bytes came: 12/ });
+  await expect(link.query('die')).rejects.toMatchObject({
+    code: 'DISCONNECTED',
+    message: expect.stringContaining('2 bytes came: 12'),
+  });
   expect(await link.query('a')).toBe('ok');
   await once(sockets[1].end('bye\n'), 'close');
   expect(String(await link.read())).toBe('bye\n');
