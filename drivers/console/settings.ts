@@ -7,11 +7,12 @@ import { addSecret } from '../../harness/secrets/secrets.ts';
 import { type Param, param, parseBoolean, type ValueSource } from '../../harness/values/param.ts';
 import { loadDialect, locateDialect } from '../dialects/load.ts';
 import { compilePattern } from '../dialects/parse.ts';
+import { MEGABYTE, parseSize, unescapeKeys } from '../transports/notation.ts';
 import { LinkSettings } from '../transports/settings.ts';
 import { checkCharSet } from './charset.ts';
 import { asksForSecret } from './dialogue/responder.ts';
 import { keyNamed } from './keys.ts';
-import { type Pattern, unescapeKeys } from './text.ts';
+import type { Pattern } from './text.ts';
 
 /** A `<prompt>`. Without `send` it ends a command. */
 export interface PromptSetting {
@@ -68,17 +69,6 @@ function parseDialectName(text: string, { at }: ValueSource): string {
   // Read now, so that its mistakes show at the desk.
   loadDialect(place, at);
   return place;
-}
-
-const MEGABYTE = 2 ** 20;
-/** The longest text that JavaScript can hold is a little more. */
-const MOST_OUTPUT = 500 * MEGABYTE;
-
-function parseSize(text: string): number {
-  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?) ?([km]?)i?b?$/i.exec(text.trim()) ?? [];
-  const size = Math.floor(Number(amount) * ({ k: 1024, m: MEGABYTE }[unit.toLowerCase()] ?? 1));
-  if (size >= 1 && size <= MOST_OUTPUT) return size;
-  throw new InputError(`"${text.trim()}" is no size up to 500MB. Write one such as 64KB or 300MB.`);
 }
 
 /** JSystem writes -1 for "never". */

@@ -45,12 +45,3 @@ export function isChatter(lines: readonly string[]): boolean {
   const forms = lines.filter((line) => line.trim()).map(withoutNumbers);
   return forms.length >= 4 && new Set(forms.slice(1)).size <= Math.min(3, forms.length / 3);
 }
-
-/** Reads `\r`, `\n`, `\t`, `\e`, `\\` and `\xNN`, since XML cannot hold most control characters. */
-export function unescapeKeys(text: string): string {
-  const named: Record<string, string> = { r: '\r', n: '\n', t: '\t', e: '\x1b', '\\': '\\' };
-  return text.replace(
-    /\\(?:x([\da-fA-F]{2})|([rnte\\]))/g,
-    (_, hex: string, name: string) => named[name] ?? String.fromCharCode(Number.parseInt(hex, 16)),
-  );
-}

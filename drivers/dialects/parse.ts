@@ -4,7 +4,7 @@ import { messageOf } from '../../harness/message-of.ts';
 import { attributeOf, sameName, type XmlElement } from '../../harness/model/xml-element.ts';
 import { InputError, type Position, type Problem, problemsOf, suggest, throwIfErrors } from '../../harness/problems.ts';
 import { param, parseBoolean } from '../../harness/values/param.ts';
-import { unescapeKeys } from '../console/text.ts';
+import { unescapeKeys } from '../transports/notation.ts';
 import type { Cue, Dialect, Mode } from './dialect.ts';
 
 const FORMAT = '1';

@@ -38,6 +38,7 @@ const PATTERNS: Readonly<Record<string, readonly string[]>> = {
   int: ['[+\\-]?[0-9]+', HEX],
   number: ['[+\\-]?([0-9]+\\.?[0-9]*|\\.[0-9]+)([eE][+\\-]?[0-9]+)?', HEX],
   duration: ['([0-9]+(\\.[0-9]+)? ?[a-zA-Z]* ?)+'],
+  protocol: ['.+#.+'],
   boolean: ['true', 'false', 'yes', 'no', 'on', 'off', '1', '0'].map(anyCase),
 };
 
@@ -88,7 +89,7 @@ class Writer {
 
   #valueType(types: readonly Param[]): string {
     const patternsOf = (type: Param): readonly string[] | undefined =>
-      type.choices?.map(anyCase) ?? PATTERNS[type.type];
+      type.choices?.map(anyCase).concat(PATTERNS[type.type] ?? []) ?? PATTERNS[type.type];
     if (types.length === 0 || !types.every(patternsOf)) return 'labrig.any';
     // An empty element takes its value by ref.
     const patterns = [...new Set(types.flatMap((type) => patternsOf(type) ?? [])), VARIABLE, ' ?'];

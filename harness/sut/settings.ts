@@ -261,6 +261,7 @@ class Application {
 
   async #set(member: Member, value: unknown, at: Position): Promise<void> {
     try {
+      await member.declared?.verify?.(value);
       await assign(this.#object, member, value);
     } catch (error) {
       this.#report(` refuses its "${member.name}": ${mask(messageOf(error))}`, at);

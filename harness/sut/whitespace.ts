@@ -3,7 +3,7 @@
 import { attributeOf, type XmlElement } from '../model/xml-element.ts';
 import { isSecretName } from '../secrets/secrets.ts';
 
-const EXACT = /prompt|enterStr|sendString/i;
+const EXACT = /prompt|enterStr|sendString|terminator/i;
 const ADDRESS = /^(class|host|hostname|ip|address|url|device|port|protocol|user|username)$/i;
 const ADDRESS_SUFFIX = /(Host|HostName|Ip|IP|Address|Url|URL|Port)$|[_-](host|ip|address|url|port)$/;
 const SCALAR = /^([+-]?\d[\d.]*|true|false)$/i;

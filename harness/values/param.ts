@@ -45,6 +45,8 @@ export interface Param<T = unknown> extends ParamOptions<T>, Limits {
   readonly item?: Param;
   /** Converts text, or throws an error whose message says what is wrong with it. */
   parse(text: string, source: ValueSource): T;
+  /** @internal For a setting that names code: loads it, and rejects with what is wrong. */
+  verify?(value: T): Promise<unknown>;
 }
 
 /** The value that a `Param` gives. */

@@ -33,11 +33,13 @@ function openChannel(open: (callback: ClientCallback) => void): Promise<Channel>
   });
 }
 
-async function openShell(session: SshSession, settings: LinkSettings): Promise<Channel> {
+async function openShell(session: SshSession, settings: LinkSettings, binary = false): Promise<Channel> {
   const { command, terminalType: term, columns: cols, rows } = settings;
   const open = (pty: PseudoTtyOptions | false): Promise<Channel> =>
     openChannel((done) => (command ? session.client.exec(command, { pty }, done) : session.client.shell(pty, done)));
   try {
+    // A pty would echo and translate data.
+    if (binary && command) return await open(false);
     // Like OpenSSH's client, go on without a pty where the server gives none.
     return await open({ term, cols, rows }).catch((error) =>
       /pseudo-terminal/.test(messageOf(error)) ? open(false) : Promise.reject(error),
@@ -102,9 +104,10 @@ export async function openSsh(
 ): Promise<Link> {
   const session = await openSession(settings, endpoint, attempt);
   attempt.waitingFor('logged in, but got no shell', 'Check that the device has a session free.', 'dropped');
-  const { stream, ended } = await openShell(session, settings);
+  const { stream, ended } = await openShell(session, settings, listener.binary);
   stream.on('data', listener.data);
-  stream.stderr.on('data', listener.data);
+  if (listener.binary) stream.stderr.resume();
+  else stream.stderr.on('data', listener.data);
   void ended.then(({ exitCode }) => {
     const code = exitCode ? ` with exit code ${exitCode}` : '';
     listener.closed(session.dropReason() ?? `the device closed the session${code}`);

@@ -102,7 +102,8 @@ export function findBenchFiles(
       for (const reading of readingsOf(value.text, props)) {
         if (isInclude(value) || (name === 'extends' && element === 'sut'))
           follow(fileNamed(reading, file), `is part of ${owner}`);
-        else if (name === 'class' || name === 'dialect') found.classes.push({ text: reading, file });
+        else if (name === 'class' || name === 'dialect' || (name === 'protocol' && reading.includes('#')))
+          found.classes.push({ text: reading, file });
         else if (name === 'sshconfig') keepRead(fileNamed(reading, file), `is read by ${owner}`, false, true);
         else if (isSecret || NAMES_KEY.test(name))
           keepRead(
