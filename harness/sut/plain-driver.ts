@@ -8,7 +8,7 @@ import { methodsOf } from './members.ts';
 type Method = (...args: unknown[]) => unknown;
 
 /** labrig calls these, and not the test. */
-const HOOKS = /^(init|close|claims|validate|isPrivate|diagnose|on(TestStart|TestEnd|Pause|Resume))$/;
+const HOOKS = /^(init|close|claims|validate|isPrivate|diagnose|on(TestStart|HookStart|TestEnd|Pause|Resume))$/;
 
 /** A promise with members of its own, such as `cancel`, must reach the caller as it is. */
 function isPlainPromise(value: unknown): value is Promise<unknown> {

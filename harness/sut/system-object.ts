@@ -35,7 +35,9 @@ export interface SystemObject {
   probe?(): unknown;
   /** A test that uses it is about to begin. */
   onTestStart?(test: TestIdentity): unknown;
-  /** That test's attempt is over, clean-up included. */
+  /** A hook, or a fixture's set-up or tear-down, that uses it is about to begin. */
+  onHookStart?(): unknown;
+  /** A test's attempt is over, clean-up included. */
   onTestEnd?(result: TestIdentity & { readonly status: Status; readonly message?: string }): unknown;
   /** A test that uses it has failed, and nothing has been cleaned up yet: `report.attach` what would explain it. */
   diagnose?(): unknown;

@@ -90,9 +90,9 @@ class CallRunner {
     if (method && definition?.role === 'fixture' && !definition.options[method]) return;
     const start = await building(this.#task, () => this.#prepare(call, definition, stop));
     stop.throwIfAborted();
-    if (body) {
-      for (const { object } of driversOf(this.#task, this.#services))
-        await object.onTestStart?.(this.#task.request.test);
+    for (const { object } of driversOf(this.#task, this.#services)) {
+      if (body) await object.onTestStart?.(this.#task.request.test);
+      else if (!this.#task.request.beside) await object.onHookStart?.();
     }
     const expected = body?.expectError ?? (definition?.role === 'test' ? definition.options.expectError : undefined);
     // What a fixture starts, such as a traffic generator's loop, outlives the test that it was set up for.
