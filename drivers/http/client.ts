@@ -6,7 +6,7 @@ import { textOf } from './content.ts';
 import { CookieJar } from './cookies.ts';
 import { type Challenge, digestAnswer, digestChallenge } from './digest.ts';
 import { exchange, type Incoming, type Outgoing } from './exchange.ts';
-import { faultOfHeader, type Headers, lowerCased, SHORTEST_LEARNED_SECRET, secretsOfHeader } from './headers.ts';
+import { faultOfHeader, type Headers, lowerCased, namesSecret, secretsOfHeader } from './headers.ts';
 import type { ClientSettings } from './settings.ts';
 
 /** What the client needs of its driver: a `Device` passes its methods of these names. */
@@ -24,7 +24,7 @@ export interface ClientRequest {
   readonly headers?: Readonly<Headers>;
   readonly body?: string | Uint8Array;
   readonly followRedirects?: boolean;
-  /** False leaves out the login, the token and the cookies. */
+  /** False leaves out the login, the token, the cookies, and the settings' headers that hold a credential. */
   readonly credentials?: boolean;
   /** In bytes, both as sent and decompressed. */
   readonly maxReply?: number;
@@ -46,9 +46,11 @@ export const MAX_REPLY = 16 * 1024 * 1024;
 const MOST_REDIRECTS = 10;
 const DEFAULT_HEADERS = { 'user-agent': 'labrig', accept: '*/*' };
 
+export const isRedirect = (status = 0): boolean => [301, 302, 303, 307, 308].includes(status);
+
 /** The request that a redirect asks for, if it is one. */
 function redirected(from: Outgoing, { status, headers: { location } }: Incoming): Outgoing | undefined {
-  if (![301, 302, 303, 307, 308].includes(status) || !location || !URL.canParse(location, from.url.href)) return;
+  if (!isRedirect(status) || !location || !URL.canParse(location, from.url.href)) return;
   const url = new URL(location, from.url);
   if (!/^https?:$/.test(url.protocol)) return undefined;
   const becomesGet = status === 303 ? from.method !== 'HEAD' : status < 303 && from.method === 'POST';
@@ -70,7 +72,8 @@ export class HttpClient {
 
   /** Gives a reply of any status, 401 included. Throws a `DeviceError` with no object. */
   async send(request: ClientRequest): Promise<ClientReply> {
-    const given = [...(this.#settings.header ?? []), ...Object.entries(request.headers ?? {})];
+    const configured = this.#settings.header?.filter(([name]) => request.credentials !== false || !namesSecret(name));
+    const given = [...(configured ?? []), ...Object.entries(request.headers ?? {})];
     for (const header of given) {
       const fault = faultOfHeader(...header);
       if (fault) throw new TypeError(`The header ${fault}`);
@@ -85,8 +88,9 @@ export class HttpClient {
         ? this.#withCredentials(outgoing, request)
         : this.#once({ ...outgoing, headers: {} }, request));
       const next = request.followRedirects ? redirected(outgoing, reply) : undefined;
-      // So may a body.
-      if (!next || (next.url.origin !== home.origin && !/^(GET|HEAD)$/.test(next.method)))
+      // So may a body, and a GET in place of a POST would seem to have done the work.
+      const mayLeave = /^(GET|HEAD)$/.test(outgoing.method) || reply.status === 303;
+      if (!next || (next.url.origin !== home.origin && !mayLeave))
         return { ...reply, text: textOf(reply.body, reply.headers['content-type']), url: outgoing.url };
       outgoing = next;
     }
@@ -107,8 +111,7 @@ export class HttpClient {
     const kept = Object.entries({ ...DEFAULT_HEADERS, ...outgoing.headers }).filter(([, value]) => value !== '');
     const stream = await this.#connect(outgoing.url, signal);
     const reply = await exchange(stream, { ...outgoing, headers: lowerCased(kept) }, maxReply, signal);
-    for (const secret of Object.entries(reply.headers).flatMap(secretsOfHeader))
-      if (secret.length >= SHORTEST_LEARNED_SECRET) this.#owner.addSecret?.(secret);
+    for (const secret of Object.entries(reply.headers).flatMap(secretsOfHeader)) this.#owner.addSecret?.(secret);
     return reply;
   }
 

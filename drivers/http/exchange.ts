@@ -67,28 +67,32 @@ export async function exchange(
       signal,
     });
     let lost: unknown;
-    response = await new Promise<IncomingMessage>((resolve, reject) => {
+    const begun = await new Promise<IncomingMessage>((resolve, reject) => {
       request.on('error', (error) => {
         // A reply with no length ends with its connection, but not with one that breaks.
         if (!response?.complete) lost = error;
         reject(error);
       });
       request.on('close', () => reject(new Error('socket hang up')));
-      request.on('response', resolve).end(body);
+      request.on('response', (message) => {
+        response = message;
+        resolve(message);
+      });
+      request.end(body);
     });
     const chunks: Buffer[] = [];
     let size = 0;
-    for await (const chunk of response) {
+    for await (const chunk of begun) {
       size += chunk.length;
       if (size > limit) throw overflow(limit);
       chunks.push(chunk);
     }
     if (lost) throw lost;
     const headers = Object.fromEntries(
-      Object.entries(response.headers).map(([name, value]) => [name, [value].flat().join('\n')]),
+      Object.entries(begun.headers).map(([name, value]) => [name, [value].flat().join('\n')]),
     );
     const content = await decompressed(Buffer.concat(chunks), headers['content-encoding'], limit);
-    return { status: response.statusCode ?? 0, headers, body: content };
+    return { status: begun.statusCode ?? 0, headers, body: content };
   } catch (error) {
     signal.throwIfAborted();
     throw worded(error, response !== undefined);

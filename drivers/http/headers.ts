@@ -16,26 +16,25 @@ export const lowerCased = (headers: Iterable<Header>): Headers =>
 
 /** Whether a header, a field of a body or a query parameter holds a credential, by its name. */
 export function namesSecret(name: string): boolean {
-  return /(pass(word|wd|phrase)|secret|token|authorization|cookie|(api|auth|access|private|session)[_-]?key|session[_-]?id|[_-]auth|^(pass|pwd|sid))$/i.test(
+  return /(pass(word|wd|phrase)|secret|token|authorization|cookie|(api|auth|access|private|session)[_-]?key|session[_-]?id|^x-(.*-)?auth|^(pass|pwd|sid))$/i.test(
     name,
   );
 }
 
 /** A shorter value, such as the 1 of `loggedIn=1`, is no credential, and masking it everywhere would spoil a report. */
 export const SHORTEST_LEARNED_SECRET = 8;
+const SHORTEST_SESSION = 4;
 
 /** The credentials in a header, without the scheme or the cookies' names. */
 export function secretsOfHeader([name, value]: Header): string[] {
-  if (!namesSecret(name)) return [];
+  if (!namesSecret(name) || value === '') return [];
   if (/^authorization$/i.test(name)) return [value.replace(/^\S+\s+/, '')];
   if (!/cookie$/i.test(name)) return [value];
   const cookies = /^set-/i.test(name) ? value.split('\n').map((line) => line.replace(/;.*/, '')) : value.split(';');
-  return cookies
-    .map((cookie) =>
-      cookie
-        .replace(/^[^=]*=/, '')
-        .trim()
-        .replace(/^"(.*)"$/, '$1'),
-    )
-    .filter((each) => each.length >= SHORTEST_LEARNED_SECRET);
+  return cookies.flatMap((cookie) => {
+    const [, key = '', content = ''] = /^([^=]*)=\s*"?([^"]*)/.exec(cookie.trim()) ?? [];
+    const shortest = /sess|auth|token|sid/i.test(key) ? SHORTEST_SESSION : SHORTEST_LEARNED_SECRET;
+    // PHP ends a cookie with the value "deleted".
+    return content.length >= shortest && content !== 'deleted' ? content : [];
+  });
 }
