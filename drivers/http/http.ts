@@ -29,10 +29,11 @@ const SWITCHES = ['ignoreErrors', 'followRedirects', 'credentials'] as const;
 
 function check(method: string, options: HttpOptions): void {
   const what = `${method.toLowerCase()}()`;
-  checkOptions(what, options, ['headers', 'query', 'status', 'timeout', ...SWITCHES]);
   const refuse = (fault: string): never => {
     throw new TypeError(`${what}: ${fault}`);
   };
+  if (typeof options === 'string') refuse('its options are a text. Give an object, or in a plan <arg type="json">.');
+  checkOptions(what, options, ['headers', 'query', 'status', 'timeout', ...SWITCHES]);
   for (const name of SWITCHES) if (typeof (options[name] ?? true) !== 'boolean') refuse(`"${name}" is true or false.`);
   for (const name of ['headers', 'query'] as const)
     if (Object.prototype.toString.call(options[name] ?? {}) !== '[object Object]')

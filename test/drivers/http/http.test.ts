@@ -70,6 +70,7 @@ describe('a request', () => {
     await expect(api.get('/', { ignoreErrors: 'false' })).rejects.toThrow('true or false');
     await expect(api.get('/', { status: [] })).rejects.toThrow('such as 404');
     await expect(api.get('/', { headers: { a: 'b\r\nc: d' } })).rejects.toThrow('one line');
+    await expect(api.get('/', '{}')).rejects.toThrow('<arg type="json">');
     await expect(api.get(undefined)).rejects.toThrow('The path is undefined');
     await expect(api.get(other.url)).rejects.toThrow("is not this object's");
     await expect(api.put('/', { a: new Map() })).rejects.toThrow('A Map cannot be sent');
