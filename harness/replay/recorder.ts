@@ -192,10 +192,10 @@ export class Recorder extends BaseInterceptor<PartState> {
   }
 
   onAlarm(task: Task, failure: Failure): void {
-    const partState = this.currentOf(task);
-    const index = (partState?.calls.length ?? 0) - 1;
-    const call = partState?.calls[index];
-    if (!call) return partState?.note({ alarms: [...(partState.facts.alarms ?? []), briefly(failure)] });
+    const partState = this.nearestOf(task);
+    const index = partState.calls.length - 1;
+    const call = partState.calls[index];
+    if (!call) return partState.note({ alarms: [...(partState.facts.alarms ?? []), briefly(failure)] });
     call.alarms = [...(call.alarms ?? []), briefly(failure)];
     partState.tell({ index, call });
   }

@@ -18,6 +18,7 @@ interface Running<PartState> {
 export abstract class BaseInterceptor<PartState> implements TaskInterceptor {
   abstract readonly replaying: boolean;
   readonly #running = new Map<Task, Running<PartState>>();
+  readonly #lastParts = new WeakMap<Task, PartState>();
   readonly #within = new AsyncLocalStorage<{ readonly task: Task; readonly partState: PartState }>();
   readonly #whole = new WeakSet<object>();
   readonly #capabilities: readonly DeviceCapability[];
@@ -47,6 +48,8 @@ export abstract class BaseInterceptor<PartState> implements TaskInterceptor {
   async end(task: Task): Promise<void> {
     for (const [part, partState] of this.#running.get(task)?.partStates ?? [])
       if (part !== undefined) this.close(partState);
+    const last = this.currentOf(task);
+    if (last) this.#lastParts.set(task, last);
     this.#running.delete(task);
   }
 
@@ -69,6 +72,11 @@ export abstract class BaseInterceptor<PartState> implements TaskInterceptor {
 
   protected currentOf(task: Task): PartState | undefined {
     return this.#running.get(task)?.current;
+  }
+
+  /** For an alarm, which may come just before the task's code begins or just after it has ended. */
+  protected nearestOf(task: Task): PartState {
+    return this.currentOf(task) ?? this.#lastParts.get(task) ?? this.#partStateOf(task, undefined);
   }
 
   /** Of the calling code. What belongs to no test goes with one that runs now, if it uses the object `on`. */

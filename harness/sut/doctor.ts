@@ -1,6 +1,7 @@
 // Tries every object of a bench, for `labrig doctor`.
 import { messageOf } from '../message-of.ts';
 import { formatProblem, InputError } from '../problems.ts';
+import { Device } from '../testing/device.ts';
 import { DeviceError, type DeviceErrorCode } from '../testing/errors.ts';
 import { formatDuration } from '../values/duration.ts';
 import { within } from '../values/time-limits.ts';
@@ -110,11 +111,17 @@ async function diagnose(
   const start = performance.now();
   const detail = `no answer in ${formatDuration(timeoutMs)}`;
   const remedy = 'Check that it is reachable, or raise --timeout.';
-  const diagnosis = await within<Diagnosis>(timeoutMs, tryObject(bench, path), { path, state: 'down', detail, remedy });
+  const diagnosis = await within<Diagnosis>(timeoutMs, tryObject(bench, path, object.object instanceof Device), {
+    path,
+    state: 'down',
+    detail,
+    remedy,
+  });
   return { ...diagnosis, durationMs: performance.now() - start };
 }
 
-async function tryObject(bench: LiveBench, path: string): Promise<Diagnosis> {
+/** The errors of a `Device` say what to do. */
+async function tryObject(bench: LiveBench, path: string, isDevice: boolean): Promise<Diagnosis> {
   try {
     const object = (await bench.get(path)) as SystemObject;
     const seen = typeof object.probe === 'function' ? await object.probe() : undefined;
@@ -125,7 +132,7 @@ async function tryObject(bench: LiveBench, path: string): Promise<Diagnosis> {
     const code = error instanceof DeviceError ? error.code : undefined;
     const usual = code ? REMEDIES[code] : 'Its driver threw this in init() or probe(): look there.';
     // The host answered, and the message says what to do.
-    const remedy = code && /\bhost keys?\b|<prompt send|<consoleServer/.test(detail) ? undefined : usual;
+    const remedy = code && (isDevice || /\bhost keys?\b|<prompt send|<consoleServer/.test(detail)) ? undefined : usual;
     return { path, state: 'down', detail, remedy, code };
   }
 }

@@ -65,7 +65,11 @@ export function reasonOf(test: TestResult): string {
 /** The same for blocked tests that one fault in the lab let down. */
 export function causeOf(test: TestResult): string {
   const [failure] = failuresOf(test);
-  const fault = failure?.object && failure.code ? `${failure.object}\0${failure.code}` : headline(reasonOf(test));
+  // Two refusals by one object may have two reasons.
+  const fault =
+    failure?.object && failure.code && failure.code !== 'REJECTED'
+      ? `${failure.object}\0${failure.code}`
+      : headline(reasonOf(test));
   return `${test.bench ?? ''}\0${fault}`;
 }
 

@@ -156,3 +156,16 @@ test('whose an object is decides the status of its errors, in a run and in its r
   expect(replay.statuses).toEqual(statuses);
   expect(logOf(replay).slice(0, 2)).toEqual(logOf(night).slice(0, 2));
 });
+
+test('an alarm that comes just after the code of a test has ended is in its recording', async () => {
+  const { run } = project({
+    'tests.ts': `import { Device, test } from 'labrig';
+      export class Siren extends Device {
+        arm() { return this.call('arm', async () => void setImmediate(() => this.alarm('fire'))); }
+      }
+      export const arms = test({ use: { siren: Siren } }, ({ siren }) => siren.arm());`,
+    'bench.xml': '<sut><siren><class>./tests.ts#Siren</class></siren></sut>',
+  });
+  for (const mode of ['--record', '--replay'])
+    expect((await run('tests.ts', '--sut', 'bench.xml', mode, 'rec')).statuses).toEqual({ arms: 'failed' });
+});
