@@ -35,6 +35,7 @@ export const builtinDrivers: Readonly<Record<string, Lazy>> = {
   ScriptedDevice: async () => (await import('../drivers/simulator/scripted-device.ts')).ScriptedDevice,
   SimulatedSwitch: async () => (await import('../drivers/simulator/simulated-switch.ts')).SimulatedSwitch,
   SimulatedPdu: async () => (await import('../drivers/simulator/simulated-pdu.ts')).SimulatedPdu,
+  Http: async () => (await import('../drivers/http/http.ts')).Http,
   CommandPower: async () => (await import('../drivers/power/command-power.ts')).CommandPower,
   HttpPower: async () => (await import('../drivers/power/http-power.ts')).HttpPower,
   SnmpPower: async () => (await import('../drivers/power/snmp-power.ts')).SnmpPower,

@@ -5,6 +5,8 @@ export { Cli } from '../drivers/console/cli.ts';
 export type { CommandOptions, CommandResult, ExecResult } from '../drivers/console/options.ts';
 export { quote } from '../drivers/console/quoting.ts';
 export { Files } from '../drivers/files/capability.ts';
+export { Http, type HttpOptions } from '../drivers/http/http.ts';
+export type { HttpReply } from '../drivers/http/reply.ts';
 export { Link } from '../drivers/link/link.ts';
 export { Scpi } from '../drivers/link/scpi.ts';
 export { type SnmpTrap, SnmpTraps } from '../drivers/listeners/snmp-traps.ts';

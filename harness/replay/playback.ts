@@ -14,7 +14,7 @@ const placeOf = ({ file, line }: Position): string => `${displayPath(file)}:${li
 
 function show({ on, call, send, with: options }: Asked): string {
   const text = send === undefined ? '' : ` "${clip(mask(send)).replaceAll('\n', '\\n').replaceAll('\r', '\\r')}"`;
-  return `${on} ${call}${text}${options ? ` with ${clip(mask(options))}` : ''}`;
+  return `${on} ${mask(call)}${text}${options ? ` with ${clip(mask(options))}` : ''}`;
 }
 
 export class Playback {
@@ -45,8 +45,9 @@ export class Playback {
   }
 
   #answers(call: RecordedCall, asked: Asked): boolean {
-    const same = (field: 'send' | 'with'): boolean => this.#filler.matches(call[field] ?? '', asked[field] ?? '');
-    return call.on === asked.on && call.call === asked.call && same('send') && same('with');
+    const same = (field: 'call' | 'send' | 'with'): boolean =>
+      this.#filler.matches(call[field] ?? '', asked[field] ?? '');
+    return call.on === asked.on && same('call') && same('send') && same('with');
   }
 
   /** Whether calls that began before this one ended have yet to be made. */

@@ -100,7 +100,8 @@ export class Redactor {
     const hideCall = ({ send, result, lines, console, ...call }: RecordedCall, index: number): RecordedCall => {
       const { on, secret } = call;
       const whole = (text: string, key: string): string => {
-        if (PLAIN.has(key)) return text;
+        // A Device names a call with a phrase, which may hold a part of the request.
+        if (PLAIN.has(key) && !(key === 'call' && /\W/.test(text))) return text;
         return this.#write(text, this.#acrossTexts([text])[0] ?? [], on, secret && key === 'lines');
       };
       return {

@@ -43,10 +43,20 @@ function registerValues(node: SutNode, secret: boolean | undefined): void {
   if (secret ?? isMarked(node)) for (const child of node.children) registerValues(child, markOf(child) ?? true);
 }
 
+/** `<header name="X-Api-Key">k</header>` and `<header>Authorization: Bearer t</header>` name their own secret. */
+function registerHeader({ text, attributes }: SutNode): void {
+  const given = attributes.find(({ name }) => /^name$/i.test(name))?.value;
+  const [, name = '', value = ''] = /^\s*([\w-]+)\s*:(.*)$/s.exec(given ? `${given}:${text}` : text) ?? [];
+  if (!(isSecretName(name) || /(authorization|cookie|^x-(.*-)?auth|session[_-]?(id|key))$/i.test(name))) return;
+  const secret = value.replace(/^\s*(Basic|Bearer|Token)\s/i, '');
+  if (!UNFILLED.test(secret)) addNamedValue('header', secret, true);
+}
+
 export function registerSecrets(node: SutNode): void {
   const mark = markOf(node);
   if (mark || !isCount(node)) registerValues(node, mark);
   addSecretsWithin(node.text);
+  if (mark !== false && /^header$/i.test(node.name)) registerHeader(node);
   for (const { name, value } of node.attributes) {
     const isMark = /^secret$/i.test(name) && /^(yes|no|on|off|1|0)$/i.test(value);
     const isAnswer = /^sendString$/i.test(name) && ASKS_FOR_SECRET.test(node.text);

@@ -7,6 +7,7 @@ export const PLAN_FILES = {
   'labrig.xml': `<labrig><repository name="core" path="core"/>
     <property name="vlan" value="10"/><property name="port" value="Gi0/1"/><property name="mode" value="l2"/></labrig>`,
   'sut/bench.xml': `<sut extends="lab.xml">
+    <api><class>Http</class><url>http://127.0.0.1</url></api>
     <dut><class>./dut.ts</class><model>S5200</model><ports index="0"><name>Gi0/1</name></ports></dut>
     <sensor><class>Link</class><host>192.0.2.21</host><port>4001</port></sensor>
     <server><cli ref="connections/ssh"><host>192.0.2.20</host></cli></server></sut>`,
