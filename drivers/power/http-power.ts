@@ -1,44 +1,44 @@
 // Power through a web relay, a smart plug or a PDU's REST interface.
 
-import { once } from 'node:events';
-import { request as http, type IncomingMessage } from 'node:http';
-import { request as https } from 'node:https';
-import { connect } from 'node:net';
-import { DeviceError, InputError, type Param, param } from '../../harness/driver-api.ts';
-import { messageOf } from '../../harness/message-of.ts';
+import { DeviceError, type Param, param } from '../../harness/driver-api.ts';
+import { type ClientReply, HttpClient } from '../http/client.ts';
+import type { Header } from '../http/headers.ts';
+import { clientProblems, clientSettings, urlSetting } from '../http/settings.ts';
+import { formatAddress } from '../transports/address.ts';
 import { quoted } from '../transports/quoted.ts';
+import { hasCode, rethrowAsNotSent } from './errors.ts';
 import { Outlet } from './outlet.ts';
 import { LONGEST_STATUS, stateIn, statusSettings } from './status-text.ts';
+import type { Variables } from './variables.ts';
 
-function urlSetting(description: string, required = false): Param<string> {
-  const parse = (written: string): string => {
-    const text = written.trim();
-    if (!/^https?:\/\//i.test(text) || !URL.canParse(text)) {
-      throw new InputError('is not a URL. Write it whole, such as http://192.0.2.5/relay/1?turn=on.');
-    }
-    if (new URL(text).password)
-      throw new InputError('holds a password, which would not be kept secret. Use <user> and <password>.');
-    return text;
-  };
-  return param.custom('url', parse, { description, required });
+const FORM = 'application/x-www-form-urlencoded';
+
+const isPath = (target: string | undefined): boolean => target?.startsWith('/') ?? false;
+
+function targetSetting(description: string, required = false): Param<string> {
+  const url = urlSetting(`${description} A URL, or a path on <host>.`, required);
+  return { ...url, parse: (text, source) => (isPath(text.trim()) ? text.trim() : url.parse(text, source)) };
 }
 
 export class HttpPower extends Outlet {
   static override settings = {
     ...statusSettings,
-    onUrl: urlSetting('Switches on.', true),
-    offUrl: urlSetting('Switches off.', true),
-    statusUrl: urlSetting('Gives the state, to a GET.'),
+    ...clientSettings,
+    host: param.string({ trim: true, description: 'For URLs that are only a path.' }),
+    port: param.int({ min: 1, max: 65535 }),
+    https: param.boolean({ description: 'Whether <host> is reached by HTTPS.' }),
+    onUrl: targetSetting('Switches on.', true),
+    offUrl: targetSetting('Switches off.', true),
+    statusUrl: targetSetting('Gives the state, to a GET.'),
     method: param.enum(['GET', 'POST', 'PUT', 'PATCH'], { description: 'For switching. GET, or POST with a body.' }),
     onBody: param.string({ trim: true }),
     offBody: param.string({ trim: true }),
     contentType: param.string({ trim: true, description: 'JSON for a body that begins with { or [, else a form.' }),
-    user: param.string({ trim: true }),
-    password: param.secret(),
-    token: param.secret({ trim: true, description: 'Sent as a bearer token.' }),
-    checkCertificate: param.boolean({ description: 'False accepts a self-signed certificate.' }),
   };
 
+  host: string | undefined;
+  port: number | undefined;
+  https = false;
   onUrl = '';
   offUrl = '';
   statusUrl: string | undefined;
@@ -48,44 +48,63 @@ export class HttpPower extends Outlet {
   contentType: string | undefined;
   user: string | undefined;
   password: string | undefined;
-  token: string | undefined;
+  header: Header[] = [];
   checkCertificate = true;
+  statusField: string | undefined;
   onPattern: string | undefined;
   offPattern: string | undefined;
 
+  readonly #client = new HttpClient(this, {
+    connecting: (connect) => connect().catch(rethrowAsNotSent),
+    addSecret: (value) => this.addSecret(value),
+  });
+
   override validate(): string[] {
-    const problems = super.validate();
-    if (this.token && (this.user || this.password)) problems.push('it has both a <token> and a login. Keep one.');
-    if (this.method === 'GET' && (this.onBody || this.offBody))
-      problems.push('it cannot send a body by GET. Use POST.');
-    if (this.onUrl && this.onUrl === this.offUrl && this.onBody === this.offBody) {
-      problems.push('it sends the same request for on and for off. Let the URLs or the bodies differ.');
-    }
-    return problems;
+    const usesHost = [this.onUrl, this.offUrl, this.statusUrl].some(isPath);
+    const isHost = !/[/?#@\\]/.test(this.host ?? '') && URL.canParse(this.#origin());
+    const rules: [broken: unknown, problem: string][] = [
+      [usesHost && !this.host, 'it needs a <host>, since a URL of it is only a path.'],
+      [this.host && !isHost, 'its <host> is no name or address. Put the rest in <port> and <https>.'],
+      [
+        !usesHost && (this.host || this.port || this.https),
+        'its URLs are whole, so delete <host>, <port> and <https>.',
+      ],
+      [this.method === 'GET' && (this.onBody || this.offBody), 'it cannot send a body by GET. Use POST.'],
+      [
+        this.onUrl && this.onUrl === this.offUrl && this.onBody === this.offBody,
+        'it sends the same request for on and for off. Let the URLs or the bodies differ.',
+      ],
+    ];
+    return [...super.validate(), ...clientProblems(this), ...rules.flatMap(([broken, text]) => (broken ? text : []))];
   }
 
-  protected override describe(): string {
-    return new URL(this.fill(this.offUrl)).origin + (this.outlet ? `, outlet ${this.outlet}` : '');
+  describe(): string {
+    return this.#url(this.offUrl).origin + (this.outlet ? `, outlet ${this.outlet}` : '');
   }
 
-  protected templates(): (string | undefined)[] {
-    return [this.onUrl, this.offUrl, this.statusUrl, this.onBody, this.offBody];
+  templates(): (string | undefined)[] {
+    return [this.onUrl, this.offUrl, this.statusUrl, this.onBody, this.offBody, this.statusField];
   }
 
   /** Any request might switch it, so only the port is tried. */
-  protected override knock(signal: AbortSignal): Promise<string> {
-    const { hostname, port, protocol } = new URL(this.fill(this.offUrl));
-    return this.request(signal, async (limit) => {
-      const socket = connect(Number(port) || (protocol === 'https:' ? 443 : 80), hostname.replace(/^\[|\]$/g, ''));
-      try {
-        await once(socket, 'connect', { signal: limit });
-        return 'port open';
-      } catch (error) {
-        const reason = limit.aborted ? 'no answer' : messageOf(error);
-        throw new DeviceError('CONNECT', `${reason}. Check its address and its cable.`);
-      } finally {
-        socket.destroy();
-      }
+  override async knock(signal: AbortSignal): Promise<string> {
+    await this.request(signal, (limit) => this.#client.knock(this.#url(this.offUrl), limit));
+    return 'port open';
+  }
+
+  async turn(on: boolean, signal: AbortSignal): Promise<void> {
+    const body = on ? this.onBody : this.offBody;
+    const method = this.method ?? (body === undefined ? 'GET' : 'POST');
+    const reply = await this.#send(method, on ? this.onUrl : this.offUrl, body, signal);
+    // A redirect may lead to a result or to a login page, so it counts only where the state will be read.
+    refuseFrom(this.statusUrl ? 400 : 300, reply);
+  }
+
+  read(signal: AbortSignal): Promise<boolean> | undefined {
+    if (!this.statusUrl) return undefined;
+    return this.#send('GET', this.statusUrl, undefined, signal).then((reply) => {
+      refuseFrom(300, reply);
+      return stateIn(reply.text, this);
     });
   }
 
@@ -93,56 +112,42 @@ export class HttpPower extends Outlet {
     return [this.offUrl, this.offBody ?? ''];
   }
 
-  protected async turn(on: boolean, signal: AbortSignal): Promise<void> {
-    const body = on ? this.onBody : this.offBody;
-    const method = this.method ?? (body === undefined ? 'GET' : 'POST');
-    const { status, text } = await this.#send(method, on ? this.onUrl : this.offUrl, body, signal);
-    // A redirect may lead to a result or to a login page, so it counts only where the state will be read.
-    refuseFrom(this.statusUrl ? 400 : 300, status, text);
+  protected override variables(): Variables {
+    return { ...super.variables(), host: this.host, user: this.user ?? '', password: this.password ?? '' };
   }
 
-  protected read(signal: AbortSignal): Promise<boolean> | undefined {
-    if (!this.statusUrl) return undefined;
-    return this.#send('GET', this.statusUrl, undefined, signal).then(({ status, text }) => {
-      refuseFrom(300, status, text);
-      return stateIn(text, this);
-    });
+  #origin(): string {
+    const port = this.port ?? (this.https ? 443 : 80);
+    return `${this.https ? 'https' : 'http'}://${formatAddress({ host: this.host ?? '', port })}`;
   }
 
-  #send(method: string, target: string, body: string | undefined, signal: AbortSignal): Promise<Answer> {
-    const url = new URL(this.fill(target, encodeURIComponent));
-    const headers: Record<string, string> = this.token ? { authorization: `Bearer ${this.token}` } : {};
-    const isJson = /^[{[]/.test(body ?? '');
-    const content = body && this.fill(body, isJson ? (text) => JSON.stringify(text).slice(1, -1) : encodeURIComponent);
-    if (content) headers['content-type'] = this.contentType ?? (isJson ? 'application/json' : FORM);
-    const auth = (this.user ?? this.password) ? `${this.user ?? ''}:${this.password ?? ''}` : undefined;
-    // With no agent nothing is kept alive: small devices have few sockets.
-    const options = { method, headers, auth, agent: false, rejectUnauthorized: this.checkCertificate };
+  #url(target: string): URL {
+    return new URL((isPath(target) ? this.#origin() : '') + this.fill(target, encodeURIComponent));
+  }
 
-    return this.request(signal, async (limit) => {
-      try {
-        const sent = (url.protocol === 'https:' ? https : http)(url, { ...options, signal: limit });
-        const [response] = (await once(sent.end(content), 'response')) as [IncomingMessage];
-        let text = '';
-        for await (const chunk of response.setEncoding('utf8')) text = (text + chunk).slice(0, LONGEST_STATUS);
-        return { status: response.statusCode ?? 0, text };
-      } catch (error) {
-        const remedy = /certificate/.test(messageOf(error)) ? 'See <checkCertificate>.' : 'Check the URL.';
-        throw limit.aborted ? error : new DeviceError('CONNECT', `${messageOf(error)}. ${remedy}`, { cause: error });
-      }
-    });
+  async #send(method: string, target: string, template: string | undefined, signal: AbortSignal): Promise<ClientReply> {
+    const isJson = /^[{[]/.test(template ?? '');
+    const body =
+      template && this.fill(template, isJson ? (text) => JSON.stringify(text).slice(1, -1) : encodeURIComponent);
+    const headers = {
+      ...(body && { 'content-type': this.contentType ?? (isJson ? 'application/json' : FORM) }),
+      ...Object.fromEntries(this.header.map(([name, value]) => [name, this.fill(value)])),
+    };
+    const request = { method, url: this.#url(target), headers, body, maxReply: LONGEST_STATUS };
+    try {
+      return await this.request(signal, (limit) => this.#client.send({ ...request, signal: limit }));
+    } catch (error) {
+      if (hasCode(error, 'OVERFLOW'))
+        throw new DeviceError('OVERFLOW', `its reply is longer than ${LONGEST_STATUS} bytes. Check the URL.`);
+      // As with silence, an outlet that hangs up counts as not reached.
+      throw hasCode(error, 'DISCONNECTED') ? new DeviceError('CONNECT', error.message, { cause: error.cause }) : error;
+    }
   }
 }
 
-const FORM = 'application/x-www-form-urlencoded';
-
-interface Answer {
-  readonly status: number;
-  readonly text: string;
-}
-
-function refuseFrom(lowest: number, status: number, text: string): void {
+function refuseFrom(lowest: number, { status, text }: ClientReply): void {
   if (status === 401 || status === 403)
     throw new DeviceError('LOGIN', `HTTP ${status}. Check <user> and <password>, or <token>.`);
-  if (status >= lowest) throw new DeviceError(status >= 502 ? 'CONNECT' : 'REJECTED', `HTTP ${status}:${quoted(text)}`);
+  if (status >= lowest)
+    throw new DeviceError(status >= 502 ? 'CONNECT' : 'REJECTED', `HTTP ${status}:${quoted(text.slice(0, 1000))}`);
 }

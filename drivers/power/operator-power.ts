@@ -26,21 +26,26 @@ export class OperatorPower extends Outlet {
     return [];
   }
 
-  protected override describe(): string {
+  describe(): string {
     return 'the operator';
   }
 
-  protected templates(): string[] {
+  templates(): string[] {
     return [this.label];
   }
 
-  protected async turn(on: boolean): Promise<void> {
+  async turn(on: boolean): Promise<void> {
     const done = await ask.confirm(`Switch the power of ${this.fill(this.label)} ${on ? 'on' : 'off'}. Is it done?`);
     if (!done) throw new DeviceError('CONNECT', 'the answer was no.');
   }
 
+  /** A person who said no is not asked again. */
+  protected override retries(): boolean {
+    return false;
+  }
+
   /** The operator has just confirmed the change, and is not asked twice. */
-  protected read(): undefined {
+  read(): undefined {
     return undefined;
   }
 }

@@ -1,16 +1,13 @@
 // The Power capability, on top of a back end that can only switch and read.
 
 import { createHash } from 'node:crypto';
-import { setTimeout as pause } from 'node:timers/promises';
-import { Device, DeviceError, formatDuration, type Param, param } from '../../harness/driver-api.ts';
+import { Device, type Param, param, report } from '../../harness/driver-api.ts';
 import { OFF_TIME_MS, type Power } from './capabilities.ts';
-
-const POLL_MS = 250;
+import { cycle, type Relay, switchTo, word } from './switching.ts';
+import { filled, OUTLET, outletVariables, type Variables } from './variables.ts';
 
 /** Each request has its own limit. */
 const UNLIMITED = { timeout: Number.POSITIVE_INFINITY };
-
-const word = (on: boolean): string => (on ? 'on' : 'off');
 
 export abstract class Outlet extends Device implements Power {
   static override lab = true;
@@ -24,38 +21,32 @@ export abstract class Outlet extends Device implements Power {
   outlet: string | undefined;
   offTime = OFF_TIME_MS;
 
-  protected abstract turn(on: boolean, signal: AbortSignal): Promise<void>;
+  /** The object of the SUT file, in whose name requests are made. */
+  #owner: Outlet = this;
+  #cycling: Promise<unknown> | undefined;
+
+  abstract turn(on: boolean, signal: AbortSignal): Promise<void>;
   /** Undefined if no setting says how to read the state. */
-  protected abstract read(signal: AbortSignal): Promise<boolean> | undefined;
+  abstract read(signal: AbortSignal): Promise<boolean> | undefined;
   /** The settings in which `${outlet}` may stand. */
-  protected abstract templates(): readonly (string | undefined)[];
+  abstract templates(): readonly (string | undefined)[];
+  abstract override describe(): string;
 
   on(): Promise<void> {
-    return this.call('switch on', (signal) => this.#reach(true, signal), UNLIMITED);
+    return this.call('switch on', (signal) => switchTo(this.#relay(), true, signal), UNLIMITED);
   }
 
   off(): Promise<void> {
-    return this.call('switch off', (signal) => this.#reach(false, signal), UNLIMITED);
+    return this.call('switch off', (signal) => switchTo(this.#relay(), false, signal), UNLIMITED);
   }
 
   cycle(): Promise<void> {
-    return this.call(
-      'cycle the power',
-      async (signal) => {
-        const regardless = new AbortController().signal;
-        try {
-          await this.#reach(false, signal);
-          await pause(this.offTime, undefined, { signal });
-        } catch (error) {
-          // A cycle that is stopped or fails halfway must not leave the power off.
-          const reached = error instanceof DeviceError && error.code !== 'CONNECT' && error.code !== 'LOGIN';
-          if (signal.aborted || reached) await this.turn(true, regardless).catch(() => {});
-          throw error;
-        }
-        await this.#reach(true, regardless);
-      },
-      UNLIMITED,
-    );
+    const work = (signal: AbortSignal): Promise<void> => {
+      const cycling = cycle(this.#relay(), this.offTime, signal);
+      this.#cycling = cycling.catch(() => {});
+      return cycling;
+    };
+    return this.call('cycle the power', work, UNLIMITED);
   }
 
   isOn(): Promise<boolean> {
@@ -75,31 +66,46 @@ export abstract class Outlet extends Device implements Power {
     return this.call('read the state', look, UNLIMITED);
   }
 
+  /**
+   * Keeps the worker alive until a cycle whose test was stopped has switched on again. It is a getter because each method
+   * is recorded, and a replay would miss this one in the recordings that were made without it.
+   */
+  get close(): () => Promise<void> {
+    return async () => void (await this.#cycling);
+  }
+
   claims(): string[] {
     // Hashed, since a claim is shown and stored, and a command or a URL may hold a password.
-    const identity = JSON.stringify(this.identity().map((part) => this.fill(part)));
+    const variables = { ...this.variables(), password: undefined };
+    const identity = JSON.stringify(this.identity().map((part) => filled(part, variables)));
     const digest = identity === '[]' ? '' : ` #${createHash('sha256').update(identity).digest('hex').slice(0, 6)}`;
     return [`power:${this.describe()}${digest}`];
   }
 
   validate(): string[] {
-    const used = this.templates().some((text) => text?.includes('${outlet}'));
-    if (used === (this.outlet !== undefined)) return [];
-    return [
-      used
-        ? 'it uses ${outlet} but has no <outlet>. Say which outlet feeds the device.'
-        : 'it has an <outlet> that no setting uses. Write ${outlet} where it belongs.',
-    ];
+    const templates = this.templates().join('\n');
+    const used = OUTLET.test(templates);
+    if (this.outlet === undefined)
+      return used ? ['it uses ${outlet} but has no <outlet>. Say which outlet feeds the device.'] : [];
+    if (!used) return ['it has an <outlet> that no setting uses. Write ${outlet} where it belongs.'];
+    const lacksNumber = templates.includes('${outlet-1}') && !/^[1-9]\d*$/.test(this.outlet);
+    return lacksNumber ? ['it uses ${outlet-1}, so it needs a number from 1 as its <outlet>.'] : [];
   }
 
   /** Where the state cannot be read: whatever else shows, without switching, that it could switch. Says what it saw. */
-  protected async knock(_signal: AbortSignal): Promise<string> {
+  async knock(_signal: AbortSignal): Promise<string> {
     return 'not tried';
+  }
+
+  /** Makes it the back end of `owner`, which then takes its time limits, secrets and blame. */
+  serve(owner: Outlet): this {
+    this.#owner = owner;
+    return this;
   }
 
   /** Runs one short request. An outlet that does not answer counts as not reached. */
   protected request<T>(signal: AbortSignal, send: (signal: AbortSignal) => Promise<T>): Promise<T> {
-    return this.limited(signal, (limit) => this.connecting(() => send(limit)));
+    return this.#owner.limited(signal, (limit) => this.#owner.connecting(() => send(limit)));
   }
 
   /** The settings that tell this outlet from others at the same address. */
@@ -107,20 +113,27 @@ export abstract class Outlet extends Device implements Power {
     return [];
   }
 
-  protected fill(template: string, encode: (outlet: string) => string = String): string {
-    return template.replaceAll('${outlet}', () => encode(this.outlet ?? ''));
+  protected variables(): Variables {
+    return outletVariables(this.outlet);
   }
 
-  /** A relay takes a moment, and many PDUs delay power-on, so the state is polled. */
-  async #reach(on: boolean, signal: AbortSignal): Promise<void> {
-    await this.turn(on, signal);
-    const deadline = performance.now() + this.limitMs();
-    while ((await this.read(signal)) === !on) {
-      if (performance.now() >= deadline) {
-        const waited = formatDuration(this.limitMs());
-        throw new DeviceError('REJECTED', `it took the command, but is still ${word(!on)} after ${waited}.`);
-      }
-      await pause(POLL_MS, undefined, { signal });
-    }
+  protected fill(template: string, encode?: (value: string) => string): string {
+    return filled(template, this.variables(), encode);
+  }
+
+  /** Whether a cycle repeats an "on" that failed. */
+  protected retries(): boolean {
+    return true;
+  }
+
+  #relay(): Relay {
+    return {
+      turn: (on, signal) => this.turn(on, signal),
+      read: (signal) => this.read(signal),
+      log: (text) => this.log(text),
+      warn: (text) => report.warn(`${this.objectPath}: ${text}`),
+      limitMs: this.limitMs(),
+      retries: this.retries(),
+    };
   }
 }

@@ -17,20 +17,23 @@ export class TelnetPower extends Outlet {
   port = 23;
   user: string | undefined;
   password: string | undefined;
+  loginCommand: string | undefined;
   prompt: string | undefined;
+  replyPattern: string | undefined;
   errorPattern: string | undefined;
   logoutCommand = 'exit';
   onCommand: string[] = [];
   offCommand: string[] = [];
   statusCommand: string[] = [];
+  statusField: string | undefined;
   onPattern: string | undefined;
   offPattern: string | undefined;
 
-  protected override describe(): string {
+  describe(): string {
     return `telnet ${addressOf(this)}${this.outlet ? `, outlet ${this.outlet}` : ''}`;
   }
 
-  protected templates(): string[] {
+  templates(): string[] {
     return [...this.onCommand, ...this.offCommand, ...this.statusCommand];
   }
 
@@ -38,16 +41,16 @@ export class TelnetPower extends Outlet {
     return this.outlet ? [] : this.offCommand;
   }
 
-  protected async turn(on: boolean, signal: AbortSignal): Promise<void> {
+  async turn(on: boolean, signal: AbortSignal): Promise<void> {
     await this.#type(on ? this.onCommand : this.offCommand, signal);
   }
 
-  protected read(signal: AbortSignal): Promise<boolean> | undefined {
+  read(signal: AbortSignal): Promise<boolean> | undefined {
     if (this.statusCommand.length === 0) return undefined;
     return this.#type(this.statusCommand, signal).then((status) => stateIn(status, this));
   }
 
-  protected override async knock(signal: AbortSignal): Promise<string> {
+  override async knock(signal: AbortSignal): Promise<string> {
     await this.#type([], signal);
     return 'logged in';
   }

@@ -3,6 +3,7 @@ import { connect } from 'node:net';
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { SnmpPower } from '../../drivers/power/snmp-power.ts';
 import { TelnetConsoleLine } from '../../drivers/power/telnet-console-line.ts';
+import { impatient } from '../drivers/power/stand-ins.ts';
 import { built } from '../support/equipment.ts';
 import { startSnmpd } from './servers/equipment.mjs';
 import { describeWith, serverForTest, startSer2netWithAdmin, useServer } from './servers/index.ts';
@@ -17,6 +18,8 @@ describeWith(startSnmpd, 'power through snmpd', () => {
       'rocommunity may-read 127.0.0.1',
       'createUser qa SHA auth-phrase AES priv-phrase',
       'rwuser qa priv',
+      'createUser old MD5 auth-phrase DES priv-phrase',
+      'rwuser old priv',
       ...[`${APC}.1`, `${APC}.2`, `${OTHER}.1.1`].map((oid) => `override -rw ${oid} integer 1`),
       `override ${OTHER}.2.1 integer 7`,
     ],
@@ -25,18 +28,23 @@ describeWith(startSnmpd, 'power through snmpd', () => {
     built(SnmpPower, { ...agent.settings, community: 'may-write', outlet: '1', ...settings });
   const v3 = { version: '3', user: 'qa', authPassword: 'auth-phrase', privPassword: 'priv-phrase' };
 
-  it.each([{ version: '1' }, { version: '2c' }, v3])('switches one outlet in version $version', async (settings) => {
-    const [power, other] = [await outlet(settings), await outlet({ outlet: '2' })];
-    await power.off();
-    expect([await power.isOn(), await other.isOn()]).toEqual([false, true]);
-    await power.on();
-    expect(await power.isOn()).toBe(true);
-  });
+  const des = { ...v3, user: 'old', authProtocol: 'md5', privProtocol: 'des' };
+
+  it.each([{ version: '1' }, { version: '2c' }, v3, des])(
+    'switches one outlet in version $version',
+    async (settings) => {
+      const [power, other] = [await outlet(settings), await outlet({ outlet: '2' })];
+      await power.off();
+      expect([await power.isOn(), await other.isOn()]).toEqual([false, true]);
+      await power.on();
+      expect(await power.isOn()).toBe(true);
+    },
+  );
 
   it('reads the state from another object, with values of its own', async () => {
     const oids = { oid: `${OTHER}.1.\${outlet}`, statusOid: `${OTHER}.2.\${outlet}` };
     expect(await (await outlet({ ...oids, statusOffValue: 7 })).isOn()).toBe(false);
-    await expect((await outlet(oids)).off()).rejects.toThrow('its state is 7, neither on (1) nor off (2)');
+    await expect(impatient(await outlet(oids)).off()).rejects.toThrow('its state is 7, neither on (1) nor off (2)');
   });
 
   it.each([

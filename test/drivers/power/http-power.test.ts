@@ -4,6 +4,7 @@ import { text } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
 import { HttpPower } from '../../../drivers/power/http-power.ts';
 import { built } from '../../support/equipment.ts';
+import { impatient } from './stand-ins.ts';
 
 /** A web relay. `answer` may take a request over by returning true. */
 async function relay(settings = () => ({}), answer = () => false) {
@@ -49,9 +50,7 @@ test('posts a JSON body with a token', async () => {
 
 test('a relay that says yes and stays on is an error', async () => {
   const { power } = await relay(undefined, (response) => response.end('on'));
-  // Only the wait for the change is short, so that a slow machine does not time the requests out.
-  const patience = [30_000, 1];
-  power.patience = () => patience.shift() ?? 30_000;
+  impatient(power);
   await expect(power.off()).rejects.toMatchObject({ code: 'REJECTED', message: expect.stringContaining('still on') });
 });
 
