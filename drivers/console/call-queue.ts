@@ -15,6 +15,10 @@ export interface CallOptions {
   readonly timeout?: Duration;
   readonly signal?: AbortSignal;
   readonly secret?: boolean;
+  /** After it the console may be away from its shell, or have no link. */
+  readonly leaves?: 'shell' | 'link';
+  /** It is made for a background command. */
+  readonly aside?: boolean;
 }
 
 export class CallQueue {
@@ -22,6 +26,8 @@ export class CallQueue {
   logins: KnownLogins = new Map();
   /** Undefined until the first call. */
   connected: Connection | undefined;
+  /** Set while there are background commands. It runs in the call's turn. */
+  beforeCall: ((call: Call, options: CallOptions) => Promise<void>) | undefined;
   readonly settings: CliSettings;
   #last: Promise<unknown> = Promise.resolve();
   #closing = new AbortController();
@@ -62,7 +68,9 @@ export class CallQueue {
         const connection = this.connection;
         connection.closed = closed;
         try {
-          return await work({ settings: this.settings, connection, timeout, signal });
+          const call = { settings: this.settings, connection, timeout, signal };
+          if (this.beforeCall) await this.beforeCall(call, options);
+          return await work(call);
         } catch (error) {
           closed.throwIfAborted();
           throw error instanceof DeviceError ? this.explain(error, options) : error;

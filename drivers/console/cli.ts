@@ -11,6 +11,8 @@ import { checkOptions } from '../../harness/values/options.ts';
 import { currentMode } from '../dialects/modes.ts';
 import { recogniseDialect } from '../dialects/recognise.ts';
 import type { ModemLines } from '../transports/link.ts';
+import { startInBackground } from './background/background-command.ts';
+import { Jobs } from './background/jobs.ts';
 import type { CallOptions } from './call-queue.ts';
 import { CallQueue } from './call-queue.ts';
 import { checkCommandOptions, checkPattern, checkRebootOptions } from './check-options.ts';
@@ -19,7 +21,15 @@ import { type Call, goToMode, titleOf } from './commands.ts';
 import { attachDiagnostics } from './diagnostics.ts';
 import { keyNamed } from './keys.ts';
 import { knownLoginsOn } from './known-logins.ts';
-import type { CommandOptions, CommandResult, ExecOptions, ExecResult, RebootOptions } from './options.ts';
+import type {
+  BackgroundCommand,
+  CommandOptions,
+  CommandResult,
+  ExecOptions,
+  ExecResult,
+  RebootOptions,
+  StartOptions,
+} from './options.ts';
 import { quoteFor } from './quoting.ts';
 import { execute, linkWith, sendKeys, waitForText } from './raw.ts';
 import { reboot } from './reboot.ts';
@@ -37,6 +47,7 @@ export const takeTurn = Symbol('takeTurn');
 export class Cli extends CliSettings implements SystemObject {
   readonly #calls = new CallQueue(this);
   readonly #runner = new CommandRunner(this.#calls);
+  readonly #jobs = new Jobs(this.#calls);
 
   async init(context?: InitContext): Promise<void> {
     this.#calls.reopen();
@@ -86,13 +97,15 @@ export class Cli extends CliSettings implements SystemObject {
   async disconnect(): Promise<void> {
     if (this.#calls.closed) return;
     await intercepted(this.#calls.tap, { call: 'disconnect' }, () =>
-      this.#calls.run('the end of the connection', {}, undefined, ({ connection }) => connection.close()),
+      this.#calls.run('the end of the connection', { leaves: 'link' }, undefined, ({ connection }) =>
+        connection.close(),
+      ),
     );
   }
 
-  /** Ends the running call and all that wait, and frees the line. */
+  /** Ends the background commands, the running call and all that wait, and frees the line. */
   close(): Promise<void> {
-    return this.#calls.close();
+    return this.#jobs.close()?.then(() => this.#calls.close()) ?? this.#calls.close();
   }
 
   /** For `labrig doctor`. */
@@ -121,6 +134,11 @@ export class Cli extends CliSettings implements SystemObject {
     // Lines come in on the link's events, but what the caller reports about them belongs to its own test.
     const how = options.onLine ? { ...options, onLine: AsyncResource.bind(options.onLine) } : options;
     return this.#runner.run(command, how);
+  }
+
+  /** Starts a command in the background of a Unix shell. The console stays free, and the command ends with its test. */
+  start(command: string, options: StartOptions = {}): Promise<BackgroundCommand> {
+    return startInBackground(this.#calls, this.#jobs, command, options);
   }
 
   /** Goes to one of the dialect's modes, such as `enable`, `configure` or `sudo`. */
@@ -156,7 +174,7 @@ export class Cli extends CliSettings implements SystemObject {
     checkOptions('send', options, ['secret']);
     if (options.secret) addSecret(text.trim());
     await intercepted(this.#calls.tap, { call: 'send', send: text, secret: options.secret }, () =>
-      this.#calls.run('its turn to type', {}, undefined, async (call) => {
+      this.#calls.run('its turn to type', { leaves: 'shell' }, undefined, async (call) => {
         await sendKeys(call, { keys: text, shown: options.secret ? MASK : undefined });
         this.#calls.tap.exchanged();
       }),

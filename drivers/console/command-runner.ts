@@ -11,7 +11,7 @@ import { checkRequired, goToMode, titleOf } from './commands.ts';
 import { runCheckingLoads } from './loads.ts';
 import type { CommandOptions, CommandResult } from './options.ts';
 import { intercepted, optionsText, reading } from './replay-calls.ts';
-import { holds, showPattern } from './text.ts';
+import { holds, holdsAny, showPattern } from './text.ts';
 
 export class CommandRunner {
   readonly #calls: CallQueue;
@@ -57,7 +57,11 @@ export class CommandRunner {
   }
 
   #runLive(command: string, options: CommandOptions, required = options): Promise<CommandResult> {
-    return this.#calls.run(`the prompt after ${titleOf(command, options)}`, options, { output: '' }, async (call) => {
+    const how =
+      this.#calls.beforeCall && this.#mayLeaveShell(command, options)
+        ? { ...options, leaves: 'shell' as const }
+        : options;
+    return this.#calls.run(`the prompt after ${titleOf(command, options)}`, how, { output: '' }, async (call) => {
       const live = call.connection.inStep ?? (await call.connection.ready(call.signal));
       if (options.requireSuccess && !live.view.dialect.framed && !live.view.dialect.exitCodes) {
         throw new Error(`Dialect ${live.view.dialect.name} gives no exit code, so requireSuccess cannot be checked.`);
@@ -68,6 +72,10 @@ export class CommandRunner {
       if (options.until === undefined) checkRequired(result, command, required);
       return result;
     });
+  }
+
+  #mayLeaveShell(command: string, { prompt }: CommandOptions): boolean {
+    return prompt !== undefined || holdsAny(command, this.#calls.connection.dialect.unframed);
   }
 
   /** Other calls get their turns between the tries. */

@@ -28,7 +28,7 @@ export function titleOf(command: string, { secret }: CommandOptions): string {
   return `"${secret ? MASK : shorten(command)}"`;
 }
 
-async function exchange(
+export async function exchange(
   call: Call,
   live: Live,
   command: string,

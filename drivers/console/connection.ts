@@ -15,6 +15,7 @@ import { endpointOf } from '../transports/endpoint.ts';
 import { openLink } from '../transports/open.ts';
 import { outage, outageOf } from '../transports/outage.ts';
 import type { LinkSettings } from '../transports/settings.ts';
+import { OWN_OUTPUT, SWEEP_LINE } from './background/script.ts';
 import { codecFor } from './charset.ts';
 import { ConsoleLog } from './console-log.ts';
 import { Command, type DialogueOptions, type Ending } from './dialogue/command.ts';
@@ -85,6 +86,7 @@ export class Connection {
   /** Empty unless the console has no prompt. */
   readonly #resultLines: readonly RegExp[];
   #leftAtQuestion = false;
+  #swept = false;
   #firstLogin: Reachability | undefined;
 
   constructor(settings: CliSettings, tap: DeviceTap, logins: KnownLogins) {
@@ -421,6 +423,7 @@ export class Connection {
         live.entered.clear();
         live.setUpDue = true;
         await this.setUp(live, limit);
+        await this.#sweep(live, limit);
       }
       this.#reachability.connected(true);
       return live;
@@ -440,6 +443,19 @@ export class Connection {
       // A device that talks and has never given a prompt lacks a setting.
       const mayPass = dropped || live.session.packets === 0 || this.#reachability.worked;
       throw outage(mayPass ? 'dropped' : undefined, reason);
+    }
+  }
+
+  /** A serial line keeps its shell when labrig is killed, and with it the background commands, until their leases end. */
+  async #sweep(live: Live, limit: Limit): Promise<void> {
+    if (this.#swept || !live.shell || this.#settings.protocol === 'local') return;
+    this.#swept = true;
+    this.log.filter = (settled, logged) => [settled, logged.replace(OWN_OUTPUT, '')];
+    try {
+      await this.exchange(live, SWEEP_LINE, { limit: 2 ** 20 }, limit);
+      live.lastExitCode = 0;
+    } finally {
+      this.log.filter = undefined;
     }
   }
 

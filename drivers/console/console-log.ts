@@ -38,6 +38,8 @@ export class ConsoleLog {
   command: readonly string[] = [];
   /** The prompt on the unfinished line. A kernel prints right behind it, and that counts as the start of a line. */
   prompt = '';
+  /** Set during a command of labrig's own, which is not logged. It takes that command's output out of what is heard. */
+  filter: ((settled: string, logged: string) => [settled: string, logged: string]) | undefined;
   readonly #tap: DeviceTap;
   readonly #alarms: readonly Pattern[];
   #file: string | undefined;
@@ -51,7 +53,8 @@ export class ConsoleLog {
   }
 
   /** Takes text that has become final, and the part of it that is to be logged. */
-  heard(settled: string, logged: string): void {
+  heard(allSettled: string, allLogged: string): void {
+    const [settled, logged] = this.filter?.(allSettled, allLogged) ?? [allSettled, allLogged];
     if (!this.deaf) this.#watch(this.#alarmedInTail ? settled.slice(settled.indexOf('\n') + 1) : settled);
     this.#alarmedInTail = false;
     this.prompt = '';
@@ -71,6 +74,7 @@ export class ConsoleLog {
 
   /** Whether an unfinished line is an alarm that has not been raised. A device that dies may never finish it. */
   isAlarming(line: string): boolean {
+    if (this.filter && line.startsWith('#:')) return false;
     return !this.deaf && !this.#alarmedInTail && holdsAny(this.#withMessageApart(line), this.#alarms);
   }
 
@@ -83,13 +87,18 @@ export class ConsoleLog {
   /** Logs a line that will not be finished. */
   cutOff(line: string): void {
     this.raiseFor(line);
-    if (!this.hidden && line.trim()) this.#write('heard', maskCutOff(this.#carried + line));
+    if (!this.hidden && !this.filter && line.trim()) this.#write('heard', maskCutOff(this.#carried + line));
     this.#carried = '';
     this.#alarmedInTail = false;
   }
 
   sent(text: string): void {
-    this.#write('sent', this.hidden ? MASK : showControls(mask(text)));
+    if (!this.filter) this.#write('sent', this.hidden ? MASK : showControls(mask(text)));
+  }
+
+  /** Whole lines of a background command. */
+  fromBackground(lines: string): void {
+    this.#write('heard', lines);
   }
 
   note(text: string): void {

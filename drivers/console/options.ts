@@ -3,6 +3,7 @@
 import type { Duration } from '../../harness/values/duration.ts';
 import type { Answer } from './dialogue/responder.ts';
 import type { Pattern } from './text.ts';
+import type { Found } from './unread.ts';
 
 export interface CommandResult {
   /** What a person would have read between the command and the next prompt. */
@@ -39,6 +40,31 @@ export interface CommandOptions {
   readonly within?: Duration;
   /** Returns the command up. The next one interrupts it. */
   readonly signal?: AbortSignal;
+}
+
+export interface StartOptions {
+  /** What the command prints once it is at work. `start` waits for it. */
+  readonly ready?: Pattern;
+  /** How long to wait for `ready`. */
+  readonly timeout?: Duration;
+  /** The dialect's mode to go to first. The console stays there. */
+  readonly mode?: string;
+}
+
+export interface BackgroundResult {
+  /** All that it printed, on standard output and standard error. */
+  readonly output: string;
+  /** 128 plus the signal's number where a signal ended it. */
+  readonly exitCode: number;
+}
+
+export interface BackgroundCommand {
+  /** Waits for output that has come since the last match. It is `REJECTED` as soon as the command has ended without. */
+  waitFor(pattern: Pattern, options?: { readonly timeout?: Duration }): Promise<Found>;
+  /** Waits until it ends by itself. */
+  wait(options?: { readonly timeout?: Duration }): Promise<BackgroundResult>;
+  /** Sends SIGINT, SIGTERM after `grace` (3 s unless set), then SIGKILL. It is `REJECTED` if it had ended already. */
+  stop(options?: { readonly grace?: Duration }): Promise<BackgroundResult>;
 }
 
 export interface RebootOptions {

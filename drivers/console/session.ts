@@ -30,7 +30,7 @@ const NO_PAUSE: Pause = { quiet: 0, calm: 0, waited: 0 };
 export class Session implements LinkListener {
   readonly screen: Screen;
   readonly codec: Codec;
-  readonly unread = new Unread();
+  unread = new Unread();
   /** Why the link is gone. */
   lost: string | undefined;
   /** How many packets have come, and when the last did, by `performance.now()`. */

@@ -70,7 +70,7 @@ export class Unread {
   }
 }
 
-function search(text: string, pattern: Pattern): [number, ...(string | undefined)[]] | undefined {
+export function search(text: string, pattern: Pattern): [number, ...(string | undefined)[]] | undefined {
   if (typeof pattern === 'string') {
     const index = text.indexOf(pattern);
     return index < 0 ? undefined : [index, pattern];

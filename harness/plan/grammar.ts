@@ -10,6 +10,8 @@ export interface Rule {
   readonly required?: readonly string[];
   /** Absent if it has none; `any` where others judge them. */
   readonly children?: readonly string[] | 'any';
+  /** Where its children are steps: those among them that are none. */
+  readonly besideSteps?: readonly string[];
   /** Its text means something. */
   readonly text?: boolean;
 }

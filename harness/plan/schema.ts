@@ -19,7 +19,7 @@ const VALUES: Readonly<Record<string, { pattern: string; choices?: readonly stri
   flag: {
     pattern: 'TRUE|True|FALSE|False|yes|no|on|off|1|0',
     choices: ['true', 'false'],
-    attributes: 'alone alwaysRun manual negative secret ignoreErrors',
+    attributes: 'alone alwaysRun manual negative secret ignoreErrors wait',
   },
   isolation: { pattern: VARIABLE, choices: ISOLATIONS, attributes: 'isolation' },
   dates: { pattern: VARIABLE, choices: ['dmy', 'mdy', 'ymd'], attributes: 'dates' },
@@ -113,7 +113,10 @@ export function planSchema(
     ...anyStep,
   }));
   for (const [name, { children = [], ...rule }] of Object.entries(steps)) {
-    const inner = children === 'any' ? anyStep : typed(children, (child) => anyStep[child] ?? OPEN);
+    const inner =
+      children === 'any'
+        ? { ...anyStep, ...typed(rule.besideSteps ?? [], () => OPEN) }
+        : typed(children, (child) => anyStep[child] ?? OPEN);
     types.set(`step.${name}`, { ...rule, children: inner });
   }
   const add = (prefix: string, rules: Readonly<Record<string, ElementRule>>): void => {

@@ -34,6 +34,8 @@ export interface Recorder {
   beforeStep?(title: string): Promise<void> | undefined;
   /** Puts a question to the person at the bench. Undefined if nobody answers. */
   ask?(question: Question): Promise<string | undefined>;
+  /** Has a driver's work undone when the test ends, or at the tear-down of the fixture that is being set up. */
+  cleanUp?(undo: () => unknown): void;
   /** Throws if the run already knows that `object` cannot be reached. */
   admit?(object: string): void;
   /** How the run last found its objects, in any worker. */

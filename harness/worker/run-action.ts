@@ -55,6 +55,9 @@ async function building<T>(task: Task, build: () => Promise<T>): Promise<T> {
   return built;
 }
 
+/** The clean-ups that drivers have left during the set-up of each fixture, for its tear-down. */
+const leftBySetUp = new Map<string, (() => unknown)[]>();
+
 class CallRunner {
   readonly #task: Task;
   readonly #services: WorkerServices;
@@ -70,6 +73,7 @@ class CallRunner {
   async run(): Promise<void> {
     const task = this.#task;
     const { body } = this.#action;
+    this.#takeCleanUps();
     await task.run((stop) => this.#call(stop));
     task.noteUnfinishedWork();
     if (body?.tolerance) applyTolerance(task, body.tolerance);
@@ -82,6 +86,18 @@ class CallRunner {
       if (task.failures.length === 0) rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
       else task.emit({ type: 'log', level: 'info', message: `Its folder is kept: ${displayPath(folder)}` });
     }
+  }
+
+  #takeCleanUps(): void {
+    const task = this.#task;
+    const { call, method } = this.#action;
+    task.onCleanUp = (undo) => task.defer(undo);
+    if (!method) return;
+    const fixture = JSON.stringify([call.code, call.bind]);
+    const left = leftBySetUp.get(fixture) ?? [];
+    leftBySetUp.set(fixture, left);
+    if (method === 'setUp') task.onCleanUp = (undo) => left.push(undo);
+    else for (const undo of left.splice(0)) task.defer(undo);
   }
 
   async #call(stop: LazyAbortController): Promise<void> {

@@ -78,6 +78,8 @@ export class Task {
   building = false;
   stuck = false;
   ended = false;
+  /** Takes the clean-ups of drivers. What is started with none, or by an object's `init`, lasts until its object is closed. */
+  onCleanUp: ((undo: () => unknown) => void) | undefined;
   readonly #worker: TaskOwner;
   readonly #defers: (() => unknown)[] = [];
   readonly #controllers: LazyAbortController[] = [];
@@ -105,6 +107,7 @@ export class Task {
       openSteps: new Map(),
       beforeStep: (title) => (this.#section?.cleanUp ? undefined : worker.gate(this, title)),
       ask: (question) => worker.ask(this, question),
+      cleanUp: (undo) => (this.building ? undefined : this.onCleanUp?.(undo)),
       lastSeen: request.lastSeen,
       admit: (object) => this.#admit(object),
     };

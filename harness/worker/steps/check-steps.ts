@@ -45,7 +45,8 @@ function* variablesOf(element: XmlElement, holdsSteps: boolean): Generator<Place
   for (const { value, at } of [...element.attributes, { value: element.text, at: element.at }]) {
     for (const variable of variablesIn(value)) yield { ...variable, at };
   }
-  for (const child of holdsSteps ? [] : element.children) yield* variablesOf(child, false);
+  for (const child of element.children)
+    if (!holdsSteps || sameName(child.name, 'expect')) yield* variablesOf(child, false);
 }
 
 /** What all the steps of one test add to. */

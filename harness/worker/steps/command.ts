@@ -11,7 +11,7 @@ import { parseTemplate } from '../../values/expand.ts';
 import { param } from '../../values/param.ts';
 import { registerSecretCommands } from '../../values/secret-commands.ts';
 import { checkResults, judgeResults } from './results.ts';
-import type { StepKind, StepRun } from './step-kind.ts';
+import type { StepCheck, StepKind, StepRun } from './step-kind.ts';
 
 /** The core knows no driver: anything of this shape takes commands. */
 interface Console {
@@ -24,8 +24,13 @@ const CONTROL = /[\0-\x1f\x7f-\x9f\u2028\u2029]/;
 const NOT_TEXT = 'holds a line break or a control character, which a device would take as a key. Give it plain text.';
 
 /** `bare` if it is a guessable secret with no other word, which no mask would find again. */
-function textToSend(element: XmlElement, run: StepRun, console?: Console): { text: string; bare: boolean } {
-  const { value = '', at = element.at } = attributeOf(element, 'send') ?? {};
+export function textToSend(
+  element: XmlElement,
+  run: StepRun,
+  console?: Pick<Console, 'quoteFor'>,
+  attribute = 'send',
+): { text: string; bare: boolean } {
+  const { value = '', at = element.at } = attributeOf(element, attribute) ?? {};
   const parts: Substitution[] = [];
   const filled = run.fill(value, at, {
     vet(text, written) {
@@ -46,6 +51,28 @@ function textToSend(element: XmlElement, run: StepRun, console?: Console): { tex
   return { text: filled, bare: !addSubstitutions(filled, parts, 'in-run') };
 }
 
+/** Checks that `on` names an object with this method, and that the attribute with the command stays text. */
+export async function checkConsole(
+  element: XmlElement,
+  check: StepCheck,
+  method: string,
+  attribute: string,
+): Promise<void> {
+  const found = await check.object(element, 'on');
+  if (found && !['run', method].every((name) => typeof Reflect.get(found.object, name) === 'function')) {
+    const { path, object } = found;
+    const message =
+      object.constructor === Object
+        ? `${path} has no <class>, so it takes no commands. Give it <class>Cli</class>, or name a console, such as ${path}/cli.`
+        : `${path} is a ${object.constructor.name}, which takes no commands. Name a console, such as ${path}/cli.`;
+    check.problems.push({ message, at: attributeOf(element, 'on')?.at });
+  }
+  const send = attributeOf(element, attribute);
+  if (send && !CONTROL.test(send.value) && CONTROL.test(check.known(send.value, send.at) ?? '')) {
+    check.problems.push({ message: `A value in "${attribute}" ${NOT_TEXT}`, at: send.at });
+  }
+}
+
 export const command: StepKind = {
   rule: {
     attributes: ['on', 'send', 'timeout', 'mode', 'ignoreErrors', 'secret', 'save'],
@@ -55,22 +82,10 @@ export const command: StepKind = {
 
   async check(element, check) {
     registerSecretCommands(element);
-    const found = await check.object(element, 'on');
-    if (found && typeof Reflect.get(found.object, 'run') !== 'function') {
-      const { path, object } = found;
-      const message =
-        object.constructor === Object
-          ? `${path} has no <class>, so it takes no commands. Give it <class>Cli</class>, or name a console, such as ${path}/cli.`
-          : `${path} is a ${object.constructor.name}, which takes no commands. Name a console, such as ${path}/cli.`;
-      check.problems.push({ message, at: attributeOf(element, 'on')?.at });
-    }
+    await checkConsole(element, check, 'run', 'send');
     check.typed(element, 'timeout', durationType);
     check.typed(element, 'ignoreErrors', flagType);
     check.typed(element, 'secret', flagType);
-    const send = attributeOf(element, 'send');
-    if (send && !CONTROL.test(send.value) && CONTROL.test(check.known(send.value, send.at) ?? '')) {
-      check.problems.push({ message: `A value in "send" ${NOT_TEXT}`, at: send.at });
-    }
     for (const answer of childrenNamed(element, 'answer')) check.problems.push(...mistakesOf(answer, ANSWER));
     await checkResults(element, check);
   },

@@ -3,6 +3,7 @@
 import type { XmlElement } from '../../model/xml-element.ts';
 import { spelling } from '../../plan/grammar.ts';
 import { ask } from './ask.ts';
+import { background } from './background.ts';
 import { branch, otherwise, skip } from './branch.ts';
 import { call } from './call.ts';
 import { command } from './command.ts';
@@ -15,6 +16,7 @@ import { poll, wait } from './waiting.ts';
 
 export const STEP_KINDS: Readonly<Record<string, StepKind>> = {
   command,
+  background,
   call,
   check,
   measure,
