@@ -15,7 +15,7 @@ import { endpointOf } from '../transports/endpoint.ts';
 import { openLink } from '../transports/open.ts';
 import { outage, outageOf } from '../transports/outage.ts';
 import type { LinkSettings } from '../transports/settings.ts';
-import { OWN_OUTPUT, SWEEP_LINE } from './background/script.ts';
+import { SWEEP_LINE } from './background/script.ts';
 import { codecFor } from './charset.ts';
 import { ConsoleLog } from './console-log.ts';
 import { Command, type DialogueOptions, type Ending } from './dialogue/command.ts';
@@ -356,6 +356,7 @@ export class Connection {
     if (framed && session.replied) session.write(KILL_LINE);
     session.replied = false;
     live.state = 'busy';
+    if (!this.log.aside) this.log.filter = undefined;
     this.log.command = [dialogue.opening.keys, command];
     view.screen.forget();
     const ending = await session.hold(dialogue, limit);
@@ -450,12 +451,12 @@ export class Connection {
   async #sweep(live: Live, limit: Limit): Promise<void> {
     if (this.#swept || !live.shell || this.#settings.protocol === 'local') return;
     this.#swept = true;
-    this.log.filter = (settled, logged) => [settled, logged.replace(OWN_OUTPUT, '')];
+    this.log.aside = true;
     try {
       await this.exchange(live, SWEEP_LINE, { limit: 2 ** 20 }, limit);
       live.lastExitCode = 0;
     } finally {
-      this.log.filter = undefined;
+      this.log.aside = false;
     }
   }
 

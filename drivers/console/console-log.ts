@@ -38,7 +38,9 @@ export class ConsoleLog {
   command: readonly string[] = [];
   /** The prompt on the unfinished line. A kernel prints right behind it, and that counts as the start of a line. */
   prompt = '';
-  /** Set during a command of labrig's own, which is not logged. It takes that command's output out of what is heard. */
+  /** Set during a command of labrig's own, which is not logged. */
+  aside = false;
+  /** Takes the output of such a command out of what is heard. */
   filter: ((settled: string, logged: string) => [settled: string, logged: string]) | undefined;
   readonly #tap: DeviceTap;
   readonly #alarms: readonly Pattern[];
@@ -93,7 +95,7 @@ export class ConsoleLog {
   }
 
   sent(text: string): void {
-    if (!this.filter) this.#write('sent', this.hidden ? MASK : showControls(mask(text)));
+    if (!this.aside) this.#write('sent', this.hidden ? MASK : showControls(mask(text)));
   }
 
   /** Whole lines of a background command. */

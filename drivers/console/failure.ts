@@ -18,7 +18,8 @@ export function shorten(text: string): string {
 
 /** What the screen shows, and what to do about it where the device waits there. */
 function describeScreen({ screen, dialect, prompts }: ConsoleView, error: DeviceError): string {
-  const lines = screen.last(LINES_SHOWN).filter((line) => !isEndMark(line));
+  // The encoded output of a background command may hold a secret.
+  const lines = screen.last(LINES_SHOWN).filter((line) => !isEndMark(line) && !/^#:[\w+/= ]+$/.test(line));
   const stalled = error.code === 'TIMEOUT' || error.message.startsWith('no prompt');
   if (lines.length === 0) return stalled ? ' The device said nothing.' : '';
   const shown = maskCutOff(lines.join('\n'))

@@ -4,7 +4,7 @@ import { type Call, exchange } from '../commands.ts';
 import type { Live } from '../connection.ts';
 import type { Ending } from '../dialogue/command.ts';
 import { Unread } from '../unread.ts';
-import { OWN_OUTPUT } from './script.ts';
+import { OWN_OUTPUT, withoutOwnOutput } from './script.ts';
 
 const MOST_OUTPUT = 2 ** 23;
 const END_OF_TEXT = /$/;
@@ -26,6 +26,7 @@ export async function runAside(call: Call, live: Live, line: string, title: stri
     said += others;
     return [heard, others];
   };
+  log.aside = true;
   try {
     return await exchange(call, live, line, { limit: MOST_OUTPUT, hideEcho: true }, title);
   } catch (error) {
@@ -33,7 +34,9 @@ export async function runAside(call: Call, live: Live, line: string, title: stri
     said = session.unread.take(END_OF_TEXT, '')?.before.replace(OWN_OUTPUT, '') ?? '';
     throw error;
   } finally {
-    log.filter = undefined;
+    // The rest of a command that was given up is still to come. The next command takes this filter away.
+    log.filter = live.state === 'busy' ? withoutOwnOutput : undefined;
+    log.aside = false;
     live.lastExitCode = lastExitCode;
     session.unread = unread;
     if (said) unread.add(`${prompt}\n${said}`);

@@ -57,7 +57,7 @@ supervise)
   done;;
 run)
   trap : INT TERM HUP
-  b=; stdbuf -oL true && b="stdbuf -oL"
+  b=; for p in "env --default-signal=INT" "stdbuf -oL"; do $p true && b="$b $p"; done
   c=$(cat "$d/command"); exec 4>"$d/pipe"; tell runs $$
   (export LABRIG_JOB="$d" PYTHONUNBUFFERED=1; exec $b "$2" -c "trap exit INT; $c" >&4 2>&4 4>&-)
   echo $? >"$d/code"; exec 4>&-; tell exited;;
@@ -78,6 +78,10 @@ esac`.replace(/^ +/gm, '');
 
 /** What the script prints for labrig, and what a shell says when it is asked for its name. */
 export const OWN_OUTPUT = /^(#=[\w /=.-]*|#:[\w+/= ]*|shell=\S*)\n?/gm;
+
+export function withoutOwnOutput(settled: string, logged: string): [string, string] {
+  return [settled.replace(OWN_OUTPUT, ''), logged.replace(OWN_OUTPUT, '')];
+}
 
 const FOLDERS = '"${TMPDIR:-/tmp}"/labrig-job-';
 
@@ -111,10 +115,14 @@ export function removeLine(id: string, folder: string | undefined): string {
   return `sh -c ${quoted(`sh ${script} remove`)} 2>/dev/null`;
 }
 
-/** Ends the commands that a killed labrig has left in this very shell. It runs nothing that it finds in /tmp. */
+/**
+ * Ends the commands that a killed labrig has left in this very shell, and removes the folders that a power cut has left.
+ * It runs nothing that it finds in /tmp.
+ */
 export const SWEEP_LINE = `sh -c ${quoted(
   `for d in ${FOLDERS}*; do [ -p "$d/ask" ] && [ -f "$d/shell" ] && grep -qx $PPID "$d/shell" && ` +
-    'echo quit 1<>"$d/ask" && for n in 1 2 3; do [ -d "$d" ] && sleep 1; done; done',
+    'echo quit 1<>"$d/ask" && for n in 1 2 3; do [ -d "$d" ] && sleep 1; done; ' +
+    '[ -O "$d" ] && [ -s "$d/pid" ] && ! grep -qs "$d/job" "/proc/$(cat "$d/pid")/cmdline" && rm -rf "$d"; done',
 )} 2>/dev/null`;
 
 export interface Polled {

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync } from 'node:fs';
+import { existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { environmentOf, listProcesses } from '../../../harness/process-tree.ts';
 import { project } from '../../support/project.ts';
@@ -23,7 +23,7 @@ const folderOf = async (job) => (await job.waitFor(/in (\S+)\n/)).groups[0];
 const local = (command, programs) => [installNeeds(programs), async () => ({ protocol: 'local', command })];
 const remote = (start) => [start, async () => (await serverForTest(start)).settings];
 const CONSOLES = {
-  bash: local('env HISTFILE= bash --norc', { bash: 'bash' }),
+  'bash that ignores SIGINT': local(`trap '' INT; HISTFILE= bash --norc`, { bash: 'bash' }),
   'dash with no job control': local('dash +m', { dash: 'dash' }),
   zsh: local('zsh -f', { zsh: 'zsh' }),
   fish: local('fish --no-config --private', { fish: 'fish' }),
@@ -118,6 +118,24 @@ describeWith(installNeeds({ dash: 'dash' }), 'a background command', () => {
     await cli.run(`kill -9 -$(cat ${folder}/pid)`);
     await expect(job.stop()).rejects.toThrow('is gone: the device has restarted');
     expect(existsSync(folder)).toBe(false);
+  });
+
+  it('keeps its encoded output out of the log where a poll is given up', async () => {
+    const { path, read, root } = project({
+      base64: '#!/bin/sh\nuntil [ -f "$0.go" ]; do sleep 0.05; done; echo c2VjcmV0\n',
+    });
+    const cli = await shell({ cliLogFile: path('log') });
+    await cli.run(`chmod +x ${root}/base64`);
+    const job = await cli.start(COUNTER, { ready: 'tick' });
+    await cli.run(`PATH=${root}:$PATH`);
+    cli.timeout = 500;
+    await expect(job.waitFor('never')).rejects.toThrow('no prompt');
+    writeFileSync(path('base64.go'), '');
+    await cli.waitFor('#=state', { timeout: '30s' });
+    cli.timeout = 30_000;
+    await cli.run(`rm ${root}/base64; echo next`);
+    expect(read('log')).toContain('< next');
+    expect(read('log')).not.toContain('c2VjcmV0');
   });
 
   it('ends when its console is closed', async () => {
