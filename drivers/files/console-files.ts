@@ -4,7 +4,7 @@ import { param } from '../../harness/driver-api.ts';
 import { Cli, takeTurn } from '../console/cli.ts';
 import { runCommand } from '../console/commands.ts';
 import { ConsoleTransfer, type Shell } from './console-transfer.ts';
-import { FileStore } from './file-store.ts';
+import { type CheckSize, FileStore, UNLIMITED } from './file-store.ts';
 
 export class ConsoleFiles extends FileStore {
   static override settings = {
@@ -23,7 +23,7 @@ export class ConsoleFiles extends FileStore {
   }
 
   probe(): Promise<string> {
-    return this.call('find its tools', (signal) => this.#transfer(signal).findTools());
+    return this.call('find its tools', (signal) => this.#transfer(signal).findTools(), UNLIMITED);
   }
 
   protected override describe(): string {
@@ -34,8 +34,8 @@ export class ConsoleFiles extends FileStore {
     await this.#transfer(signal).put(remotePath, await readFile(localPath));
   }
 
-  protected async get(remotePath: string, localPath: string, signal: AbortSignal): Promise<void> {
-    await writeFile(localPath, await this.#transfer(signal).get(remotePath));
+  protected async get(remotePath: string, localPath: string, signal: AbortSignal, checkSize: CheckSize): Promise<void> {
+    await writeFile(localPath, await this.#transfer(signal).get(remotePath, checkSize));
   }
 
   protected delete(remotePath: string, signal: AbortSignal): Promise<void> {

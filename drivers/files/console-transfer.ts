@@ -4,6 +4,7 @@ import { createHash, randomBytes } from 'node:crypto';
 import { DeviceError } from '../../harness/driver-api.ts';
 import { quoted } from '../transports/quoted.ts';
 import { BASE64, type Encoding, OCTAL } from './console-encoding.ts';
+import type { CheckSize } from './file-store.ts';
 
 /** Runs a command. `carriesData` marks one whose text or output is a piece of the file. */
 export type Shell = (command: string, carriesData?: boolean) => Promise<{ output: string; exitCode?: number }>;
@@ -46,13 +47,15 @@ export class ConsoleTransfer {
     });
   }
 
-  get(path: string): Promise<Buffer> {
+  get(path: string, checkSize?: CheckSize): Promise<Buffer> {
     return this.#about(path, async () => {
       // A copy holds still, where a log or a file of /proc would change between blocks.
       await this.#runOnPath(`cat <"$f" >${this.#folder}/data`);
       const blocks: Buffer[] = [];
-      do blocks.push(await this.#readBlock(blocks.length));
-      while (blocks.at(-1)?.length === BLOCK);
+      do {
+        checkSize?.(blocks.length * BLOCK);
+        blocks.push(await this.#readBlock(blocks.length));
+      } while (blocks.at(-1)?.length === BLOCK);
       return this.#checked(Buffer.concat(blocks), 'data');
     });
   }
@@ -74,7 +77,7 @@ export class ConsoleTransfer {
       return result;
     } catch (error) {
       // After any other error the console is gone, and would only be waited for again.
-      if (error instanceof DeviceError) await cleanUp();
+      if (isOwn(error)) await cleanUp();
       throw error;
     }
   }
@@ -122,6 +125,11 @@ export class ConsoleTransfer {
   }
 }
 
+/** Whether the console still works. Its own errors name it, and those of a transfer name no object yet. */
+function isOwn(error: unknown): boolean {
+  return error instanceof DeviceError && error.object === undefined;
+}
+
 function pieces(bytes: Buffer, size: number): Buffer[] {
   return Array.from({ length: Math.ceil(bytes.length / size) }, (_, i) => bytes.subarray(i * size, (i + 1) * size));
 }
@@ -131,7 +139,7 @@ async function persist<T>(attempt: () => Promise<T>): Promise<T> {
     try {
       return await attempt();
     } catch (error) {
-      if (left === 0 || !(error instanceof DeviceError)) throw error;
+      if (left === 0 || !isOwn(error)) throw error;
     }
   }
 }

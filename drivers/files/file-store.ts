@@ -3,16 +3,35 @@
 import { access, constants, mkdir, mkdtemp, readFile, rm, stat, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { Device } from '../../harness/driver-api.ts';
+import { Device, DeviceError, type Param, param } from '../../harness/driver-api.ts';
 import { replaceWhole } from '../../harness/whole-file.ts';
+import { MEGABYTE, parseSize } from '../transports/notation.ts';
 import type { Files } from './capability.ts';
+
+/** A transfer may take as long as it needs: each back end uses `timeout` for the time in which nothing moves. */
+export const UNLIMITED = { timeout: Number.POSITIVE_INFINITY };
+
+/** Takes the size that a file has at least, and throws where that is too much. */
+export type CheckSize = (bytes: number) => void;
 
 export abstract class FileStore extends Device implements Files {
   /** Recordings name its methods. */
   static replayed = true;
+  static override settings: Readonly<Record<string, Param>> = {
+    maxRead: param.custom('size', parseSize, {
+      description: 'The most that read takes into memory: 256MB unless set.',
+    }),
+  };
+
+  maxRead = 256 * MEGABYTE;
 
   protected abstract put(localPath: string, remotePath: string, signal: AbortSignal): Promise<void>;
-  protected abstract get(remotePath: string, localPath: string, signal: AbortSignal): Promise<void>;
+  protected abstract get(
+    remotePath: string,
+    localPath: string,
+    signal: AbortSignal,
+    checkSize: CheckSize,
+  ): Promise<void>;
   protected abstract delete(remotePath: string, signal: AbortSignal): Promise<void>;
 
   async upload(localPath: string, remotePath: string): Promise<void> {
@@ -29,7 +48,7 @@ export abstract class FileStore extends Device implements Files {
       await mkdir(dirname(localPath), { recursive: true });
       await replaceWhole(localPath, async (draft) => {
         await writeFile(draft, '');
-        await this.get(remotePath, draft, signal);
+        await this.get(remotePath, draft, signal, () => {});
       });
     });
   }
@@ -43,8 +62,16 @@ export abstract class FileStore extends Device implements Files {
   }
 
   async read(remotePath: string): Promise<Buffer> {
+    const checkSize: CheckSize = (bytes) => {
+      if (bytes <= this.maxRead) return;
+      throw new DeviceError('OVERFLOW', `it has more than ${this.maxRead} bytes. Use download, or raise <maxRead>.`);
+    };
     const fetch = (signal: AbortSignal): Promise<Buffer> =>
-      withScratchFile('', (file) => this.get(remotePath, file, signal).then(() => readFile(file)));
+      withScratchFile('', async (file) => {
+        await this.get(remotePath, file, signal, checkSize);
+        checkSize((await stat(file)).size);
+        return readFile(file);
+      });
     return this.#transfer(`read ${shown(remotePath)}`, fetch);
   }
 
@@ -52,9 +79,8 @@ export abstract class FileStore extends Device implements Files {
     await this.#transfer(`remove ${shown(remotePath)}`, (signal) => this.delete(remotePath, signal));
   }
 
-  /** A transfer may take as long as it needs: `timeout` limits the time in which nothing moves. */
   #transfer<T>(what: string, work: (signal: AbortSignal) => Promise<T>): Promise<T> {
-    return this.call(what, work, { timeout: Number.POSITIVE_INFINITY });
+    return this.call(what, work, UNLIMITED);
   }
 }
 

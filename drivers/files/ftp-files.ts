@@ -4,7 +4,7 @@ import { Client, FTPError } from 'basic-ftp';
 import { DeviceError, param } from '../../harness/driver-api.ts';
 import { messageOf } from '../../harness/message-of.ts';
 import { addressOf } from '../transports/address.ts';
-import { FileStore, isLocalFailure } from './file-store.ts';
+import { type CheckSize, FileStore, isLocalFailure, UNLIMITED } from './file-store.ts';
 
 const NOT_LOGGED_IN = 530;
 
@@ -24,7 +24,7 @@ export class FtpFiles extends FileStore {
   password: string | undefined;
 
   async probe(): Promise<void> {
-    await this.call('log in', (signal) => this.#session('', signal, async () => {}));
+    await this.call('log in', (signal) => this.#session('', signal, async () => {}), UNLIMITED);
   }
 
   protected override describe(): string {
@@ -35,8 +35,16 @@ export class FtpFiles extends FileStore {
     return this.#session(remotePath, signal, (client, path) => client.uploadFrom(localPath, path));
   }
 
-  protected get(remotePath: string, localPath: string, signal: AbortSignal): Promise<void> {
-    return this.#session(remotePath, signal, (client, path) => client.downloadTo(localPath, path));
+  protected get(remotePath: string, localPath: string, signal: AbortSignal, checkSize: CheckSize): Promise<void> {
+    return this.#session(
+      remotePath,
+      signal,
+      (client, path) =>
+        new Promise((resolve, reject) => {
+          client.trackProgress(({ bytes }) => void Promise.resolve(bytes).then(checkSize).catch(reject));
+          client.downloadTo(localPath, path).then(resolve, reject);
+        }),
+    );
   }
 
   protected delete(remotePath: string, signal: AbortSignal): Promise<void> {
@@ -52,7 +60,9 @@ export class FtpFiles extends FileStore {
     signal.addEventListener('abort', stop);
     try {
       const { host, port, user, password } = this;
-      await client.access({ host, port, user, password }).catch((error) => Promise.reject(loginFault(error)));
+      await this.connecting(() => client.access({ host, port, user, password })).catch((error) =>
+        Promise.reject(loginFault(error)),
+      );
       // Servers expand a leading ~, and drop a leading space.
       const path = remotePath.replace(/^(?=[~ ])/, './');
       await use(client, path).catch((error) => Promise.reject(transferFault(error)));
@@ -70,7 +80,7 @@ function loginFault(error: unknown): DeviceError {
 }
 
 function transferFault(error: unknown): unknown {
-  if (isLocalFailure(error)) return error;
+  if (error instanceof DeviceError || isLocalFailure(error)) return error;
   if (error instanceof FTPError) return new DeviceError('REJECTED', error.message);
   return new DeviceError(/^Timeout/.test(messageOf(error)) ? 'TIMEOUT' : 'DISCONNECTED', messageOf(error), {
     cause: error,

@@ -1,50 +1,48 @@
-// Files over SFTP, with the logins, host keys and jump hosts of an SSH console.
+// Files over SFTP.
 
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { promisify } from 'node:util';
 import type { SFTPWrapper } from 'ssh2';
-import { DeviceError, formatDuration } from '../../harness/driver-api.ts';
+import { DeviceError } from '../../harness/driver-api.ts';
 import { messageOf } from '../../harness/message-of.ts';
-import { LinkSettings } from '../transports/settings.ts';
-import { FileStore, isLocalFailure } from './file-store.ts';
-
-const SSH_SETTING = /^(host|port|user|password|sshConfig|privateKey|passphrase|agent|hostKey|legacyAlgorithms|jump.*)$/;
+import { type CheckSize, UNLIMITED } from './file-store.ts';
+import { SshStore, type Watched } from './ssh-store.ts';
 
 /** Up to this size a file is read to its end, since those of /proc and /sys misstate theirs. Past it, in parallel. */
 const SMALL = 65_536;
 
-/** `step` is called at each sign of life. */
-type Transfer = (sftp: SFTPWrapper, step: () => void) => Promise<unknown>;
-
-export class SftpFiles extends FileStore {
-  static override settings = Object.fromEntries(
-    Object.entries(LinkSettings.settings).filter(([name]) => SSH_SETTING.test(name)),
-  );
-
-  validate(): string[] {
-    return this.#link().validate();
-  }
-
+export class SftpFiles extends SshStore {
   async probe(): Promise<void> {
-    await this.call('log in', (signal) => this.#session(signal, async () => {}));
+    await this.call('log in', (signal) => this.#session(signal, async () => {}), UNLIMITED);
   }
 
   protected override describe(): string {
-    return this.#link().describe().replace(/^ssh/, 'sftp');
+    return super.describe().replace(/^ssh/, 'sftp');
   }
 
   protected put(localPath: string, remotePath: string, signal: AbortSignal): Promise<void> {
-    return this.#session(signal, (sftp, step) =>
-      promisify<void>((done) => sftp.fastPut(localPath, remotePath, { step }, done))(),
+    return this.#session(signal, (sftp, { moved }) =>
+      promisify<void>((done) => sftp.fastPut(localPath, remotePath, { step: moved }, done))(),
     );
   }
 
-  protected get(remotePath: string, localPath: string, signal: AbortSignal): Promise<void> {
-    return this.#session(signal, async (sftp, step) => {
+  protected get(remotePath: string, localPath: string, signal: AbortSignal, checkSize: CheckSize): Promise<void> {
+    return this.#session(signal, async (sftp, { moved }) => {
       const { size } = await promisify(sftp.stat).call(sftp, remotePath);
-      if (size > SMALL) return promisify<void>((done) => sftp.fastGet(remotePath, localPath, { step }, done))();
-      return pipeline(sftp.createReadStream(remotePath).on('data', step), createWriteStream(localPath));
+      checkSize(size);
+      if (size > SMALL) return promisify<void>((done) => sftp.fastGet(remotePath, localPath, { step: moved }, done))();
+      async function* counted(pieces: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+        let arrived = 0;
+        for await (const piece of pieces) {
+          moved();
+          arrived += piece.length;
+          checkSize(arrived);
+          yield piece;
+        }
+      }
+
+      return pipeline(counted(sftp.createReadStream(remotePath)), createWriteStream(localPath));
     });
   }
 
@@ -52,54 +50,16 @@ export class SftpFiles extends FileStore {
     return this.#session(signal, (sftp) => promisify(sftp.unlink).call(sftp, remotePath));
   }
 
-  #link(): LinkSettings {
-    const given = Object.entries(this).filter(([name]) => SSH_SETTING.test(name));
-    return Object.assign(new LinkSettings(), Object.fromEntries(given), { timeout: this.limitMs() });
-  }
-
-  /** A connection for each call, since devices reboot between calls. */
-  async #session(signal: AbortSignal, transfer: Transfer): Promise<void> {
-    const { connectSsh } = await import('../transports/ssh/connect.ts');
-    const session = await connectSsh(this.#link(), signal).catch((error) => {
-      throw error instanceof DeviceError ? new DeviceError(error.code, error.message, { cause: error.cause }) : error;
-    });
-    // ssh2 leaves some requests unanswered when the link goes, so each way to lose it ends the wait here.
-    let stop: (reason: unknown) => void = () => {};
-    const stopped = new Promise<never>((_, reject) => {
-      stop = reject;
-    });
-    const abort = (): void => stop(signal.reason);
-    const silence = new DeviceError('TIMEOUT', `nothing moved for ${formatDuration(this.limitMs())}.`);
-    const watchdog = setTimeout(() => stop(silence), this.limitMs());
-    signal.addEventListener('abort', abort);
-    session.client.once('close', () => stop(new Error('the connection closed')));
-
-    const work = async (): Promise<void> => {
-      signal.throwIfAborted();
-      const sftp = await promisify(session.client.sftp)
-        .call(session.client)
+  #session(signal: AbortSignal, transfer: (sftp: SFTPWrapper, link: Watched) => Promise<void>): Promise<void> {
+    return this.connected(signal, async (link) => {
+      const sftp = await promisify(link.client.sftp)
+        .call(link.client)
         .catch((error) => {
-          throw new DeviceError(
-            'CONNECT',
-            `it serves no SFTP (${messageOf(error)}). Enable that, or use ConsoleFiles.`,
-          );
+          const remedy = 'Enable that, or use <class>SshFiles</class>, which takes the same settings.';
+          throw new DeviceError('CONNECT', `it serves no SFTP (${messageOf(error)}). ${remedy}`);
         });
-      sftp.on('error', stop);
-      await transfer(sftp, () => watchdog.refresh());
-    };
-    try {
-      await Promise.race([work(), stopped]);
-    } catch (error) {
-      if (error instanceof DeviceError || isLocalFailure(error)) throw error;
-      // The server's own refusals carry SFTP's status number.
-      const refused = typeof (error as { code?: unknown }).code === 'number' && !session.dropReason();
-      throw new DeviceError(refused ? 'REJECTED' : 'DISCONNECTED', `${session.dropReason() ?? messageOf(error)}.`, {
-        cause: error,
-      });
-    } finally {
-      clearTimeout(watchdog);
-      signal.removeEventListener('abort', abort);
-      await session.close();
-    }
+      sftp.on('error', link.stop);
+      await transfer(sftp, link);
+    });
   }
 }

@@ -1,5 +1,15 @@
 import { randomBytes } from 'node:crypto';
-import { readdirSync, readFileSync } from 'node:fs';
+import {
+  chmodSync,
+  lstatSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  symlinkSync,
+  truncateSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { Files } from '../../drivers/files/capability.ts';
@@ -9,12 +19,16 @@ import { project } from '../support/project.ts';
 import { startVsftpd } from './servers/equipment.mjs';
 import {
   describeWith,
+  freePort,
+  Host,
   installNeeds,
   serverForTest,
+  startDropbear,
   startOpenSsh,
   startRelay,
   startSerialShell,
   useServer,
+  which,
 } from './servers/index.ts';
 
 const EVERY_BYTE = Buffer.from(Array.from({ length: 256 }, (_, byte) => byte));
@@ -52,6 +66,15 @@ function behavesAsFiles(open, { size, names = NAMES }) {
     expect(readdirSync(folder)).toEqual(before);
   });
 
+  it('reads no more into memory than maxRead, and downloads more', async () => {
+    const { files, local } = await open();
+    files.maxRead = 5;
+    await files.write('kept', 'sixsix');
+    await expect(files.read('kept')).rejects.toMatchObject({ code: 'OVERFLOW', object: 'files' });
+    await files.download('kept', local.path('six'));
+    expect(local.read('six')).toBe('sixsix');
+  });
+
   it('loses nothing when a file is missing on either side', async () => {
     const { files, local } = await open();
     const rejected = { code: 'REJECTED', object: 'files' };
@@ -67,13 +90,19 @@ function behavesAsFiles(open, { size, names = NAMES }) {
   });
 }
 
-describeWith(startOpenSsh, 'files over SFTP', () => {
-  const server = useServer(startOpenSsh);
-  const open = async (overrides) => ({
-    ...(await filesOf(`<class>SftpFiles</class>${server.xml({ protocol: undefined, ...overrides })}`)),
-    folder: server.home,
+const opener = (driver, server) => async (overrides) => ({
+  ...(await filesOf(`<class>${driver}</class>${server.xml({ protocol: undefined, ...overrides })}`)),
+  folder: server.home,
+});
+
+/** What holds for both drivers over SSH. */
+function behavesOverSsh(server, open) {
+  behavesAsFiles(open, { size: 3_000_000, names: [`${NAMES.join('\n')}\n`, '-'] });
+
+  it('stops reading a file that has no end', async () => {
+    const { files } = await open({ maxRead: 100_000 });
+    await expect(files.read('/dev/zero')).rejects.toMatchObject({ code: 'OVERFLOW', object: 'files' });
   });
-  behavesAsFiles(open, { size: 3_000_000, names: [NAMES.join('\n')] });
 
   it('reads a file whose size is given as 0', async () => {
     expect(await (await open()).files.read('/proc/version')).toEqual(readFileSync('/proc/version'));
@@ -98,13 +127,117 @@ describeWith(startOpenSsh, 'files over SFTP', () => {
     expect(await outcome).toMatchObject({ code, object: 'files' });
     expect(readdirSync(local.path('in'))).toEqual([]);
   });
+}
 
-  it('tells a server with no SFTP', async () => {
+describeWith(startOpenSsh, 'files over SFTP', () => {
+  const server = useServer(startOpenSsh);
+  const open = opener('SftpFiles', server);
+  behavesOverSsh(server, open);
+
+  it('names the driver for a server with no SFTP', async () => {
     server.configure({ Subsystem: [] });
     onTestFinished(() => server.configure({}));
-    await expect((await open()).files.read('x')).rejects.toMatchObject({ code: 'CONNECT', object: 'files' });
+    const message = expect.stringContaining('<class>SshFiles</class>');
+    await expect((await open()).files.read('x')).rejects.toMatchObject({ code: 'CONNECT', object: 'files', message });
   });
 });
+
+const TOOLS = ['sh', 'cat', 'tee', 'ls', 'rm', 'mv', 'cp', 'readlink', 'md5sum'];
+
+/** Dropbear, whose account has only these tools of BusyBox, and a login script that prints text. */
+async function startSmallBoard() {
+  const board = new Host();
+  const shell = board.path('login');
+  mkdirSync(board.path('bin'));
+  for (const tool of TOOLS) symlinkSync(which('busybox'), board.path('bin', tool));
+  const login = (line = '') =>
+    writeFileSync(
+      shell,
+      `#!/bin/sh\nPATH=${board.path('bin')}\nprintf Welcome; echo note >&2\n${line}\nsh "$@"\necho Bye\n`,
+      {
+        mode: 0o755,
+      },
+    );
+  login();
+  const server = await startDropbear({ shell });
+  return { ...server, login, stop: () => Promise.all([server.stop(), board.server({}).stop()]) };
+}
+
+describeWith([startDropbear, installNeeds({ busybox: 'busybox-static' })], 'files over Dropbear and BusyBox', () => {
+  const server = useServer(startSmallBoard);
+  const open = opener('SshFiles', server);
+  const drafts = () => readdirSync(server.home).filter((name) => name.startsWith('.labrig'));
+  const atLogin = (line) => {
+    server.login(line);
+    onTestFinished(() => server.login());
+  };
+  behavesOverSsh(server, open);
+
+  it('keeps a mode and a link, writes to a device, and reads a file that changes', async () => {
+    const { files, folder } = await open();
+    await files.write('tool', 'old');
+    chmodSync(join(folder, 'tool'), 0o750);
+    symlinkSync('tool', join(folder, 'link'));
+    await files.write('link', 'new');
+    expect(readFileSync(join(folder, 'tool'), 'utf8')).toBe('new');
+    expect(statSync(join(folder, 'tool')).mode & 0o777).toBe(0o750);
+    expect(lstatSync(join(folder, 'link')).isSymbolicLink()).toBe(true);
+    await files.write('/dev/null', 'nothing');
+    await expect(files.write('/dev/full', 'x')).rejects.toThrow('No space left');
+    expect(String(await files.read('/proc/sys/kernel/random/uuid'))).toMatch(/^[\da-f-]{36}\n$/);
+  });
+
+  it.each([
+    ['a file cannot grow', "trap '' XFSZ; ulimit -f 64", 'too large'],
+    ['a login script takes some of the input', 'read -r line', 'checksums differ'],
+  ])('keeps the old file where %s', async (_, line, message) => {
+    const { files, folder } = await open();
+    await files.write('kept', 'old');
+    atLogin(line);
+    await expect(files.write('kept', 'line\n'.repeat(1_000_000))).rejects.toThrow(message);
+    expect(readFileSync(join(folder, 'kept'), 'utf8')).toBe('old');
+    await expect.poll(drafts).toEqual([]);
+  });
+
+  it('takes no download that was changed on the way', async () => {
+    const { files } = await open();
+    await files.write('kept', 'XYZ');
+    atLogin(`sh "$@" | ${which('tr')} Y _; exit`);
+    await expect(files.read('kept')).rejects.toThrow('checksums differ');
+  });
+
+  it('tells an account that has no shell', async () => {
+    atLogin('echo "% Unknown command"; exit');
+    const message = expect.stringContaining('% Unknown command');
+    await expect((await open()).files.probe()).rejects.toMatchObject({ code: 'CONNECT', message });
+  });
+
+  it('keeps the old file when the link is cut in an upload', async () => {
+    const relay = await startRelay(server.port);
+    onTestFinished(() => relay.stop());
+    const { files, local, folder } = await open({ port: relay.port });
+    await files.write('kept', 'old');
+    local.write('large', '');
+    truncateSync(local.path('large'), 100_000_000);
+    const outcome = files.upload(local.path('large'), 'kept').catch((error) => error);
+    await expect.poll(drafts, { timeout: 30_000, interval: 5 }).toHaveLength(1);
+    relay.cut();
+    expect(await outcome).toMatchObject({ code: 'DISCONNECTED', object: 'files' });
+    await expect.poll(drafts, { timeout: 30_000 }).toEqual([]);
+    expect(readFileSync(join(folder, 'kept'), 'utf8')).toBe('old');
+  });
+});
+
+it.each(['SftpFiles', 'SshFiles', 'FtpFiles', 'ConsoleFiles'])(
+  '%s cannot connect to a server that has stopped',
+  async (driver) => {
+    const address = `<host>127.0.0.1</host><port>${await freePort()}</port><user>qa</user><password>not-this-one</password>`;
+    const isConsole = driver === 'ConsoleFiles';
+    const settings = isConsole ? `<cli><class>Cli</class>${address}</cli>` : address;
+    const probed = filesOf(`<class>${driver}</class>${settings}`).then(({ files }) => files.probe());
+    await expect(probed).rejects.toMatchObject({ code: 'CONNECT', object: isConsole ? 'files/cli' : 'files' });
+  },
+);
 
 describeWith(startVsftpd, 'files over FTP', () => {
   const server = useServer(startVsftpd);

@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { ConsoleTransfer } from '../../../drivers/files/console-transfer.ts';
+import { DeviceError } from '../../../harness/driver-api.ts';
 import { project } from '../../support/project.ts';
 
 const CONTENT = Buffer.from(Array.from({ length: 13_000 }, (_, i) => (i * 7) % 256));
@@ -58,6 +59,18 @@ posix('a board with no base64 and only md5sum is served by printf and od', async
   expect(await transfer().findTools()).toBe('od, md5sum');
   await transfer().put('image', CONTENT.subarray(0, 700));
   expect(await transfer().get('image')).toEqual(CONTENT.subarray(0, 700));
+});
+
+posix('an error of the console ends the transfer, and nothing more is typed', async () => {
+  const silence = new DeviceError('TIMEOUT', 'no prompt', { object: 'dut/cli' });
+  let sinceSilence = 0;
+  const shell = async (_, carriesData) => {
+    if (!carriesData && sinceSilence === 0) return { output: 'has md5sum', exitCode: 0 };
+    sinceSilence++;
+    throw silence;
+  };
+  await expect(new ConsoleTransfer(shell, 'tmp').put('image', CONTENT)).rejects.toBe(silence);
+  expect(sinceSilence).toBe(1);
 });
 
 posix('a board with no checksum tool is refused', async () => {
