@@ -19,6 +19,8 @@ export interface SshSession {
   readonly authenticated: boolean;
   /** Why the connection ended, as a clause; undefined while it holds. It is set before any channel closes. */
   dropReason(): string | undefined;
+  /** Whether the server answers a keep-alive within `ms`. */
+  ping(ms: number): Promise<boolean>;
   /** Closes the jump hosts too. Never rejects. */
   close(): Promise<void>;
 }
@@ -57,6 +59,19 @@ function watchForSilence(stream: Duplex, interval: number, onSilence: () => void
     quietTicks = 0;
   });
   stream.once('close', () => clearInterval(timer));
+}
+
+/** ssh2 has no public way to send one keep-alive. It calls back in the order of the requests, or when the link ends. */
+function ping(client: Client, ms: number): Promise<boolean> {
+  const { _callbacks, _protocol } = client as unknown as { _callbacks: unknown[]; _protocol: { ping(): void } };
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, ms, false);
+    _callbacks.push(() => {
+      clearTimeout(timer);
+      resolve(true);
+    });
+    _protocol.ping();
+  });
 }
 
 /** `connect` is called again for each further host key that has to be seen. No credential is sent before one is trusted. */
@@ -126,6 +141,7 @@ function logInOver(
         client,
         authenticated: authentication.checked,
         dropReason: () => dropReason,
+        ping: async (ms) => dropReason === undefined && (await ping(client, ms)) && dropReason === undefined,
         close() {
           dropReason ??= 'the connection was closed';
           client.end();
