@@ -118,7 +118,8 @@ export class Netconf extends Device {
   async rpc(xml: string, options: RpcOptions = {}): Promise<string> {
     checkOptions('rpc', options, ['timeout']);
     const request = requestOf(xml);
-    const exchange = { ...options, sent: xml, operation: request.operation };
+    const sent = xml.replace(/\smessage-id\s*=\s*("[^"]*"|'[^']*')/, '');
+    const exchange = { ...options, sent, operation: request.operation };
     return this.#exchange(`run ${request.operation}`, (client, signal) => client.send(request, signal), exchange);
   }
 
