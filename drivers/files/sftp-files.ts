@@ -42,7 +42,9 @@ export class SftpFiles extends SshStore {
         }
       }
 
-      return pipeline(counted(sftp.createReadStream(remotePath)), createWriteStream(localPath));
+      // It closes the remote file after its last piece, which fails where the connection has been closed by then.
+      const source = sftp.createReadStream(remotePath).on('error', () => {});
+      return pipeline(counted(source), createWriteStream(localPath));
     });
   }
 
