@@ -2,7 +2,7 @@
 // and list it in docs/api.md.
 
 export { Cli } from '../drivers/console/cli.ts';
-export type { CommandOptions, CommandResult, ExecResult } from '../drivers/console/options.ts';
+export type { BackgroundCommand, CommandOptions, CommandResult, ExecResult } from '../drivers/console/options.ts';
 export { quote } from '../drivers/console/quoting.ts';
 export { Files } from '../drivers/files/capability.ts';
 export { Http, type HttpOptions } from '../drivers/http/http.ts';
