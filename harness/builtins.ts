@@ -40,6 +40,7 @@ export const builtinDrivers: Readonly<Record<string, Lazy>> = {
   HttpPower: async () => (await import('../drivers/power/http-power.ts')).HttpPower,
   SnmpPower: async () => (await import('../drivers/power/snmp-power.ts')).SnmpPower,
   TelnetPower: async () => (await import('../drivers/power/telnet-power.ts')).TelnetPower,
+  Pdu: async () => (await import('../drivers/power/pdu.ts')).Pdu,
   OperatorPower: async () => (await import('../drivers/power/operator-power.ts')).OperatorPower,
   TelnetConsoleLine: async () => (await import('../drivers/power/telnet-console-line.ts')).TelnetConsoleLine,
   Snmp: async () => (await import('../drivers/snmp/snmp.ts')).Snmp,

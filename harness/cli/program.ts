@@ -10,6 +10,7 @@ const COMMANDS: Readonly<Record<string, () => Promise<{ readonly command: Comman
   check: () => import('./check.ts'),
   doctor: () => import('./doctor.ts'),
   console: () => import('./console.ts'),
+  power: () => import('./power.ts'),
   list: () => import('./list.ts'),
   run: () => import('./run.ts'),
   control: () => import('./control.ts'),

@@ -5,6 +5,7 @@ import { basename, dirname, join } from 'node:path';
 import ts from 'typescript';
 import { afterAll, beforeAll, expect, test, vi } from 'vitest';
 import { loadDialect } from '../../drivers/dialects/load.ts';
+import { parseModel } from '../../drivers/power/model.ts';
 import { builtinDrivers, builtinPlugins } from '../../harness/builtins.ts';
 import * as labrig from '../../harness/index.ts';
 import { RULES } from '../../harness/plan/grammar.ts';
@@ -97,7 +98,7 @@ test('the examples in TypeScript type-check as they would in a new project', () 
 function documentOf({ code }) {
   const xml = code.replaceAll('…', '');
   const [, name] = /<(\w[\w-]*)/.exec(xml);
-  if (['sut', 'plan', 'labrig', 'dialect'].includes(name)) return [name, xml];
+  if (['sut', 'plan', 'labrig', 'dialect'].includes(name) || xml.startsWith('<pdu version')) return [name, xml];
   if (name === 'plugins') return ['labrig', `<labrig>${xml}</labrig>`];
   if (['finder', 'selector', 'exec-unit', 'storage', 'reporter'].includes(name))
     return ['labrig', `<labrig><plugins>${xml}</plugins></labrig>`];
@@ -131,6 +132,10 @@ test('the SUT files have no mistake', async () => {
 
 test('the dialects have no mistake', async () => {
   expect(await mistakesIn('dialect', (path) => void loadDialect(path))).toEqual([]);
+});
+
+test('the models of PDUs have no mistake', async () => {
+  expect(await mistakesIn('pdu', (path) => void parseModel(path, labrig.readXml(path)))).toEqual([]);
 });
 
 test('the plugins that are declared take their settings', async () => {

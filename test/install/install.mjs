@@ -25,7 +25,7 @@ const CONTENTS = [
   /^dist\/bundles\/([\w-]+\.js|LICENSES\.txt)$/,
   /^dist\/types\/(harness|drivers)\/.*\.d\.ts$/,
   /^dist\/web\/(report-head\.html|runner\/runner\.(js|css))$/,
-  /^drivers\/dialects\/[\w-]+\.xml$/,
+  /^drivers\/(dialects|power\/models)\/[\w-]+\.xml$/,
   /^schemas\/\w+\.(xsd|schema\.json)$/,
   // What `labrig init` copies.
   /^(harness\/cli\/templates\/project\/.*|suites\/demo\/switch\.ts|sut\/template\.xml)$/,

@@ -14,7 +14,7 @@ export interface BenchFiles {
   /** By real path. `what` follows the file's name in a sentence; `plainly` means that nobody expects it to be sent. */
   readonly files: Map<string, { readonly what: string; readonly plainly: boolean }>;
   readonly secrets: Set<string>;
-  /** What they give as `<class>` or `<dialect>`. */
+  /** What they give as `<class>` or `<dialect>`, or as a PDU's `<model>`. */
   readonly classes: { readonly text: string; readonly file: string }[];
 }
 
@@ -104,6 +104,7 @@ export function findBenchFiles(
           follow(fileNamed(reading, file), `is part of ${owner}`);
         else if (name === 'class' || name === 'dialect' || (name === 'protocol' && reading.includes('#')))
           found.classes.push({ text: reading, file });
+        else if (name === 'model' && /\.xml$/i.test(reading)) found.classes.push({ text: reading, file });
         else if (name === 'sshconfig') keepRead(fileNamed(reading, file), `is read by ${owner}`, false, true);
         else if (isSecret || NAMES_KEY.test(name))
           keepRead(

@@ -96,7 +96,8 @@ export class Workspace {
     } catch (error) {
       this.problems = problemsOf(error);
     } finally {
-      process.env[ALLOWED_FOLDERS] = JSON.stringify([...this.folders(), realPath(packageFile('drivers', 'dialects'))]);
+      const builtIn = ['dialects', 'power/models'].map((folder) => realPath(packageFile('drivers', folder)));
+      process.env[ALLOWED_FOLDERS] = JSON.stringify([...this.folders(), ...builtIn]);
     }
     return this.#project;
   }
