@@ -48,8 +48,10 @@ export const builtinDrivers: Readonly<Record<string, Lazy>> = {
   Syslog: async () => (await import('../drivers/listeners/syslog.ts')).Syslog,
   Recovery: async () => (await import('../drivers/recovery/recovery.ts')).Recovery,
   SftpFiles: async () => (await import('../drivers/files/sftp-files.ts')).SftpFiles,
+  SshFiles: async () => (await import('../drivers/files/ssh-files.ts')).SshFiles,
   FtpFiles: async () => (await import('../drivers/files/ftp-files.ts')).FtpFiles,
   ConsoleFiles: async () => (await import('../drivers/files/console-files.ts')).ConsoleFiles,
+  Netconf: async () => (await import('../drivers/netconf/netconf.ts')).Netconf,
 };
 
 /** Loads ahead what takes long to load, for a SUT file that has these classes, protocols and dialects. */

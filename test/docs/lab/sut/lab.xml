@@ -5,6 +5,7 @@
     <line><class>TelnetConsoleLine</class><host>192.0.2.9</host><line>7</line></line>
     <snmp><class>Snmp</class><host>192.0.2.7</host><community>example</community></snmp>
     <syslog><class>Syslog</class></syslog>
+    <netconf><class>Netconf</class><host>192.0.2.7</host><user>qa</user></netconf>
     <power><class>SnmpPower</class><host>192.0.2.5</host><community>example</community><outlet>3</outlet></power>
   </dut>
   <connections>
