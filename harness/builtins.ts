@@ -50,7 +50,7 @@ export const builtinDrivers: Readonly<Record<string, Lazy>> = {
   SftpFiles: async () => (await import('../drivers/files/sftp-files.ts')).SftpFiles,
   SshFiles: async () => (await import('../drivers/files/ssh-files.ts')).SshFiles,
   FtpFiles: async () => (await import('../drivers/files/ftp-files.ts')).FtpFiles,
-  ConsoleFiles: async () => (await import('../drivers/files/console-files.ts')).ConsoleFiles,
+  ConsoleFiles: async () => (await import('../drivers/console/files/console-files.ts')).ConsoleFiles,
   Netconf: async () => (await import('../drivers/netconf/netconf.ts')).Netconf,
 };
 

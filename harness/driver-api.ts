@@ -3,6 +3,7 @@
 
 export { attributeOf, childrenNamed, type XmlElement } from './model/xml-element.ts';
 export { InputError, suggest } from './problems.ts';
+export { settingFile } from './shipped-paths.ts';
 export type { GuardedDevice, RecoveryDriver, Remedy } from './sut/recovery.ts';
 export type { InitContext, SystemObject } from './sut/system-object.ts';
 export { ask } from './testing/ask.ts';

@@ -15,6 +15,7 @@ export { Syslog } from '../drivers/listeners/syslog.ts';
 export type { SyslogMessage } from '../drivers/listeners/syslog-message.ts';
 export { Netconf } from '../drivers/netconf/netconf.ts';
 export { ConsoleLine, Power } from '../drivers/power/capabilities.ts';
+export { Pdu } from '../drivers/power/pdu.ts';
 export { Recovery } from '../drivers/recovery/recovery.ts';
 export { Snmp } from '../drivers/snmp/snmp.ts';
 export type { SnmpValue } from '../drivers/snmp/values.ts';

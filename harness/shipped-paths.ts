@@ -3,8 +3,8 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { findUpward } from './locations.ts';
-import { isInside, realPath } from './paths.ts';
-import { InputError } from './problems.ts';
+import { isInside, realPath, resolvePath } from './paths.ts';
+import { InputError, type Position } from './problems.ts';
 
 /** At the top of a package that is more than plain files below the project's root. */
 export const LAYOUT_FILE = '.labrig-parcel.json';
@@ -151,4 +151,12 @@ export function refuseIfNotShipped(file: string, exists: Exists = existsSync): v
   throw new InputError(
     `${path} is not in the project that came with this run, and the worker's own copy is never used. Add ${basename(file)} to the project, and see that it is not ignored or held back for a secret. A file of this host alone belongs outside the worker's project, whose folder LABRIG_PROJECT can name.`,
   );
+}
+
+/** The file that a setting names, by a path from the file that holds the setting. On a farm it is the run's copy. */
+export function settingFile(name: string, at: Position | undefined): string {
+  const own = resolvePath(name, at);
+  const file = at ? shippedPath(own, at.file) : own;
+  refuseIfNotShipped(file);
+  return file;
 }

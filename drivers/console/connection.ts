@@ -449,7 +449,7 @@ export class Connection {
 
   /** A serial line keeps its shell when labrig is killed, and with it the background commands, until their leases end. */
   async #sweep(live: Live, limit: Limit): Promise<void> {
-    if (this.#swept || !live.shell || this.#settings.protocol === 'local') return;
+    if (this.#swept || !live.shell || /^(local|ssh)$/.test(this.#settings.protocol)) return;
     this.#swept = true;
     this.log.aside = true;
     try {

@@ -1,9 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { ConsoleTransfer } from '../../../drivers/files/console-transfer.ts';
-import { DeviceError } from '../../../harness/driver-api.ts';
-import { project } from '../../support/project.ts';
+import { ConsoleTransfer } from '../../../../drivers/console/files/console-transfer.ts';
+import { DeviceError } from '../../../../harness/driver-api.ts';
+import { project } from '../../../support/project.ts';
 
 const CONTENT = Buffer.from(Array.from({ length: 13_000 }, (_, i) => (i * 7) % 256));
 

@@ -1,10 +1,10 @@
 // Files through a shell on the console, for a board with no network.
 import { readFile, writeFile } from 'node:fs/promises';
-import { param } from '../../harness/driver-api.ts';
-import { Cli, takeTurn } from '../console/cli.ts';
-import { runCommand } from '../console/commands.ts';
+import { param } from '../../../harness/driver-api.ts';
+import { type CheckSize, FileStore, UNLIMITED } from '../../files/file-store.ts';
+import { Cli, takeTurn } from '../cli.ts';
+import { runCommand } from '../commands.ts';
 import { ConsoleTransfer, type Shell } from './console-transfer.ts';
-import { type CheckSize, FileStore, UNLIMITED } from './file-store.ts';
 
 export class ConsoleFiles extends FileStore {
   static override settings = {

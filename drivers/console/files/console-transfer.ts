@@ -1,10 +1,10 @@
 // One transfer through a POSIX shell. All that is typed or read is checked against a checksum before it is used.
 
 import { createHash, randomBytes } from 'node:crypto';
-import { DeviceError } from '../../harness/driver-api.ts';
-import { quoted } from '../transports/quoted.ts';
+import { DeviceError } from '../../../harness/driver-api.ts';
+import type { CheckSize } from '../../files/file-store.ts';
+import { quoted } from '../../transports/quoted.ts';
 import { BASE64, type Encoding, OCTAL } from './console-encoding.ts';
-import type { CheckSize } from './file-store.ts';
 
 /** Runs a command. `carriesData` marks one whose text or output is a piece of the file. */
 export type Shell = (command: string, carriesData?: boolean) => Promise<{ output: string; exitCode?: number }>;
