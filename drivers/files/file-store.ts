@@ -25,13 +25,16 @@ export abstract class FileStore extends Device implements Files {
 
   maxRead = 256 * MEGABYTE;
 
+  /** @internal */
   protected abstract put(localPath: string, remotePath: string, signal: AbortSignal): Promise<void>;
+  /** @internal */
   protected abstract get(
     remotePath: string,
     localPath: string,
     signal: AbortSignal,
     checkSize: CheckSize,
   ): Promise<void>;
+  /** @internal */
   protected abstract delete(remotePath: string, signal: AbortSignal): Promise<void>;
 
   async upload(localPath: string, remotePath: string): Promise<void> {

@@ -24,6 +24,7 @@ export class SshFiles extends SshStore {
     return this.call('find its tools', async (signal) => `${await this.connected(signal, findHash)}sum`, UNLIMITED);
   }
 
+  /** @internal */
   protected put(localPath: string, remotePath: string, signal: AbortSignal): Promise<void> {
     return this.connected(signal, async (link) => {
       const name = await findHash(link);
@@ -37,6 +38,7 @@ export class SshFiles extends SshStore {
     });
   }
 
+  /** @internal */
   protected async get(remotePath: string, localPath: string, signal: AbortSignal, checkSize: CheckSize): Promise<void> {
     const file = await open(localPath, 'w');
     const fetch = async (link: Watched): Promise<void> => {
@@ -56,6 +58,7 @@ export class SshFiles extends SshStore {
     await this.connected(signal, fetch).finally(() => file.close());
   }
 
+  /** @internal */
   protected async delete(remotePath: string, signal: AbortSignal): Promise<void> {
     await this.connected(signal, (link) => runScript(link, DELETE, { variables: { f: anchored(remotePath) } }));
   }

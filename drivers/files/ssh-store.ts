@@ -25,7 +25,7 @@ export abstract class SshStore extends FileStore {
     return sshLinkOf(this, this.limitMs()).describe();
   }
 
-  /** A connection for each call, since devices reboot between calls. */
+  /** @internal A connection for each call, since devices reboot between calls. */
   protected async connected<T>(signal: AbortSignal, work: (link: Watched) => Promise<T>): Promise<T> {
     const { connectSsh } = await import('../transports/ssh/connect.ts');
     const ms = this.limitMs();

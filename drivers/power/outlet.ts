@@ -25,11 +25,13 @@ export abstract class Outlet extends Device implements Power {
   #owner: Outlet = this;
   #cycling: Promise<unknown> | undefined;
 
+  /** @internal */
   abstract turn(on: boolean, signal: AbortSignal): Promise<void>;
-  /** Undefined if no setting says how to read the state. */
+  /** @internal Undefined if no setting says how to read the state. */
   abstract read(signal: AbortSignal): Promise<boolean> | undefined;
-  /** The settings in which `${outlet}` may stand. */
+  /** @internal The settings in which `${outlet}` may stand. */
   abstract templates(): readonly (string | undefined)[];
+  /** @internal */
   abstract override describe(): string;
 
   on(): Promise<void> {
@@ -69,6 +71,7 @@ export abstract class Outlet extends Device implements Power {
   /**
    * Keeps the worker alive until a cycle whose test was stopped has switched on again. It is a getter because each method
    * is recorded, and a replay would miss this one in the recordings that were made without it.
+   * @internal
    */
   get close(): () => Promise<void> {
     return async () => void (await this.#cycling);
@@ -92,36 +95,38 @@ export abstract class Outlet extends Device implements Power {
     return lacksNumber ? ['it uses ${outlet-1}, so it needs a number from 1 as its <outlet>.'] : [];
   }
 
-  /** Where the state cannot be read: whatever else shows, without switching, that it could switch. Says what it saw. */
+  /** @internal Where the state cannot be read: whatever else shows, without switching, that it could switch. Says what it saw. */
   async knock(_signal: AbortSignal): Promise<string> {
     return 'not tried';
   }
 
-  /** Makes it the back end of `owner`, which then takes its time limits, secrets and blame. */
+  /** @internal Makes it the back end of `owner`, which then takes its time limits, secrets and blame. */
   serve(owner: Outlet): this {
     this.#owner = owner;
     return this;
   }
 
-  /** Runs one short request. An outlet that does not answer counts as not reached. */
+  /** @internal Runs one short request. An outlet that does not answer counts as not reached. */
   protected request<T>(signal: AbortSignal, send: (signal: AbortSignal) => Promise<T>): Promise<T> {
     return this.#owner.limited(signal, (limit) => this.#owner.connecting(() => send(limit)));
   }
 
-  /** The settings that tell this outlet from others at the same address. */
+  /** @internal The settings that tell this outlet from others at the same address. */
   protected identity(): readonly string[] {
     return [];
   }
 
+  /** @internal */
   protected variables(): Variables {
     return outletVariables(this.outlet);
   }
 
+  /** @internal */
   protected fill(template: string, encode?: (value: string) => string): string {
     return filled(template, this.variables(), encode);
   }
 
-  /** Whether a cycle repeats an "on" that failed. */
+  /** @internal Whether a cycle repeats an "on" that failed. */
   protected retries(): boolean {
     return true;
   }

@@ -13,7 +13,7 @@ const BACK_END_SETTINGS: Readonly<Record<string, Param>> = Object.fromEntries(
 );
 
 export class Pdu extends Outlet {
-  static override settings = {
+  static override settings: Readonly<Record<string, Param>> = {
     ...BACK_END_SETTINGS,
     host: param.string({ trim: true, description: "The PDU's name or address." }),
     model: param.custom('model', (text, { at }) => parseModel(text.trim(), readModelFile(text.trim(), at)), {
@@ -22,6 +22,7 @@ export class Pdu extends Outlet {
     }),
   };
 
+  /** @internal */
   model!: Model;
 
   #built: Outlet | undefined;
@@ -52,22 +53,27 @@ export class Pdu extends Outlet {
     return this.#backEnd().claims();
   }
 
+  /** @internal */
   describe(): string {
     return this.#backEnd().describe();
   }
 
+  /** @internal */
   templates(): readonly (string | undefined)[] {
     return this.#backEnd().templates();
   }
 
+  /** @internal */
   turn(on: boolean, signal: AbortSignal): Promise<void> {
     return this.#backEnd().turn(on, signal);
   }
 
+  /** @internal */
   read(signal: AbortSignal): Promise<boolean> | undefined {
     return this.#backEnd().read(signal);
   }
 
+  /** @internal */
   override knock(signal: AbortSignal): Promise<string> {
     return this.#backEnd().knock(signal);
   }
