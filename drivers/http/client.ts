@@ -1,12 +1,13 @@
 // An HTTP client for drivers: credentials, cookies and redirects. It is no Device, so it logs and records nothing.
 import type { Duplex } from 'node:stream';
 import { DeviceError } from '../../harness/driver-api.ts';
+import { namesSecret } from '../transports/credentials.ts';
 import { connectTo } from './connect.ts';
 import { textOf } from './content.ts';
 import { CookieJar } from './cookies.ts';
 import { type Challenge, digestAnswer, digestChallenge } from './digest.ts';
 import { exchange, type Incoming, type Outgoing } from './exchange.ts';
-import { faultOfHeader, type Headers, lowerCased, namesSecret, secretsOfHeader } from './headers.ts';
+import { faultOfHeader, type Headers, lowerCased, secretsOfHeader } from './headers.ts';
 import type { ClientSettings } from './settings.ts';
 
 /** What the client needs of its driver: a `Device` passes its methods of these names. */

@@ -1,5 +1,7 @@
 // Header fields: their form, and which of them hold credentials.
 
+import { namesSecret, SHORTEST_LEARNED_SECRET } from '../transports/credentials.ts';
+
 export type Header = readonly [name: string, value: string];
 
 /** By lower-case name. */
@@ -14,15 +16,6 @@ export function faultOfHeader(name: string, value: string): string | undefined {
 export const lowerCased = (headers: Iterable<Header>): Headers =>
   Object.fromEntries(Array.from(headers, ([name, value]) => [name.toLowerCase(), value]));
 
-/** Whether a header, a field of a body or a query parameter holds a credential, by its name. */
-export function namesSecret(name: string): boolean {
-  return /(pass(word|wd|phrase)|secret|token|authorization|cookie|(api|auth|access|private|session)[_-]?key|session[_-]?id|^x-(.*-)?auth|^(pass|pwd|sid))$/i.test(
-    name,
-  );
-}
-
-/** A shorter value, such as the 1 of `loggedIn=1`, is no credential, and masking it everywhere would spoil a report. */
-export const SHORTEST_LEARNED_SECRET = 8;
 const SHORTEST_SESSION = 4;
 
 /** The credentials in a header, without the scheme or the cookies' names. */

@@ -1,13 +1,14 @@
 // A device's HTTP interface: REST, RESTCONF or Redfish.
 import { checkOptions, Device, DeviceError, type Duration, param } from '../../harness/driver-api.ts';
+import { namesSecret, withoutSecrets } from '../transports/credentials.ts';
 import { type ClientReply, HttpClient, isRedirect, MAX_REPLY } from './client.ts';
 import { digestChallenge } from './digest.ts';
 import type { Incoming } from './exchange.ts';
-import { type Headers, lowerCased, namesSecret, secretsOfHeader } from './headers.ts';
+import { type Headers, lowerCased, secretsOfHeader } from './headers.ts';
 import { HttpReply } from './reply.ts';
 import { bodyOf, type Query, urlOf, usualHeaders } from './request.ts';
 import { type ClientSettings, clientProblems, clientSettings, urlSetting } from './settings.ts';
-import { reasonIn, replyText, requestText, withoutSecrets } from './transcript.ts';
+import { reasonIn, replyText, requestText } from './transcript.ts';
 
 export interface HttpOptions {
   /** These replace the object's headers of the same name. An empty value removes one. */
@@ -67,7 +68,7 @@ export class Http extends Device {
     connecting: (connect) => this.connecting(connect),
     addSecret: this.#learn,
   });
-  /** Whether this test has had a good reply. After one, a 403 is about the request and not about the account. */
+  /** Whether it has had a good reply. After one, a 403 is about the request and not about the account. */
   #isAdmitted = false;
   /** A Redfish session that a request has opened. */
   #session: { readonly token: string; readonly path: string } | undefined;
@@ -95,10 +96,6 @@ export class Http extends Device {
 
   validate(): string[] {
     return clientProblems(this);
-  }
-
-  onTestStart(): void {
-    this.#isAdmitted = false;
   }
 
   /** The URL itself often names no page, so 403 and 404 show that the server is up. */

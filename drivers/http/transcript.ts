@@ -1,42 +1,14 @@
 // Requests and replies as the log and error messages show them: short, and without credentials.
+
+import { namesSecret, withoutSecrets } from '../transports/credentials.ts';
 import { textOf } from './content.ts';
 import type { Incoming } from './exchange.ts';
-import { type Headers, namesSecret, SHORTEST_LEARNED_SECRET } from './headers.ts';
+import type { Headers } from './headers.ts';
 import { digestOf } from './request.ts';
 
 const LONGEST_LOGGED = 2000;
 const LONGEST_IN_ERROR = 500;
-/** From one text. Each one slows the masking of all that is logged later. */
-const MOST_LEARNED = 200;
 const LOGGED_HEADERS = ['content-type', 'location', 'etag'];
-
-/** A name and its value in JSON, in XML, and in a form or a query. The groups are what leads up, name, and value. */
-const FIELDS = [
-  /("([\w:.-]{1,80})"\s*:\s*")((?:[^"\\]|\\.){1,8192})/g,
-  /(<(?:[\w-]{1,80}:)?([\w.-]{1,80})(?:\s[^<>]{0,200})?>\s*)([^<\s][^<]*)/g,
-  /((?:^|[?&])([\w.-]{1,80})=)([^&\s"<]+)/g,
-];
-
-/** `text` with `***` for each field whose name says that it is a credential. `found` is given those worth masking elsewhere. */
-export function withoutSecrets(text: string, found?: (secret: string) => void): string {
-  let room = MOST_LEARNED;
-  const hide = (all: string, lead: string, name: string, value: string): string => {
-    if (!namesSecret(name)) return all;
-    // A word such as "disabled" describes the credential.
-    if (value.length >= SHORTEST_LEARNED_SECRET && !/^[A-Za-z][a-z]{0,9}$/.test(value) && room-- > 0)
-      for (const form of new Set([value, unescaped(value)])) found?.(form);
-    return `${lead}***`;
-  };
-  return FIELDS.reduce((rest, field) => rest.replace(field, hide), text);
-}
-
-function unescaped(value: string): string {
-  try {
-    return value.includes('\\') ? JSON.parse(`"${value}"`) : decodeURIComponent(value);
-  } catch {
-    return value;
-  }
-}
 
 /** It cuts only between lines, fields or elements, since half a secret would not be recognised and masked. */
 function shortened(text: string, longest: number, rest = `${Buffer.byteLength(text)} bytes`): string {

@@ -52,6 +52,7 @@ export class LinkDevice extends Device {
   readonly #settings = new LinkSettings();
   readonly #closed = new AbortController();
   #channel: Channel | undefined;
+  #isBetweenTests = false;
   /** The reply that a call gave up on, and when. */
   #overdue: { readonly end: End; readonly since: number } | undefined;
 
@@ -76,6 +77,23 @@ export class LinkDevice extends Device {
 
   validate(): string[] {
     return this.#currentSettings().validate();
+  }
+
+  /** A reply that a test left unread, or still on its way, must not answer the next test. */
+  async onTestEnd(): Promise<void> {
+    this.#isBetweenTests = true;
+    if (!this.#channel?.awaitsReply) return;
+    const limit = AbortSignal.timeout(2 * this.settleTime);
+    await this.#channel.waitForSilence(this.settleTime, limit).catch(() => {});
+  }
+
+  onTestStart(): void {
+    if (this.#isBetweenTests) this.#discard();
+    this.#isBetweenTests = false;
+  }
+
+  onHookStart(): void {
+    this.onTestStart();
   }
 
   close(): Promise<void> {

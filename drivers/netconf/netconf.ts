@@ -2,6 +2,7 @@
 
 import { checkOptions, Device, DeviceError, type Param, param } from '../../harness/driver-api.ts';
 import { messageOf } from '../../harness/message-of.ts';
+import { withoutSecrets } from '../transports/credentials.ts';
 import { MEGABYTE, parseSize } from '../transports/notation.ts';
 import type { LinkSettings } from '../transports/settings.ts';
 import { SSH_SETTINGS, sshLinkOf } from '../transports/ssh/settings.ts';
@@ -27,7 +28,8 @@ const CHANGES: readonly unknown[] = ['edit-config', 'validate', 'commit'];
 const READ_OPTIONS = ['filter', 'namespaces', 'timeout'] as const;
 
 /** Cut before a tag, since half a secret would not be masked. */
-function forLog(text: string): string {
+function forLog(message: string): string {
+  const text = withoutSecrets(message);
   if (text.length <= LONGEST_LOGGED) return text;
   return `${text.slice(0, Math.max(0, text.lastIndexOf('<', LONGEST_LOGGED)))}… (${text.length} characters in all)`;
 }
@@ -201,17 +203,24 @@ export class Netconf extends Device {
     work: (client: Client, signal: AbortSignal) => Promise<T>,
     { sent, timeout, operation }: Exchange = {},
   ): Promise<T> {
+    const learn = (secret: string): void => this.addSecret(secret);
     const perform = async (signal: AbortSignal): Promise<T> => {
       const client = await this.#open(signal);
       this.#checkLoss(operation);
-      return this.limited(signal, (limit) => work(client, limit), timeout).catch((error) => {
+      const result = await this.limited(signal, (limit) => work(client, limit), timeout).catch((error) => {
         if (client.session.ended && client.held.any && CHANGES.includes(operation)) this.#loss = 'reported';
         throw error;
       });
+      if (typeof result === 'string') withoutSecrets(result, learn);
+      return result;
     };
     const heard = (result: T): string => forLog([result || 'done'].flat().join('\n'));
     // Connecting and the request have a limit each.
-    return this.call(what, perform, { sent, heard, timeout: Number.POSITIVE_INFINITY });
+    return this.call(what, perform, {
+      sent: sent && withoutSecrets(sent, learn),
+      heard,
+      timeout: Number.POSITIVE_INFINITY,
+    });
   }
 
   /** In a new session a commit would succeed with nothing to commit, or with only the later edits. */

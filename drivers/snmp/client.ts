@@ -191,12 +191,15 @@ function faultOf(error: Error, { timeoutMs, remedy = CHECK_OID }: RequestOptions
     return new DeviceError('CONNECT', `no answer in ${formatDuration(timeoutMs)}. ${advice}`);
   }
   if ('syscall' in error) return new DeviceError('CONNECT', `${message}. Check <host>.`, { cause: error });
+  // The agent has accepted the credentials, so they must stay usable for reading.
+  if (message.startsWith('NoAccess'))
+    return new DeviceError('REJECTED', `it answered ${message}. Check that the community or the user may write this.`);
   const [refusal] =
-    /^(NoAccess|Authoriz|Wrong Digest|Unknown User|Unsupported Sec|Decryption).*|^(Authentication|Failed to decrypt)/.exec(
+    /^(Authoriz|Wrong Digest|Unknown User|Unsupported Sec|Decryption).*|^(Authentication|Failed to decrypt)/.exec(
       message,
     ) ?? [];
   if (refusal) {
-    const advice = 'Check that the community or the user is right, and may write where it must.';
+    const advice = 'Check that the community or the user is right.';
     return new DeviceError('LOGIN', `it refused the credentials: ${refusal}. ${advice}`);
   }
   if (name !== 'RequestFailedError') {

@@ -11,6 +11,7 @@ import {
   type RecordedError,
 } from '../model/recording-format.ts';
 import { displayPath } from '../problems.ts';
+import { MASK } from '../secrets/secrets.ts';
 import { type InterceptedCall, PAUSE, type PollClock } from '../testing/call-interceptor.ts';
 import { VerdictError } from '../testing/errors.ts';
 import { currentScope, surroundings } from '../testing/scope.ts';
@@ -24,6 +25,7 @@ import { BaseInterceptor } from './worker-side.ts';
 
 /** How long an answer waits for the calls that began before it came in the recording. */
 const OVERLAP_MS = 200;
+const HIDDEN = `the recording has ${MASK} for a secret in this result, so a check of it may come out otherwise than it did.`;
 const MOST_CAUSES = 10;
 const DIRECTIONS: Readonly<Record<string, 'heard' | 'sent' | 'note'>> = { '<': 'heard', '>': 'sent', '#': 'note' };
 
@@ -78,6 +80,15 @@ export class Player extends BaseInterceptor<PartState> {
     const early = cause instanceof Error && this.#thrown.has(cause) && this.currentOf(task) !== undefined;
     if (early) this.#unhandled.set(promise, { task, failure });
     return early;
+  }
+
+  override async section(task: Task, part: string | undefined, work: () => unknown): Promise<void> {
+    const { parts = [] } = task.request.script ?? {};
+    const cut = part === undefined && parts.find((each) => each.part === undefined)?.cut;
+    // It was blocked before it had built its objects.
+    if (cut && cut.status === 'blocked' && parts.every(({ calls }) => calls.length === 0))
+      throw new VerdictError(this.#filled(cut));
+    await super.section(task, part, work);
   }
 
   override async end(task: Task): Promise<void> {
@@ -195,7 +206,12 @@ export class Player extends BaseInterceptor<PartState> {
   #conclude(task: Task, call: RecordedCall): unknown {
     if (!call.unreached) task.recorder.exchanged.add(call.on);
     this.#raise(task, call.alarms);
-    if (!call.error) return valueFrom(this.#filled(call.result));
+    if (!call.error) {
+      const result = this.#filled(call.result);
+      if (JSON.stringify(call.result ?? '').includes('${secret') && JSON.stringify(result).includes(MASK))
+        task.emit({ type: 'log', level: 'info', message: `${call.on}: ${HIDDEN}` });
+      return valueFrom(result);
+    }
     const error = this.#errorOf(task, call.error);
     this.#thrown.add(error);
     throw error;

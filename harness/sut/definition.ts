@@ -40,7 +40,8 @@ function attributeProblems(element: XmlElement): Problem[] {
         warning: true,
       });
     } else if (name !== 'extends' && !KNOWN.includes(name)) {
-      const near = nearest(name, OFTEN_MISSPELT);
+      // "label" is no slip.
+      const near = nearest(name, name.length > 4 ? OFTEN_MISSPELT : [...OFTEN_MISSPELT, 'lab']);
       if (near)
         problems.push({ message: `The attribute "${written}" is ignored. Did you mean "${near}"?`, at, warning: true });
     }

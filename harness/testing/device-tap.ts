@@ -28,8 +28,8 @@ export class DeviceTap {
   }
 
   /** The device said something fatal, such as a kernel panic. Fails the test that uses it now. */
-  alarm(message: string): void {
-    surroundings()?.fail({ status: 'failed', message, object: this.object }, this.object);
+  alarm(message: string, status: 'failed' | 'blocked' = 'failed'): void {
+    surroundings()?.fail({ status, message, object: this.object }, this.object);
   }
 
   /** The device took a request from the calling test. From now on, losing it is the product's fault. */

@@ -8,6 +8,7 @@ import { type Param, param } from '../values/param.ts';
 import { interceptor } from './call-interceptor.ts';
 import { ATTACH, DeviceTap } from './device-tap.ts';
 import { DeviceError, type DeviceErrorCode } from './errors.ts';
+import { isLab } from './failure.ts';
 import { onBehalfOf, scaled } from './scope.ts';
 import { show } from './show.ts';
 
@@ -91,9 +92,10 @@ export class Device {
     this.#tap.log('heard', text);
   }
 
-  /** Fails the tests that use the object now. They go on. */
-  protected alarm(text: string): void {
-    this.#tap.alarm(`${this.#tap.object}: ${text}`);
+  /** Fails the tests that use the object now, which go on. A `DeviceError` blocks them where the object is the lab's. */
+  protected alarm(fault: string | DeviceError): void {
+    const isOwnFault = typeof fault !== 'string' && isLab(this.#tap.object);
+    this.#tap.alarm(`${this.#tap.object}: ${messageOf(fault)}`, isOwnFault ? 'blocked' : 'failed');
   }
 
   /** Masks a credential that was learned at run time, such as a session's token, in every log, report and recording. */

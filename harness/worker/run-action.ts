@@ -49,7 +49,7 @@ async function building<T>(task: Task, build: () => Promise<T>): Promise<T> {
     .down()
     .find(({ atInit, failure }) => atInit && task.request.usedObjects.includes(failure.object ?? ''));
   task.building = true;
-  if (down) throw new VerdictError({ ...down.failure, phase: undefined });
+  if (down) throw task.refuse({ ...down.failure, phase: undefined });
   const built = await build();
   task.building = false;
   return built;

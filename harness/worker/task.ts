@@ -156,6 +156,12 @@ export class Task {
     this.#cut(failureOfTimeout(subject, abort.ms, this.recorder, this.building));
   }
 
+  /** The error for a task that may not begin. A replay, which knows of no device that is down, ends the same way. */
+  refuse(failure: Failure): VerdictError {
+    this.#worker.interceptor?.cut?.(this, failure);
+    return new VerdictError(failure);
+  }
+
   #cut(failure: Failure): void {
     this.#worker.interceptor?.cut?.(this, failure);
     this.interrupt(failure);

@@ -49,7 +49,7 @@ describeWith(startSnmpd, 'power through snmpd', () => {
 
   it.each([
     ['a wrong community', { community: 'not-this-one', timeout: 300 }, 'CONNECT'],
-    ['a community that may not write', { community: 'may-read' }, 'LOGIN'],
+    ['a community that may not write', { community: 'may-read' }, 'REJECTED'],
     ['a wrong password', { ...v3, authPassword: 'not-this-one' }, 'LOGIN'],
     ['an unknown user', { ...v3, user: 'nobody' }, 'LOGIN'],
     ['an outlet that is not there', { outlet: '9' }, 'REJECTED'],

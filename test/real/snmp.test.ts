@@ -76,7 +76,7 @@ describeWith(startSnmpd, 'Snmp against snmpd', () => {
 
   it.each([
     ['a wrong community', { community: 'not-this-one', timeout: 300 }, 'CONNECT'],
-    ['a community that may not write', { community: 'may-read' }, 'LOGIN'],
+    ['a community that may not write', { community: 'may-read' }, 'REJECTED'],
     ['a wrong password', { ...v3, authPassword: 'not-this-one' }, 'LOGIN'],
     ['an unknown user', { ...v3, user: 'nobody' }, 'LOGIN'],
   ])('tells %s', async (_, settings, code) => {

@@ -30,6 +30,10 @@ function itemsOf({ value }: AnalyzerInput): string[] | undefined {
   return Array.isArray(value) || value instanceof Set ? [...value].map(textOf) : undefined;
 }
 
+const holdsObjects = (value: unknown): boolean =>
+  (Array.isArray(value) || value instanceof Set) &&
+  [...value].some((item) => typeof item === 'object' && item !== null);
+
 function pickedOf(match: RegExpExecArray): Picked {
   const groups = [...match.entries(), ...Object.entries(match.groups ?? {})].filter(
     ([key, text]) => key !== 0 && text !== undefined,
@@ -58,7 +62,7 @@ export function nearPlace(text: string, part: string): Place | undefined {
   return match ? { start: match.index, end: match.index + match[0].length } : undefined;
 }
 
-/** The output has this part. Where it is a list, it has this item. */
+/** The output has this part. Where it is a list of plain values, it has this item. */
 export function contains(
   part: string,
   options: Pick<Condition, 'count' | 'minCount' | 'maxCount' | 'ignoreCase'> = {},
@@ -66,8 +70,10 @@ export function contains(
   const sought = needText('The part to look for', part);
   const same = (item: string): boolean =>
     options.ignoreCase ? item.toLowerCase() === sought.toLowerCase() : item === sought;
+  const plainItemsOf = (output: AnalyzerInput): string[] | undefined =>
+    holdsObjects(output.value) ? undefined : itemsOf(output);
   const pick = (output: AnalyzerInput): Picked[] =>
-    itemsOf(output)
+    plainItemsOf(output)
       ?.filter(same)
       .map((text) => ({ text })) ?? matchesIn(output.text, new RegExp(literal(sought)), options);
   const plain = analyzerOf(
@@ -78,7 +84,7 @@ export function contains(
     title: plain.title,
     analyze(output) {
       const finding = plain.analyze(output);
-      const place = finding.held || finding.place || itemsOf(output) ? undefined : nearPlace(output.text, sought);
+      const place = finding.held || finding.place || plainItemsOf(output) ? undefined : nearPlace(output.text, sought);
       return place ? { ...finding, place, reason: 'it is there only with other spacing or letter case' } : finding;
     },
   };

@@ -49,6 +49,15 @@ function search(asked: Question): Verdict {
   if (typeof actual !== 'string' || name === 'toContainEqual') {
     if (name === 'toContain' && actual instanceof Map)
       return verdictOn(question, false, 'it is a Map: check its keys() or its values()');
+    const isObject = (value: unknown): boolean => typeof value === 'object' && value !== null;
+    if (
+      name === 'toContain' &&
+      Array.isArray(actual) &&
+      actual.length > 0 &&
+      actual.every(isObject) &&
+      /^(string|number|bigint)$/.test(typeof args[0])
+    )
+      return verdictOn(question, false, 'its items are objects: map them to the field that you mean');
     if (name !== 'toMatch' && isList(actual)) return byEngine(question);
     const fit = { toMatch: 'a text', toContain: 'a text or a list' }[name] ?? 'a list';
     return verdictOn(question, false, `it is not ${fit}`);

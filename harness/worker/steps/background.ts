@@ -1,7 +1,10 @@
 // <background on="host/cli" command="ping ${peer}" ready="bytes from">: runs a command while its steps do.
 
-import { attributeOf, sameName, type XmlElement } from '../../model/xml-element.ts';
+import { withLineText } from '../../loading/stack.ts';
+import { attributeOf, childrenNamed, sameName, type XmlElement } from '../../model/xml-element.ts';
 import { durationType, flagType, wordType } from '../../plan/attributes.ts';
+import { mask } from '../../secrets/secrets.ts';
+import { recordCheck } from '../../testing/checks.ts';
 import { report } from '../../testing/report.ts';
 import { param } from '../../values/param.ts';
 import { checkConsole, textToSend } from './command.ts';
@@ -62,6 +65,15 @@ export const background: StepKind = {
       }
       const { output, exitCode } = await (waits ? started.wait({ timeout }) : started.stop());
       await judgeResults(element, { text: output, exitCode }, run);
+      const isJudged = childrenNamed(element, 'expect').some((expect) => attributeOf(expect, 'exitCode'));
+      if (!waits || exitCode === 0 || isJudged) return;
+      const message = `The command ended with exit code ${exitCode}. Where that is right, add <expect exitCode="${exitCode}"/>.`;
+      recordCheck(false, {
+        title: 'the exit code is 0',
+        message,
+        detail: mask(output).slice(-2000),
+        source: withLineText(element.at),
+      });
     });
   },
 };

@@ -164,8 +164,6 @@ describe('a reply', () => {
     expect(await code('/200', { status: 403 })).toBe('REJECTED');
     await api.get('/200');
     expect(await code('/403')).toBe('REJECTED');
-    api.onTestStart();
-    expect(await code('/403')).toBe('LOGIN');
   });
 });
 

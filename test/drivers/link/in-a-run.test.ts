@@ -145,3 +145,18 @@ it('finds mistakes in the settings, each at its line', async () => {
   for (const [n, [, , message]] of mistakes.entries())
     expect(lines.find((line) => line.includes(`sut.xml:${n + 2}:`))).toContain(message);
 });
+
+it('a reply that one test left unread does not answer the next', async () => {
+  const { run } = project({
+    'bench.xml': `<sut><peer><class>ScriptedDevice</class><reply to="a">old</reply><reply to="b">new</reply></peer>
+      <link><class>Link</class><host>127.0.0.1</host><port>\${live:peer/port}</port></link></sut>`,
+    'tests.ts': `import { expect, Link, test } from 'labrig';
+      const use = { link: Link };
+      export const writes = test({ use }, ({ link }) => link.write('a\\n'));
+      export const reads = test({ use }, async ({ link }) => {
+        await link.write('b\\n');
+        expect(await link.read()).toContain('new');
+      });`,
+  });
+  expect((await run('tests.ts', '--sut', 'bench.xml')).statuses).toEqual({ writes: 'passed', reads: 'passed' });
+});

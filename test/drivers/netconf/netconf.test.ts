@@ -3,6 +3,7 @@ import { generateKeyPairSync } from 'node:crypto';
 import { once } from 'node:events';
 import ssh2 from 'ssh2';
 import { expect, onTestFinished, test } from 'vitest';
+import { mask } from '../../../harness/secrets/secrets.ts';
 import { openBench } from '../../../harness/sut/open-bench.ts';
 import { project } from '../../support/project.ts';
 
@@ -122,4 +123,11 @@ test('a mistake in the arguments sends nothing', async () => {
   };
   for (const [words, call] of Object.entries(mistakes)) await expect(call()).rejects.toThrow(words);
   expect(requests).toEqual([]);
+});
+
+test('credentials in a request or a reply are masked from then on, and a BGP community is not', async () => {
+  const data = '<data><community>Read-0nly-77</community><bgp><community>65001:1000</community></bgp></data>';
+  const { netconf } = await scripted(() => reply(data));
+  expect(await netconf.rpc('<add-user><password>Us3r-pass-9</password></add-user>')).toContain('Read-0nly-77');
+  expect(mask('Us3r-pass-9 Read-0nly-77 65001:1000')).toBe('*** *** 65001:1000');
 });

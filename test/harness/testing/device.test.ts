@@ -169,3 +169,24 @@ test('an alarm that comes just after the code of a test has ended is in its reco
   for (const mode of ['--record', '--replay'])
     expect((await run('tests.ts', '--sut', 'bench.xml', mode, 'rec')).statuses).toEqual({ arms: 'failed' });
 });
+
+test("a lab's own fault blocks by an alarm too, and tests that an object in init has blocked replay as blocked", async () => {
+  const { run } = project({
+    'tests.ts': `import { Device, DeviceError, test } from 'labrig';
+      export class Chamber extends Device {
+        static lab = true;
+        dead = false;
+        init() { return this.call('connect', async () => { if (this.dead) throw new DeviceError('CONNECT', 'no.'); }); }
+        heat() { return this.call('heat', async () => this.alarm(new DeviceError('REJECTED', 'too hot'))); }
+      }
+      export const first = test({ use: { dead: Chamber } }, () => {});
+      export const second = test({ use: { idle: Chamber, dead: Chamber } }, () => {});
+      export const hot = test({ use: { good: Chamber } }, ({ good }) => good.heat());`,
+    'bench.xml': `<sut><good><class>./tests.ts#Chamber</class></good><idle><class>./tests.ts#Chamber</class></idle>
+      <dead ref="good"><dead>true</dead></dead></sut>`,
+  });
+  for (const mode of ['--record', '--replay']) {
+    const { statuses } = await run('tests.ts', '--sut', 'bench.xml', mode, 'rec');
+    expect(statuses).toEqual({ first: 'blocked', second: 'blocked', hot: 'blocked' });
+  }
+});

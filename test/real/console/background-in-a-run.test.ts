@@ -63,13 +63,20 @@ describeWith(installNeeds({ dash: 'dash' }), 'background commands in a run', () 
         <test name="waited">
           <background on="shell" command="exit 2" wait="true"><wait for="1ms"/><expect exitCode="0"/></background>
         </test>
+        <test name="unjudged"><background on="shell" command="exit 2" wait="true"><wait for="1ms"/></background></test>
       </plan>`,
     });
     const live = await run('plan.xml', '--sut', 'bench.xml', '--record', 'recording');
     const passed = Object.fromEntries(
       ['left', 'none', 'one', 'still', 'after', 'stopped'].map((name) => [name, 'passed']),
     );
-    expect(live.statuses, live.output).toEqual({ ...passed, late: 'failed', crashed: 'failed', waited: 'failed' });
+    expect(live.statuses, live.output).toEqual({
+      ...passed,
+      late: 'failed',
+      crashed: 'failed',
+      waited: 'failed',
+      unjudged: 'failed',
+    });
     expect(live.tests[2].message).toMatch(/exit code 4, and nothing waited for it.*oops/s);
     const log = live.events.map((event) => JSON.stringify(event)).join('\n');
     expect(log).toContain('[1] up');

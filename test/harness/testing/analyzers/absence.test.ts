@@ -1,6 +1,6 @@
 import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
-import { analyze } from '../../../../harness/testing/analyzers/analyzer.ts';
+import { analyze, holds } from '../../../../harness/testing/analyzers/analyzer.ts';
 import { analyzers } from '../../../../harness/testing/analyzers/built-in.ts';
 import { expect as check } from '../../../../harness/testing/expect.ts';
 import { report } from '../../../../harness/testing/report.ts';
@@ -212,4 +212,11 @@ describe('a limit that is missing', () => {
     const { warnings } = await recorded(() => [report.measure('a', 9), report.measure('b', 9, { unit: 'ms' })]);
     expect(warnings).toEqual([]);
   });
+});
+
+test('a text that an object of a list holds is never taken for absent', () => {
+  const walk = [{ oid: '1.3', value: 'eth0' }];
+  expect(holds(walk, analyzers.contains('eth0'))).toBe(true);
+  expect(holds(['eth01'], analyzers.contains('eth0'))).toBe(false);
+  expect(() => check(walk).not.toContain('eth0')).toThrow('its items are objects');
 });
