@@ -105,6 +105,8 @@ export interface CheckedCall extends Checked {
   /** The same for the fixture to fall back to. Empty is the root; absent is no such fixture. */
   readonly fallback?: readonly CheckedFixture[];
   readonly monitors: readonly CheckedMonitor[];
+  /** Where it asks for a shape: the path of the object or cable that plays each role. */
+  readonly match?: Readonly<Record<string, string>>;
 }
 
 export type FixtureMethod = 'setUp' | 'tearDown' | 'failTearDown';

@@ -1,0 +1,109 @@
+// The cables of a SUT file. No class is loaded here.
+
+import { childrenAt, classNodeOf, errorsOf, isLeaf, type SutNode } from '../model/sut-node.ts';
+import { InputError, type Problem, problemsOf } from '../problems.ts';
+import { findPlace } from './find.ts';
+import { Graph } from './graph.ts';
+import { childPlace, type Place } from './path.ts';
+
+export interface CableEnd {
+  /** The device's path in the SUT file. */
+  readonly path: string;
+  readonly port: string;
+}
+
+export interface CableEntry {
+  readonly path: string;
+  readonly a: CableEnd;
+  readonly b: CableEnd;
+}
+
+export interface Cabling {
+  /** Those whose ends both name a device, in the file's order. */
+  readonly cables: readonly CableEntry[];
+  readonly problems: readonly Problem[];
+}
+
+interface Tree {
+  readonly root: SutNode;
+  readonly templates: Iterable<string>;
+}
+
+/** Split at the first colon, since a port may hold more: `r1:Gi0/1:2`. */
+export function parseEnd(text: string): CableEnd {
+  const [, path = '', port = ''] = /^([^:]*):(.*)$/s.exec(text) ?? [];
+  if (path.trim() === '' || port.trim() === '')
+    throw new InputError(`"${text}" is not the end of a cable. Write DEVICE:PORT, such as r1:eth0.`);
+  return { path: path.trim(), port: port.trim() };
+}
+
+/** Each object and container below `place`, once, in the file's order. */
+export function* placesIn(place: Place): Generator<Place> {
+  for (const node of place.node.children) {
+    if (isLeaf(node) || node.shares !== undefined) continue;
+    const child = childPlace(place, node);
+    yield child;
+    yield* placesIn(child);
+  }
+}
+
+function endOf(graph: Graph, root: SutNode, node: SutNode): CableEnd {
+  if (errorsOf(node).length > 0) throw new InputError(errorsOf(node));
+  if (node.live) throw new InputError('The end of a cable must be known before the run. Remove the ${live:…}.');
+  const { path, port } = parseEnd(node.text);
+  try {
+    const device = graph.owner(findPlace(root, path));
+    if (device.node.text.trim() !== '' || !device.parent) throw new InputError(`"${path}" is no device. Name one.`);
+    return { path: device.path, port };
+  } catch (error) {
+    throw new InputError(`"${node.text}" leads to nothing: ${problemsOf(error)[0]?.message}`);
+  }
+}
+
+function read({ root, templates }: Tree): Cabling {
+  const [graph, copied] = [new Graph(root), new Set(templates)];
+  const isCopied = (place?: Place): boolean =>
+    place !== undefined && (copied.has(place.path) || isCopied(place.parent));
+  const cables: CableEntry[] = [];
+  const problems: Problem[] = [];
+  const users = new Map<string, string>();
+  for (const place of placesIn({ node: root, path: '' })) {
+    const { node, path } = place;
+    const className = classNodeOf(node)?.text.trim().toLowerCase();
+    const sides = ['a', 'b'].flatMap((side) => childrenAt(node, side).slice(0, 1));
+    if (className === undefined || (sides.length < 2 && isCopied(place))) continue;
+    const mistakes: Problem[] = [];
+    const [a, b] = sides.flatMap((side) => {
+      try {
+        return { end: endOf(graph, root, side), at: side.at };
+      } catch (error) {
+        for (const each of problemsOf(error, side.at)) mistakes.push({ ...each, message: `${path}: ${each.message}` });
+        return [];
+      }
+    });
+    // A class of the user's is taken for a cable where its <a> and <b> both name a port of a device.
+    if (className === 'cable') problems.push(...mistakes);
+    if (!a || !b) continue;
+    cables.push({ path, a: a.end, b: b.end });
+    for (const { end, at } of [a, b]) {
+      const port = `${end.path}:${end.port}`;
+      const user = users.get(port);
+      if (user === undefined) users.set(port, path);
+      else problems.push({ message: `${path}: the port ${port} is used twice: ${user} has it too. Correct one.`, at });
+    }
+  }
+  return { cables, problems };
+}
+
+const known = new WeakMap<SutNode, Cabling>();
+
+export function cablingOf(sut: Tree): Cabling {
+  const cabling = known.get(sut.root) ?? read(sut);
+  known.set(sut.root, cabling);
+  return cabling;
+}
+
+/** Of a `SutFile` or its snapshot. A cable to nothing is left out. */
+export function cablesOf(sut: Tree): readonly CableEntry[] {
+  return cablingOf(sut).cables;
+}
