@@ -5,6 +5,7 @@ import { asText } from '../../values/as-text.ts';
 import { excerpt, type Place } from '../excerpt.ts';
 import { BRIEF, isThenable, type Verdict } from '../matchers/verdict.ts';
 import { cut, show } from '../show.ts';
+import { isScalar, textIn } from '../state/data.ts';
 
 /** What an analyzer reads. */
 export interface AnalyzerInput {
@@ -33,6 +34,8 @@ export interface Finding {
 export interface Analyzer {
   /** What holds when all is well: `counter "CRC" is at most 0`. */
   readonly title: string;
+  /** @internal It takes any object as `value`. Others would search a text that no device has printed. */
+  readonly readsObjects?: boolean;
   analyze(output: AnalyzerInput): Finding;
 }
 
@@ -41,12 +44,16 @@ export function isAnalyzer(value: unknown): value is Analyzer {
   return typeof title === 'string' && typeof analyze === 'function';
 }
 
-/** Text, a command's result, a file's bytes, or a plain value. */
+/** Text, a command's result, a file's bytes, or a plain value. `json` and `cell` also read objects. */
 export type Analyzable =
-  string | { readonly output: string; readonly exitCode?: number } | Uint8Array | number | boolean | readonly unknown[];
+  string | { readonly output: string; readonly exitCode?: number } | Uint8Array | number | boolean | object;
 
 /** Undefined if `subject` is nothing that a device could have said. */
-export function outputOf(subject: unknown): AnalyzerInput | undefined {
+export function outputOf(subject: unknown, reader?: Analyzer): AnalyzerInput | undefined {
+  if (reader?.readsObjects && !isScalar(subject) && !isThenable(subject) && textIn(subject) === undefined) {
+    const isLines = Array.isArray(subject) && subject.every(isScalar);
+    if (!isLines) return { text: show(subject), value: subject };
+  }
   if (typeof subject === 'string') return { text: subject };
   if (['number', 'bigint', 'boolean'].includes(typeof subject)) return { text: String(subject), value: subject };
   if (subject instanceof Uint8Array) return { text: asText(subject) };
@@ -69,7 +76,7 @@ export function findingOf(analyzer: Analyzer, output: AnalyzerInput): Finding {
 
 /** Runs an analyzer and records nothing: `held` is its true or false. */
 export function analyze(subject: Analyzable, analyzer: Analyzer): Finding {
-  const output = outputOf(subject);
+  const output = outputOf(subject, analyzer);
   if (output) return findingOf(analyzer, output);
   const got = isThenable(subject) ? 'a promise: await it' : show(subject, BRIEF);
   throw new TypeError(`An analyzer reads a text or a command's result, not ${got}.`);

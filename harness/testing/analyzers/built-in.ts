@@ -1,6 +1,7 @@
 import { cell } from './cell.ts';
 import { counter } from './counter.ts';
 import { golden } from './golden.ts';
+import { json } from './json.ts';
 import { contains, count, equals, exitCode, matches, number } from './text.ts';
 import { xpath } from './xpath.ts';
 
@@ -13,6 +14,7 @@ export const analyzers = Object.freeze({
   equals,
   exitCode,
   golden,
+  json,
   matches,
   number,
   xpath,

@@ -7,8 +7,9 @@ import { type FoundTable, linesOf, type Row } from '../tables/lines.ts';
 import { alternativesOf, type Key } from '../tables/misread.ts';
 import { possibleRows } from '../tables/missed.ts';
 import { findTables } from '../tables/tables.ts';
-import type { Analyzer } from './analyzer.ts';
+import type { Analyzer, AnalyzerInput } from './analyzer.ts';
 import { analyzerOf, conditionOf, given, type Optional, type Picked, searchesOf } from './condition.ts';
+import { cellsOfRows, indexOfHeading, rowsIn } from './given-rows.ts';
 import { rowsOfOtherTables } from './other-tables.ts';
 import { needText } from './text.ts';
 
@@ -19,13 +20,7 @@ export interface CellAddress {
   readonly column?: string;
 }
 
-function columnOf({ headings }: FoundTable, name: string | undefined): number {
-  if (name === undefined) return 0;
-  const plain = (text: string): string => text.toLowerCase().replace(/\s+/g, '');
-  return headings.includes(name)
-    ? headings.indexOf(name)
-    : headings.findIndex((heading) => plain(heading) === plain(name));
-}
+const columnOf = ({ headings }: FoundTable, name: string | undefined): number => indexOfHeading(headings, name);
 
 function pickedOf({ cells, line }: Row, column: number, lines: readonly string[], offsets: readonly number[]): Picked {
   const [source, offset, text] = [lines[line] ?? '', offsets[line] ?? 0, cells[column] ?? ''];
@@ -43,7 +38,7 @@ function pickedOf({ cells, line }: Row, column: number, lines: readonly string[]
   };
 }
 
-/** The cell at this row and column, in whichever tables have the columns that are named. */
+/** The cell at this row and column, in whichever tables have the columns that are named, or in a list of rows. */
 export function cell(address: CellAddress, ...rest: Optional): Analyzer {
   const wanted = given(rest);
   const { row, column } = address;
@@ -83,7 +78,9 @@ export function cell(address: CellAddress, ...rest: Optional): Analyzer {
   const same = (a: string | undefined, b: string): boolean =>
     ignoreCase ? a?.toLowerCase() === b.toLowerCase() : a === b;
 
-  const pick = ({ text }: { readonly text: string }): Picked[] | string => {
+  const pick = ({ text, value }: AnalyzerInput): Picked[] | string => {
+    const rows = rowsIn(value);
+    if (rows) return cellsOfRows(rows, keys, column, same);
     const all = findTables(text);
     const fitting = all.filter((table) => names.every((name) => columnOf(table, name) >= 0));
     if (all.length === 0) return 'the output holds no table';
@@ -130,5 +127,5 @@ export function cell(address: CellAddress, ...rest: Optional): Analyzer {
     });
     return [...found, ...possible];
   };
-  return analyzerOf({ subject, exists: `a table has ${subject}`, pick }, wanted);
+  return { ...analyzerOf({ subject, exists: `a table has ${subject}`, pick }, wanted), readsObjects: true };
 }

@@ -29,6 +29,8 @@ export type Wanted = Condition | RegExp | NonNullable<Condition['equals']>;
 export interface Picked {
   readonly text: string;
   readonly place?: Place;
+  /** What a failure calls it, where it has no place in a text: its path, say. */
+  readonly name?: string;
   readonly captures?: Readonly<Record<string, string>>;
   /** Set where this may be no value of the subject at all. It says why, as a clause. */
   readonly doubt?: string;
@@ -159,6 +161,14 @@ function cannotTell({ place }: Picked, why: string | undefined): Finding {
   return { held: false, inconclusive: true, place, reason: `it cannot tell: ${why}` };
 }
 
+const MOST_LISTED = 50;
+
+function listed(misses: readonly Picked[]): Pick<Finding, 'detail'> {
+  const lines = misses.slice(0, MOST_LISTED).map(({ name, text }) => `${name} is ${show(text, BRIEF)}`);
+  if (misses.length > MOST_LISTED) lines.push(`… and ${misses.length - MOST_LISTED} more`);
+  return lines.length > 0 ? { detail: lines.join('\n') } : {};
+}
+
 /** A verdict stands only if it is the same with and without the doubtful values, and for each alternative of a value. */
 function judged(all: readonly Picked[], condition: Condition, demands: readonly Demand[]): Finding {
   const values = all.filter(({ doubt }) => doubt === undefined);
@@ -178,20 +188,25 @@ function judged(all: readonly Picked[], condition: Condition, demands: readonly 
   if (values.length < least && first && all.length >= least) return cannotTell(first, first.doubt);
   const occurs = values.length === 0 ? 'it is not there' : `it occurs ${times(values.length)}`;
   if (values.length === 0 && !counted) return { held: false, inconclusive: demands.length > 0, reason: occurs };
-  if (values.length < least || values.length > most)
-    return { held: false, ...about(values[most] ?? values[0]), reason: occurs };
+  if (values.length < least || values.length > most) {
+    const extra = values[most];
+    const example = extra?.name ? `: ${extra.name} is ${show(extra.text, BRIEF)}` : '';
+    return { held: false, ...about(extra ?? values[0]), reason: occurs + example };
+  }
 
   for (const [index, picked] of values.entries()) {
     const answers = demands.map(([, met]) => met(picked.text));
     const held = answers.every(Boolean);
     const other = picked.alternatives?.find((text) => meets(text) !== held);
     if (held && other === undefined) continue;
-    const which = values.length > 1 ? `number ${index + 1} of ${values.length}` : 'it';
+    const which = picked.name ?? (values.length > 1 ? `number ${index + 1} of ${values.length}` : 'it');
     if (other !== undefined)
       return cannotTell(picked, `${which} may be ${show(picked.text, BRIEF)} or ${show(other, BRIEF)}`);
     const inconclusive = answers.includes(undefined);
     const reason = `${which} is ${show(picked.text, BRIEF)}${inconclusive ? ', which is not a plain number' : ''}`;
-    return { held: false, inconclusive, ...about(picked), reason };
+    const misses = picked.name === undefined ? [] : values.filter(({ text }) => !meets(text));
+    const all = misses.length > 1 ? ` (${misses.length} of ${values.length} miss)` : '';
+    return { held: false, inconclusive, ...about(picked), reason: reason + all, ...listed(misses) };
   }
   const open =
     all.length > most ? first : doubtful.find(({ text, alternatives = [] }) => ![text, ...alternatives].every(meets));

@@ -2,9 +2,11 @@
 
 import { sameName, type XmlAttribute, type XmlElement } from '../../model/xml-element.ts';
 import { InputError, type Position, type Problem, suggest } from '../../problems.ts';
+import { parseTemplate } from '../../values/expand.ts';
 import { patternOf } from '../../values/pattern.ts';
 import { BRIEF } from '../matchers/verdict.ts';
 import { show } from '../show.ts';
+import { quoted } from '../state/data.ts';
 import { NUMBER } from './numbers.ts';
 import { literal } from './text.ts';
 import type { Variables } from './xpath.ts';
@@ -85,6 +87,36 @@ const path: Reader<{ readonly expression: string; readonly variables: Variables 
   return { expression, variables };
 };
 
+/** A value in quotes is a part of that text. Elsewhere it is one name, index, number or text. */
+const jsonPath: Reader<string> = (written, fill) => {
+  const { shape, filled } = withHoles(written, fill);
+  const parts = /"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|(\.{0,2})([\w-]*(?:\uE000\d+\uE001[\w-]*)+)/g;
+  return shape.replace(parts, (part, dots: string | undefined, word: string | undefined) => {
+    if (word === undefined) {
+      const inQuotes = (value: string): string => (part[0] === '"' ? JSON.stringify(value) : quoted(value));
+      return part.replace(HOLE, (hole) => inQuotes(filled(hole)).slice(1, -1));
+    }
+    const value = filled(word);
+    if (dots) return `${dots === '..' ? dots : ''}[${quoted(value)}]`;
+    return /^(-?(0|[1-9]\d*)(\.\d+)?|true|false)$/.test(value) ? value : quoted(value);
+  });
+};
+
+const list: Reader<string[]> = (written, fill) => {
+  const { shape, filled } = withHoles(written, fill);
+  return shape.split(/[;,](?![^[]*\])/).flatMap((item) => (item.trim() ? filled(item.trim()) : []));
+};
+
+const flag: Reader<boolean> = (written, fill) => choice('true', 'false')(written, fill) === 'true';
+
+/** As a `${…}`, it is checked like any other run property: one that nothing sets is found before the run. */
+const earlierState: Reader<{ readonly written: string; readonly text: string }> = (written, fill) => {
+  if (hasVariable(written)) return { written, text: fill(written).trim() };
+  throw new InputError(
+    `must be the run property that holds the state. Write sameAs="\${${written.trim() || 'name'}}".`,
+  );
+};
+
 export const READERS = {
   contains: text,
   notContains: text,
@@ -97,11 +129,18 @@ export const READERS = {
   count: times,
   minCount: times,
   maxCount: times,
-  ignoreCase: (written: string, fill: Fill): boolean => choice('true', 'false')(written, fill) === 'true',
+  ignoreCase: flag,
   counter: text,
   row,
   column: text,
   xpath: path,
+  json: jsonPath,
+  parse: choice('json', 'fields', 'table', 'template'),
+  template: text,
+  keep: text,
+  sameAs: earlierState,
+  key: list,
+  anyOrder: flag,
   golden: text,
   ignore: pattern,
   exitCode: number,
@@ -113,7 +152,10 @@ export const READERS = {
 };
 
 export type AttributeName = keyof typeof READERS;
-export type Attributes = { [Name in AttributeName]?: ReturnType<(typeof READERS)[Name]> };
+export type Attributes = { [Name in AttributeName]?: ReturnType<(typeof READERS)[Name]> } & {
+  /** `ignore`, where it stands beside `sameAs`. */
+  ignorePaths?: string[];
+};
 
 export interface ReadAttributes {
   /** Without those that are wrong, or that cannot be known yet. */
@@ -125,6 +167,11 @@ export interface ReadAttributes {
 export function hasVariable(written: string): boolean {
   return /(?<!\$)\$\{/.test(written);
 }
+
+const withStandIns: Fill = (written, quote) =>
+  parseTemplate(written)
+    .map((part) => (typeof part === 'string' ? part : quote?.('0')))
+    .join('');
 
 /** Before a run there is no `fill`, and a value that needs one is passed over. */
 export function readAttributes(element: XmlElement, fill?: Fill): ReadAttributes {
@@ -141,9 +188,13 @@ export function readAttributes(element: XmlElement, fill?: Fill): ReadAttributes
     else written.set(name, attribute);
   }
   for (const [name, { value, at }] of written) {
-    if (!fill && hasVariable(value)) continue;
+    // The syntax of a JSONPath does not depend on the values in it, unless they are raw.
+    const standIn = name === 'json' && !value.includes('${raw:') ? withStandIns : undefined;
+    if (!fill && hasVariable(value) && !standIn) continue;
     try {
-      values[name] = READERS[name](value, fill ?? ((raw) => raw.replaceAll('$${', '${')));
+      const filling = fill ?? standIn ?? ((raw: string): string => raw.replaceAll('$${', '${'));
+      if (name === 'ignore' && written.has('sameAs')) values.ignorePaths = list(value, filling);
+      else values[name] = READERS[name](value, filling);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       // A reader's complaint is the rest of a sentence. One from `fill` is whole.

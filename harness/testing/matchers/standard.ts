@@ -8,6 +8,7 @@ import { nearPlace } from '../analyzers/text.ts';
 import { difference } from '../difference.ts';
 import { excerpt } from '../excerpt.ts';
 import { cut, show } from '../show.ts';
+import { matchState } from '../state/match-state.ts';
 import { isNumber } from './arguments.ts';
 import { engine } from './load-engine.ts';
 import type { Matchers } from './types.ts';
@@ -123,7 +124,7 @@ function oneOf(question: Question): Verdict {
 function satisfying(question: Question): Verdict {
   const [condition, description] = question.args;
   if (isAnalyzer(condition)) {
-    const output = outputOf(question.actual);
+    const output = outputOf(question.actual, condition);
     if (output) return verdictOfFinding(condition, output, findingOf(condition, output), question.negated);
     return verdictOn({ ...question, args: [condition.title] }, false, "it is not a text or a command's result");
   }
@@ -151,6 +152,7 @@ export const STANDARD: Readonly<Record<keyof Matchers, Judge>> = {
   toEqual: equality,
   toStrictEqual: equality,
   toMatchObject: equality,
+  toMatchState: matchState,
   toHaveProperty: byEngine,
   toContain: search,
   toContainEqual: search,

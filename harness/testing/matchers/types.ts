@@ -1,6 +1,7 @@
 // What users see of `expect`. These are labrig's own types, so that no new version of a library can break a test.
 import type { Analyzer } from '../analyzers/analyzer.ts';
 import type { AsymmetricMatcher } from '../show.ts';
+import type { StateOptions } from '../state/match-state.ts';
 
 type Class = abstract new (...args: never[]) => unknown;
 
@@ -13,6 +14,8 @@ export interface Matchers<R = void, T = unknown> {
   toStrictEqual(expected: unknown): R;
   /** Has at least these properties, in depth. */
   toMatchObject(expected: object): R;
+  /** Is as `earlier` was. A failure lists each path that differs. A text or a command's result is read as JSON. */
+  toMatchState(earlier: string | object, options?: StateOptions): R;
   toHaveProperty(path: string | readonly (string | number)[], value?: unknown): R;
   /** A text, or a command's output, has this part; or a list has this item. */
   toContain(item: unknown): R;

@@ -21,6 +21,7 @@ export function notePropertyName(element: XmlElement, attribute: string, check: 
 export async function checkResults(element: XmlElement, check: StepCheck): Promise<void> {
   for (const each of [element, ...childrenNamed(element, 'expect')]) {
     if (saveName(each)) notePropertyName(each, 'save', check);
+    if (each !== element) notePropertyName(each, 'keep', check);
     if (each !== element) check.problems.push(...(await checkExpectElement(each)));
   }
 }
@@ -39,10 +40,11 @@ export async function judgeResults(
   const whole = saveName(element);
   if (whole) run.save(whole, toSave);
   for (const expect of childrenNamed(element, 'expect')) {
-    const { value } = await runExpectElement(run.tolerant ? goingOn(expect) : expect, subject, (text, quote) =>
+    const { value, kept } = await runExpectElement(run.tolerant ? goingOn(expect) : expect, subject, (text, quote) =>
       run.fill(text, expect.at, { quote }),
     );
     const name = saveName(expect);
     if (name && value !== undefined) run.save(name, value);
+    if (kept) run.save(attributeOf(expect, 'keep')?.value.trim() ?? '', kept);
   }
 }
