@@ -2,6 +2,7 @@
 // fields and types freely; a change of meaning needs a new JOURNAL_FORMAT. Readers ignore types and fields that they do not
 // know. Secrets are masked before an event is published.
 import type { Position } from '../problems.ts';
+import type { BenchCabling, Roles } from './cabling.ts';
 import type { Status } from './status.ts';
 
 export const JOURNAL_FORMAT = 1;
@@ -272,6 +273,8 @@ export type EventBody =
   /** Planned results. One with a known key replaces that description, and keeps its attempts. Loops may add more later. */
   | { readonly type: 'planned'; readonly tests: readonly PlannedTest[] }
   | { readonly type: 'suite'; readonly id: string; readonly labels: Labels }
+  /** Of a bench that has cables, or had them before a resume. The last one holds. */
+  | ({ readonly type: 'cabling'; readonly bench: string } & BenchCabling)
   | {
       readonly type: 'attempt-start';
       readonly test: number;
@@ -279,6 +282,8 @@ export type EventBody =
       readonly attempt: number;
       /** Where they were only known at run time. */
       readonly params?: Readonly<Record<string, string>>;
+      /** Where the test asks for a shape. Another attempt may get other objects, on another bench or after a resume. */
+      readonly roles?: Roles;
     }
   | EntryEvent
   /**

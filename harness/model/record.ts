@@ -1,4 +1,5 @@
 // A run's events folded into its results. It keeps no steps and no console lines, so that it stays small.
+import type { BenchCabling, Roles } from './cabling.ts';
 import type { Annotation, Failure, Labels, Measurement, PlannedTest, RunEvent, RunStart, UnmetNeed } from './events.ts';
 import { countStatuses, EXIT, exitStatusOf, type Status, type StatusCounts } from './status.ts';
 
@@ -12,6 +13,8 @@ export interface AttemptResult {
   failures?: readonly Failure[];
   /** Where it ran, if the test has moved to another bench since. */
   bench?: string;
+  /** The path of the object or cable that played each role, where the test asks for a shape. */
+  readonly roles?: Roles;
 }
 
 export interface TestResult extends PlannedTest {
@@ -56,6 +59,8 @@ export class RunRecord {
   history: EventOf<'history'> | undefined;
   /** By suite id. */
   readonly suites = new Map<string, Labels>();
+  /** @internal By name, of the benches that have cables. */
+  readonly cabling = new Map<string, BenchCabling>();
   readonly #properties = new Map<string, EventOf<'property'>>();
   readonly #tests = new Map<number, TestResult>();
   readonly #served = new Set<string>();
@@ -138,6 +143,10 @@ export class RunRecord {
       case 'suite':
         this.suites.set(event.id, event.labels);
         break;
+      case 'cabling':
+        if (event.cables.length === 0) this.cabling.delete(event.bench);
+        else this.cabling.set(event.bench, { devices: event.devices, cables: event.cables });
+        break;
       case 'property':
         this.#properties.set(`${event.bench ?? ''}\0${event.name}`, event);
         break;
@@ -174,6 +183,7 @@ function addToTest(test: TestResult, event: RunEvent): void {
         startTime: event.time,
         status: 'interrupted',
         durationMs: 0,
+        ...(event.roles && { roles: event.roles }),
       });
       test.status = 'interrupted';
       test.ended = false;

@@ -2,6 +2,7 @@
 // A `file` is relative to the project's folder, with forward slashes. A secret arrives as `***`.
 
 import type { LockState } from '../locks/lock-record.ts';
+import type { BenchCabling } from '../model/cabling.ts';
 import type { Annotation } from '../model/events.ts';
 import type { Order } from '../scheduler/control/orders.ts';
 import type { Diagnosis } from '../sut/doctor.ts';
@@ -142,6 +143,8 @@ export interface BenchNode {
 export interface BenchCheck {
   readonly problems: readonly Mistake[];
   readonly root?: BenchNode;
+  /** Where it has cables. */
+  readonly cabling?: BenchCabling;
 }
 
 export type Holder = Pick<LockState, 'id' | 'state' | 'user' | 'host' | 'purpose' | 'since' | 'until'>;

@@ -1,4 +1,5 @@
 // What a page is told about a run. A report holds this together with the script that reads it, so it is no stored format.
+import type { BenchCabling } from '../model/cabling.ts';
 import type {
   EntryEvent,
   FailureHistory,
@@ -95,6 +96,8 @@ export interface RunView {
   readonly lastTime: number;
   readonly counts: StatusCounts;
   readonly benches: readonly string[];
+  /** Of the benches that have cables. */
+  readonly cabling: readonly (readonly [bench: string, cabling: BenchCabling])[];
   /** Who ran it, where and with what. */
   readonly facts: readonly (readonly [string, string])[];
   readonly properties: readonly { name: string; value: string; bench?: string; summary?: boolean }[];

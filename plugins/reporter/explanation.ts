@@ -1,7 +1,14 @@
 // Why a test did not pass, as printable lines of bounded size. Each format gives the tones its own look.
-import { displayPath, type Failure, type SourceLine, type TestResult } from '../../harness/plugin-api.ts';
+import {
+  displayPath,
+  type Failure,
+  type RunRecord,
+  type SourceLine,
+  type TestResult,
+} from '../../harness/plugin-api.ts';
 import { plural, printable } from '../../harness/wording.ts';
 import { failuresOf, reasonOf } from './outcome.ts';
+import { rolesOf } from './roles.ts';
 import { clip, excerpt, headline, LONGEST_LINE, oneLine } from './text.ts';
 
 export interface Line {
@@ -15,7 +22,7 @@ const MOST_FRAMES = 7;
 
 export const line = (text: string, tone: Line['tone'] = 'plain'): Line => ({ text, tone });
 
-export function explain(test: TestResult): Line[] {
+export function explain(test: TestResult, record: RunRecord): Line[] {
   const failures = failuresOf(test);
   const reason = reasonOf(test);
   const repeated = failures.slice(0, MOST_FAILURES).some((failure) => withPhase(failure).includes(reason));
@@ -29,6 +36,8 @@ export function explain(test: TestResult): Line[] {
   const lines = paragraphs.filter((each) => each.length > 0).flatMap((each, n) => (n ? [line(''), ...each] : each));
   // A test that timed out or was written in XML has no line of code to blame, but it has a place.
   if (test.source && !failures.some(({ source }) => source)) lines.push(...sourceLines(test.source));
+  const roles = rolesOf(test, record).map(([role, player]) => `${role} = ${player}`);
+  if (roles.length > 0) lines.push(line(clip(oneLine(`Roles: ${roles.join(', ')}`), 2 * LONGEST_LINE), 'faint'));
   return lines;
 }
 

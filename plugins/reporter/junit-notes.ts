@@ -1,6 +1,7 @@
-// What junit.xml says besides verdicts: ids, earlier attempts and notices. None of it changes a count.
+// What junit.xml says besides verdicts: ids, roles, earlier attempts and notices. None of it changes a count.
 import type { RunRecord, TestResult } from '../../harness/plugin-api.ts';
 import { plural } from '../../harness/wording.ts';
+import { rolesOf } from './roles.ts';
 import { excerpt, headline, oneLine } from './text.ts';
 
 const MOST_ATTEMPTS = 5;
@@ -20,8 +21,10 @@ function propertyFor(id: string): string {
   return /^[A-Z]\w*-\d+$/i.test(id) ? 'test_key' : 'id';
 }
 
-export function idProperties(ids: readonly string[]): XmlElement {
-  return { property: ids.map((id) => ({ '@name': propertyFor(id), '@value': oneLine(id) })) };
+export function caseProperties(test: TestResult, record: RunRecord): XmlElement[] {
+  const ids = (test.ids ?? []).map((id) => [propertyFor(id), id] as const);
+  const roles = rolesOf(test, record).map(([role, player]) => [`role.${role}`, player] as const);
+  return [...ids, ...roles].map(([name, value]) => ({ '@name': oneLine(name), '@value': oneLine(value) }));
 }
 
 /** Surefire's elements for the attempts before the last: `flaky…` where the test then passed, else `rerun…`. */

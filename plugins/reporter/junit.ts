@@ -13,7 +13,7 @@ import {
 import { type AttemptTail, readTails } from './attempt-tail.ts';
 import { annotationLines, earlierAttempts, explain, type Line, line } from './explanation.ts';
 import { historyTextOf } from './history.ts';
-import { idProperties, noticeText, retryElements, withoutDirectives, type XmlElement } from './junit-notes.ts';
+import { caseProperties, noticeText, retryElements, withoutDirectives, type XmlElement } from './junit-notes.ts';
 import {
   cutShort,
   fails,
@@ -113,7 +113,8 @@ function* parts(run: ReportedRun, tails: Tails): Generator<string> {
         const name = distinct(classname, oneLine(test.name) + variantOf(test, record));
         const element: XmlElement = { '@classname': classname, '@name': name, '@time': seconds(test.durationMs) };
         if (test.source) element['@file'] = shownPath(test.source.file);
-        if (test.ids?.length) element.properties = idProperties(test.ids);
+        const own = caseProperties(test, record);
+        if (own.length > 0) element.properties = { property: own };
         const testcase = withOutcome(element, test, run, tails);
         return plainCase(testcase) ?? builder.build({ testcase });
       });
@@ -230,7 +231,7 @@ function bodyOf(test: TestResult, tail: AttemptTail, record: RunRecord): string 
   const status = test.status === 'failed' || test.status === 'error' ? [] : [line(`${test.status}:`)];
   const past = historyTextOf(test, record);
   const marks = past ? `\n\nHistory: ${past}` : '';
-  const why = (clip(join([...status, ...explain(test)]), LONGEST_EXPLANATION) || test.status) + marks;
+  const why = (clip(join([...status, ...explain(test, record)]), LONGEST_EXPLANATION) || test.status) + marks;
   return withoutDirectives(tail.console.length > 0 ? `${why}\n\nLast console lines:\n${join(tail.console)}` : why);
 }
 

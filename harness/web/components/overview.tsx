@@ -6,6 +6,7 @@ import type { Row } from '../rows.ts';
 import { totalOf } from '../rows.ts';
 import type { Cause, RunView } from '../view.ts';
 import { count, formatDuration, moment, visible } from '../words.ts';
+import { BenchDrawing } from './bench-drawing.tsx';
 import { BenchGrid } from './bench-grid.tsx';
 import { Excerpt } from './consoles.tsx';
 import { Blame, Facts, GoingContext, Mark, Some, TestLink, Tiles } from './marks.tsx';
@@ -103,6 +104,14 @@ export function Overview({ run, rows }: Props): JSX.Element {
       {benches.length > 1 && <BenchGrid rows={rows} benches={benches} />}
       {run.notices.length > alarming.length && <h2>Notices</h2>}
       {notices(run.notices.filter(({ level }) => level !== 'error'))}
+      <Some items={run.cabling} first={3}>
+        {([bench, cabling]) => (
+          <section key={bench}>
+            <h2>Bench {visible(bench)}</h2>
+            <BenchDrawing cabling={cabling} />
+          </section>
+        )}
+      </Some>
     </>
   );
 }

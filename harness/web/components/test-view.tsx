@@ -8,6 +8,7 @@ import { BY_URGENCY } from '../rows.ts';
 import { useLoaded } from '../source.ts';
 import type { Numbered, Piece, RunView, TestDetail } from '../view.ts';
 import { count, formatDuration, moment, visible } from '../words.ts';
+import { BenchDrawing } from './bench-drawing.tsx';
 import { MeasurementCard } from './chart.tsx';
 import { Entries } from './entries.tsx';
 import { FailureCard } from './failure.tsx';
@@ -30,6 +31,8 @@ export function TestView({ run, test, route }: Props): JSX.Element {
     (failure) => message?.includes(failure.message) || failure.message.includes(message ?? ''),
   );
   const suite = run.suites.find(([id]) => id === test.suites.join('/'))?.[1];
+  const roles = attempt?.roles;
+  const cabling = run.cabling.find(([bench]) => bench === (attempt?.bench ?? test.bench))?.[1];
   return (
     <article>
       <div class="faint" title={suite?.description}>
@@ -60,14 +63,8 @@ export function TestView({ run, test, route }: Props): JSX.Element {
           ['Source', test.source && `${test.source.file.split(/[\\/]/).at(-1)}:${test.source.line}`],
         ]}
       />
-      {Object.keys(test.params ?? {}).length > 0 && (
-        <div class="line params">
-          <span class="faint">Parameters</span>
-          {Object.entries(test.params ?? {}).map(([name, value]) => (
-            <code>{visible(`${name} = ${value}`)}</code>
-          ))}
-        </div>
-      )}
+      <Pairs title="Parameters" pairs={test.params} />
+      <Pairs title="Roles" pairs={roles} />
       <History run={run} test={test} />
       {test.annotations?.map(({ text, by, status, time }) => (
         <div class="card edged running">
@@ -94,9 +91,24 @@ export function TestView({ run, test, route }: Props): JSX.Element {
         {(failure) => <FailureCard failure={failure} />}
       </Some>
       {run.recoveries.map((recovery) => recovery.after === test.key && <Recovery recovery={recovery} />)}
+      {cabling && (roles || test.objects) && (
+        <BenchDrawing cabling={cabling} roles={roles} used={roles ? undefined : test.objects} />
+      )}
       {attempt && <Attempt key={attempt.attempt} run={run} test={test} route={route} attempt={attempt} />}
       {test.measurements && attempt === test.attempts.at(-1) && <Measurements run={run} test={test} />}
     </article>
+  );
+}
+
+function Pairs({ title, pairs = {} }: { title: string; pairs?: Readonly<Record<string, string>> }): JSX.Element | null {
+  if (Object.keys(pairs).length === 0) return null;
+  return (
+    <div class="line params">
+      <span class="faint">{title}</span>
+      {Object.entries(pairs).map(([name, value]) => (
+        <code>{visible(`${name} = ${value}`)}</code>
+      ))}
+    </div>
   );
 }
 

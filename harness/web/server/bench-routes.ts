@@ -31,12 +31,12 @@ export function benchRoutes(workspace: Workspace, runs: Runs): Handlers<'bench' 
   const check: Handlers['POST /api/bench/check'] = async (request, { signal }) => {
     const opened = open(workspace, request, 'bench');
     const { path, text, edited } = opened;
-    const { root, problems } = await jobs.ask(
+    const { root, cabling, problems } = await jobs.ask(
       'bench',
       { file: path },
       { draft: { path, text }, signal, learn: !edited },
     );
-    return { root, problems: mistakesIn(workspace, opened, problems) };
+    return { root, cabling, problems: mistakesIn(workspace, opened, problems) };
   };
   return {
     'GET /api/classes': async ({ file }, { signal }) => ({

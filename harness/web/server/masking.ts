@@ -3,7 +3,7 @@ import { mask } from '../../secrets/secrets.ts';
 
 /** These name files and kinds, which the page sends back or acts on. A password such as "lab" must not spoil them. */
 const NAMES = new Set(
-  'file folder path ref repository class parent type kind state status statuses mark version defaultPlan defaultBenches'.split(
+  'file folder path ref repository class parent type kind state status statuses mark version defaultPlan defaultBenches devices'.split(
     ' ',
   ),
 );

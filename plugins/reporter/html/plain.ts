@@ -48,7 +48,7 @@ ${sections}${notices.length > 0 && html`<h2>Notices</h2>\n`}${notices}${unlisted
 function cause({ status, message, keys, history, said }: PageData.Cause, record: RunRecord): Markup {
   const tests = keys.slice(0, MOST_LISTED).flatMap((key) => record.test(key) ?? []);
   const lines = [
-    ...(tests[0] ? explain(tests[0]).map(({ text }) => text) : []),
+    ...(tests[0] ? explain(tests[0], record).map(({ text }) => text) : []),
     ...(said ? ['', ...said.map(({ object, direction, text }) => `${object} ${PREFIXES[direction]} ${text}`)] : []),
   ];
   return html`<h4>${status}: ${message}</h4>

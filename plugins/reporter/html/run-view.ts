@@ -45,6 +45,10 @@ export function runViewOf(record: RunRecord, tests: readonly TestResult[], now =
     lastTime,
     counts: record.counts(),
     benches: record.benches,
+    cabling: record.benches.flatMap((bench) => {
+      const cabling = record.cabling.get(bench);
+      return cabling ? [[bench, cabling] as const] : [];
+    }),
     facts: [
       ['Run', id],
       ['By', `${user}@${host}`],

@@ -56,7 +56,7 @@ export class Look {
   explained(test: TestResult, record: RunRecord, tail: AttemptTail | undefined): string[] {
     const section = (title: string, lines: readonly Line[] = []): Line[] =>
       lines.length === 0 ? [] : [line(title, 'faint'), ...lines.map(({ text, tone }) => line(`  ${text}`, tone))];
-    const reasons = explain(test);
+    const reasons = explain(test, record);
     const lines = [
       ...reasons,
       ...section('Last console lines:', tail?.console),

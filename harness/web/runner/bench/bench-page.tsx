@@ -1,7 +1,8 @@
-// Edit a bench: its objects and their settings, its health, its fixtures, and who holds it.
+// Edit a bench: its objects and their settings, its cables, its health, its fixtures, and who holds it.
 import type { JSX } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Mistake } from '../../api.ts';
+import { BenchDrawing } from '../../components/bench-drawing.tsx';
 import { visible } from '../../words.ts';
 import { call, useAnswer } from '../client.ts';
 import { Tabs } from '../controls/dialog.tsx';
@@ -20,7 +21,7 @@ import { NewObject } from './new-object.tsx';
 import { ObjectForm } from './object-form.tsx';
 import { objectAt, pathOf, treeOf } from './objects.ts';
 
-const TABS = ['Settings', 'XML', 'Doctor', 'Fixtures'] as const;
+const TABS = ['Settings', 'XML', 'Cables', 'Doctor', 'Fixtures'] as const;
 
 export function BenchPage({ place }: { place: Place }): JSX.Element {
   const { benches, defaultBenches } = useProject();
@@ -43,7 +44,7 @@ function BenchEditor({ file }: { file: string }): JSX.Element {
       draft && (readOnly ? call('GET /api/bench', { file }) : call('POST /api/bench/check', request, { signal })),
     { afterMs: 200 },
   );
-  const { root, problems: mistakes = [] } = checked.value ?? {};
+  const { root, cabling, problems: mistakes = [] } = checked.value ?? {};
   const tree = root && treeOf(root);
   const object = tree && objectAt(tree, path ?? tree.children[0]?.id ?? '');
   const placed = mistakes.flatMap((mistake) => {
@@ -113,7 +114,8 @@ function BenchEditor({ file }: { file: string }): JSX.Element {
       </main>
     );
   };
-  const tools = <Tabs names={TABS} open={tab} onOpen={setTab} />;
+  const tabs = TABS.filter((name) => name !== 'Cables' || cabling || tab === name);
+  const tools = <Tabs names={tabs} open={tab} onOpen={setTab} />;
   return (
     <Frame open={open} files={benches} mistakes={mistakes} checked={checked} onShow={show} tools={tools}>
       <Holders file={file} />
@@ -123,6 +125,11 @@ function BenchEditor({ file }: { file: string }): JSX.Element {
       )}
       {tab === 'Settings' && settings()}
       {tab === 'XML' && <SourceView open={open} mistakes={mistakes} shown={shown} />}
+      {tab === 'Cables' && (
+        <main class="watched">
+          {cabling ? <BenchDrawing cabling={cabling} /> : <Empty title="This bench has no cables" />}
+        </main>
+      )}
       <Doctor file={file} hidden={tab !== 'Doctor'} />
       {tab === 'Fixtures' && <Fixtures file={file} />}
     </Frame>

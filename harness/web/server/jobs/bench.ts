@@ -10,6 +10,7 @@ import { sameName } from '../../../model/xml-element.ts';
 import { readProject } from '../../../plan/defaults.ts';
 import { problemsOf, throwIfErrors } from '../../../problems.ts';
 import { MASK, mask } from '../../../secrets/secrets.ts';
+import { benchCablingOf } from '../../../sut/bench-cabling.ts';
 import { driverSources } from '../../../sut/class-name.ts';
 import { type Constructor, isClass } from '../../../sut/classes.ts';
 import { diagnoseBench } from '../../../sut/doctor.ts';
@@ -77,7 +78,7 @@ async function treeOf(bench: LiveBench): Promise<BenchNode> {
 export async function checkBench(file: string): Promise<JobTypes['bench']['output']> {
   try {
     const bench = benchAt(file);
-    return { problems: await bench.checkAll(), root: await treeOf(bench) };
+    return { problems: await bench.checkAll(), root: await treeOf(bench), cabling: benchCablingOf(bench.sut) };
   } catch (error) {
     return { problems: problemsOf(error) };
   }

@@ -6,7 +6,7 @@ import type { Position, Problem } from '../../../problems.ts';
 import type { RunEnvironment } from '../../../run/run-output.ts';
 import type { Control } from '../../../scheduler/control/control.ts';
 import type { Diagnosis } from '../../../sut/doctor.ts';
-import type { BenchNode, Catalog, DriverClass, Field, ListedTest, Routes, Values } from '../../api.ts';
+import type { BenchCheck, Catalog, DriverClass, Field, ListedTest, Routes, Values } from '../../api.ts';
 import type { FarmChoice, FarmInfo } from '../../farm-api.ts';
 
 /** It holds the password, and so crosses only on the pipe. */
@@ -51,7 +51,7 @@ export interface JobTypes {
       forms: readonly { at: Position; fields: readonly Field[] }[];
     }
   >;
-  bench: Exchange<{ file: string }, Problems & { root?: BenchNode }>;
+  bench: Exchange<{ file: string }, Problems & Omit<BenchCheck, 'problems'>>;
   doctor: Exchange<{ file: string }, { objects: readonly Diagnosis[]; refusal?: string }>;
   history: Exchange<
     { plan?: string; last: number; farm?: FarmAccess },
