@@ -90,6 +90,8 @@ export interface Measurement {
   readonly min?: number;
   readonly max?: number;
   readonly status: 'passed' | 'failed';
+  /** It has a `maxRise` or `maxDrop`. `min` and `max` include the limits that those gave. */
+  readonly trend?: boolean;
 }
 
 /** The descriptive fields of a test or suite. */

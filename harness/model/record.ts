@@ -202,9 +202,9 @@ function addToTest(test: TestResult, event: RunEvent): void {
       break;
     }
     case 'measure': {
-      const { name, value, unit, min, max, status, time } = event;
+      const { name, value, unit, min, max, status, trend, time } = event;
       test.measurements ??= [];
-      test.measurements.push({ name, value, unit, min, max, status, time });
+      test.measurements.push({ name, value, unit, min, max, status, time, ...(trend && { trend }) });
       break;
     }
     case 'test-end':

@@ -6,6 +6,20 @@ import { isFailure, isPass, type Status, type StatusCounts } from './status.ts';
 
 const SUMMARY_FORMAT = 1;
 
+interface MeasurementSummary {
+  readonly name: string;
+  readonly unit?: string;
+  /** The mean, where it was taken several times. */
+  readonly value: number;
+  /** The lowest and the highest value, where they are not the mean. */
+  readonly low?: number;
+  readonly high?: number;
+  /** It had a `maxRise` or `maxDrop`. */
+  readonly trend?: boolean;
+  /** The test passed, but a value missed its limits or is from a repetition that did not pass. It is part of no baseline. */
+  readonly excluded?: boolean;
+}
+
 /** A test on a bench, with all its repetitions. */
 export interface TestSummary {
   readonly id: string;
@@ -16,8 +30,7 @@ export interface TestSummary {
   readonly blockedBy?: string;
   /** It both passed and failed within this run. */
   readonly mixed?: boolean;
-  /** The mean, where one was taken several times. */
-  readonly measurements?: readonly { readonly name: string; readonly unit?: string; readonly value: number }[];
+  readonly measurements?: readonly MeasurementSummary[];
 }
 
 export interface RunSummary extends PastRun {
@@ -53,15 +66,29 @@ export interface RunHistory {
 export const testKey = ({ id, bench }: { readonly id: string; readonly bench?: string }): string =>
   `${bench ?? ''}\0${id}`;
 
-function meansOf(results: readonly TestResult[]): TestSummary['measurements'] {
+function measurementsOf(results: readonly TestResult[], passed: boolean): TestSummary['measurements'] {
   if (results.every(({ measurements }) => !measurements)) return undefined;
-  const sums = new Map<string, { name: string; unit?: string; total: number; count: number }>();
-  for (const { name, unit, value } of results.flatMap(({ measurements = [] }) => measurements)) {
-    if (value === null) continue;
-    const { total, count } = sums.get(`${name}\0${unit}`) ?? { total: 0, count: 0 };
-    sums.set(`${name}\0${unit}`, { name, unit, total: total + value, count: count + 1 });
-  }
-  return [...sums.values()].map(({ name, unit, total, count }) => ({ name, unit, value: total / count }));
+  const taken = results.flatMap(({ measurements = [], status: result, original }) =>
+    measurements.flatMap(({ name, unit, value, status, trend }) => {
+      // A person who has reclassified the result has accepted its values.
+      const good = isPass(result) && (status === 'passed' || original !== undefined);
+      return value === null ? [] : [{ name, unit, value, trend, good }];
+    }),
+  );
+  return [...groupBy(taken, ({ name, unit }) => `${name}\0${unit}`).values()].map((all) => {
+    const [{ name, unit }] = all;
+    const values = all.map((each) => each.value);
+    const value = values.reduce((a, b) => a + b) / values.length;
+    const [low, high] = [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))];
+    return {
+      name,
+      unit,
+      value,
+      ...((low !== value || high !== value) && { low, high }),
+      ...(all.some(({ trend }) => trend) && { trend: true }),
+      ...(passed && !all.every(({ good }) => good) && { excluded: true }),
+    };
+  });
 }
 
 function summarizeTest(results: readonly [TestResult, ...TestResult[]]): TestSummary {
@@ -76,7 +103,7 @@ function summarizeTest(results: readonly [TestResult, ...TestResult[]]): TestSum
     status: (failed ?? passed ?? first).status,
     blockedBy: (failed ?? passed ?? first).blockedBy,
     mixed: passed && stumbled ? true : undefined,
-    measurements: meansOf(results),
+    measurements: measurementsOf(results, passed !== undefined && !failed),
   };
 }
 

@@ -2,6 +2,7 @@
 // process of its own, or in the scheduler's if isolation is `none`.
 
 import type { Position, Problem } from '../problems.ts';
+import type { Baseline } from './baseline.ts';
 import type { BenchRequirements } from './bench-requirements.ts';
 import type { Entry, Failure, Json, Labels } from './events.ts';
 import type { Exports } from './exported-tests.ts';
@@ -278,6 +279,7 @@ export type ToWorker =
     }
   | { readonly type: 'abort'; readonly id: number; readonly abort: Abort }
   | { readonly type: 'answer'; readonly id: number; readonly answer?: string }
+  | { readonly type: 'baseline'; readonly id: number; readonly baseline: Baseline }
   | { readonly type: 'properties'; readonly properties: Readonly<Record<string, string>> }
   /** `idle` once no test is running on the bench. */
   | { readonly type: 'pause'; readonly paused: boolean; readonly idle?: boolean }
@@ -312,6 +314,15 @@ export type FromWorker =
       readonly name: string;
       readonly value: string;
       readonly summary?: boolean;
+    }
+  /** Asks what history says of a measurement of the result `owner`. */
+  | {
+      readonly type: 'baseline';
+      readonly id: number;
+      readonly task?: number;
+      readonly owner?: number;
+      readonly name: string;
+      readonly unit?: string;
     }
   | { readonly type: 'recorded'; readonly task: number; readonly update: RecordingUpdate }
   | { readonly type: 'secrets'; readonly secrets: readonly string[] }

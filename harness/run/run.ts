@@ -3,8 +3,10 @@
 import { unattendedNotice } from '../model/operator.ts';
 import type { RunRequest } from '../model/request.ts';
 import { testsOf } from '../plan/tree.ts';
+import { historyOf } from '../plugin-loader/plugins.ts';
 import { displayPath, formatProblem, InputError, throwIfErrors } from '../problems.ts';
 import { occupy } from '../results/folder-owner.ts';
+import { Baselines } from '../results/history/baselines.ts';
 import type { ResumeState } from '../results/resume-state.ts';
 import { makeRunFolder, refuseUsedFolder } from '../results/run-folder.ts';
 import { BenchRun } from '../scheduler/bench-run.ts';
@@ -72,6 +74,9 @@ async function begin(
     request,
     props,
     execUnits: plugins['exec-unit'],
+    baselines: new Baselines(bus.record.start, () =>
+      historyOf(plugins.storage, prepared.project)?.runs(bus.record.start.name),
+    ),
     operator: withWatchers(operator, folder, watched),
     tracker,
     limit,

@@ -12,6 +12,7 @@ import type { Lookup } from '../plan/value.ts';
 import type { EventBus } from '../results/event-bus/event-bus.ts';
 import { addNamedValue, isSecretName } from '../secrets/secrets.ts';
 import type { SutFile } from '../sut/sut-file.ts';
+import { baselineFor } from './baseline-for.ts';
 import { BlockedSetters } from './blocked-setters.ts';
 import type { FixtureLevel } from './fixtures/fixture-chain.ts';
 import { NonTestResults } from './non-test-results.ts';
@@ -70,6 +71,7 @@ export class BenchContext {
       property: ({ name, value, summary, owner }, origin) =>
         this.setProperty(name, value, { summary, test: owner }, origin),
       ask: (question, signal) => this.#ask(question, signal),
+      baseline: (request) => baselineFor(run, request),
       died: (cause) => this.notice('warn', `A worker process ${cause}.`),
       broken: (error) => run.broken(error),
     };

@@ -6,6 +6,7 @@ import type { RunRequest } from '../model/request.ts';
 import type { ExecUnit } from '../model/slots.ts';
 import type { Group, PlanNode } from '../plan/tree.ts';
 import type { EventBus } from '../results/event-bus/event-bus.ts';
+import type { Baselines } from '../results/history/baselines.ts';
 import type { Log } from '../results/log.ts';
 import type { ResumeState } from '../results/resume-state.ts';
 import type { Control } from './control/control.ts';
@@ -38,6 +39,7 @@ export interface RunContext extends RunOutput {
   readonly tracker: ResultTracker;
   readonly queue: ResourceQueue;
   readonly execUnits: readonly ExecUnit[];
+  readonly baselines: Pick<Baselines, 'of'>;
   readonly operator: Operator | undefined;
   readonly limit: FailureLimit | undefined;
   /** Set if the suites are spread over the benches. */

@@ -62,6 +62,7 @@ async function look<T>(scope: Scope, condition: () => T | Promise<T>, ms: number
       value,
       entries,
       warnings,
+      blocked: failures[0]?.status === 'blocked' ? failures[0] : undefined,
       miss: failures[0]?.message ?? (held ? undefined : `it was ${value === '' ? 'empty' : value}`),
     };
   } catch (error) {

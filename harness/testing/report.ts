@@ -1,16 +1,25 @@
 // What tests, drivers, fixtures and monitors tell the report. Entries land in the running test and step.
 
 import { sourceOf } from '../loading/stack.ts';
-import type { SourceLine } from '../model/events.ts';
 import type { Attachment } from '../model/test-context.ts';
 import { asText } from '../values/as-text.ts';
 import { checkOptions } from '../values/options.ts';
 import type { Limits } from '../values/param.ts';
 import { storeAttachment } from './attach.ts';
 import { emitEntry, recordCheck, recordFailure, recordWarning } from './checks.ts';
+import { measure } from './measure.ts';
 import { surroundings } from './scope.ts';
 import { show as showValue } from './show.ts';
 import { type StepBody, type StepOptions, step } from './step.ts';
+import { MARGIN_FORM, type Margin, marginOf } from './trend.ts';
+
+interface MeasureOptions extends Limits {
+  readonly unit?: string;
+  /** How far it may be above the median of this bench's last good runs: `'50%'`, or a number in its unit. */
+  readonly maxRise?: number | string;
+  /** How far it may be below that median. */
+  readonly maxDrop?: number | string;
+}
 
 export interface Report {
   /** Runs `body` as a named step, and gives its result. */
@@ -22,7 +31,7 @@ export interface Report {
   /** Fails the test, which goes on. */
   fail(message: string): void;
   /** Records a number. One that is outside its limits, or not a number, fails the test, which goes on. */
-  measure(name: string, value: number, options?: Limits & { readonly unit?: string }): void;
+  measure(name: string, value: number, options?: MeasureOptions): void;
   /** Keeps text, bytes or a copy of a file with the results. */
   attach(name: string, content: Attachment, options?: { readonly contentType?: string }): void;
   /** Sets a run property that heads the report and is kept in history, such as the firmware version. */
@@ -33,35 +42,8 @@ function log(level: 'debug' | 'info' | 'warn' | 'fail', message: string): void {
   emitEntry({ type: 'log', level, message: String(message) });
 }
 
-/** `source` is for a caller that is no line of the user's code. */
-export function measure(
-  name: string,
-  value: unknown,
-  { unit, min, max }: Limits & { readonly unit?: string } = {},
-  source?: SourceLine,
-): void {
-  const show = (amount: unknown): string => `${amount}${unit ? ` ${unit}` : ''}`;
-  let missed: string | undefined;
-  if (typeof value !== 'number' || !Number.isFinite(value)) missed = 'a number';
-  else if (min !== undefined && !(value >= min)) missed = `at least ${show(min)}`;
-  else if (max !== undefined && !(value <= max)) missed = `at most ${show(max)}`;
-  const status = missed ? 'failed' : 'passed';
-  emitEntry({
-    type: 'measure',
-    name: String(name),
-    value: Number.isFinite(value) ? Number(value) : null,
-    unit,
-    min,
-    max,
-    status,
-  });
-  if (!missed) return;
-  const actual = typeof value === 'number' ? show(value) : `the ${typeof value} "${value}"`;
-  const message = `${name} is ${actual}, but must be ${missed}.`;
-  recordFailure({ status: 'failed', message, expected: missed, actual, source: source ?? sourceOf() });
-}
-
 const LIMITS = ['min', 'max'] as const;
+const MARGINS = ['maxRise', 'maxDrop'] as const;
 
 /** JavaScript would compare with `null` or `''` as with 0. */
 function limitOf(name: string, key: string, limit: unknown): number | undefined {
@@ -72,15 +54,22 @@ function limitOf(name: string, key: string, limit: unknown): number | undefined 
   return number;
 }
 
+function checkedMargin(name: string, key: string, given: unknown): Margin | undefined {
+  const margin = marginOf(given);
+  if (margin || given === undefined) return margin;
+  throw new TypeError(`The ${key} of ${name} must be ${MARGIN_FORM}. It is ${showValue(given, 100)}.`);
+}
+
 export const report: Report = {
   step,
   measure(name, value, ...rest) {
     const [options] = rest;
-    checkOptions('A measurement', options, ['unit', 'min', 'max']);
+    checkOptions('A measurement', options, ['unit', ...LIMITS, ...MARGINS]);
     const [min, max] = LIMITS.map((key) => limitOf(name, key, options?.[key]));
-    measure(name, value, { unit: options?.unit, min, max });
+    const [maxRise, maxDrop] = MARGINS.map((key) => checkedMargin(name, key, options?.[key]));
+    measure(name, value, { unit: options?.unit, min, max, maxRise, maxDrop });
     // A warning and no error, since a limit may come from a parameter that is optional.
-    const unset = LIMITS.find((key) => options && key in options && options[key] === undefined);
+    const unset = [...LIMITS, ...MARGINS].find((key) => options && key in options && options[key] === undefined);
     const empty = rest.length > 0 && Object.keys(options ?? {}).length === 0;
     if (!unset && !empty) return;
     const fault = unset ? `its ${unset} is undefined` : 'its limits are empty or undefined';

@@ -1,5 +1,6 @@
 // The running test and step, found from any async code that they started.
 import { AsyncLocalStorage } from 'node:async_hooks';
+import type { Baseline } from '../model/baseline.ts';
 import type { Entry, Failure } from '../model/events.ts';
 import type { Question } from '../model/operator.ts';
 import type { LastSeen } from '../model/worker-protocol.ts';
@@ -115,6 +116,8 @@ export interface Surroundings {
   readonly timeoutFactor: number;
   /** The run's folder. */
   readonly folder?: string;
+  /** What history says of a measurement of the running test. */
+  baseline?(name: string, unit: string | undefined): Promise<Baseline>;
   /** Sets a property that heads the report. */
   summarize?(name: string, value: string): void;
 }

@@ -11,6 +11,7 @@ import { DeviceError, type DeviceErrorCode, ENDED, SkipSignal, VerdictError } fr
 import { failureOf, failureOfTimeout } from '../testing/failure.ts';
 import { lacksMatcher } from '../testing/open-expects.ts';
 import { inScope, type Recorder, type Wait } from '../testing/scope.ts';
+import { pendingTrends } from '../testing/trend.ts';
 import { LazyAbortController, withSignal } from './lazy-abort-controller.ts';
 
 /** The recorder or the player of a test worker. harness/replay implements it. */
@@ -188,7 +189,10 @@ export class Task {
           const { interceptor } = this.#worker;
           await (interceptor ? interceptor.section(this, cleanUp, () => work(controller)) : work(controller));
           await pendingChecks(this.recorder);
+          await pendingTrends(this.recorder);
         } catch (error) {
+          // What was measured before the error is judged before it.
+          if (!controller.aborted) await pendingTrends(this.recorder);
           if (!controller.aborted) this.#threw(error, cleanUp !== undefined);
         }
         settled = true;

@@ -26,6 +26,7 @@ import { failureOf } from '../testing/failure.ts';
 import { currentScope, outsideScope, setSurroundings } from '../testing/scope.ts';
 import { asText } from '../values/as-text.ts';
 import { hasMethods } from '../values/capability.ts';
+import { BaselineRequests } from './baseline-requests.ts';
 import { survey } from './bench-requirements.ts';
 import { Checker } from './check.ts';
 import { describe, settable } from './definitions.ts';
@@ -69,6 +70,7 @@ export class TestWorker implements TaskOwner {
   readonly #guards: Guards;
   readonly #tasks = new Map<number, Task>();
   readonly #questions = new Map<number, (answer: string | undefined) => void>();
+  readonly #baselines = new BaselineRequests((message) => this.send(message));
   readonly #properties = new Map<string, string>();
   #workingFolder = process.cwd();
   #setup: WorkerSetup = { props: {}, secrets: [], seed: 0, timeoutFactor: 1 };
@@ -150,6 +152,8 @@ export class TestWorker implements TaskOwner {
         return this.#tasks.get(message.id)?.abort(message.abort);
       case 'answer':
         return this.#questions.get(message.id)?.(message.answer);
+      case 'baseline':
+        return this.#baselines.answer(message.id, message.baseline);
       case 'properties':
         for (const [name, value] of Object.entries(message.properties)) this.#remember(name, value);
         return;
@@ -192,6 +196,7 @@ export class TestWorker implements TaskOwner {
         for (const task of this.#users(object)) task.warn(message);
       },
       isLab: (object) => this.#lab?.bench.isLab(object, this.#capabilities) ?? false,
+      baseline: (name, unit) => this.#baselines.ask(name, unit),
       summarize: (name, value) => this.#setProperty(taskOf(currentScope()?.recorder), name, value, true),
       timeoutFactor: this.#setup.timeoutFactor,
       folder: this.#folder,

@@ -2,6 +2,7 @@
 // run's shares on the worker's benches. It does not use the database.
 import { type BirpcReturn, createBirpc } from 'birpc';
 import { messageOf } from '../../message-of.ts';
+import type { Baseline, Series } from '../../model/baseline.ts';
 import type { Health } from '../../model/worker-protocol.ts';
 import type { Order } from '../../scheduler/control/orders.ts';
 import { mask } from '../../secrets/secrets.ts';
@@ -76,6 +77,8 @@ export interface Batch {
 export interface WorkerCalls {
   /** Resolves once it is stored. Batches are stored in the order of these calls. */
   store(batch: Batch): Promise<void>;
+  /** From the history in the farm's database. */
+  baseline(series: Series): Promise<Baseline>;
 }
 
 interface Port {

@@ -170,6 +170,7 @@ export class Assignment {
         tracker: new ResultTracker(bus, true, number * ASSIGNMENT_SPAN),
         queue: new ResourceQueue(),
         nextStep: () => ++steps,
+        baselines: { of: (series) => this.#setup.worker.baseline(series) },
         operator: undefined,
         limit,
         spread: undefined,

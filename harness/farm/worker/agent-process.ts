@@ -4,7 +4,9 @@ import { readFile, stat, unlink } from 'node:fs/promises';
 import type { Database } from '../../../plugins/storage/postgres/database.ts';
 import { packageFile } from '../../locations.ts';
 import { messageOf } from '../../message-of.ts';
+import { Baselines } from '../../results/history/baselines.ts';
 import { type AgentCalls, type Batch, connect, type WorkerCalls } from '../agent/agent-protocol.ts';
+import { runsOfSamePlan } from '../database/history.ts';
 import { LogWriter } from '../database/log.ts';
 import { type OrphanWait, orphansEnded } from './agent-orphans.ts';
 
@@ -47,6 +49,7 @@ export class AgentProcess {
   /** By assignment: what it has yet to store. */
   readonly #storing = new Map<number, Promise<void>>();
   #writer: LogWriter | undefined;
+  #baselines: Baselines | undefined;
   alive = true;
 
   constructor(site: AgentSite) {
@@ -59,7 +62,10 @@ export class AgentProcess {
       stdio: ['ignore', 'inherit', 'inherit', 'ipc'],
       windowsHide: true,
     });
-    this.calls = connect<AgentCalls, WorkerCalls>(this.#child, { store: (batch) => this.#store(batch) });
+    this.calls = connect<AgentCalls, WorkerCalls>(this.#child, {
+      store: (batch) => this.#store(batch),
+      baseline: async (series) => this.#baselines?.of(series) ?? { none: 'no run is going' },
+    });
     this.#gone = new Promise((resolve) => {
       const end = async (cause: string): Promise<void> => {
         this.alive = false;
@@ -77,6 +83,8 @@ export class AgentProcess {
   assign(folder: string, run?: { readonly id: string; readonly manifest: string; readonly root: string }): void {
     const { db, abandon, props } = this.#site;
     this.#writer = run && new LogWriter(db, run.id, abandon);
+    this.#baselines =
+      run && new Baselines({ id: run.id, time: Number.POSITIVE_INFINITY }, () => runsOfSamePlan(db, run.id));
     this.calls.setUp({ run, props, folder }).catch(() => {});
   }
 

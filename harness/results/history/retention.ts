@@ -7,6 +7,7 @@ import type { Storage } from '../../model/slots.ts';
 import { isInside } from '../../paths.ts';
 import type { Project } from '../../plan/defaults.ts';
 import { isGoing } from '../folder-owner.ts';
+import { GoodValues } from './baselines.ts';
 
 /** A run's folder is made a moment before its first event, and some file systems keep coarse times. */
 const SLACK_MS = 5000;
@@ -46,11 +47,13 @@ export async function prune(
   const pruned: string[] = [];
   // In a shared history, other hosts' runs may name the same folder. It counts once.
   const newer = new Set<string>();
+  const good = new GoodValues();
   for await (const run of history.runs(current.name)) {
+    const inBaseline = good.add(run);
     if (!isOurs(run)) continue;
     const kept =
       newer.add(run.folder).size <= (keep ?? 0) || Date.now() - run.time < (keepForMs ?? 0) || run.id === current.id;
-    if (kept || !(await isOnlyThisRun(run, reader).catch(() => false))) continue;
+    if (kept || inBaseline || !(await isOnlyThisRun(run, reader).catch(() => false))) continue;
     rmSync(run.folder, { recursive: true, force: true, maxRetries: 3 });
     await history.remove(run);
     pruned.push(run.folder);

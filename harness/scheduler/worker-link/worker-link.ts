@@ -1,6 +1,7 @@
 // The scheduler's end of a test worker: it sends tasks, times them, and ends them if the worker dies.
 
 import { checkLeases } from '../../locks/lease-guard.ts';
+import type { Baseline } from '../../model/baseline.ts';
 import type { Entry, Failure } from '../../model/events.ts';
 import type { Question } from '../../model/operator.ts';
 import type { Answers, Follower, FromWorker, Query, TaskRequest, ToWorker } from '../../model/worker-protocol.ts';
@@ -16,6 +17,7 @@ export interface LinkListener {
   lateFailure(failure: Failure, owner: number | undefined): void;
   property(property: Extract<FromWorker, { type: 'property' }>, origin: WorkerLink): void;
   ask(question: Question, signal: AbortSignal): Promise<string | undefined>;
+  baseline(request: Extract<FromWorker, { type: 'baseline' }>): Promise<Baseline>;
   died(cause: string): void;
   broken(error: Error): void;
 }
@@ -179,6 +181,15 @@ export class WorkerLink {
         return this.#listener().lateFailure(message.failure, message.owner);
       case 'property':
         return this.#listener().property(message, this);
+      case 'baseline':
+        // A slow history must not time the test out.
+        task?.clock.hold(true);
+        return void this.#listener()
+          .baseline(message)
+          .then((baseline) => {
+            task?.clock.hold(false);
+            this.send({ type: 'baseline', id: message.id, baseline });
+          });
       case 'secrets':
         return addSecretFacts(message.secrets);
       case 'broken':

@@ -16,6 +16,7 @@ const NO_LISTENER: LinkListener = {
   property() {},
   died() {},
   ask: async () => undefined,
+  baseline: async () => ({ none: 'no run is going' }),
   broken(error) {
     throw error;
   },

@@ -5,8 +5,9 @@ import { childrenNamed } from '../../model/xml-element.ts';
 import { flagType, wordType } from '../../plan/attributes.ts';
 import { InputError } from '../../problems.ts';
 import { addNamedValue } from '../../secrets/secrets.ts';
-import { measure as record } from '../../testing/report.ts';
-import { param } from '../../values/param.ts';
+import { measure as record } from '../../testing/measure.ts';
+import { MARGIN_FORM, type Margin, marginOf } from '../../testing/trend.ts';
+import { type Param, param } from '../../values/param.ts';
 import { checkResults, judgeResults, notePropertyName } from './results.ts';
 import type { StepKind } from './step-kind.ts';
 
@@ -57,11 +58,22 @@ function numberOrText(text: string): number | string {
   }
 }
 
+const MARGINS = ['maxRise', 'maxDrop'];
+const marginType: Param<Margin> = {
+  type: 'string',
+  parse(text) {
+    const margin = marginOf(text);
+    if (!margin) throw new InputError(`"${text}" must be ${MARGIN_FORM}.`);
+    return margin;
+  },
+};
+
 export const measure: StepKind = {
-  rule: { attributes: ['name', 'value', 'unit', 'min', 'max'], required: ['name', 'value'] },
+  rule: { attributes: ['name', 'value', 'unit', 'min', 'max', ...MARGINS], required: ['name', 'value'] },
 
   async check(element, check) {
     const [min, max] = ['min', 'max'].map((name) => check.typed(element, name, numberType));
+    for (const name of MARGINS) check.typed(element, name, marginType);
     if (min !== undefined && max !== undefined && min > max)
       check.problems.push({ message: '"min" is above "max", so nothing can pass. Swap them.', at: element.at });
   },
@@ -69,6 +81,7 @@ export const measure: StepKind = {
   async run(element, run) {
     const [min, max] = ['min', 'max'].map((name) => run.typed(element, name, numberType));
     const [name = '', value = '', unit] = ['name', 'value', 'unit'].map((each) => run.typed(element, each, wordType));
-    record(name, numberOrText(value), { unit, min, max }, withLineText(element.at));
+    const [maxRise, maxDrop] = MARGINS.map((each) => run.typed(element, each, marginType));
+    record(name, numberOrText(value), { unit, min, max, maxRise, maxDrop }, withLineText(element.at));
   },
 };
