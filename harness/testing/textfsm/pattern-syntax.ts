@@ -23,6 +23,8 @@ export class PatternSyntax {
   readonly names = new Map<string, number>();
   /** The body of each group by its number, once it is closed. */
   readonly groups: (Node | undefined)[] = [undefined];
+  /** Whether it has a reference or a condition. */
+  readsCaptures = false;
   readonly #source: string;
   #rest: string;
   #flags: string;
@@ -165,6 +167,7 @@ export class PatternSyntax {
     const asked = this.#take(/^\?\(([^)]*)\)/)?.[1];
     if (asked !== undefined) {
       const number = this.names.get(asked) ?? (Number(/^\d+$/.exec(asked)) || this.#fail(`there is no group ${asked}`));
+      this.readsCaptures = true;
       this.#highestCondition = Math.max(this.#highestCondition, number);
       const [yes, no = { kind: 'sequence', parts: [] } as Node, third] = this.#body().parts;
       return yes && !third ? { kind: 'condition', number, yes, no } : this.#fail(`(?(${asked})…) has a second "|"`);
@@ -201,6 +204,7 @@ export class PatternSyntax {
 
   #reference(number: number, written: string): Node {
     if (!this.groups[number]) this.#fail(`no group ${written} ends before the reference to it`);
+    this.readsCaptures = true;
     return { kind: 'reference', number, flags: this.#flags };
   }
 

@@ -1,6 +1,6 @@
 // Runs a template over a text.
 import { formatPosition } from '../../problems.ts';
-import { printable } from '../../wording.ts';
+import { show } from '../show.ts';
 import { codePoints } from './pattern.ts';
 import { FINAL_STATES, type Rule, type Template, type Value } from './template.ts';
 import type { TextFsmRow } from './textfsm.ts';
@@ -10,14 +10,16 @@ type Item = Exclude<TextFsmRow[string], string>[number];
 /** Where Python's `splitlines` ends a line. */
 const LINE_END = /\r\n|[\n-\r\x1c-\x1e\x85\u2028\u2029]/;
 
-/** A rule with the action `Error` matched: the template does not know this output. */
+/** The template does not know this output. */
 export class UnexpectedLineError extends Error {
   override readonly name = 'UnexpectedLineError';
+}
 
-  constructor({ at, target }: Rule, line: string, number: number) {
-    const said = target ? ` (${target})` : '';
-    super(`${formatPosition(at)}: the template refuses line ${number} of the output${said}: "${printable(line)}"`);
-  }
+function refusal({ at, target }: Rule, line: string, number: number): Error {
+  const said = target ? ` (${target})` : '';
+  return new UnexpectedLineError(
+    `${formatPosition(at)}: the template refuses line ${number} of the output${said}: ${show(line, 200)}`,
+  );
 }
 
 /** The rows so far, and the one that is being filled. */
@@ -66,7 +68,12 @@ class Records {
   }
 }
 
-export function rowsOf({ values, states }: Template, text: string): TextFsmRow[] {
+/** A rule that takes one of these takes any line, so its match says nothing about an output. */
+const ARBITRARY_LINES = ['Qzx jvq wkz', '% Qzx jvq: wkz.', '  Qzx jvq', '   ^'].map(codePoints);
+
+/** `recognised` tells whether a rule that is not for any line matched a line that is not blank. */
+export function rowsOf({ values, states }: Template, text: string): { rows: TextFsmRow[]; recognised: boolean } {
+  let recognised = false;
   const records = new Records(values);
   const lines = text.split(LINE_END);
   if (lines.at(-1) === '') lines.pop();
@@ -76,7 +83,8 @@ export function rowsOf({ values, states }: Template, text: string): TextFsmRow[]
     for (const rule of states.get(state) ?? []) {
       const groups = rule.pattern.match(codes);
       if (!groups) continue;
-      if (rule.lineAction === 'Error') throw new UnexpectedLineError(rule, line, index + 1);
+      if (rule.lineAction === 'Error') throw refusal(rule, line, index + 1);
+      recognised ||= line.trim() !== '' && !ARBITRARY_LINES.some((other) => rule.pattern.match(other));
       for (const [name, captured] of groups) records.assign(name, captured);
       if (rule.recordAction === 'Record') records.record();
       else if (rule.recordAction?.startsWith('Clear')) records.clear(rule.recordAction === 'Clearall');
@@ -87,5 +95,5 @@ export function rowsOf({ values, states }: Template, text: string): TextFsmRow[]
     if (FINAL_STATES.includes(state)) break;
   }
   if (state !== 'End' && !states.has('EOF')) records.record();
-  return records.rows;
+  return { rows: records.rows, recognised };
 }

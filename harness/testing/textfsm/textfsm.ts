@@ -6,7 +6,7 @@ import { resolvePath } from '../../paths.ts';
 import { displayPath, InputError, type Position } from '../../problems.ts';
 import { outputOf } from '../analyzers/analyzer.ts';
 import { show } from '../show.ts';
-import { rowsOf } from './rows.ts';
+import { rowsOf, UnexpectedLineError } from './rows.ts';
 import { parseTemplate } from './template.ts';
 
 /** By the names of the `Value`s. A `List` is an array; its items are objects where its pattern has named groups. */
@@ -20,6 +20,8 @@ export interface CompiledTemplate {
   readonly keys: readonly string[];
   /** Throws an `UnexpectedLineError` where an `Error` rule matches. */
   rows(text: string): TextFsmRow[];
+  /** For a check. It also throws one for text that gives no rows and has no line that the template knows. */
+  checkedRows(text: string): TextFsmRow[];
 }
 
 const MOST_CACHED = 500;
@@ -32,7 +34,14 @@ function compile(source: string, file: string): CompiledTemplate {
     return {
       names: template.values.map(({ name }) => name),
       keys: template.values.filter(({ options }) => options.includes('Key')).map(({ name }) => name),
-      rows: (text) => rowsOf(template, text),
+      rows: (text) => rowsOf(template, text).rows,
+      checkedRows(text) {
+        const { rows, recognised } = rowsOf(template, text);
+        if (rows.length > 0 || recognised || text.trim() === '') return rows;
+        throw new UnexpectedLineError(
+          `${displayPath(file)} knows no line of the output ${show(text.trim(), 200)}. If that is how the device shows an empty table, add a rule that matches it.`,
+        );
+      },
     };
   });
 }
