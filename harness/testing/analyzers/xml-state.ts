@@ -1,6 +1,6 @@
 // An <expect> that parses the output first, keeps it as a state, or compares it with one.
 import { dirname, resolve } from 'node:path';
-import { InputError, type Position } from '../../problems.ts';
+import { InputError, type Position, suggest } from '../../problems.ts';
 import { mask } from '../../secrets/secrets.ts';
 import { excerpt } from '../excerpt.ts';
 import { BRIEF, type Verdict } from '../matchers/verdict.ts';
@@ -14,6 +14,7 @@ import { compareStates } from '../state/match-state.ts';
 import { table } from '../tables/tables.ts';
 import { loadTemplate } from '../textfsm/textfsm.ts';
 import type { Analyzer, AnalyzerInput } from './analyzer.ts';
+import { indexOfHeading } from './given-rows.ts';
 import { dataIn } from './json.ts';
 import type { Attributes } from './xml-attributes.ts';
 
@@ -45,13 +46,20 @@ const PARSERS: Readonly<Record<NonNullable<Attributes['parse']>, Parser>> = {
   },
   template({ text, rowsOf }) {
     if (rowsOf) return byTemplate(rowsOf, text);
-    throw new InputError('parse="template" is for a <command> on a console with <templates>. Write template="file".');
+    throw new InputError(
+      'parse="template" is for a command that is no secret, on a console with <templates>. Write template="file".',
+    );
   },
 };
 
-export function parserOf({ parse, template }: Attributes, at: Position): Parser | undefined {
+export function parserOf({ parse, template, row, column }: Attributes, at: Position): Parser | undefined {
+  // `cell` reads a table itself, and knows which lines it may have missed.
+  if (parse === 'table' && (row ?? column) !== undefined) return undefined;
   if (template === undefined) return parse && PARSERS[parse];
-  const { rows } = loadTemplate(resolve(dirname(at.file), template.trim().replaceAll('\\', '/')), at);
+  const { rows, names } = loadTemplate(resolve(dirname(at.file), template.trim().replaceAll('\\', '/')), at);
+  const headings = [column, ...(typeof row === 'object' ? Object.keys(row) : [])];
+  const unknown = headings.find((name) => indexOfHeading(names, name) < 0);
+  if (unknown) throw new InputError(`${template} has no Value "${unknown}".${suggest(unknown, names)}`, at);
   return ({ text }) => byTemplate(rows, text);
 }
 
@@ -62,7 +70,7 @@ export function afterParsing(parse: Parser, analyzer: Analyzer): Analyzer {
     analyze(output) {
       const read = parse(output);
       if (typeof read === 'string') return { held: false, inconclusive: true, reason: `it cannot tell: ${read}` };
-      return analyzer.analyze({ text: JSON.stringify(isScalar(read.data) ? read.data : ''), value: read.data });
+      return analyzer.analyze({ text: output.text, value: read.data });
     },
   };
 }

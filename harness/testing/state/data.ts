@@ -63,15 +63,13 @@ export function holdsValue(data: Data | undefined): boolean {
   return isScalar(data) ? data !== undefined : Object.values(data as Members).some(holdsValue);
 }
 
-const OF_RESULTS = new Set(['output', 'exitCode', 'stdout', 'stderr', 'signal']);
-
 /** The text of a text, a file, a command's result or a reply. A state may have a member named `output` too. */
 export function textIn(subject: unknown): string | undefined {
   if (typeof subject === 'string') return subject;
   if (subject instanceof Uint8Array) return textOfBytes(subject);
   const { output } = (subject ?? {}) as { readonly output?: unknown };
   if (typeof output !== 'string') return undefined;
-  return !isPlainObject(subject) || Object.keys(subject).every((name) => OF_RESULTS.has(name)) ? output : undefined;
+  return !isPlainObject(subject) || 'exitCode' in subject || Object.keys(subject).length === 1 ? output : undefined;
 }
 
 /** A name as JSONPath and `ignore` take it in brackets. */

@@ -46,7 +46,9 @@ function lineOf({ kind, path, before, after, row }: Change, limit = Number.MAX_S
 
 function describe(changes: readonly Change[]): Pick<Verdict, 'actual' | 'message' | 'detail'> {
   const groups = KINDS.map((kind) => changes.filter((change) => change.kind === kind));
-  const counts = groups.flatMap((group) => (group[0] ? `${group.length} ${group[0].kind}` : []));
+  const counts = groups.flatMap((group) =>
+    group[0] ? `${group.length.toLocaleString('en-US')} ${group[0].kind}` : [],
+  );
   const actual = `${plural(changes.length, 'difference')} (${counts.join(', ')})`;
   // Each kind in turn, so that a thousand of one kind do not hide the only one of another.
   const first = (count: number): Change[] => {
@@ -54,7 +56,7 @@ function describe(changes: readonly Change[]): Pick<Verdict, 'actual' | 'message
     return inTurn.slice(0, count).sort((a, b) => KINDS.indexOf(a.kind) - KINDS.indexOf(b.kind));
   };
   const brief = first(IN_MESSAGE).map((change) => lineOf(change, 0.6 * BRIEF));
-  if (changes.length > IN_MESSAGE) brief.push(`and ${changes.length - IN_MESSAGE} more`);
+  if (changes.length > IN_MESSAGE) brief.push(`and ${plural(changes.length - IN_MESSAGE, 'other')}`);
   const message = `the state has ${changes.length > 1 ? actual : 'changed'}: ${brief.join('; ')}`;
   const whole = (): string => groups.flatMap((group) => group.map((change) => lineOf(change))).join('\n');
   if (!surroundings()?.folder) return { actual, message, detail: whole() };
@@ -63,7 +65,7 @@ function describe(changes: readonly Change[]): Pick<Verdict, 'actual' | 'message
     .join('\n');
   if (changes.length <= IN_DETAIL && shown === whole()) return { actual, message, detail: shown };
   report.attach(ATTACHMENT, `${whole()}\n`);
-  const rest = changes.length > IN_DETAIL ? `… and ${changes.length - IN_DETAIL} more. ` : '';
+  const rest = changes.length > IN_DETAIL ? `… and ${plural(changes.length - IN_DETAIL, 'other')}. ` : '';
   return { actual, message, detail: `${shown}\n${rest}The attachment ${ATTACHMENT} has each difference in full.` };
 }
 

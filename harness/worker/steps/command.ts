@@ -17,6 +17,8 @@ import type { StepCheck, StepKind, StepRun } from './step-kind.ts';
 interface Console {
   run(command: string, options: object): Promise<string | { readonly output: string; readonly exitCode?: number }>;
   quoteFor?(before: string, value: string): string;
+  /** Throws an `InputError` where it has no template for the command. */
+  templateFor?(command: string): { checkedRows(text: string): unknown };
 }
 
 const ANSWER = { attributes: ['on', 'send'], required: ['on', 'send'] };
@@ -107,11 +109,10 @@ export const command: StepKind = {
         mode: run.typed(element, 'mode', wordType),
         ignoreErrors: run.typed(element, 'ignoreErrors', flagType),
       });
-      await judgeResults(
-        element,
-        typeof result === 'string' ? { text: result } : { text: result.output, exitCode: result.exitCode },
-        run,
-      );
+      const { output, exitCode } = typeof result === 'string' ? { output: result, exitCode: undefined } : result;
+      const rowsOf =
+        console.templateFor && ((given: string): unknown => console.templateFor?.(text).checkedRows(given));
+      await judgeResults(element, { text: output, exitCode, rowsOf: secret ? undefined : rowsOf }, run);
     });
   },
 };

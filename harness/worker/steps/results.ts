@@ -1,6 +1,6 @@
 // Checks and saves what a <command> or a <call> gave.
 
-import { attributeOf, childrenNamed, type XmlElement } from '../../model/xml-element.ts';
+import { attributeOf, childrenNamed, sameName, type XmlAttribute, type XmlElement } from '../../model/xml-element.ts';
 import { checkExpectElement, runExpectElement } from '../../testing/analyzers/from-xml.ts';
 import type { StepCheck, StepRun } from './step-kind.ts';
 
@@ -18,7 +18,17 @@ export function notePropertyName(element: XmlElement, attribute: string, check: 
     });
 }
 
+/** The attribute by which an <expect> of the step asks for the template that the console has for the command. */
+export function asksForTemplate(element: XmlElement): XmlAttribute | undefined {
+  return childrenNamed(element, 'expect')
+    .map((expect) => attributeOf(expect, 'parse'))
+    .find((parse) => parse && sameName(parse.value.trim(), 'template'));
+}
+
 export async function checkResults(element: XmlElement, check: StepCheck): Promise<void> {
+  const { at } = asksForTemplate(element) ?? {};
+  if (at && !sameName(element.name, 'command'))
+    check.problems.push({ message: 'Only a <command> picks its template. Write template="file".', at });
   for (const each of [element, ...childrenNamed(element, 'expect')]) {
     if (saveName(each)) notePropertyName(each, 'save', check);
     if (each !== element) notePropertyName(each, 'keep', check);
