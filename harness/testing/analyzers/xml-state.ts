@@ -56,11 +56,11 @@ export function parserOf({ parse, template, row, column }: Attributes, at: Posit
   // `cell` reads a table itself, and knows which lines it may have missed.
   if (parse === 'table' && (row ?? column) !== undefined) return undefined;
   if (template === undefined) return parse && PARSERS[parse];
-  const { rows, names } = loadTemplate(resolve(dirname(at.file), template.trim().replaceAll('\\', '/')), at);
+  const { checkedRows, names } = loadTemplate(resolve(dirname(at.file), template.trim().replaceAll('\\', '/')), at);
   const headings = [column, ...(typeof row === 'object' ? Object.keys(row) : [])];
   const unknown = headings.find((name) => indexOfHeading(names, name) < 0);
   if (unknown) throw new InputError(`${template} has no Value "${unknown}".${suggest(unknown, names)}`, at);
-  return ({ text }) => byTemplate(rows, text);
+  return ({ text }) => byTemplate(checkedRows, text);
 }
 
 /** The analyzer, on what the parser makes of the output. A failure shows the output. */

@@ -55,7 +55,7 @@ function membersIn(data: Data | undefined): number {
 const START =
   /^[ \t\ufeff]*(?:\{(?=\s*(?:["}]|$))|\[(?=\s*(?:["[{]|$)|[^[\]\n]*,\s*$|(?:[-\d\s.,eE+]|true|false|null)*\][ \t\r]*$))/gm;
 /** What is left of JSON whose other part was lost. */
-const FRAGMENT = /^\s*(?:[,\]}]|"[^"\n]*"\s*[:,])|(?:"\s*:\s*[[{]?|[\]}],)[ \t\r]*$/m;
+const FRAGMENT = /^[ \t]*(?:[,\]}]|"[^"\n]*"\s*[:,])|(?:"\s*:\s*[[{]?|[\]}],)[ \t\r]*$/m;
 
 /** A prompt or a log line may stand before and after the JSON. A part of it is never taken for the whole. */
 export function jsonIn(text: string): Read {

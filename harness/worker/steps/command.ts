@@ -7,10 +7,11 @@ import { mistakesOf } from '../../plan/grammar.ts';
 import { InputError } from '../../problems.ts';
 import { addSubstitutions, type Substitution } from '../../secrets/secrets.ts';
 import { report } from '../../testing/report.ts';
+import { tryOrCollect } from '../../try-or-collect.ts';
 import { parseTemplate } from '../../values/expand.ts';
 import { param } from '../../values/param.ts';
 import { registerSecretCommands } from '../../values/secret-commands.ts';
-import { checkResults, judgeResults } from './results.ts';
+import { asksForTemplate, checkResults, judgeResults } from './results.ts';
 import type { StepCheck, StepKind, StepRun } from './step-kind.ts';
 
 /** The core knows no driver: anything of this shape takes commands. */
@@ -75,6 +76,17 @@ export async function checkConsole(
   }
 }
 
+async function checkTemplate(element: XmlElement, check: StepCheck): Promise<void> {
+  const [parse, send] = [asksForTemplate(element), attributeOf(element, 'send')];
+  const text = parse && send && check.known(send.value, send.at);
+  const found = text && (await check.object(element, 'on'));
+  if (!found) return;
+  const console = found.object as Console;
+  if (console.templateFor) tryOrCollect(check.problems, parse.at, () => console.templateFor?.(text));
+  else
+    check.problems.push({ message: `${found.path} has no folder of templates. Write template="file".`, at: parse.at });
+}
+
 export const command: StepKind = {
   rule: {
     attributes: ['on', 'send', 'timeout', 'mode', 'ignoreErrors', 'secret', 'save'],
@@ -89,6 +101,7 @@ export const command: StepKind = {
     check.typed(element, 'ignoreErrors', flagType);
     check.typed(element, 'secret', flagType);
     for (const answer of childrenNamed(element, 'answer')) check.problems.push(...mistakesOf(answer, ANSWER));
+    await checkTemplate(element, check);
     await checkResults(element, check);
   },
 
