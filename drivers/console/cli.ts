@@ -8,6 +8,7 @@ import { contentText } from '../../harness/testing/content-text.ts';
 import { ATTACH, DeviceTap } from '../../harness/testing/device-tap.ts';
 import { type Duration, toMilliseconds } from '../../harness/values/duration.ts';
 import { checkOptions } from '../../harness/values/options.ts';
+import { loadDialect } from '../dialects/load.ts';
 import { currentMode } from '../dialects/modes.ts';
 import { recogniseDialect } from '../dialects/recognise.ts';
 import type { ModemLines } from '../transports/link.ts';
@@ -18,6 +19,8 @@ import { CallQueue } from './call-queue.ts';
 import { checkCommandOptions, checkPattern, checkRebootOptions } from './check-options.ts';
 import { CommandRunner } from './command-runner.ts';
 import { type Call, goToMode, titleOf } from './commands.ts';
+import { configureOn, restoreOn, snapshotOf } from './configuration/calls.ts';
+import { configModeOf } from './configuration/editor.ts';
 import { attachDiagnostics } from './diagnostics.ts';
 import { keyNamed } from './keys.ts';
 import { knownLoginsOn } from './known-logins.ts';
@@ -25,8 +28,10 @@ import type {
   BackgroundCommand,
   CommandOptions,
   CommandResult,
+  ConfigureOptions,
   ExecOptions,
   ExecResult,
+  Lines,
   RebootOptions,
   StartOptions,
 } from './options.ts';
@@ -151,6 +156,26 @@ export class Cli extends CliSettings implements SystemObject {
         await goToMode(call, live, mode);
       }),
     );
+  }
+
+  /** Sends lines in the configuration mode, commits where the dialect does, and goes back. It stops at a refused line. */
+  configure(lines: Lines, options: ConfigureOptions = {}): Promise<void> {
+    return configureOn(this.#calls, lines, options);
+  }
+
+  /** The running configuration, without the lines that change by themselves. */
+  snapshot(options: ConfigureOptions = {}): Promise<string> {
+    return snapshotOf(this.#calls, options);
+  }
+
+  /** Puts back what `snapshot` gave, and fails with the difference where it is not back. */
+  restore(saved: string, options: ConfigureOptions = {}): Promise<void> {
+    return restoreOn(this.#calls, saved, options);
+  }
+
+  /** @internal For `labrig check`. */
+  checkConfigurable(): void {
+    if (!this.dummy) configModeOf(loadDialect(this.dialect));
   }
 
   /** Restarts the device, and waits until it has gone down, come up and taken a login. */

@@ -50,12 +50,16 @@ export async function exchange(
   }
 }
 
-/** A shell takes a script whole. Any other console gets it line by line, each at its own prompt, or as text. */
+/**
+ * A shell takes a script whole. Any other console gets it line by line, each at its own prompt, or as text.
+ * `admit` is asked before each line that is no such text, and may have it left out.
+ */
 export async function runCommand(
   call: Call,
   live: Live,
   command: string,
   options: CommandOptions,
+  admit?: (line: string, index: number) => Promise<boolean>,
 ): Promise<CommandResult> {
   const { settings, connection } = call;
   const { answers, prompt, onLine, secret = false, ignoreAlarms = false } = options;
@@ -68,7 +72,10 @@ export async function runCommand(
   try {
     // A text is judged as part of the line that began it, once the prompt is back.
     let begun: { command: string; prompt: string; outputs: number } | undefined;
+    let index = -1;
     for (const line of input ?? lines) {
+      index++;
+      if (admit && !input?.reading && !(await admit(line, index))) continue;
       const title = titleOf(line, options);
       const keys = input?.reading ? line : keysFor(live.view, line, title);
       const how = { answers, prompt, onLine, keys, input, limit: settings.maxOutput, hideEcho: mask(line) !== line };

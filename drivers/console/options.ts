@@ -1,5 +1,6 @@
 // What the calls on a `Cli` take and give.
 
+import type { FixtureContext } from '../../harness/testing/context.ts';
 import type { Duration } from '../../harness/values/duration.ts';
 import type { Answer } from './dialogue/responder.ts';
 import type { Pattern } from './text.ts';
@@ -41,6 +42,23 @@ export interface CommandOptions {
   /** Returns the command up. The next one interrupts it. */
   readonly signal?: AbortSignal;
 }
+
+export interface ConfigureOptions {
+  /** For each line, and for the commit. */
+  readonly timeout?: Duration;
+  readonly answers?: readonly Answer[];
+}
+
+export interface LinesFile {
+  /** Relative to the file that makes the call. */
+  readonly file: string;
+  /** For `${name}`. They come before the context's. */
+  readonly values?: Readonly<Record<string, string | number | boolean>>;
+  /** The test's or fixture's, for its parameters, the run's properties and `${sut:…}`. */
+  readonly context?: Pick<FixtureContext, 'props' | 'sut'> & { readonly params: object };
+}
+
+export type Lines = string | readonly string[] | LinesFile;
 
 export interface StartOptions {
   /** What the command prints once it is at work. `start` waits for it. */

@@ -17,4 +17,8 @@
   <countdown send="\x03">Press Control-C now to enter Aboot shell</countdown>
   <bootLoader>generic</bootLoader>
   <alarm>%PROCMGR-\d-PROCESS_(TERMINATED|RESTART|DELAYRESTART)\b|%AGENT-\d-CRASH</alarm>
+
+  <clear>configBlock</clear>
+  <configBlock>^banner (login|motd)\n[^]*?^EOF$</configBlock>
+  <replace enter="configure session" clear="rollback clean-config" discard="abort">commit</replace>
 </dialect>

@@ -15,4 +15,12 @@
 
   <restartLine>The system is going down for reboot</restartLine>
   <alarm>\|LOG_CRIT\|.*\bcrashed due to signal</alarm>
+
+  <showConfig has="^(hostname|vlan|interface|user|ssh) ">show running-config</showConfig>
+  <volatileLine>^(Current|Running) configuration:</volatileLine>
+  <sectionEnd>^\s*exit(-[\w-]+)?\s*$</sectionEnd>
+  <negation>no</negation>
+  <undo send="no $1">^(description|banner \w+)\s</undo>
+  <undo>^hostname </undo>
+  <configBlock>^banner \w+ (\S)[^]*?\1</configBlock>
 </dialect>

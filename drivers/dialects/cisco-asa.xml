@@ -10,4 +10,11 @@
 
   <restartLine>^\*\*\* --- (START GRACEFUL SHUTDOWN|SHUTDOWN NOW) ---|^Rebooting\.\.\.</restartLine>
   <alarm>^(Abort: |Page fault: |Assertion failure|assertion ".*" failed)|^An internal error occurred\. +Specifically</alarm>
+
+  <!-- "show running-config" prints stars for keys. -->
+  <showConfig inConfigMode="more system:running-config" end="^: end$">more system:running-config</showConfig>
+  <comment>^:</comment>
+  <volatileLine>^(Cryptochecksum:|: Written by )</volatileLine>
+  <clear>configBlock</clear>
+  <orderedLine>^(access-list \S+|banner \S+) </orderedLine>
 </dialect>

@@ -25,4 +25,16 @@
 
   <restartLine>%SYS-5-(RELOAD|RESTART)</restartLine>
   <alarm>%SYS-\d-(WATCHDOG|CPUHOG|MALLOCFAIL)|Software-forced crash|^-Traceback=</alarm>
+
+  <showConfig inConfigMode="do show running-config" end="^end$">show running-config</showConfig>
+  <volatileLine>^(Building configuration|Current configuration ?:|ntp clock-period |Load for five secs|Time source is|No time source)</volatileLine>
+  <volatileLine>^! ?(Last configuration change|NVRAM config last updated|No configuration change since|Time:|Running configuration last done)</volatileLine>
+  <sectionEnd>^\s*(exit(-[\w-]+)?|quit)\s*$</sectionEnd>
+  <configBlock>^banner [\w-]+ (?&lt;delimiter&gt;\^C|[^\w\s])[^]*?\k&lt;delimiter&gt;</configBlock>
+  <orderedLine>^(?:(access-list \d+) (?!seq )|(?:permit|deny|remark) )</orderedLine>
+  <negation>no</negation>
+  <undo send="no $1">^(description|banner [\w-]+)\s</undo>
+  <!-- The saved line takes its place. -->
+  <undo>^(hostname|version) </undo>
+  <configAnswer send="y">This operation will remove all username related configurations.*\[confirm\]</configAnswer>
 </dialect>

@@ -13,4 +13,6 @@
 
   <restartLine>%PLATFORM-2-PFM_SYSTEM_RESET</restartLine>
   <alarm>%SYSMGR-(\w+-)?2-(SERVICE_CRASHED|HAP_FAILURE_SUP_RESET)|%MODULE-2-MOD_FAIL</alarm>
+
+  <showConfig inConfigMode="show running-config" has="^version ">show running-config</showConfig>
 </dialect>

@@ -13,4 +13,13 @@
 
   <restartLine>^(Preparing system for backup|Reloading node )|%\S+-\d-(REBOOT|RELOAD)</restartLine>
   <alarm>%OS-DUMPER-\d-(CRASH_INFO|DUMP_REQUEST)|%OS-SYSMGR-3-ERROR .*(exited|abnormally terminated)|%HA-HA_WD-\d-CPU_HOG</alarm>
+
+  <configTop>root</configTop>
+  <commit>commit</commit>
+  <discard>abort</discard>
+  <configAnswer send="cancel">Uncommitted changes found, commit them.*:</configAnswer>
+  <replace>commit replace</replace>
+  <configAnswer send="yes">replace or remove the entire running configuration[^]*Do you wish to proceed\? \[no\]:</configAnswer>
+  <volatileLine>^(!! Last configuration change|\w{3} \w{3} +\d+ \d\d:\d\d:\d\d)</volatileLine>
+  <configBlock>^(route-policy|[\w-]+-set) [^]*?^end-(policy|set)$</configBlock>
 </dialect>

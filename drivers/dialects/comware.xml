@@ -15,4 +15,12 @@
   <restartLine>^(Now rebooting, please wait|System is starting\.\.\.)|DEV/\d/SYSTEM_REBOOT</restartLine>
   <countdown ignoreCase="true" send="\x02">Press Ctrl[+-]B to (access|enter)</countdown>
   <alarm>SCMD?/\d/PROCESS_ABNORMAL|DEV/\d/BOARD_STATE_FAULT</alarm>
+
+  <showConfig inConfigMode="display current-configuration" end="^return$">display current-configuration</showConfig>
+  <indentsTop>true</indentsTop>
+  <sectionEnd>^\s*quit\s*$</sectionEnd>
+  <negation>undo</negation>
+  <undo send="undo $1">^(description|header \w+|port link-type|port (?:default|access) vlan)\s</undo>
+  <undo>^(sysname|version) </undo>
+  <configBlock>^ ?header \w+ ([^\w\s])[^]*?\1</configBlock>
 </dialect>

@@ -22,6 +22,15 @@ export interface Mode {
   readonly foreign: boolean;
 }
 
+/** How a whole configuration is replaced. What is left out is as for any other change. */
+export interface Replacement {
+  readonly enter?: string;
+  /** Empties the candidate. */
+  readonly clear?: string;
+  readonly commit?: string;
+  readonly discard?: string;
+}
+
 export interface Dialect {
   readonly name: string;
   readonly prompts: readonly RegExp[];
@@ -71,6 +80,30 @@ export interface Dialect {
   /** What is typed before an Enter that is to do nothing. */
   readonly emptyLine: string;
   readonly reboot?: string;
+  /** From here to `replacement`, docs/configuration.md describes each. */
+  readonly configMode?: string;
+  readonly configTop?: string;
+  readonly closeSection?: string;
+  readonly commit?: { readonly command: string; readonly when?: RegExp };
+  readonly discard?: string;
+  readonly configAnswers: readonly Cue[];
+  readonly comments: readonly RegExp[];
+  readonly showConfig?: {
+    readonly command: string;
+    readonly mode?: string;
+    readonly inConfigMode?: string;
+    readonly end?: RegExp;
+    readonly has?: RegExp;
+  };
+  readonly indentsTop?: boolean;
+  readonly volatileLines: readonly RegExp[];
+  readonly sectionEnds: readonly RegExp[];
+  readonly configBlocks: readonly RegExp[];
+  readonly configSecrets: readonly RegExp[];
+  readonly orderedLines: readonly RegExp[];
+  readonly negation?: { readonly word: string; readonly replaces?: string };
+  readonly undos: readonly Cue[];
+  readonly replacement?: Replacement;
   /** The dialect that is spoken once a countdown has been stopped. */
   readonly bootLoader?: () => Dialect;
 }
@@ -101,6 +134,14 @@ export const EMPTY_DIALECT: Dialect = {
   unframed: [],
   loadCommands: [],
   loadErrors: [],
+  configAnswers: [],
+  comments: [],
+  volatileLines: [],
+  sectionEnds: [],
+  configBlocks: [],
+  configSecrets: [],
+  orderedLines: [],
+  undos: [],
   setup: [],
   interrupts: [],
   modes: [],

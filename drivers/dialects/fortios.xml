@@ -23,4 +23,17 @@
 
   <restartLine>^(The system is going down NOW|Please stand by while rebooting|System is starting\.\.\.)</restartLine>
   <alarm>\*\*\* signal (6|7|11) \(.*\) received \*\*\*|Kernel enters (memory|extreme low memory|conserve)</alarm>
+
+  <configMode>exec</configMode>
+  <closeSection>end</closeSection>
+  <discard>abort</discard>
+  <showConfig has="^config ">show</showConfig>
+  <!-- A secret is encrypted anew each time that it is shown. -->
+  <volatileLine>^#conf_file_ver=|^\s*set \S+ ENC |^\s*set uuid </volatileLine>
+  <sectionEnd>^\s*(next|end)\s*$</sectionEnd>
+  <configBlock>^ *set \S+ "([^"\\]|\\[^])*"</configBlock>
+  <volatileLine>^\s*set private-key "-----BEGIN ENCRYPTED </volatileLine>
+  <configSecret>set private-key "([^"]+)"</configSecret>
+  <undo send="unset $1">^set (\S+)</undo>
+  <undo send="delete $1">^edit (.+)</undo>
 </dialect>

@@ -10,6 +10,11 @@
   <!-- The line was dropped, though vtysh's words do not say so. -->
   <configError>^\w+ is not running$</configError>
   <notError>^% ?(Changes will be applied|New range will be taken|configuration will be saved|No-RIB option is already|The ".*" command is deprecated)</notError>
+  <notError>^The route-map '.*' does not exist\.</notError>
 
   <alarm>^Warning: closing connection to \w+ because of an I/O error|Received signal (6|7|11) at \d+</alarm>
+
+  <clear>configBlock</clear>
+  <undo>^(frr (version|defaults)|address-family) </undo>
+  <undo send="no $1">^((?:neighbor \S+ description)|ip ospf (?:authentication-key|message-digest-key \d+)) </undo>
 </dialect>

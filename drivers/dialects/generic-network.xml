@@ -18,4 +18,15 @@
   <notError ignoreCase="true">^(?!\W*(error|invalid|fail|cannot|unable)).{0,200}\btakes? effect\b</notError>
   <!-- A counter. -->
   <notError ignoreCase="true">^\s*errors? *: *(\d+|none)( *$|, | {2}| (packets|bytes))</notError>
+
+  <comment>^\s*[!#]</comment>
+  <!-- The value behind a word for a secret, and behind the words that say how it is encoded. -->
+  <configSecret>
+    (?&lt;!\S)(?&lt;!^ *(?:no|undo|remark|banner|service|security|aaa)\b.*|description .*)(?!password (?:encryption|policy|strength|complexity|minimum))
+    (?:(?:encrypted-|plaintext-|hashed-|auth-|priv-|simple-|authentication-|privacy-)?password|passwd|passphrase|secret|phash|psksecret|key-string|authentication-key|pre-shared-key|pre-shared-secret|md5-key|shared-key|private-key
+    |(?:message-digest-key|authentication-key) \d+ md5|authentication-mode (?:hmac-)?md5 \d+|(?:tacacs|radius)-server (?:.* )?key|isakmp key|snmp(?:-server|-agent)? community(?: read| write)?|auth (?:md5|sha)|priv (?:des|aes(?: \d+)?))
+    (?: (?:\d|level \d+|ENC|sha512|md5|clear|simple|hash|cipher|irreversible-cipher|encrypted|ciphertext|plaintext|ascii-text|local|remote)(?= \S))*
+    [ =]["']?(?!\d+ md5 )((?&lt;=")[^"\n]+|(?&lt;=')[^'\n]+|[^\s"']\S*)
+  </configSecret>
+  <configSecret>["' ](\$\d\w?\$[^\s"']{6,})</configSecret>
 </dialect>

@@ -16,4 +16,17 @@
 
   <restartLine>[Ss]ystem is (now )?rebooting</restartLine>
   <countdown ignoreCase="true" send="\x02">Press Ctrl\+B to (break|enter)</countdown>
+
+  <showConfig inConfigMode="display current-configuration" end="^return$">display current-configuration</showConfig>
+  <indentsTop>true</indentsTop>
+  <sectionEnd>^\s*quit\s*$</sectionEnd>
+  <negation>undo</negation>
+  <undo send="undo $1">^(description|header \w+|port link-type|port (?:default|access) vlan)\s</undo>
+  <undo>^(sysname|version) </undo>
+  <configBlock>^ ?header \w+ information ([^\w\s])[^]*?\1</configBlock>
+  <volatileLine>^!(Last configuration was|Time:)</volatileLine>
+  <!-- VRP 8 marks its prompt while changes wait. VRP 5 has no commit. -->
+  <commit when="^(HRP_[MS])?\[\*">commit</commit>
+  <discard>clear configuration candidate</discard>
+  <configAnswer send="c">Uncommitted configurations found.*\]:</configAnswer>
 </dialect>

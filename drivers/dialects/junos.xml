@@ -18,4 +18,16 @@
 
   <restartLine>^(Rebooting\.\.\.|The operating system has halted)</restartLine>
   <alarm>^(panic: |Fatal trap \d+)</alarm>
+
+  <configTop>top</configTop>
+  <commit>commit</commit>
+  <discard>rollback 0</discard>
+  <configAnswer send="no">Exit with uncommitted changes\? \[yes,no\] \(yes\)</configAnswer>
+  <showConfig inConfigMode="run show configuration | display set" has="^set ">show configuration | display set</showConfig>
+  <volatileLine>^(## Last (commit|changed)|\{(master|backup|primary|secondary)[\w:]*\}|\[edit.*\]$)</volatileLine>
+  <orderedLine>^set (.* (?:filter|policy-statement) \S+ term|security policies from-zone \S+ to-zone \S+) </orderedLine>
+  <replace clear="delete">commit</replace>
+  <configAnswer send="yes">Delete everything under this level\? \[yes,no\] \(no\)</configAnswer>
+  <negation replaces="set">delete</negation>
+  <undo send="activate $1">^deactivate (.*)</undo>
 </dialect>

@@ -18,4 +18,13 @@
 
   <restartLine>^(Rebooting\.\.\.|system will reboot shortly|RouterBOOT booter)</restartLine>
   <alarm>system,error,critical.*(kernel failure|out of memory|rebooted without proper shutdown)</alarm>
+
+  <configMode>main</configMode>
+  <configTop>/</configTop>
+  <comment>^\s*#</comment>
+  <showConfig has="^/\w">/export terse</showConfig>
+  <volatileLine>^# .* by RouterOS </volatileLine>
+  <configSecret>[ -](?:password|secret|passphrase|pre-shared-key|private-key|auth-key|authentication-key)="?((?&lt;=")[^"\n]+|[^\s"]+)</configSecret>
+  <orderedLine>^(/ip(?:v6)? firewall (?:filter|nat|mangle|raw)) add </orderedLine>
+  <undo send="$1 remove [find $2]">^(/.+?) add (.+)</undo>
 </dialect>

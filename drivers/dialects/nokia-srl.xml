@@ -14,4 +14,11 @@
 
   <restartLine>Chassis is rebooting|^The system is going down for reboot</restartLine>
   <alarm>\bapp_mgr\|.*\bApplication \S+ .*(has failed|crashed)</alarm>
+
+  <configTop>/</configTop>
+  <commit>commit stay</commit>
+  <discard>discard stay</discard>
+  <showConfig inConfigMode="info flat from running /" has="^\s*set / ">info flat from running /</showConfig>
+  <configBlock>^\s*set / [^"\n]*"[^"\n]*\n[^"]*"</configBlock>
+  <negation replaces="set">delete</negation>
 </dialect>

@@ -18,4 +18,13 @@
 
   <restartLine>^(Resetting\.\.\.OK|Rebooting\.\.\.|Nokia 7\w+ Boot ROM)</restartLine>
   <alarm>^\d+ \d{4}/\d\d/\d\d \S+ \S+ CRITICAL: |^\*+ ?Crash [Dd]ump</alarm>
+
+  <!-- For the MD-CLI. -->
+  <configTop>top</configTop>
+  <commit>commit</commit>
+  <discard>discard</discard>
+  <configAnswer send="n">Discard uncommitted changes\? \[y,n\]</configAnswer>
+  <showConfig inConfigMode="/admin show configuration full-context" has="^\s*/configure ">admin show configuration full-context</showConfig>
+  <volatileLine>^# (Generated|Finished|Last modified|Commit ID|  Committed) </volatileLine>
+  <negation replaces="/configure">delete</negation>
 </dialect>

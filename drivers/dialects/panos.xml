@@ -15,4 +15,12 @@
 
   <restartLine>^The system is going down for reboot</restartLine>
   <alarm>^(Welcome to the Maintenance Recovery Tool|Dataplane is (now )?(down|restarting))</alarm>
+
+  <configTop>top</configTop>
+  <commit>commit</commit>
+  <discard>revert config</discard>
+  <!-- Only the configuration mode shows "set" lines, and those are of the candidate. -->
+  <showConfig mode="configure" has="^set ">run set cli config-output-format set&#10;top&#10;show</showConfig>
+  <volatileLine>^\[edit.*\]\s*$</volatileLine>
+  <negation replaces="set">delete</negation>
 </dialect>

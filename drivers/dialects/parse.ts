@@ -44,6 +44,21 @@ const texts = (list: ListOf<string>): Rule => ({
 
 const single = (read: Rule['read']): Rule => ({ attributes: [], read });
 
+/** Its text and attributes make one value. The text `none` drops the inherited one. */
+const compound = <Key extends keyof Dialect>(
+  key: Key,
+  attributes: readonly string[],
+  make: (text: string, given: Readonly<Record<string, string | undefined>>) => Dialect[Key],
+): Rule => ({
+  attributes,
+  read: (element) => {
+    const given = Object.fromEntries(attributes.map((name) => [name, attributeOf(element, name)?.value.trim()]));
+    return { [key]: textOf(element) === 'none' ? undefined : make(textOf(element), given) };
+  },
+});
+
+const patternIfAny = (source: string | undefined): RegExp | undefined => (source ? compilePattern(source) : undefined);
+
 const oneOf = <const C extends string>(choices: readonly C[], { text, at }: XmlElement): C =>
   param.enum(choices).parse(text, { at });
 
@@ -98,6 +113,31 @@ export const RULES: Readonly<Record<string, Rule>> = {
   bootLoader: single((element, _, findLoader) => ({
     bootLoader: textOf(element) === 'none' ? undefined : findLoader(textOf(element), element.at),
   })),
+  configMode: single((element, { modes }) => ({
+    configMode: oneOf(
+      modes.map(({ name }) => name),
+      element,
+    ),
+  })),
+  configTop: compound('configTop', [], (text) => text),
+  closeSection: compound('closeSection', [], (text) => text),
+  commit: compound('commit', ['when'], (command, { when }) => ({ command, when: patternIfAny(when) })),
+  discard: compound('discard', [], (text) => text),
+  configAnswer: cues('configAnswers', 'yes'),
+  comment: patterns('comments'),
+  showConfig: compound('showConfig', ['mode', 'inConfigMode', 'end', 'has'], (command, { end, has, ...rest }) => {
+    if (!end && !has) throw new InputError('<showConfig> needs "end" or "has", to tell a configuration from an error.');
+    return { ...rest, command, end: patternIfAny(end), has: patternIfAny(has) };
+  }),
+  indentsTop: compound('indentsTop', [], (text) => parseBoolean(text)),
+  volatileLine: patterns('volatileLines'),
+  sectionEnd: patterns('sectionEnds'),
+  configBlock: patterns('configBlocks'),
+  configSecret: patterns('configSecrets'),
+  orderedLine: patterns('orderedLines'),
+  negation: compound('negation', ['replaces'], (word, { replaces }) => ({ word, replaces })),
+  undo: cues('undos', ''),
+  replace: compound('replacement', ['enter', 'clear', 'discard'], (commit, rest) => ({ ...rest, commit })),
   clear: single((element) => {
     const lists = Object.keys(RULES).filter((name) => RULES[name]?.list);
     return { [RULES[oneOf(lists, element)]?.list ?? '']: [] };

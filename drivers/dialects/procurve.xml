@@ -15,4 +15,13 @@
 
   <restartLine>^(Rebooting the [Ss]ystem|ROM information:)</restartLine>
   <alarm>^(Software exception (at|in) |NMI event )</alarm>
+
+  <showConfig has="^(hostname|vlan) ">show running-config</showConfig>
+  <volatileLine>^(Current|Running) configuration:</volatileLine>
+  <sectionEnd>^\s*exit(-[\w-]+)?\s*$</sectionEnd>
+  <negation>no</negation>
+  <undo send="no $1">^(description|banner \w+)\s</undo>
+  <undo>^hostname </undo>
+  <comment>^;</comment>
+  <configBlock>^banner \w+ "[^"]*"</configBlock>
 </dialect>

@@ -18,4 +18,11 @@
 
   <restartLine>The system (is going down for|will) reboot</restartLine>
   <alarm>^\[ *\d+\.\d+\] (Oops: |BUG: |watchdog: BUG: |Out of memory: Kill)</alarm>
+
+  <configTop>top</configTop>
+  <commit>commit</commit>
+  <discard>discard</discard>
+  <showConfig inConfigMode="run show configuration commands" has="^set ">show configuration commands</showConfig>
+  <volatileLine>^\[edit.*\]$</volatileLine>
+  <negation replaces="set">delete</negation>
 </dialect>
