@@ -38,8 +38,9 @@ export class Run {
   }
 
   captured(group: number): Line | undefined {
-    const end = this.get(2 * group + 1);
-    return end === UNSET ? undefined : this.line.slice(this.get(2 * group), end);
+    const [start, end] = [this.get(2 * group), this.get(2 * group + 1)];
+    // The end is the earlier one inside a group that is being repeated.
+    return end === UNSET || end < start ? undefined : this.line.slice(start, end);
   }
 
   /** Whether this situation was met before, and so leads to no match. Without that, `(\S+\s*)+$` can take years. */
