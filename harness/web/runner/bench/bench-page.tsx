@@ -126,7 +126,7 @@ function BenchEditor({ file }: { file: string }): JSX.Element {
       {tab === 'Settings' && settings()}
       {tab === 'XML' && <SourceView open={open} mistakes={mistakes} shown={shown} />}
       {tab === 'Cables' && (
-        <main class="watched">
+        <main>
           {cabling ? <BenchDrawing cabling={cabling} /> : <Empty title="This bench has no cables" />}
         </main>
       )}
