@@ -33,7 +33,7 @@ export function rulesOf(options: StateOptions = {}): ListRules & { readonly filt
 
 /** What is lost comes before what is new. */
 const KINDS = ['removed', 'changed', 'added', 'moved'] as const;
-const IN_MESSAGE = 3;
+const IN_MESSAGE = 5;
 const IN_DETAIL = 100;
 const ATTACHMENT = 'state-changes.txt';
 
@@ -57,7 +57,7 @@ function describe(changes: readonly Change[]): Pick<Verdict, 'actual' | 'message
   };
   const brief = first(IN_MESSAGE).map((change) => lineOf(change, 0.6 * BRIEF));
   if (changes.length > IN_MESSAGE) brief.push(`and ${plural(changes.length - IN_MESSAGE, 'other')}`);
-  const message = `the state has ${changes.length > 1 ? actual : 'changed'}: ${brief.join('; ')}`;
+  const message = `the state has ${changes.length > 1 ? actual : '1 difference'}: ${brief.join('; ')}`;
   const whole = (): string => groups.flatMap((group) => group.map((change) => lineOf(change))).join('\n');
   if (!surroundings()?.folder) return { actual, message, detail: whole() };
   const shown = first(IN_DETAIL)
