@@ -102,7 +102,10 @@ async function stopAndAttach(host: Cli, job: BackgroundCommand, file: string, op
   const { output } = stopped ?? (await job.wait());
   // Unlike a command's output, a file is kept out of the log, and has its secrets overwritten in a recording.
   const { ConsoleFiles } = await import('../console/files/console-files.ts');
-  const kept = wholePackets(await Object.assign(new ConsoleFiles(), { cli: host }).read(file));
+  const bytes = await Object.assign(new ConsoleFiles(), { cli: host }).read(file).catch((error) => {
+    throw hasCode(error, 'REJECTED') ? labFault(`The capture could not be fetched. ${error.message}`) : error;
+  });
+  const kept = wholePackets(bytes);
   if (!kept) throw labFault(`tcpdump wrote no pcap file. Check that the host's /tmp has room.\n    ${output}`);
   report.attach(`${options.name}.pcap`, kept.pcap);
   return { output, stopped: stopped !== undefined, count: kept.count };

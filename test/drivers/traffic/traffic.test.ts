@@ -52,6 +52,7 @@ test('check finds the mistakes of traffic steps, each with its line', async () =
     ['<ping on="a" to="b"><limit of="gap"/></ping>', 'limits nothing'],
     ['<iperf on="a" server="a" to="b"><limit of="jitter" max="1"/></iperf>', 'gives no "jitter"'],
     ['<iperf on="a" server="plain" to="b"/>', 'takes no commands'],
+    ['<ping on="a" to="b"><limit of="gap" maxRise="much"/></ping>', 'maxRise'],
     ['<capture on="a"/>', 'no steps'],
   ];
   const { output } = await project({
