@@ -102,9 +102,11 @@ async function stopAndAttach(host: Cli, job: BackgroundCommand, file: string, op
   const { output } = stopped ?? (await job.wait());
   // Unlike a command's output, a file is kept out of the log, and has its secrets overwritten in a recording.
   const { ConsoleFiles } = await import('../console/files/console-files.ts');
-  const bytes = await Object.assign(new ConsoleFiles(), { cli: host }).read(file).catch((error) => {
-    throw hasCode(error, 'REJECTED') ? labFault(`The capture could not be fetched. ${error.message}`) : error;
-  });
+  const bytes = await Object.assign(new ConsoleFiles(), { cli: host })
+    .read(file)
+    .catch((error) => {
+      throw hasCode(error, 'REJECTED') ? labFault(`The capture could not be fetched. ${error.message}`) : error;
+    });
   const kept = wholePackets(bytes);
   if (!kept) throw labFault(`tcpdump wrote no pcap file. Check that the host's /tmp has room.\n    ${output}`);
   report.attach(`${options.name}.pcap`, kept.pcap);
