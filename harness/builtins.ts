@@ -145,6 +145,9 @@ export const newJournal = async (): Promise<Required<Omit<Storage, 'history'>>> 
 export const builtinCapabilities = async (): Promise<readonly DeviceCapability[]> =>
   (await import('../drivers/capabilities.ts')).CAPABILITIES;
 
+/** @internal What the steps `<ping>`, `<iperf>` and `<capture>` run. */
+export const trafficTools = async () => (await import('../drivers/traffic/tools.ts')).TOOLS;
+
 /** Locks in a database, for `LABRIG_LOCKS=postgres://…`. */
 export const sharedLocks = (): Promise<typeof import('./farm/leases/open.ts')> => import('./farm/leases/open.ts');
 

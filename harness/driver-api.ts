@@ -9,6 +9,7 @@ export type { InitContext, SystemObject } from './sut/system-object.ts';
 export { ask } from './testing/ask.ts';
 export { type CallOptions, Device } from './testing/device.ts';
 export { DeviceError } from './testing/errors.ts';
+export { defer, labFault } from './testing/for-drivers.ts';
 export { poll } from './testing/poll.ts';
 export { report } from './testing/report.ts';
 export { type Capability, capability } from './values/capability.ts';

@@ -2,6 +2,7 @@
 // and list it in docs/api.md.
 
 export { Cli } from '../drivers/console/cli.ts';
+export { ConsoleFiles } from '../drivers/console/files/console-files.ts';
 export type { BackgroundCommand, CommandOptions, CommandResult, ExecResult } from '../drivers/console/options.ts';
 export { quote } from '../drivers/console/quoting.ts';
 export { Files } from '../drivers/files/capability.ts';
@@ -19,6 +20,9 @@ export { Pdu } from '../drivers/power/pdu.ts';
 export { Recovery } from '../drivers/recovery/recovery.ts';
 export { Snmp } from '../drivers/snmp/snmp.ts';
 export type { SnmpValue } from '../drivers/snmp/values.ts';
+export { capture } from '../drivers/traffic/capture.ts';
+export { iperf } from '../drivers/traffic/iperf.ts';
+export { ping } from '../drivers/traffic/ping.ts';
 export type { Transport } from '../drivers/transports/users-transport.ts';
 export * from './driver-api.ts';
 export type { StartOptions } from './model/request.ts';

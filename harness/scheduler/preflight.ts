@@ -165,7 +165,8 @@ async function mistakesOfSkipped(root: Group): Promise<Problem[]> {
     const rule = kindOf(step)?.rule;
     if (!rule)
       return [{ message: `<${step.name}> is no step.${suggest(step.name, Object.keys(STEP_KINDS))}`, at: step.at }];
-    return [...mistakesOf(step, rule), ...(rule.children === 'any' ? step.children.flatMap(mistakesIn) : [])];
+    const inner = step.children.filter(({ name }) => !rule.besideSteps?.includes(name.toLowerCase()));
+    return [...mistakesOf(step, rule), ...(rule.children === 'any' ? inner.flatMap(mistakesIn) : [])];
   };
   return [...new Set(steps)].flatMap(mistakesIn);
 }

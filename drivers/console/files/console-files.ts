@@ -30,14 +30,17 @@ export class ConsoleFiles extends FileStore {
     return this.cli?.describe() ?? 'no console';
   }
 
+  /** @internal */
   protected async put(localPath: string, remotePath: string, signal: AbortSignal): Promise<void> {
     await this.#transfer(signal).put(remotePath, await readFile(localPath));
   }
 
+  /** @internal */
   protected async get(remotePath: string, localPath: string, signal: AbortSignal, checkSize: CheckSize): Promise<void> {
     await writeFile(localPath, await this.#transfer(signal).get(remotePath, checkSize));
   }
 
+  /** @internal */
   protected delete(remotePath: string, signal: AbortSignal): Promise<void> {
     return this.#transfer(signal).delete(remotePath);
   }

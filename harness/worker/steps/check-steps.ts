@@ -38,6 +38,9 @@ function inDefaultOf(variable: Variable): Variable[] {
   return isPlain(variable) ? inner : inner.filter(isPlain).map((each) => ({ ...each, fallback: '' }));
 }
 
+/** The children of a step that judge its result. */
+const JUDGING = ['expect', 'limit'];
+
 type Placed = Variable & { readonly at: Position };
 
 /** Those of the element, and of its children unless they are steps. */
@@ -46,7 +49,7 @@ function* variablesOf(element: XmlElement, holdsSteps: boolean): Generator<Place
     for (const variable of variablesIn(value)) yield { ...variable, at };
   }
   for (const child of element.children)
-    if (!holdsSteps || sameName(child.name, 'expect')) yield* variablesOf(child, false);
+    if (!holdsSteps || spelling(child.name, JUDGING)) yield* variablesOf(child, false);
 }
 
 /** What all the steps of one test add to. */
@@ -147,7 +150,7 @@ async function checkAll(elements: readonly XmlElement[], findings: Findings, nes
       noteVariable(variable, findings, nesting);
     const { ruledOut } = nesting;
     const judges =
-      spelling(name, ['measure', 'ask']) || element.children.some((child) => sameName(child.name, 'expect'));
+      spelling(name, ['measure', 'ask']) || element.children.some((child) => spelling(child.name, JUDGING));
     // A method may check what it likes, and a test that skips itself does not pass.
     if (judges || (!ruledOut && spelling(name, ['call', 'skip']))) findings.checks.push({ at, ruledOut });
     await kind?.check(element, check);

@@ -11,12 +11,16 @@ import { defer, step } from './grouping.ts';
 import { loop } from './loop.ts';
 import { barrier, parallel } from './parallel.ts';
 import type { StepKind } from './step-kind.ts';
+import { capture, iperf, ping } from './traffic.ts';
 import { check, measure, set } from './values.ts';
 import { poll, wait } from './waiting.ts';
 
 export const STEP_KINDS: Readonly<Record<string, StepKind>> = {
   command,
   background,
+  ping,
+  iperf,
+  capture,
   call,
   check,
   measure,
