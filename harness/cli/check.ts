@@ -34,7 +34,9 @@ function cellOf(test: TestNode | undefined, { checked }: PreparedBench): Cell {
   if (skip !== undefined) return { state: 'skip', reasons: [skip] };
   const calls = [test, ...hooksAndMonitorsOf(test)].flatMap((each) => checked.get(each) ?? []);
   const errors = calls.flatMap(partsOf).flatMap(({ problems }) => problems.filter(({ warning }) => !warning));
-  return { state: errors.length > 0 ? 'no' : 'yes', reasons: [...new Set(errors.map(({ message }) => message))] };
+  if (errors.length > 0) return { state: 'no', reasons: [...new Set(errors.map(({ message }) => message))] };
+  const roles = Object.entries(checked.get(test)?.match ?? {}).map(([role, path]) => `${role}=${path}`);
+  return { state: 'yes', reasons: roles.length > 0 ? [roles.join(', ')] : [] };
 }
 
 /** Which tests can run on which bench, and what is missing. */
@@ -111,7 +113,8 @@ async function checkPlan(request: RunRequest): Promise<{ problems: Problem[]; fi
       message: 'No test is selected, so a run would be refused. "labrig list" says why.',
       at: target.plan?.at,
     });
-  if (suts.length > 1) print(`${gridOf(benches).join('\n')}\n`);
+  const hasShapes = benches.some(({ checked }) => [...checked.values()].some((call) => call.match ?? call.unmatched));
+  if (suts.length > 1 || hasShapes) print(`${gridOf(benches).join('\n')}\n`);
   if (suts.length === 0) print('No SUT file was given, so the objects that the tests use were not looked for.');
   return { problems, files: [target.path, ...suts.map(({ file }) => file)] };
 }

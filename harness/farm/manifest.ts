@@ -18,6 +18,8 @@ export interface Manifest {
   readonly version: string;
   /** With no secret, and with paths from `cwd`. */
   readonly request: RunRequest;
+  /** Each bench runs the whole plan, so one that lacks a test's shape skips that test. */
+  readonly eachBench?: boolean;
   /** The run properties that were left out, and that each worker must have. */
   readonly secrets: readonly string[];
   /** The variables that the plan reads, for a worker that does not set them. */

@@ -9,6 +9,7 @@ import type { Exports } from './exported-tests.ts';
 import type { Question } from './operator.ts';
 import type { Outcome } from './outcome.ts';
 import type { RecordingUpdate, Script } from './recording-format.ts';
+import type { Assignments, MatchResult, Shape } from './shape.ts';
 import type { SutSnapshot } from './sut-node.ts';
 import type { TestIdentity } from './test-context.ts';
 import type { XmlElement } from './xml-element.ts';
@@ -46,6 +47,8 @@ export interface Call {
   readonly values: Readonly<Record<string, GivenValue>>;
   /** Roles bound to other objects than the code names. */
   readonly bind?: Readonly<Record<string, string>>;
+  /** What plays the roles that were found by matching. It goes before `bind`, which the match has followed. */
+  readonly assigned?: Assignments;
   /** Where the plan asks for it. */
   readonly at?: Position;
 }
@@ -71,6 +74,10 @@ export interface Checked {
   /** The run properties that its XML steps read. */
   readonly awaits?: readonly { readonly name: string; readonly at: Position }[];
   readonly roles: readonly string[];
+  /** What it says about each role. For a whole call, what its fixtures and monitors say too. */
+  readonly needs?: Shape;
+  /** The part of the match that it is given. */
+  readonly assigned?: Assignments;
   /** The parameters that are secret. */
   readonly secrets?: readonly string[];
   /** A mistake prevented the check, so its `reads` and `roles` are not known. */
@@ -108,6 +115,8 @@ export interface CheckedCall extends Checked {
   readonly monitors: readonly CheckedMonitor[];
   /** Where it asks for a shape: the path of the object or cable that plays each role. */
   readonly match?: Readonly<Record<string, string>>;
+  /** It is skipped because the bench lacks its shape. */
+  readonly unmatched?: boolean;
 }
 
 export type FixtureMethod = 'setUp' | 'tearDown' | 'failTearDown';
@@ -185,10 +194,10 @@ export function requestAfter(before: TaskRequest, { action, owner, test }: Follo
 
 function withExport(action: Action, name: string): Action {
   if (action.do !== 'call' || action.call.code.kind !== 'module') throw new Error('A batch holds only exports.');
-  const { code, values, bind } = action.call;
+  const { code, values, bind, assigned } = action.call;
   return {
     do: 'call',
-    call: { code: { kind: 'module', ref: { file: code.ref.file, name } }, values, bind },
+    call: { code: { kind: 'module', ref: { file: code.ref.file, name } }, values, bind, assigned },
     body: action.body,
   };
 }
@@ -229,6 +238,8 @@ export type Query =
   | ({ readonly ask: 'rows' } & RowsRequest)
   | { readonly ask: 'describe'; readonly file: string }
   | { readonly ask: 'check'; readonly calls: readonly CheckRequest[] }
+  /** `tests` are the shapes of the tests that will share the match. */
+  | { readonly ask: 'match'; readonly shape: Shape; readonly tests: readonly Shape[] }
   /** With no `paths`, for all objects. */
   | { readonly ask: 'survey'; readonly paths?: readonly string[] }
   /** Touches the devices. With `repair`, one that fails gets the steps of its `<recovery>`. */
@@ -255,6 +266,7 @@ export interface Answers {
   readonly rows: { readonly rows: readonly Readonly<Record<string, string>>[]; readonly at: Position };
   readonly describe: Exports;
   readonly check: readonly CheckedCall[];
+  readonly match: MatchResult;
   readonly survey: BenchRequirements & { readonly problems: readonly Problem[] };
   readonly health: Health;
   readonly preload: undefined;

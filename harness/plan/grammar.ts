@@ -25,7 +25,7 @@ const REPEAT = ['repeat', 'concurrency', 'passRate'];
 const SUITE = ['name', 'parallel', 'budget', 'stopAfter', ...REPEAT, ...LABELS, ...INHERITED];
 
 /** What says something about its parent, as against what runs in it. */
-export const SETTINGS = ['param', 'bind', 'resource', 'description'];
+export const SETTINGS = ['param', 'bind', 'role', 'cable', 'resource', 'description'];
 export const MEMBERS = ['suite', 'test', 'find', 'include', 'loop', 'if', 'else', 'switch', 'matrix', 'data'];
 export const DEFAULTS = ['sut', 'property', 'plugins', 'worker'];
 
@@ -56,6 +56,8 @@ export const RULES: Readonly<Record<string, Rule>> = {
   monitor: { ...HOOK, attributes: [...HOOK.attributes, 'every'] },
   param: NAMED_VALUE,
   bind: { attributes: ['role', 'to'], required: ['role', 'to'] },
+  role: { attributes: ['name', 'class', 'where'], required: ['name'] },
+  cable: { attributes: ['name', 'a', 'b', 'where'], required: ['name', 'a', 'b'] },
   resource: { attributes: ['name'], text: true },
   description: { attributes: [], text: true },
 

@@ -9,6 +9,7 @@ import { resolvePath } from '../paths.ts';
 import { param } from '../values/param.ts';
 import { type Attributes, countType, flagType, limitType, listType, shareType, wordType } from './attributes.ts';
 import { isNo } from './is-no.ts';
+import { withRoles } from './roles.ts';
 import { open, type Scope, splitRef } from './scope.ts';
 import type { Given, Inherited } from './tree.ts';
 
@@ -19,6 +20,7 @@ export const DEFAULT_SETTINGS: Inherited = {
   isolation: 'run',
   resources: [],
   bind: {},
+  shape: [],
   tags: [],
   dependsOn: [],
 };
@@ -103,6 +105,7 @@ export function settingsOf(attributes: Attributes, scope: Scope, base: Inherited
     alone: attributes.get('alone', flagType) ?? base.alone,
     resources: union(base.resources, resources),
     bind,
+    shape: withRoles(element, scope, base.shape),
     // On <find>, `tags` chooses the tests and gives them none.
     tags: sameName(element.name, 'find') ? base.tags : union(base.tags, attributes.get('tags', tagsType)),
     owner: attributes.label('owner') ?? base.owner,

@@ -2,6 +2,7 @@
 
 import type { Labels } from '../model/events.ts';
 import type { Isolation } from '../model/request.ts';
+import type { Shape } from '../model/shape.ts';
 import type { FoundTest } from '../model/slots.ts';
 import type { BodyOptions, Code, CodeRef } from '../model/worker-protocol.ts';
 import type { Position } from '../problems.ts';
@@ -35,6 +36,8 @@ export interface Inherited {
   readonly alwaysRun?: boolean;
   readonly resources: readonly string[];
   readonly bind: Readonly<Record<string, string>>;
+  /** From `<role>` and `<cable>`. */
+  readonly shape: Shape;
   readonly tags: readonly string[];
   readonly owner?: string;
   readonly skip?: string;
@@ -57,7 +60,8 @@ export interface Runnable {
   readonly at: Position;
   readonly code: Code;
   readonly settings: Inherited;
-  readonly values: Values;
+  /** Replaced once, where they read the roles of a match. */
+  values: Values;
   /** What stands in its own element. It must have a use for each. */
   readonly given: readonly Given[];
   /** For a monitor. */
@@ -142,4 +146,8 @@ export function ancestorsOf(node: PlanNode): Group[] {
 export function flowValuesOf({ when, loop }: Group): Value[] {
   const ofLoop = !loop || 'durationMs' in loop ? [] : ['list' in loop ? loop.list : loop.count];
   return [...(when ? operandsOf(when) : []), ...ofLoop];
+}
+
+export function hooksAndMonitorsOfGroup({ hooks, monitors = [] }: Group): Runnable[] {
+  return [...HOOKS.flatMap((kind) => hooks?.[kind] ?? []), ...monitors];
 }

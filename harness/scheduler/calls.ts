@@ -8,13 +8,18 @@ import { currentText, type Lookup, presentText } from '../plan/value.ts';
 import { InputError } from '../problems.ts';
 
 /** `code` is the runnable's own, or a fixture or monitor of it. Throws if a run property has not been set. */
-export function callOf({ values, settings, at }: Runnable, code: Code, { reads }: Checked, lookUp: Lookup): Call {
+export function callOf(
+  { values, settings, at }: Runnable,
+  code: Code,
+  { reads, assigned }: Checked,
+  lookUp: Lookup,
+): Call {
   const given: Record<string, GivenValue> = {};
   for (const name of reads) {
     const value = values.get(name);
     if (value) given[name] = { text: currentText(value, lookUp), at: value.at };
   }
-  return { code, values: given, bind: settings.bind, at };
+  return { code, values: given, bind: settings.bind, assigned, at };
 }
 
 /** All the values that are known now. */

@@ -4,6 +4,7 @@ import { existsSync, statfsSync } from 'node:fs';
 import { messageOf } from '../message-of.ts';
 import type { Failure } from '../model/events.ts';
 import { failuresOf, interruptedByFullDisk, type Outcome, outcomeOfFailures } from '../model/outcome.ts';
+import { assignmentOf } from '../model/shape.ts';
 import type { ExecContext, Job } from '../model/slots.ts';
 import { isFailure, isPass, STATUSES } from '../model/status.ts';
 import type { Call } from '../model/worker-protocol.ts';
@@ -140,7 +141,8 @@ async function runExecUnits(execution: Execution): Promise<Outcome> {
       return outcome;
     },
     async call(path, method, args = []) {
-      const action = { do: 'invoke', path: settings.bind[path] ?? path, method, args } as const;
+      const matched = assignmentOf(execution.call.assigned, path)?.path;
+      const action = { do: 'invoke', path: matched ?? settings.bind[path] ?? path, method, args } as const;
       // The test's own clock aborts a call. After that the exec-unit may still clean up on the device.
       const timeoutMs = cut ? WIND_DOWN_MS : Number.POSITIVE_INFINITY;
       const plan = { settings: { ...settings, timeoutMs }, signal: cut ? undefined : this.signal };

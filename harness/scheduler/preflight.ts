@@ -1,6 +1,7 @@
 // Checks the selected tests against a bench before anything runs.
 
 import { cached } from '../cached.ts';
+import type { Match, MatchResult } from '../model/shape.ts';
 import type { ExecUnit } from '../model/slots.ts';
 import {
   type Checked,
@@ -16,7 +17,7 @@ import {
   ancestorsOf,
   flowValuesOf,
   type Group,
-  HOOKS,
+  hooksAndMonitorsOfGroup,
   nodesOf,
   type Runnable,
   type TestNode,
@@ -24,7 +25,10 @@ import {
 } from '../plan/tree.ts';
 import { awaitedParts, knownText, type Value, type Values } from '../plan/value.ts';
 import { nearest, type Position, type Problem, suggest } from '../problems.ts';
+import type { SutFile } from '../sut/sut-file.ts';
 import { nearMisses } from './near-misses.ts';
+import { RoleValues } from './role-values.ts';
+import { matchShapes } from './shapes.ts';
 import type { WorkerLink } from './worker-link/worker-link.ts';
 
 export interface Preflight {
@@ -37,10 +41,6 @@ const BATCH = 2000;
 /** A call, with its fixtures and monitors. */
 export function partsOf(checked: CheckedCall): Checked[] {
   return [checked, ...checked.fixtures, ...(checked.fallback ?? []), ...checked.monitors];
-}
-
-export function hooksAndMonitorsOfGroup({ hooks, monitors = [] }: Group): Runnable[] {
-  return [...HOOKS.flatMap((kind) => hooks?.[kind] ?? []), ...monitors];
 }
 
 /** The hooks and monitors that run for a test. */
@@ -58,6 +58,7 @@ async function checkAll(
   runnables: readonly Runnable[],
   asTests: boolean,
   checked: Map<Runnable, CheckedCall>,
+  matches?: ReadonlyMap<Runnable, MatchResult>,
 ): Promise<void> {
   // One object for each scope, so that it crosses to the worker once.
   const texts = new Map<Values, CheckRequest['values']>();
@@ -68,7 +69,9 @@ async function checkAll(
     const more = spellings.get(runnable);
     const given = more ? { ...shared, ...textsOf(values, more) } : shared;
     const { fixture, fallback } = asTests ? settings : { fixture: null, fallback: undefined };
-    return { code, values: given, bind: settings.bind, at, fixture, fallback };
+    const match = matches?.get(runnable);
+    const assigned = match && 'assigned' in match ? match.assigned : undefined;
+    return { code, values: given, bind: settings.bind, assigned, at, fixture, fallback };
   };
   const needy = runnables.filter(({ code, settings }) => {
     const plain = code.kind === 'module' ? code.ref.plain : code.kind === 'foreign' && code.objects.length === 0;
@@ -123,7 +126,7 @@ function awaited(
   ]);
   const inPrograms = testsOf(root).flatMap(({ code, values, settings }) =>
     code.kind === 'foreign' && settings.skip === undefined
-      ? (code.awaits ?? []).map((each) => ({ ...each, values }))
+      ? (code.awaits ?? []).flatMap((each) => (values.has(each.name) ? [] : { ...each, values }))
       : [],
   );
   return [...inFlow, ...inCalls, ...inPrograms];
@@ -171,22 +174,71 @@ async function mistakesOfSkipped(root: Group): Promise<Problem[]> {
   return [...new Set(steps)].flatMap(mistakesIn);
 }
 
-/** `around` are hooks and monitors that run whether or not a test of `root` does. */
+/** Checks again what has a shape, now that its match is known. Returns the mistakes of parameters that read a role. */
+async function applyMatches(
+  link: WorkerLink,
+  matches: ReadonlyMap<Runnable, MatchResult>,
+  checked: Map<Runnable, CheckedCall>,
+  sut: SutFile | undefined,
+): Promise<Problem[]> {
+  const values = new RoleValues(sut);
+  const [tests, others]: [Runnable[], Runnable[]] = [[], []];
+  for (const [runnable, match] of matches) {
+    const isTest = 'monitors' in runnable;
+    // Its mistake may be why it has no match.
+    if (checked.get(runnable)?.unread) continue;
+    if ('assigned' in match) {
+      values.fill(runnable, match);
+      (isTest ? tests : others).push(runnable);
+    } else if ('lack' in match)
+      checked.set(runnable, { ...NEEDS_NOTHING, unread: true, skip: match.lack, unmatched: true });
+    else {
+      const { name, at } = runnable;
+      const problems = match.problems.map((each) =>
+        each.at ? each : { ...each, message: `${name}: ${each.message}`, at },
+      );
+      checked.set(runnable, { ...NEEDS_NOTHING, unread: true, problems: isTest ? problems : [] });
+    }
+  }
+  await checkAll(link, tests, true, checked, matches);
+  await checkAll(link, others, false, checked, matches);
+  for (const runnable of [...tests, ...others]) {
+    const { paths, assigned } = matches.get(runnable) as Match;
+    const call = checked.get(runnable) ?? { ...NEEDS_NOTHING, roles: Object.keys(assigned) };
+    checked.set(runnable, sut ? { ...call, match: paths } : call);
+  }
+  return values.problems;
+}
+
+export interface PreflightOptions {
+  readonly sut?: SutFile;
+  /** Hooks and monitors that run whether or not a test of `root` does. */
+  readonly around?: readonly Runnable[];
+  /** What was checked for earlier parts of the same run. */
+  readonly earlier?: ReadonlyMap<Runnable, CheckedCall>;
+}
+
 export async function preflight(
   root: Group,
   link: WorkerLink,
   execUnits: readonly ExecUnit[],
-  around: readonly Runnable[] = [],
+  { sut, around = [], earlier = new Map() }: PreflightOptions = {},
 ): Promise<Preflight> {
   const checked = new Map<Runnable, CheckedCall>();
   const tests = testsOf(root).filter(({ settings }) => settings.skip === undefined);
   await checkAll(link, tests, true, checked);
-  const live = tests.filter((test) => checked.get(test)?.skip === undefined);
-  const parents = new Map(live.map((test) => [test.monitors.length > 0 ? test : test.parent, test]));
-  const nonTests = [...new Set([...around, ...[...parents.values()].flatMap(hooksAndMonitorsOf)])];
-  await checkAll(link, nonTests, false, checked);
+  const whatRuns = (): [TestNode[], Set<Runnable>] => {
+    const running = tests.filter((test) => checked.get(test)?.skip === undefined);
+    const parents = new Map(running.map((test) => [test.monitors.length > 0 ? test : test.parent, test]));
+    return [running, new Set([...around, ...[...parents.values()].flatMap(hooksAndMonitorsOf)])];
+  };
+  const [wanted, hooks] = whatRuns();
+  await checkAll(link, [...hooks], false, checked);
+  const matches = await matchShapes(wanted, link, checked, earlier);
+  const problems = await applyMatches(link, matches, checked, sut);
+  const [live, nonTests] = matches.size > 0 ? whatRuns() : [wanted, hooks];
+  for (const hook of hooks) if (!nonTests.has(hook)) checked.delete(hook);
 
-  const problems: Problem[] = [];
   for (const runnable of [...live, ...nonTests]) {
     const call = checked.get(runnable) ?? NEEDS_NOTHING;
     if (call === NEEDS_NOTHING && runnable.given.length === 0) continue;

@@ -3,9 +3,16 @@
 import { cached } from '../cached.ts';
 import type { CheckedCall } from '../model/worker-protocol.ts';
 import { ANY, type PropertyUsage, propertyUsageOfFile } from '../plan/property-usage.ts';
-import { flowValuesOf, type Group, nodesOf, type PlanNode, type Runnable } from '../plan/tree.ts';
+import {
+  flowValuesOf,
+  type Group,
+  hooksAndMonitorsOfGroup,
+  nodesOf,
+  type PlanNode,
+  type Runnable,
+} from '../plan/tree.ts';
 import { lateParts, type Value } from '../plan/value.ts';
-import { hooksAndMonitorsOfGroup, partsOf } from './preflight.ts';
+import { partsOf } from './preflight.ts';
 
 /** The group whose children are distributed: the plan itself, or the one folder or repetition that it consists of. */
 export function topOf(root: Group): Group {

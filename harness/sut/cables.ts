@@ -2,15 +2,12 @@
 
 import { childrenAt, classNodeOf, errorsOf, isLeaf, type SutNode } from '../model/sut-node.ts';
 import { InputError, type Problem, problemsOf } from '../problems.ts';
+import { type CableEnd, splitEnd } from './cable.ts';
 import { findPlace } from './find.ts';
 import { Graph } from './graph.ts';
 import { childPlace, type Place } from './path.ts';
 
-export interface CableEnd {
-  /** The device's path in the SUT file. */
-  readonly path: string;
-  readonly port: string;
-}
+export type { CableEnd };
 
 export interface CableEntry {
   readonly path: string;
@@ -21,20 +18,13 @@ export interface CableEntry {
 export interface Cabling {
   /** Those whose ends both name a device, in the file's order. */
   readonly cables: readonly CableEntry[];
-  readonly problems: readonly Problem[];
+  /** By path, for each object: what is wrong with its ends, if it is a cable. */
+  readonly mistakes: ReadonlyMap<string, readonly Problem[]>;
 }
 
 interface Tree {
   readonly root: SutNode;
   readonly templates: Iterable<string>;
-}
-
-/** Split at the first colon, since a port may hold more: `r1:Gi0/1:2`. */
-export function parseEnd(text: string): CableEnd {
-  const [, path = '', port = ''] = /^([^:]*):(.*)$/s.exec(text) ?? [];
-  if (path.trim() === '' || port.trim() === '')
-    throw new InputError(`"${text}" is not the end of a cable. Write DEVICE:PORT, such as r1:eth0.`);
-  return { path: path.trim(), port: port.trim() };
 }
 
 /** Each object and container below `place`, once, in the file's order. */
@@ -50,7 +40,9 @@ export function* placesIn(place: Place): Generator<Place> {
 function endOf(graph: Graph, root: SutNode, node: SutNode): CableEnd {
   if (errorsOf(node).length > 0) throw new InputError(errorsOf(node));
   if (node.live) throw new InputError('The end of a cable must be known before the run. Remove the ${live:…}.');
-  const { path, port } = parseEnd(node.text);
+  const { path, port } = splitEnd(node.text);
+  if (path === '' || port === '')
+    throw new InputError(`"${node.text}" is not the end of a cable. Write DEVICE:PORT, such as r1:eth0.`);
   try {
     const device = graph.owner(findPlace(root, path));
     if (device.node.text.trim() !== '' || !device.parent) throw new InputError(`"${path}" is no device. Name one.`);
@@ -65,14 +57,14 @@ function read({ root, templates }: Tree): Cabling {
   const isCopied = (place?: Place): boolean =>
     place !== undefined && (copied.has(place.path) || isCopied(place.parent));
   const cables: CableEntry[] = [];
-  const problems: Problem[] = [];
+  const byPath = new Map<string, Problem[]>();
   const users = new Map<string, string>();
   for (const place of placesIn({ node: root, path: '' })) {
     const { node, path } = place;
-    const className = classNodeOf(node)?.text.trim().toLowerCase();
     const sides = ['a', 'b'].flatMap((side) => childrenAt(node, side).slice(0, 1));
-    if (className === undefined || (sides.length < 2 && isCopied(place))) continue;
+    if (!classNodeOf(node) || sides.length === 0 || (sides.length < 2 && isCopied(place))) continue;
     const mistakes: Problem[] = [];
+    byPath.set(path, mistakes);
     const [a, b] = sides.flatMap((side) => {
       try {
         return { end: endOf(graph, root, side), at: side.at };
@@ -81,18 +73,17 @@ function read({ root, templates }: Tree): Cabling {
         return [];
       }
     });
-    // A class of the user's is taken for a cable where its <a> and <b> both name a port of a device.
-    if (className === 'cable') problems.push(...mistakes);
+    // No class is known here, so any object is taken for a cable where its <a> and <b> both name a port of a device.
     if (!a || !b) continue;
     cables.push({ path, a: a.end, b: b.end });
     for (const { end, at } of [a, b]) {
       const port = `${end.path}:${end.port}`;
       const user = users.get(port);
       if (user === undefined) users.set(port, path);
-      else problems.push({ message: `${path}: the port ${port} is used twice: ${user} has it too. Correct one.`, at });
+      else mistakes.push({ message: `${path}: the port ${port} is used twice: ${user} has it too. Correct one.`, at });
     }
   }
-  return { cables, problems };
+  return { cables, mistakes: byPath };
 }
 
 const known = new WeakMap<SutNode, Cabling>();

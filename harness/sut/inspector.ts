@@ -6,11 +6,14 @@ import { messageOf } from '../message-of.ts';
 import { errorsOf } from '../model/sut-node.ts';
 import { distinct, nearest, type Problem, problemsOf } from '../problems.ts';
 import { addNamedValue } from '../secrets/secrets.ts';
+import { Cable } from './cable.ts';
+import { cablingOf } from './cables.ts';
 import type { Classes, LoadedClass } from './classes.ts';
 import { type Blueprint, type Graph, isShared } from './graph.ts';
 import { membersOf } from './members.ts';
 import type { Place } from './path.ts';
 import { applySettings, type Finding } from './settings.ts';
+import type { SutFile } from './sut-file.ts';
 import type { SystemObject } from './system-object.ts';
 
 /** One object, tried out. */
@@ -29,12 +32,14 @@ export function labelOf(place: Place): string {
 }
 
 export class Inspector {
+  readonly #sut: SutFile | undefined;
   readonly #graph: Graph;
   readonly #classes: Classes;
   readonly #trials = new Map<Blueprint, Promise<Trial>>();
   readonly #objects = new Map<Blueprint, object | undefined>();
 
-  constructor(graph: Graph, classes: Classes) {
+  constructor(graph: Graph, classes: Classes, sut?: SutFile) {
+    this.#sut = sut;
     this.#graph = graph;
     this.#classes = classes;
   }
@@ -97,6 +102,8 @@ export class Inspector {
       text: (setting) => (setting.live ? undefined : setting.text),
     });
     findings.push(...applied, ...this.#unreadable(blueprint));
+    if (object instanceof Cable && this.#sut)
+      findings.push(...(cablingOf(this.#sut).mistakes.get(blueprint.path) ?? []));
     this.#objects.set(blueprint, object);
 
     const sound = findings.every((finding) => finding.warning);

@@ -3,7 +3,7 @@
 import { builtinDrivers } from '../builtins.ts';
 import { cached } from '../cached.ts';
 import { errorsOf, isLeaf } from '../model/sut-node.ts';
-import { formatProblem, InputError, type Problem, problemsOf } from '../problems.ts';
+import { formatProblem, InputError, type Position, type Problem, problemsOf } from '../problems.ts';
 import { guessableWarning } from '../secrets/warning.ts';
 import type { DeviceCapability } from '../testing/call-interceptor.ts';
 import { type Kind, kindMismatch, withDefaults } from '../values/capability.ts';
@@ -48,6 +48,7 @@ export class LiveBench implements Bench {
   readonly sut: SutFile;
   readonly #hosted: boolean;
   readonly #graph: Graph;
+  readonly #classes: Classes;
   readonly #inspector: Inspector;
   readonly #instances: Instances;
   readonly #inspections = new Map<string, Promise<Inspection>>();
@@ -58,8 +59,8 @@ export class LiveBench implements Bench {
     this.sut = sut;
     this.#hosted = hosted;
     this.#graph = new Graph(sut.root);
-    const classes = new Classes({ builtins: builtinDrivers, projectRoot: sut.projectRoot, native: hosted });
-    this.#inspector = new Inspector(this.#graph, classes);
+    this.#classes = new Classes({ builtins: builtinDrivers, projectRoot: sut.projectRoot, native: hosted });
+    this.#inspector = new Inspector(this.#graph, this.#classes, sut);
     this.#instances = new Instances(this.#graph, this.#inspector, {
       value: (path) => sut.value(path),
       has: (path) => sut.has(path),
@@ -74,10 +75,15 @@ export class LiveBench implements Bench {
     return this.sut.has(path);
   }
 
+  /** The class that `text` would name in a `<class>` at this position. */
+  async loadClass(text: string, at: Position): Promise<Kind> {
+    return (await this.#classes.load(text, at)).Class;
+  }
+
   /** Loads classes and applies settings to throw-away instances. It never calls `init`. */
   async inspect(path: string, kind?: Kind): Promise<Inspection> {
     const inspection = await cached(this.#inspections, path, () => this.#inspect(path));
-    const mismatch = kind && inspection.object && this.#mismatch(inspection.object, kind);
+    const mismatch = kind && inspection.object && this.mismatch(inspection.object, kind);
     if (!mismatch) return inspection;
     const remedy = this.#blueprints.get(inspection.path)?.classNode ? 'Change its <class>' : 'Give it a <class>';
     const message = `${inspection.path} ${mismatch}. ${remedy}, or ask for another object.`;
@@ -115,7 +121,7 @@ export class LiveBench implements Bench {
   }
 
   /** A host that compiles TypeScript itself, as vitest does, has its own copy of each class: only names can be compared. */
-  #mismatch(object: object, kind: Kind): string | undefined {
+  mismatch(object: object, kind: Kind): string | undefined {
     if (this.#hosted && typeof kind === 'function') {
       const methods = Object.getOwnPropertyNames(kind.prototype);
       for (let owner = Object.getPrototypeOf(object); owner; owner = Object.getPrototypeOf(owner)) {

@@ -7,6 +7,7 @@ import { formatPosition, nearest, type Position, type Problem, suggest } from '.
 import { addNamedValue, mask } from '../secrets/secrets.ts';
 import type { Param } from '../values/param.ts';
 import { isPlainObject } from '../values/plain-object.ts';
+import { Cable } from './cable.ts';
 import { currentValue, isPresetBySubclass, type Member, membersOf, paramLike, privateDefault } from './members.ts';
 import type { SystemObject } from './system-object.ts';
 
@@ -115,7 +116,11 @@ class Application {
   /** Then one message, with its near match, says it all. */
   #isMisspelt(member: Member, groups: ReadonlyMap<string, unknown>): boolean {
     const unknown = [...groups.keys()].filter((key) => key !== 'class' && !this.#members?.has(key));
-    return !this.#supply.java && unknown.some((key) => nearest(key, this.#names()) === member.name);
+    return (
+      !this.#supply.java &&
+      !(this.#object instanceof Cable) &&
+      unknown.some((key) => nearest(key, this.#names()) === member.name)
+    );
   }
 
   #names(): string[] {
@@ -161,7 +166,7 @@ class Application {
   #setting(member: Member | undefined, first: SutNode, group: readonly SutNode[]): unknown {
     const { java } = this.#supply;
     if (group.some((each) => errorsOf(each).length > 0)) return this.#unavailable();
-    if (this.#members && !member) {
+    if (this.#members && !member && !(this.#object instanceof Cable)) {
       const remedy = suggest(first.name, this.#names()) || ` Give its class a field "${first.name}", or delete it.`;
       return this.#report(` has no setting "${first.name}".${remedy}`, first.at, { warning: java, unknown: true });
     }

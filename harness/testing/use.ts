@@ -1,5 +1,7 @@
 // How a test asks for system objects.
+
 import { isKind, type Kind } from '../values/capability.ts';
+import { checkOptions } from '../values/options.ts';
 
 /** A request for a system object that says more than its class. */
 export interface Wanted<T> {
@@ -8,9 +10,23 @@ export interface Wanted<T> {
   readonly kind?: Kind;
   readonly all?: boolean;
   readonly optional?: boolean;
+  /** @internal Any object of its kind will do. */
+  readonly some?: boolean;
+  /** @internal It is a cable between these roles. */
+  readonly ends?: readonly [string, string];
+  /** @internal */
+  readonly where?: ShapeOptions['where'];
   /** Never set: it carries the type. */
   readonly gives?: T;
   readonly wanted: true;
+}
+
+export interface ShapeOptions {
+  /**
+   * Values of the SUT file, by their path from the object or its device. A list allows any of its items, and `true` or `false`
+   * says whether the element must be there.
+   */
+  readonly where?: Readonly<Record<string, string | number | boolean | readonly (string | number)[]>>;
 }
 
 export type Use<T = unknown> = Wanted<T> | Kind<T>;
@@ -29,6 +45,12 @@ export function at<T>(path: string, kind: Kind<T>): Wanted<T> {
 /** All the items of the array at `path`, in the order of their indexes. */
 export function all<T>(path: string, kind: Kind<T>): Wanted<T[]> {
   return { wanted: true, path, kind, all: true };
+}
+
+/** Any object of this class or capability, on a device that no other role has. */
+export function some<T>(kind: Kind<T>, options?: ShapeOptions): Wanted<T> {
+  checkOptions('some()', options, ['where']);
+  return { wanted: true, kind, some: true, where: options?.where };
 }
 
 /** Returns undefined on a bench that lacks the object. */

@@ -2,6 +2,7 @@
 
 import { cached } from '../cached.ts';
 import { messageOf } from '../message-of.ts';
+import { type Assignments, assignmentOf, type RoleNeed, roleIn, type Shape } from '../model/shape.ts';
 import type { SutValues } from '../model/test-context.ts';
 import {
   type Call,
@@ -19,6 +20,7 @@ import { convertParams } from '../values/convert-params.ts';
 import { toMilliseconds } from '../values/duration.ts';
 import { definitionAt, nameOf, optionMistakes, timeoutOf } from './definitions.ts';
 import { type Demand, demandsOf, type Lab, noBench, requiredPaths } from './objects.ts';
+import { needsOf } from './shapes/needs.ts';
 
 const follow = (ref: CodeRef, hop: NonNullable<CodeRef['via']>[number]): CodeRef => ({
   ...ref,
@@ -27,6 +29,16 @@ const follow = (ref: CodeRef, hop: NonNullable<CodeRef['via']>[number]): CodeRef
 
 function refuseWrongOptions(definition: Definition, name: string): void {
   throwIfErrors(optionMistakes(definition).map((mistake) => ({ message: `${name} ${mistake}`, at: definition.at })));
+}
+
+/** The part of a match that these needs are about. Two tests share a fixture where its part is the same. */
+function partOf(assigned: Assignments, needs: Shape): Assignments {
+  const roles = needs.flatMap(({ role, path, ends = [] }) => [role, roleIn(path ?? role), ...ends]);
+  return Object.fromEntries(
+    Object.entries(assigned)
+      .filter(([role]) => roles.includes(role))
+      .sort(([a], [b]) => (a < b ? -1 : 1)),
+  );
 }
 
 export class Checker {
@@ -56,12 +68,15 @@ export class Checker {
         this.#mustBe('fixture', test.definition.options[option], `Its "${option}"`);
         return this.#chain(follow(test.ref, option), request);
       };
-      return {
-        ...(await this.#own(request, definition)),
-        fixtures: (await chain('fixture')) ?? [],
-        fallback: await chain('fallback'),
-        monitors: test ? await this.#monitors(test.definition, test.ref, request) : [],
-      };
+      const own = await this.#own(request, definition);
+      const fixtures = (await chain('fixture')) ?? [];
+      const fallback = await chain('fallback');
+      const monitors = test ? await this.#monitors(test.definition, test.ref, request) : [];
+      // Roles are matched in this order, so that the tests of one fixture agree on its roles where they can.
+      const needs = [...fixtures, own, ...(fallback ?? []), ...monitors].flatMap((part) => part.needs ?? []);
+      const { assigned } = request;
+      const roles = assigned ? [...own.roles, ...Object.keys(assigned)] : own.roles;
+      return { ...own, fixtures, fallback, monitors, needs, assigned, roles };
     } catch (error) {
       return { ...NEEDS_NOTHING, unread: true, problems: problemsOf(error, request.at) };
     }
@@ -90,10 +105,20 @@ export class Checker {
 
   async #own(call: Call, definition: Definition | undefined): Promise<Checked> {
     const { code, at } = call;
+    const wantsOf = (demands: readonly { path: string; role: string }[]): string[] | undefined =>
+      this.#lab ? undefined : demands.flatMap(({ path, role }) => (assignmentOf(call.assigned, role) ? [] : path));
     if (code.kind === 'module') return this.#definition(definition as Definition, code.ref.name, call, at);
     if (code.kind === 'foreign') {
-      const demands = code.objects.map((path) => ({ path: call.bind?.[path] ?? path }));
-      return { ...NEEDS_NOTHING, ...(await this.#inspect(demands, [], at)), roles: code.objects };
+      const demands = code.objects.map((path) => ({
+        role: path,
+        path: assignmentOf(call.assigned, path)?.path ?? call.bind?.[path] ?? path,
+      }));
+      return {
+        ...NEEDS_NOTHING,
+        ...(await this.#inspect(demands, [], at)),
+        wants: wantsOf(demands),
+        roles: code.objects,
+      };
     }
     const { checkSteps } = await import('./steps/check-steps.ts');
     const { demands, problems, ...names } = await checkSteps(code.steps, call, this.#lab, this.#props);
@@ -107,13 +132,19 @@ export class Checker {
       ...names,
       params: Object.fromEntries(shown),
       roles: demands.map((demand) => demand.role),
+      wants: wantsOf(demands),
+      needs: [
+        ...demands.map(({ role }) => roleIn(role)),
+        ...names.reads.flatMap((name) => (name.includes('.') ? roleIn(name, '.') : [])),
+      ].map((role): RoleNeed => ({ role, type: 'step' })),
     };
   }
 
   async #definition(definition: Definition, name: string, call: Call, at: Position | undefined): Promise<Checked> {
     const { use = {}, params = {}, every }: MonitorOptions = definition.options;
     const problems: Problem[] = [];
-    const demands = demandsOf(this.#lab, use, call.bind, problems);
+    const demands = demandsOf(this.#lab, use, call, problems);
+    const needs = needsOf(use);
     const inspected = await this.#inspect(demands, problems, undefined);
     const converted = convertParams(params, call.values, name, call.at);
     const placed = inspected.problems.map((problem) =>
@@ -122,7 +153,9 @@ export class Checker {
     return {
       ...inspected,
       problems: [...placed, ...converted.problems],
-      wants: this.#lab ? undefined : requiredPaths(use, call.bind),
+      wants: this.#lab ? undefined : requiredPaths(use, call),
+      needs,
+      assigned: call.assigned && partOf(call.assigned, needs),
       params: converted.shown,
       reads: Object.keys(params),
       roles: Object.keys(use),
@@ -136,7 +169,7 @@ export class Checker {
     demands: readonly (Demand & { readonly at?: Position })[],
     earlier: readonly Problem[],
     at: Position | undefined,
-  ): Promise<Pick<Checked, 'problems' | 'wants' | 'objects' | 'usedObjects' | 'claims'>> {
+  ): Promise<Pick<Checked, 'problems' | 'objects' | 'usedObjects' | 'claims'>> {
     const problems = [...earlier];
     const [objects, usedObjects, claims] = [new Set<string>(), new Set<string>(), new Set<string>()];
     for (const demand of demands) {
@@ -147,8 +180,7 @@ export class Checker {
       for (const path of found?.usedObjects ?? []) usedObjects.add(path);
       for (const claim of found?.claims ?? []) claims.add(claim);
     }
-    const wants = this.#lab ? undefined : demands.map(({ path }) => path);
-    return { problems, wants, objects: [...objects], usedObjects: [...usedObjects], claims: [...claims] };
+    return { problems, objects: [...objects], usedObjects: [...usedObjects], claims: [...claims] };
   }
 
   /** The fixture at `ref` and its ancestors, the root first. */

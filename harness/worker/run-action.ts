@@ -9,6 +9,7 @@ import { isFailure } from '../model/status.ts';
 import type { Props, SutValues } from '../model/test-context.ts';
 import type { Action, Call } from '../model/worker-protocol.ts';
 import { displayPath, throwIfErrors } from '../problems.ts';
+import { withRoles } from '../sut/roles.ts';
 import type { SystemObject } from '../sut/system-object.ts';
 import type { TestContext } from '../testing/context.ts';
 import type { Definition } from '../testing/definitions.ts';
@@ -93,7 +94,7 @@ class CallRunner {
     const { call, method } = this.#action;
     task.onCleanUp = (undo) => task.defer(undo);
     if (!method) return;
-    const fixture = JSON.stringify([call.code, call.bind]);
+    const fixture = JSON.stringify([call.code, call.bind, call.assigned]);
     const left = leftBySetUp.get(fixture) ?? [];
     leftBySetUp.set(fixture, left);
     if (method === 'setUp') task.onCleanUp = (undo) => left.push(undo);
@@ -135,7 +136,7 @@ class CallRunner {
     const { use = {}, params = {} } = definition.options;
     const { values, problems } = convertParams(params, call.values, code.ref.name, call.at);
     throwIfErrors(problems);
-    const objects = await objectsOf(lab, use, call.bind);
+    const objects = await objectsOf(lab, use, call);
     const { method } = this.#action;
     // A fixture's signal must not stop, when its set-up returns, what the set-up has started.
     const context = this.#context(values, method === 'setUp' ? { signal: untilFailure(stop.signal) } : stop);
@@ -147,11 +148,11 @@ class CallRunner {
     const task = this.#task;
     const { test, phase } = task.request;
     const { sut, seed, folder: runFolder } = this.#services;
-    const { code, at } = this.#action.call;
+    const { code, at, assigned } = this.#action.call;
     const context: Omit<TestContext, 'signal'> = {
       params,
       report,
-      sut,
+      sut: assigned ? withRoles(sut, assigned) : sut,
       test,
       props: this.#services.props(task),
       random: seededRandom(seed, `${test.id}\0${test.repetition}\0${phase}`),

@@ -209,6 +209,8 @@ export class TestWorker implements TaskOwner {
     if (query.ask === 'describe') return describe(query.file);
     if (query.ask === 'rows') return (await import('./rows.ts')).rowsOf(query);
     if (query.ask === 'survey') return survey(this.#lab, query);
+    if (query.ask === 'match')
+      return (await import('./shapes/matcher.ts')).matchShape(this.#lab?.bench, query.shape, query.tests);
     if (query.ask === 'health') return (await import('./health.ts')).healthOf(this.#lab, query.repair);
     if (query.ask === 'preload') return preloadDrivers(query.words);
     if (query.ask === 'settable') return settable(query.names);

@@ -7,14 +7,14 @@ import { messageOf } from '../../message-of.ts';
 import { JOURNAL_FORMAT } from '../../model/events.ts';
 import type { Outcome } from '../../model/outcome.ts';
 import type { CheckedCall } from '../../model/worker-protocol.ts';
-import { ancestorsOf, type PlanNode, type Runnable, testsOf } from '../../plan/tree.ts';
+import { ancestorsOf, hooksAndMonitorsOfGroup, type PlanNode, type Runnable, testsOf } from '../../plan/tree.ts';
 import { type Problem, throwIfErrors } from '../../problems.ts';
 import { EventBus } from '../../results/event-bus/event-bus.ts';
 import { inheritedOn } from '../../run/prepare/load-project.ts';
 import { BenchRun } from '../../scheduler/bench-run.ts';
 import { Control } from '../../scheduler/control/control.ts';
 import { FailureLimit } from '../../scheduler/control/failure-limit.ts';
-import { hooksAndMonitorsOfGroup, preflight } from '../../scheduler/preflight.ts';
+import { preflight } from '../../scheduler/preflight.ts';
 import { requirementsOf } from '../../scheduler/prepared-bench.ts';
 import { claimOfResource, ResourceQueue } from '../../scheduler/resource-queue.ts';
 import { ResultTracker } from '../../scheduler/result-tracker.ts';
@@ -77,8 +77,17 @@ export class Assignment {
     const nodes = plan.nodesOf(share);
     const around = [...ancestorsOf(top), top].flatMap(hooksAndMonitorsOfGroup);
     const part = { ...top, children: [...nodes] };
-    const { checked, problems } = await preflight(part, bench.link(), run.plugins['exec-unit'], around);
-    const more: Problem[] = [];
+    const { checked, problems } = await preflight(part, bench.link(), run.plugins['exec-unit'], {
+      sut: bench.sut,
+      around,
+      earlier: this.#checked,
+    });
+    // Another bench may have the shape. A branch may never be taken, and a run on each bench has no other to go to.
+    const more = testsOf(part).flatMap((test): Problem[] => {
+      const { unmatched, skip } = checked.get(test) ?? {};
+      if (!unmatched || run.manifest.eachBench || ancestorsOf(test).some(({ choice }) => choice)) return [];
+      return [{ message: `${test.name}: ${skip}`, at: test.at }];
+    });
     await requirementsOf(bench.sut, bench.link(), checked, more);
     throwIfErrors([...problems, ...more]);
     for (const [runnable, call] of checked) this.#checked.set(runnable, call);

@@ -66,6 +66,7 @@ function manifestOf(prepared: Prepared, split: SplitPlan, shares: readonly Plann
     secrets,
     alike: split.alike,
     depth: split.depth,
+    eachBench: request.eachBench || undefined,
     request: {
       props,
       seed,

@@ -1,11 +1,13 @@
 // Finds the mistakes of a test in XML, and what it uses, before the run.
 
+import { roleIn } from '../../model/shape.ts';
 import type { Call, Checked } from '../../model/worker-protocol.ts';
 import { attributeOf, sameName, type XmlElement } from '../../model/xml-element.ts';
 import { parseAttribute } from '../../plan/attributes.ts';
 import { ALL_RULED_OUT } from '../../plan/condition.ts';
 import { mistakesOf, spelling } from '../../plan/grammar.ts';
 import { type Position, type Problem, suggest } from '../../problems.ts';
+import { isRoleVariable, presentRoleValue, rolePath, roleValue } from '../../sut/roles.ts';
 import { tryOrCollect } from '../../try-or-collect.ts';
 import { parseTemplate, resolveVariable, type Variable } from '../../values/expand.ts';
 import type { Lab } from '../objects.ts';
@@ -22,8 +24,14 @@ export interface CheckedSteps extends Required<Pick<Checked, 'reads' | 'saves' |
 export const KNOWN_BEFORE =
   'must be known before the run, so that tests can take turns on the object. Use a parameter, not a run property.';
 
-/** The path that a step's `on` leads to, after the plan's `<bind>` elements are applied. */
-export function boundPath(path: string, { bind = {} }: Call): { readonly path: string; readonly role: string } {
+/** The path that a step's `on` leads to, after the match and the plan's `<bind>` elements are applied. */
+export function boundPath(
+  path: string,
+  { bind = {}, assigned }: Call,
+  lab: Lab,
+): { readonly path: string; readonly role: string } {
+  const matched = rolePath(lab?.sut, assigned, path);
+  if (matched !== undefined) return { path: matched, role: roleIn(path) };
   const role = Object.keys(bind).find((each) => path === each || path.startsWith(`${each}/`));
   return role === undefined ? { path, role: path } : { path: bind[role] + path.slice(role.length), role };
 }
@@ -74,6 +82,12 @@ function noteVariable(variable: Placed, findings: Findings, { variables, ruledOu
   const { name, fallback, at } = variable;
   if (isPlain(variable)) {
     if (variables.has(name)) return;
+    const { call, lab, problems } = findings;
+    if (isRoleVariable(call.assigned, name) && !Object.hasOwn(call.values, name)) {
+      if (lab && !ruledOut && fallback === undefined)
+        tryOrCollect(problems, at, () => roleValue(lab.sut, call.assigned, name));
+      return;
+    }
     findings.reads.add(name);
     if (!ruledOut && fallback === undefined && !Object.hasOwn(findings.call.values, name))
       findings.awaits.push(variable);
@@ -88,7 +102,8 @@ function checkIn(findings: Findings, nesting: Nesting): StepCheck {
   const { variables, ruledOut, inParallel = false } = nesting;
   const given = (name: string): string | undefined => {
     if (variables.has(name)) return variables.get(name);
-    return !saves.has(name) && Object.hasOwn(call.values, name) ? call.values[name]?.text : undefined;
+    if (saves.has(name)) return undefined;
+    return Object.hasOwn(call.values, name) ? call.values[name]?.text : presentRoleValue(lab?.sut, call.assigned, name);
   };
   const check: StepCheck = {
     problems,
@@ -117,7 +132,7 @@ function checkIn(findings: Findings, nesting: Nesting): StepCheck {
         problems.push({ message: `"${name}" ${KNOWN_BEFORE}`, at: attribute.at });
         return undefined;
       }
-      const demand = { ...boundPath(written, call), at: attribute.at };
+      const demand = { ...boundPath(written, call, lab), at: attribute.at };
       findings.demands.push(demand);
       const found = await lab?.bench.inspect(demand.path);
       return found?.object && found.problems.every((problem) => problem.warning)

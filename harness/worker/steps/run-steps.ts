@@ -5,6 +5,7 @@ import type { Call } from '../../model/worker-protocol.ts';
 import { attributeOf, type XmlElement } from '../../model/xml-element.ts';
 import { parseAttribute } from '../../plan/attributes.ts';
 import { InputError } from '../../problems.ts';
+import { presentRoleValue } from '../../sut/roles.ts';
 import type { TestContext } from '../../testing/context.ts';
 import { SkipSignal, VerdictError } from '../../testing/errors.ts';
 import { failureOf } from '../../testing/failure.ts';
@@ -44,7 +45,9 @@ export async function prepareSteps(
     const lookUp = (name: string): string | undefined =>
       variables.get(name) ??
       saved.get(name) ??
-      (Object.hasOwn(call.values, name) ? call.values[name]?.text : context.props.get(name));
+      (Object.hasOwn(call.values, name)
+        ? call.values[name]?.text
+        : (presentRoleValue(lab?.sut, call.assigned, name) ?? context.props.get(name)));
     const run: StepRun = {
       context,
       tolerant,
@@ -55,7 +58,7 @@ export async function prepareSteps(
         return attribute && parseAttribute(element, name, type, run.fill(attribute.value, attribute.at), attribute.at);
       },
       async object(element, name) {
-        const { path } = boundPath(run.fill(attributeOf(element, name)?.value ?? '', element.at).trim(), call);
+        const { path } = boundPath(run.fill(attributeOf(element, name)?.value ?? '', element.at).trim(), call, lab);
         if (!lab) throw noBench(path);
         if (!paths.has(path)) throw new InputError(`"${name}" ${KNOWN_BEFORE}`, element.at);
         return { path, object: (await lab.bench.get(path)) as object };
