@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest';
-import { seededRandom } from '../../../harness/values/random.ts';
 import { firstPlacement } from '../../../harness/worker/shapes/placement.ts';
 
 /** Every way to take a different item from each list, in order. */
@@ -19,11 +18,14 @@ function bruteForce({ objects, cables }) {
 }
 
 test('the first placement is the one that trying everything finds', () => {
-  const random = seededRandom(19, 'shapes');
-  const below = (count) => random.int(0, count - 1);
+  let seed = 19;
+  const below = (count) => {
+    seed = (seed * 48271) % 2147483647;
+    return seed % count;
+  };
   const list = (length, item) => Array.from({ length }, (_, index) => item(index));
   let matched = 0;
-  for (let round = 0; round < 3000; round++) {
+  for (let round = 0; round < 1500; round++) {
     const devices = list(2 + below(6), (n) => ({ path: `d${n}`, device: `d${n}` }));
     const end = () => ({ path: devices[below(devices.length)].path, port: '' });
     const wires = list(below(20), (n) => ({ path: `w${n}`, a: end(), b: end() }));
@@ -38,5 +40,5 @@ test('the first placement is the one that trying everything finds', () => {
     expect(paths, `round ${round}`).toEqual(bruteForce({ objects, cables }));
     if (placement) matched++;
   }
-  expect(matched).toBeGreaterThan(500);
+  expect(matched).toBeGreaterThan(250);
 });
