@@ -94,11 +94,13 @@ export function changesFor({ extra, missing }: Difference, saved: readonly Entry
     return start.startsWith(`${replaces} `) ? word + start.slice(replaces.length) : undefined;
   };
   const removals = (list: readonly Placed[]): Change[] => {
-    const changes = list.map((placed) => ({
-      path: placed.path,
-      command: undoing(placed.entry.text),
-      otherwise: removals(below(placed)),
-    }));
+    const changes = list.map((placed): Change => {
+      const { path, entry } = placed;
+      const command = undoing(entry.text);
+      // Many settings are removed only without their numbers: "no exec-timeout".
+      const bare = path.length > 0 && entry.children.length === 0 ? command?.replace(/( \d+)+$/, '') : command;
+      return { path, command, otherwise: bare === command ? removals(below(placed)) : [{ path, command: bare }] };
+    });
     const keyOf = ({ path, command }: Change, index: number): string => [...path, command ?? index].join('\n');
     return [...new Map(changes.map((change, index) => [keyOf(change, index), change])).values()].reverse();
   };

@@ -92,7 +92,9 @@ export class Editor {
 
   /** Runs a command whose output holds secrets that are not known yet, and so is not logged. */
   async sendUnlogged(command: string): Promise<string> {
-    this.#call.connection.log.sent(command);
+    const { log } = this.#call.connection;
+    log.sent(command);
+    log.aside = true;
     try {
       const { mode } = this;
       const output = await this.send(command, { secret: true, ignoreErrors: true });
@@ -102,6 +104,8 @@ export class Editor {
     } catch (error) {
       if (!(error instanceof DeviceError) || error.object !== undefined) throw error;
       throw new DeviceError(error.code, error.message.replace('"***"', `"${command}"`));
+    } finally {
+      log.aside = false;
     }
   }
 

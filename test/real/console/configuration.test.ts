@@ -43,6 +43,7 @@ const PIECES = [
   (n) => [`ip route 172.16.${n}.0/24 blackhole`, `ipv6 route 2001:db8:${n}::/48 eth1`],
   (n) => [`vrf red${n}`, `ip route 172.17.${n}.0/24 blackhole`, 'exit-vrf'],
   (n) => [`hostname edge${n}`],
+  (n) => ['line vty', `exec-timeout ${n} 0`],
   () => ['router ospf', 'exit', 'no router ospf'],
   () => bgp('exit', 'no router bgp 65001'),
 ];
