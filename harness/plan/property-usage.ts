@@ -21,7 +21,9 @@ export function propertyUsageOfFile(file: string): PropertyUsage {
 }
 
 function savedBy(step: XmlElement): string[] {
-  const name = attributeOf(step, sameName(step.name, 'set') ? 'name' : 'save')?.value.trim();
+  const name = (
+    attributeOf(step, sameName(step.name, 'set') ? 'name' : 'save') ?? attributeOf(step, 'keep')
+  )?.value.trim();
   return [...(name ? [name] : []), ...step.children.flatMap(savedBy)];
 }
 

@@ -8,7 +8,7 @@ import { pollClock } from './call-interceptor.ts';
 import { pendingChecks, recordCheck, trackUnlessAwaited } from './checks.ts';
 import { SkipSignal, VerdictError } from './errors.ts';
 import { failureOf, failureOfTimeout, whileUnmet } from './failure.ts';
-import { currentScope, type Recorder, type Scope, scaled } from './scope.ts';
+import { currentScope, ifReported, type Recorder, type Scope, scaled } from './scope.ts';
 import { unreported, withTimeLimit } from './step.ts';
 
 export interface PollOptions {
@@ -35,7 +35,12 @@ interface Look<T> {
   readonly warnings: readonly string[];
 }
 
-async function look<T>(scope: Scope, condition: () => T | Promise<T>, ms: number): Promise<Look<T>> {
+async function look<T>(
+  scope: Scope,
+  condition: () => T | Promise<T>,
+  ms: number,
+  later: (() => void)[],
+): Promise<Look<T>> {
   const entries: Entry[] = [];
   const failures: Failure[] = [];
   const warnings: string[] = [];
@@ -44,6 +49,7 @@ async function look<T>(scope: Scope, condition: () => T | Promise<T>, ms: number
     emit: (entry) => (/^(check|measure|step-)/.test(entry.type) ? entries.push(entry) : scope.recorder.emit(entry)),
     fail: (failure) => failures.push(failure),
     warn: (message) => warnings.push(message),
+    ifReported: (work) => later.push(work),
     // Tries are no steps to wait before.
     beforeStep: undefined,
   };
@@ -81,10 +87,12 @@ async function tryUntil<T>(condition: () => T | Promise<T>, options: PollOptions
   const title = `${options.title ?? 'the condition holds'} within ${formatDuration(limit)}`;
   const clock = pollClock(options.title ?? 'a poll', limit);
   for (;;) {
+    const later: (() => void)[] = [];
     // The last try begins at the deadline, and needs time of its own.
-    const { value, miss, code, blocked, entries, warnings } = await look(scope, condition, limit);
+    const { value, miss, code, blocked, entries, warnings } = await look(scope, condition, limit, later);
     if (miss === undefined || clock.isOver()) {
       for (const entry of entries) scope.recorder.emit(entry);
+      for (const work of later) ifReported(work);
       for (const warning of warnings) scope.recorder.warn(warning);
       if (blocked) throw new VerdictError(blocked);
       const facts =

@@ -37,6 +37,8 @@ export interface Recorder {
   ask?(question: Question): Promise<string | undefined>;
   /** Has a driver's work undone when the test ends, or at the tear-down of the fixture that is being set up. */
   cleanUp?(undo: () => unknown): void;
+  /** Set in a try of a poll. It does the work only if this try is the one that is reported. */
+  ifReported?(work: () => void): void;
   /** Throws if the run already knows that `object` cannot be reached. */
   admit?(object: string): void;
   /** How the run last found its objects, in any worker. */
@@ -61,6 +63,13 @@ const storage = new AsyncLocalStorage<Holder>();
 /** Undefined outside a test: under `openBench`, and in a driver's background work. */
 export function currentScope(): Scope | undefined {
   return storage.getStore()?.scope;
+}
+
+/** For what is too large to report from each try of a poll. */
+export function ifReported(work: () => void): void {
+  const recorder = currentScope()?.recorder;
+  if (recorder?.ifReported) recorder.ifReported(work);
+  else work();
 }
 
 export function inScope<T>(scope: Scope, work: () => T): T {

@@ -4,7 +4,7 @@ import { plural } from '../../wording.ts';
 import { excerpt } from '../excerpt.ts';
 import { BRIEF, isThenable, type Question, type Verdict } from '../matchers/verdict.ts';
 import { report } from '../report.ts';
-import { surroundings } from '../scope.ts';
+import { ifReported, surroundings } from '../scope.ts';
 import { cut, show } from '../show.ts';
 import { type Change, changesBetween, type ListRules } from './changes.ts';
 import { dataOf, type Filter, holdsValue, isScalar, pathText, textIn } from './data.ts';
@@ -64,7 +64,7 @@ function describe(changes: readonly Change[]): Pick<Verdict, 'actual' | 'message
     .map((change) => lineOf(change, 3 * BRIEF))
     .join('\n');
   if (changes.length <= IN_DETAIL && shown === whole()) return { actual, message, detail: shown };
-  report.attach(ATTACHMENT, `${whole()}\n`);
+  ifReported(() => report.attach(ATTACHMENT, `${whole()}\n`));
   const rest = changes.length > IN_DETAIL ? `… and ${plural(changes.length - IN_DETAIL, 'other')}. ` : '';
   return { actual, message, detail: `${shown}\n${rest}The attachment ${ATTACHMENT} has each difference in full.` };
 }

@@ -57,6 +57,7 @@ test('a plan keeps a state, and compares with it in other tests', async () => {
   expect(JSON.stringify(events).length).toBeLessThan(60_000);
   const files = readdirSync(lab.path(out, 'attachments'));
   const lists = files.filter((name) => name.endsWith('state-changes.txt'));
+  expect(lists).toHaveLength(1);
   expect(lab.read(`${out}/attachments/${lists[0]}`).trim().split('\n')).toHaveLength(3000);
   for (const name of files) expect(lab.read(`${out}/attachments/${name}`)).not.toContain('Tr0ub4dor');
 });

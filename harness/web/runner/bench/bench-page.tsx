@@ -126,9 +126,7 @@ function BenchEditor({ file }: { file: string }): JSX.Element {
       {tab === 'Settings' && settings()}
       {tab === 'XML' && <SourceView open={open} mistakes={mistakes} shown={shown} />}
       {tab === 'Cables' && (
-        <main>
-          {cabling ? <BenchDrawing cabling={cabling} /> : <Empty title="This bench has no cables" />}
-        </main>
+        <main>{cabling ? <BenchDrawing cabling={cabling} /> : <Empty title="This bench has no cables" />}</main>
       )}
       <Doctor file={file} hidden={tab !== 'Doctor'} />
       {tab === 'Fixtures' && <Fixtures file={file} />}
