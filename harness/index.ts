@@ -54,5 +54,6 @@ export type { AsymmetricMatchers, Matchers } from './testing/matchers/types.ts';
 export { parallel } from './testing/parallel.ts';
 export { fields } from './testing/state/fields.ts';
 export { table, tables } from './testing/tables/tables.ts';
+export { type TextFsmRow, textfsm } from './testing/textfsm/textfsm.ts';
 export { all, at, optional } from './testing/use.ts';
 export type { DataContext } from './worker/rows.ts';

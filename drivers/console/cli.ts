@@ -6,6 +6,7 @@ import type { InitContext, SystemObject } from '../../harness/sut/system-object.
 import { interceptor } from '../../harness/testing/call-interceptor.ts';
 import { contentText } from '../../harness/testing/content-text.ts';
 import { ATTACH, DeviceTap } from '../../harness/testing/device-tap.ts';
+import type { CompiledTemplate, TextFsmRow } from '../../harness/testing/textfsm/textfsm.ts';
 import { type Duration, toMilliseconds } from '../../harness/values/duration.ts';
 import { checkOptions } from '../../harness/values/options.ts';
 import { loadDialect } from '../dialects/load.ts';
@@ -40,6 +41,7 @@ import { execute, linkWith, sendKeys, waitForText } from './raw.ts';
 import { reboot } from './reboot.ts';
 import { intercepted, optionsText, reading } from './replay-calls.ts';
 import { CliSettings } from './settings.ts';
+import { pickTemplate, rowsOfResult } from './templates.ts';
 import { type Pattern, showPattern } from './text.ts';
 import type { Found } from './unread.ts';
 
@@ -139,6 +141,22 @@ export class Cli extends CliSettings implements SystemObject {
     // Lines come in on the link's events, but what the caller reports about them belongs to its own test.
     const how = options.onLine ? { ...options, onLine: AsyncResource.bind(options.onLine) } : options;
     return this.#runner.run(command, how);
+  }
+
+  /** Runs a command, and reads its output with the TextFSM template that the index of `templates` has for it. */
+  async parse(command: string, options: CommandOptions = {}): Promise<TextFsmRow[]> {
+    if (typeof command !== 'string') throw new TypeError(`A command is text, not ${command}.`);
+    if (options.secret)
+      throw new TypeError('parse quotes a command and its output in errors. For a secret, use run and textfsm.');
+    if (options.ignoreErrors)
+      throw new TypeError('parse would take a refusal for no rows. Remove ignoreErrors, or use run and textfsm.');
+    const template = this.templateFor(command);
+    return rowsOfResult(template, command, await this.run(command, options), this.#calls.tap.object);
+  }
+
+  /** @internal For `<expect>`. It touches no device, and throws an `InputError` where there is no template. */
+  templateFor(command: string): CompiledTemplate {
+    return pickTemplate(this, this.#calls.connection.dialect, command);
   }
 
   /** Starts a command in the background of a Unix shell. The console stays free, and the command ends with its test. */

@@ -12,6 +12,7 @@ import { LinkSettings } from '../transports/settings.ts';
 import { checkCharSet } from './charset.ts';
 import { asksForSecret } from './dialogue/responder.ts';
 import { keyNamed } from './keys.ts';
+import { locateTemplates } from './templates.ts';
 import type { Pattern } from './text.ts';
 
 /** A `<prompt>`. Without `send` it ends a command. */
@@ -104,6 +105,10 @@ export class CliSettings extends LinkSettings {
       split: false,
       description: 'A command whose output is attached to each test that fails. May be repeated.',
     }),
+    templates: param.custom('folder', (text, { at }) => locateTemplates(text, at), {
+      description: "A folder of TextFSM templates with its index: the dialect's unless set.",
+    }),
+    platform: param.string({ trim: true, description: "The device's name in that index: the dialect's unless set." }),
     enablePassword: param.secret({ description: 'For a mode that asks for a password, where it is not password.' }),
     consoleServerUser: param.string({
       trim: true,
@@ -137,6 +142,8 @@ export class CliSettings extends LinkSettings {
   errors: readonly string[] = [];
   alarm: readonly Pattern[] = [];
   diagnostics: readonly string[] = [];
+  templates: string | undefined = undefined;
+  platform: string | undefined = undefined;
   enablePassword: string | undefined = undefined;
   consoleServerUser: string | undefined = undefined;
   consoleServerPassword: string | undefined = undefined;

@@ -1,5 +1,6 @@
 <!-- Arista EOS; not run against a device. -->
 <dialect format="1" extends="cisco-ios">
+  <platform>arista_eos</platform>
   <signature>^Arista (Networks|[vc]EOS|DCS-|CCS-)|^Aboot \d</signature>
   <clear>setup</clear>
   <setup>terminal length 0</setup>

@@ -1,5 +1,6 @@
 <!-- HPE Aruba AOS-CX; not run against a device. -->
 <dialect format="1" extends="generic-network">
+  <platform>aruba_aoscx</platform>
   <signature>ArubaOS-CX|AOS-CX</signature>
   <setup>no page</setup>
   <reboot>boot system</reboot>

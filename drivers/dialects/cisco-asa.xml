@@ -1,5 +1,6 @@
 <!-- Cisco ASA; not run against a device. "terminal pager" lasts for the session, where "pager" would be stored. -->
 <dialect format="1" extends="cisco-ios">
+  <platform>cisco_asa</platform>
   <signature>^Type help or '\?' for a list of available commands|Cisco Adaptive Security Appliance</signature>
   <signature>^ciscoasa\S*[&gt;#]</signature>
   <clear>setup</clear>

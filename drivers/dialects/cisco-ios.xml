@@ -1,5 +1,6 @@
 <!-- Cisco IOS and IOS XE, and the CLIs that copy them. Run against FRR's vtysh alone. -->
 <dialect format="1" extends="generic-network">
+  <platform>cisco_ios</platform>
   <signature>^User Access Verification|Cisco IOS( XE)? Software|^Press RETURN to get started</signature>
   <setup>terminal length 0</setup>
   <setup>terminal width 511</setup>

@@ -1,5 +1,6 @@
 <!-- Cisco NX-OS; not run against a device. -->
 <dialect format="1" extends="cisco-ios">
+  <platform>cisco_nxos</platform>
   <signature>Cisco Nexus Operating System|Cisco NX-OS</signature>
 
   <!-- "(maint-mode)" and "(standby)" in a prompt are no modes. -->

@@ -1,5 +1,6 @@
 <!-- Cisco IOS XR; not run against a device. -->
 <dialect format="1" extends="cisco-ios">
+  <platform>cisco_xr</platform>
   <signature>^RP/\d+/\w+/CPU\d+:\S+#|Cisco IOS XR Software</signature>
   <logLine>(RP|LC)/\d+/\w+/CPU\d+:(\d{4} )?[A-Z][a-z]{2} +\d+ \d\d:\d\d:\d\d</logLine>
 

@@ -1,5 +1,6 @@
 <!-- H3C and HPE Comware 5 and 7; not run against a device. -->
 <dialect format="1" extends="generic-network">
+  <platform>hp_comware</platform>
   <signature>Comware (Platform )?Software|H3C Technologies|Without the owner's prior written consent</signature>
   <setup>screen-length disable</setup>
   <reboot>reboot</reboot>

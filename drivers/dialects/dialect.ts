@@ -104,6 +104,9 @@ export interface Dialect {
   readonly negation?: { readonly word: string; readonly replaces?: string };
   readonly undos: readonly Cue[];
   readonly replacement?: Replacement;
+  /** The index file of a folder of TextFSM templates, and the name that such an index has for this kind of device. */
+  readonly templates?: string;
+  readonly platform?: string;
   /** The dialect that is spoken once a countdown has been stopped. */
   readonly bootLoader?: () => Dialect;
 }

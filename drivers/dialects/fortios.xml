@@ -1,5 +1,6 @@
 <!-- Fortinet FortiOS; not run against a device. Turning paging off would be stored, so labrig turns the pages. -->
 <dialect format="1" extends="generic-network">
+  <platform>fortinet</platform>
   <signature>^(Forti(Gate|WiFi)|FGT|FGVM|FG\d)[\w-]* (login:|(\(\S+\) )?[#$])</signature>
   <reboot>execute reboot</reboot>
   <helpKey>?</helpKey>

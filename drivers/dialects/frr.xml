@@ -1,5 +1,6 @@
 <!-- FRRouting's vtysh. Run against FRR 8.4. -->
 <dialect format="1" extends="cisco-ios">
+  <platform>frr</platform>
   <signature>Hello, this is (FRRouting|Quagga)</signature>
   <clear>setup</clear>
   <setup>terminal length 0</setup>

@@ -1,5 +1,6 @@
 <!-- Huawei VRP; not run against a device. Without "temporary", screen-length would be stored. -->
 <dialect format="1" extends="generic-network">
+  <platform>huawei_vrp</platform>
   <signature>^Info: The max number of VTY users|Huawei Versatile Routing Platform</signature>
   <setup>screen-length 0 temporary</setup>
   <reboot>reboot</reboot>

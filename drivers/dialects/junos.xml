@@ -1,5 +1,6 @@
 <!-- Juniper Junos; not run against a device. "set cli" lasts for the session alone. -->
 <dialect format="1" extends="generic-network">
+  <platform>juniper_junos</platform>
   <signature>^--- JUNOS |^\{(master|backup|primary|secondary)[\w:]*\}$</signature>
   <setup>set cli screen-length 0</setup>
   <setup>set cli screen-width 1024</setup>

@@ -1,5 +1,6 @@
 <!-- bash, dash, BusyBox ash, zsh and fish. -->
 <dialect format="1">
+  <platform>linux</platform>
   <shell>posix</shell>
   <setup>export PAGER=cat GIT_PAGER=cat SYSTEMD_PAGER=cat</setup>
   <reboot>reboot</reboot>

@@ -1,5 +1,6 @@
 <!-- MikroTik RouterOS; not run against a device. It has no command that turns paging off, so labrig turns the pages. -->
 <dialect format="1">
+  <platform>mikrotik_routeros</platform>
   <signature>MikroTik RouterOS|^MikroTik \d|^\[[^\s@\]]+@[^\]]+\] (/[\w /-]*)?&gt; ?$</signature>
   <reboot>/system reboot</reboot>
 

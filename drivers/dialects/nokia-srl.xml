@@ -1,5 +1,6 @@
 <!-- Nokia SR Linux; not run against a device. The basic engine has no pager, and draws no toolbar. -->
 <dialect format="1" extends="generic-network">
+  <platform>nokia_srl</platform>
   <signature>Welcome to (Nokia SR Linux|the srlinux CLI)|^--\{ .*\}--\[.*\]--$</signature>
   <setup>environment cli-engine type basic</setup>
   <setup>environment complete-on-space false</setup>

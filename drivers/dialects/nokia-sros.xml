@@ -1,5 +1,6 @@
 <!-- Nokia SR OS, with the MD-CLI or the classic CLI; not run against a device. -->
 <dialect format="1" extends="generic-network">
+  <platform>alcatel_sros</platform>
   <signature>TiMOS-|^ ?SR OS Software</signature>
   <!-- Each CLI refuses the other's commands. -->
   <setup>environment more false</setup>

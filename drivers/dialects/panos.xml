@@ -1,5 +1,6 @@
 <!-- Palo Alto Networks PAN-OS; not run against a device. "set cli" lasts for the session alone. -->
 <dialect format="1" extends="generic-network">
+  <platform>paloalto_panos</platform>
   <signature>^Number of failed attempts since last successful login|^\S+@(PA-\w+|Panorama)\S*[&gt;#]|^PA-\w+ login:</signature>
   <setup>set cli pager off</setup>
   <setup>set cli terminal width 500</setup>

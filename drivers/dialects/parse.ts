@@ -4,6 +4,7 @@ import { messageOf } from '../../harness/message-of.ts';
 import { attributeOf, sameName, type XmlElement } from '../../harness/model/xml-element.ts';
 import { InputError, type Position, type Problem, problemsOf, suggest, throwIfErrors } from '../../harness/problems.ts';
 import { param, parseBoolean } from '../../harness/values/param.ts';
+import { locateTemplates } from '../console/templates.ts';
 import { unescapeKeys } from '../transports/notation.ts';
 import type { Cue, Dialect, Mode } from './dialect.ts';
 
@@ -110,6 +111,8 @@ export const RULES: Readonly<Record<string, Rule>> = {
   lineEnd: single((element) => ({ returnEndsLine: oneOf(['lf', 'cr'], element) === 'cr' })),
   emptyLine: single(({ text }) => ({ emptyLine: unescapeKeys(text.trim()) })),
   reboot: single((element) => ({ reboot: textOf(element) })),
+  templates: single((element) => ({ templates: locateTemplates(textOf(element), element.at) })),
+  platform: single((element) => ({ platform: textOf(element) })),
   bootLoader: single((element, _, findLoader) => ({
     bootLoader: textOf(element) === 'none' ? undefined : findLoader(textOf(element), element.at),
   })),

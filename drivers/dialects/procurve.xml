@@ -1,5 +1,6 @@
 <!-- HP ProCurve and ArubaOS-Switch; not run against a device. -->
 <dialect format="1" extends="generic-network">
+  <platform>hp_procurve</platform>
   <signature>ProCurve|^(HPE?|Aruba) J[A-Z]?\d{3,4}[A-Z] |^Software revision [A-Z]{1,2}\.\d\d\.</signature>
   <setup>no page</setup>
   <!-- Unlike "reload", "boot" also restarts a stack. -->

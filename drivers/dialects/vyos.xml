@@ -1,5 +1,6 @@
 <!-- VyOS, Vyatta and EdgeOS; not run against a device. -->
 <dialect format="1" extends="generic-network">
+  <platform>vyatta_vyos</platform>
   <signature>Welcome to (VyOS|Vyatta|EdgeOS)|^vyos@\S+[$#]</signature>
   <setup>set terminal length 0</setup>
   <setup>set terminal width 512</setup>
