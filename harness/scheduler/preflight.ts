@@ -124,11 +124,11 @@ function awaited(
     ...(call.awaits ?? []).map((each) => ({ ...each, values })),
     ...partsOf(call).flatMap(({ reads }) => reads.flatMap((name) => late(values.get(name), values))),
   ]);
-  const inPrograms = testsOf(root).flatMap(({ code, values, settings }) =>
-    code.kind === 'foreign' && settings.skip === undefined
-      ? (code.awaits ?? []).flatMap((each) => (values.has(each.name) ? [] : { ...each, values }))
-      : [],
-  );
+  const inPrograms = testsOf(root).flatMap((test) => {
+    const { code, values, settings } = test;
+    if (code.kind !== 'foreign' || settings.skip !== undefined || checked.get(test)?.unread) return [];
+    return (code.awaits ?? []).flatMap((each) => (values.has(each.name) ? [] : { ...each, values }));
+  });
   return [...inFlow, ...inCalls, ...inPrograms];
 }
 

@@ -1,10 +1,12 @@
 // Tries every object of a bench, for `labrig doctor`.
+
 import { messageOf } from '../message-of.ts';
 import { formatProblem, InputError } from '../problems.ts';
 import { Device } from '../testing/device.ts';
 import { DeviceError, type DeviceErrorCode } from '../testing/errors.ts';
 import { formatDuration } from '../values/duration.ts';
 import { within } from '../values/time-limits.ts';
+import { Cable } from './cable.ts';
 import { labelOf } from './inspector.ts';
 import type { LiveBench, Surveyed } from './live-bench.ts';
 import type { SystemObject } from './system-object.ts';
@@ -63,7 +65,11 @@ export async function diagnoseBench(
     );
     if (error) onClose(error);
   }
-  return Promise.all(objects.flatMap(({ blueprint }) => results.get(blueprint.path) ?? []));
+  // Nothing has looked at a cable, so it must not be called up.
+  const judged = objects.filter(
+    ({ object, findings }) => !(object instanceof Cable) || 'probe' in object || findings.length > 0,
+  );
+  return Promise.all(judged.flatMap(({ blueprint }) => results.get(blueprint.path) ?? []));
 }
 
 /** Two objects on one serial port would find it busy, so they go in different rounds. Most benches need one. */
