@@ -35,6 +35,8 @@
   <orderedLine>^(?:(access-list \d+) (?!seq )|(?:permit|deny|remark) )</orderedLine>
   <negation>no</negation>
   <undo send="no $1">^(description|banner [\w-]+)\s</undo>
+  <!-- "no exec-timeout" means no limit, which is not the default. -->
+  <undo send="exec-timeout 10 0">^exec-timeout \d+ \d+$</undo>
   <!-- The saved line takes its place. -->
   <undo>^(hostname|version) </undo>
   <configAnswer send="y">This operation will remove all username related configurations.*\[confirm\]</configAnswer>

@@ -97,7 +97,7 @@ export function changesFor({ extra, missing }: Difference, saved: readonly Entry
     const changes = list.map((placed): Change => {
       const { path, entry } = placed;
       const command = undoing(entry.text);
-      // Many settings are removed only without their numbers: "no exec-timeout".
+      // Many settings are removed only without their numbers.
       const bare = path.length > 0 && entry.children.length === 0 ? command?.replace(/( \d+)+$/, '') : command;
       return { path, command, otherwise: bare === command ? removals(below(placed)) : [{ path, command: bare }] };
     });
