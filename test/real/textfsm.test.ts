@@ -8,10 +8,11 @@ import { describeWith } from './servers/index.ts';
 const PYTHON = '/usr/bin/python3';
 const REFERENCE = `
 import io, json, sys, textfsm
+def listed(value): return ['None' if item is None else item for item in value] if isinstance(value, list) else value
 def rows(template, text):
     try: machine = textfsm.TextFSM(io.StringIO(template))
     except Exception: return 'InputError'
-    try: return machine.ParseTextToDicts(text)
+    try: return [{name: listed(value) for name, value in row.items()} for row in machine.ParseTextToDicts(text)]
     except textfsm.TextFSMError: return 'UnexpectedLineError'
 json.dump([rows(*case) for case in json.load(sys.stdin.buffer)], sys.stdout)
 `;

@@ -38,7 +38,8 @@ class Records {
     const { item, options } = cell.value;
     if (item) {
       const groups = text === null ? undefined : item.match(codePoints(text));
-      cell.items.push(groups?.length ? Object.fromEntries(groups) : text);
+      // Python's index of templates, and so every tool that uses ntc-templates, gives a missing item as this text.
+      cell.items.push(groups?.length ? Object.fromEntries(groups) : (text ?? 'None'));
     }
     if (!text || !options.includes('Fillup')) return;
     for (let index = this.rows.length - 1; this.rows[index]?.[name]?.length === 0; index--) {

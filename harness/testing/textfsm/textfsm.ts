@@ -10,7 +10,7 @@ import { rowsOf, UnexpectedLineError } from './rows.ts';
 import { parseTemplate } from './template.ts';
 
 /** By the names of the `Value`s. A `List` is an array; its items are objects where its pattern has named groups. */
-export type TextFsmRow = Record<string, string | (string | null | Record<string, string | null>)[]>;
+export type TextFsmRow = Record<string, string | (string | Record<string, string | null>)[]>;
 
 /** @internal */
 export interface CompiledTemplate {
