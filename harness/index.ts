@@ -2,6 +2,7 @@
 // and list it in docs/api.md.
 
 export { Cli } from '../drivers/console/cli.ts';
+export { keepConfiguration } from '../drivers/console/configuration/fixture.ts';
 export { ConsoleFiles } from '../drivers/console/files/console-files.ts';
 export type { BackgroundCommand, CommandOptions, CommandResult, ExecResult } from '../drivers/console/options.ts';
 export { quote } from '../drivers/console/quoting.ts';

@@ -4,6 +4,7 @@ import { InputError, type Position, suggest } from '../problems.ts';
 import { addNamedValue, isSecretName } from '../secrets/secrets.ts';
 import { notationAt } from '../values/cell.ts';
 import { type ExpandContext, parseTemplate, registerParts, resolveVariable, type Variable } from '../values/expand.ts';
+import { unsetProperty } from '../values/fill.ts';
 import { LIMITS, MEGABYTES } from '../xml/limits.ts';
 import { generate, generatorIn, type Seeded } from './generators.ts';
 
@@ -191,9 +192,4 @@ export function currentText(value: Value, lookUp: Lookup): string {
 /** The property that a message from `unsetProperty` is about. Only the text crosses from a worker. */
 export function unsetNameIn(message: string): string | undefined {
   return /The run property "(.*?)" has not been set\./.exec(message)?.[1];
-}
-
-export function unsetProperty(name: string, at: Position | undefined): InputError {
-  const remedy = `Let an earlier step or test set it, or give a default: \${${name}:-value}`;
-  return new InputError(`The run property "${name}" has not been set. ${remedy}`, at);
 }

@@ -10,9 +10,9 @@ import { type Position, type Problem, suggest } from '../../problems.ts';
 import { isRoleVariable, presentRoleValue, rolePath, roleValue } from '../../sut/roles.ts';
 import { tryOrCollect } from '../../try-or-collect.ts';
 import { parseTemplate, resolveVariable, type Variable } from '../../values/expand.ts';
+import { fill, isPlain } from '../../values/fill.ts';
 import type { Lab } from '../objects.ts';
 import { withElseInside } from './branch.ts';
-import { fill, isPlain } from './fill.ts';
 import { kindOf, STEP_KINDS } from './kinds.ts';
 import type { CheckedWithin, StepCheck } from './step-kind.ts';
 
@@ -109,6 +109,9 @@ function checkIn(findings: Findings, nesting: Nesting): StepCheck {
     problems,
     inParallel,
     saves: (name) => saves.add(name),
+    variables(text, at) {
+      for (const variable of variablesIn(text)) noteVariable({ ...variable, at }, findings, nesting);
+    },
     known(text, at) {
       if (variablesIn(text).some((each) => isPlain(each) && given(each.name) === undefined)) return undefined;
       try {

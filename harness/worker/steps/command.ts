@@ -9,6 +9,7 @@ import { addSubstitutions, type Substitution } from '../../secrets/secrets.ts';
 import { report } from '../../testing/report.ts';
 import { tryOrCollect } from '../../try-or-collect.ts';
 import { parseTemplate } from '../../values/expand.ts';
+import { CONTROL, NOT_TEXT } from '../../values/line-templates.ts';
 import { param } from '../../values/param.ts';
 import { registerSecretCommands } from '../../values/secret-commands.ts';
 import { asksForTemplate, checkResults, judgeResults } from './results.ts';
@@ -23,8 +24,6 @@ interface Console {
 }
 
 const ANSWER = { attributes: ['on', 'send'], required: ['on', 'send'] };
-const CONTROL = /[\0-\x1f\x7f-\x9f\u2028\u2029]/;
-const NOT_TEXT = 'holds a line break or a control character, which a device would take as a key. Give it plain text.';
 
 /** `bare` if it is a guessable secret with no other word, which no mask would find again. */
 export function textToSend(

@@ -7,6 +7,7 @@ import { background } from './background.ts';
 import { branch, otherwise, skip } from './branch.ts';
 import { call } from './call.ts';
 import { command } from './command.ts';
+import { configure } from './configure.ts';
 import { defer, step } from './grouping.ts';
 import { loop } from './loop.ts';
 import { barrier, parallel } from './parallel.ts';
@@ -17,6 +18,7 @@ import { poll, wait } from './waiting.ts';
 
 export const STEP_KINDS: Readonly<Record<string, StepKind>> = {
   command,
+  configure,
   background,
   ping,
   iperf,

@@ -10,10 +10,10 @@ import type { TestContext } from '../../testing/context.ts';
 import { SkipSignal, VerdictError } from '../../testing/errors.ts';
 import { failureOf } from '../../testing/failure.ts';
 import { currentScope } from '../../testing/scope.ts';
+import { fill } from '../../values/fill.ts';
 import { type Lab, noBench } from '../objects.ts';
 import { withElseInside } from './branch.ts';
 import { boundPath, checkSteps, KNOWN_BEFORE } from './check-steps.ts';
-import { fill } from './fill.ts';
 import { kindOf } from './kinds.ts';
 import type { StepRun } from './step-kind.ts';
 

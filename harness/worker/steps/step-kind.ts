@@ -4,8 +4,8 @@ import type { XmlElement } from '../../model/xml-element.ts';
 import type { Rule } from '../../plan/grammar.ts';
 import type { Position, Problem } from '../../problems.ts';
 import type { TestContext } from '../../testing/context.ts';
+import type { Filling } from '../../values/fill.ts';
 import type { Param } from '../../values/param.ts';
-import type { Filling } from './fill.ts';
 
 export interface FoundObject {
   readonly path: string;
@@ -21,6 +21,8 @@ export interface StepCheck {
   typed<T>(element: XmlElement, attribute: string, type: Param<T>): T | undefined;
   /** The text with its variables filled in; undefined if one is only known at run time. */
   known(text: string, at: Position): string | undefined;
+  /** Checks the variables of a text that the step reads from a file. */
+  variables(text: string, at: Position): void;
   /** The step sets this run property. */
   saves(name: string): void;
   /** Whether a `<barrier/>` may stand here. */
