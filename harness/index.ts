@@ -29,6 +29,7 @@ export * from './driver-api.ts';
 export type { StartOptions } from './model/request.ts';
 export * from './plugin-api.ts';
 export { type RunResult, type StartedRun, startRun } from './run/start-run.ts';
+export { Cable, type CableEnd, cable } from './sut/cable.ts';
 export { openBench } from './sut/open-bench.ts';
 export type { Bench } from './sut/system-object.ts';
 export {
@@ -56,5 +57,5 @@ export { parallel } from './testing/parallel.ts';
 export { fields } from './testing/state/fields.ts';
 export { table, tables } from './testing/tables/tables.ts';
 export { type TextFsmRow, textfsm } from './testing/textfsm/textfsm.ts';
-export { all, at, optional } from './testing/use.ts';
+export { all, at, optional, some } from './testing/use.ts';
 export type { DataContext } from './worker/rows.ts';

@@ -4,6 +4,7 @@ import { isMainThread } from 'node:worker_threads';
 import { type TestAPI, test } from 'vitest';
 import { acquire } from './locks/acquire.ts';
 import { allLocksOf } from './locks/claims.ts';
+import { type Assignments, isMatched } from './model/shape.ts';
 import { readProject } from './plan/defaults.ts';
 import { InputError, type Problem, throwIfErrors } from './problems.ts';
 import { LiveBench } from './sut/live-bench.ts';
@@ -12,6 +13,8 @@ import type { Bench } from './sut/system-object.ts';
 import type { Objects, Use, Uses } from './testing/use.ts';
 import { checkOptions } from './values/options.ts';
 import { demandsOf, type Lab, objectsOf } from './worker/objects.ts';
+import { matchShape } from './worker/shapes/matcher.ts';
+import { needsOf } from './worker/shapes/needs.ts';
 
 export interface BenchTestOptions {
   /** The SUT file, relative to the working folder, for when the variable `LABRIG_SUT` names none. Otherwise labrig.xml's. */
@@ -49,17 +52,18 @@ async function obtain(
   bench: LiveBench,
   role: string,
   wanted: Use,
+  assigned: Assignments | undefined,
 ): Promise<{ object: unknown; usedObjects: string[] }> {
   const [lab, use] = [{ sut: bench.sut, bench }, { [role]: wanted }];
   const problems: Problem[] = [];
   const usedObjects: string[] = [];
-  for (const { path, kind } of demandsOf(lab, use, undefined, problems)) {
+  for (const { path, kind } of demandsOf(lab, use, { assigned }, problems)) {
     const inspection = await bench.inspect(path, kind);
     problems.push(...inspection.problems);
     usedObjects.push(...inspection.usedObjects);
   }
   throwIfErrors(problems);
-  return { object: (await objectsOf(lab, use, undefined))[role], usedObjects };
+  return { object: (await objectsOf(lab, use, { assigned }))[role], usedObjects };
 }
 
 /**
@@ -79,10 +83,17 @@ export function benchTest<const U extends Uses = Record<never, never>>(
     await provide(bench);
     await bench.close().finally(release);
   };
+  const shape = needsOf(use ?? {});
   const roles = Object.entries(use ?? {}).map(([role, wanted]) => [
     role,
-    async ({ bench }: { bench: LiveBench }, provide: Provide<unknown>): Promise<void> => {
-      const { object, usedObjects } = await obtain(bench, role, wanted);
+    async (
+      { bench, skip }: { bench: LiveBench; skip(note: string): never },
+      provide: Provide<unknown>,
+    ): Promise<void> => {
+      const match = shape.some(isMatched) ? await matchShape(bench, shape) : { assigned: undefined };
+      if ('problems' in match) throw new InputError([...match.problems]);
+      if ('lack' in match) return skip(match.lack);
+      const { object, usedObjects } = await obtain(bench, role, wanted, match.assigned);
       await provide(object);
       await bench.closeTestObjects(usedObjects);
     },

@@ -161,9 +161,9 @@ test('labrig check finds no mistake in the plans', async () => {
     return `<include plan="${name}.xml" name="${name}"/>`;
   });
   add('all.xml', `<plan name="all">${includes.join('')}</plan>`);
-  expect((await command('check', 'all.xml', '--sut', 'sut/bench.xml')).output).toBe(
-    'No mistakes in all.xml, sut/bench.xml.\n',
-  );
+  const { stdout, stderr } = await command('check', 'all.xml', '--sut', 'sut/bench.xml');
+  expect(stderr).toBe('');
+  expect(stdout).toContain('No mistakes in all.xml, sut/bench.xml.\n');
 });
 
 test.for(['plan', 'labrig'])('the examples of <%s> fit its schema', (kind, context) => {

@@ -50,7 +50,8 @@ export async function initialFixtures(
 ): Promise<FixtureLevel[]> {
   const tests = from === undefined ? [] : testsOf(root);
   if (from === undefined || !tests[0]) return [];
-  const checkFor = async ({ values, settings }: Runnable): Promise<CheckedCall> => {
+  const checkFor = async (runnable: Runnable): Promise<CheckedCall> => {
+    const { values, settings } = runnable;
     const given = Object.fromEntries(
       [...values].map(([name, value]) => [name, { text: knownText(value), at: value.at }]),
     );
@@ -58,6 +59,7 @@ export async function initialFixtures(
       code: { kind: 'foreign', objects: [] },
       values: given,
       bind: settings.bind,
+      assigned: checked.get(runnable)?.assigned,
       fixture: refOf(from),
     } as const;
     return (await link.query({ ask: 'check', calls: [call] }))[0] as CheckedCall;

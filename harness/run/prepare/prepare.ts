@@ -118,7 +118,7 @@ async function prepareBenches(
     plans.map(async ({ root }, index): Promise<PreparedBench> => {
       const [name, sut] = [names[index], files[index]];
       const choices = await chooseIn(root, loadedProject, plugins, name, problems);
-      const { checked, problems: found } = await preflight(root, linkOf(index), plugins['exec-unit']);
+      const { checked, problems: found } = await preflight(root, linkOf(index), plugins['exec-unit'], { sut });
       for (const problem of found)
         if (check === 'always' || !problem.message.includes(NO_BENCH)) problems.push(problem);
       return {
