@@ -205,7 +205,7 @@ async function attemptOnce(
   const { key, id, name, repetition } = planned;
   const own = {};
   const attempted = await benchRun.slots.during(slotKeyOf(test, context, own), turn.claims, async (slot) => {
-    const number = tracker.begin(key, params);
+    const number = tracker.begin(key, params, undefined, benchRun.checked(test).match);
     // Each finished result is on disk before the next test touches a device. A farm must also have stored the attempt's
     // start, or the attempt could be lost.
     if (turn.usedObjects.length > 0 || test.code.kind === 'foreign' || suiteSource) await bus.flush();

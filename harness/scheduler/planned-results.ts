@@ -6,6 +6,7 @@ import type { CheckedCall } from '../model/worker-protocol.ts';
 import { renumberMasked, storedId } from '../plan/ids.ts';
 import { type Group, nodesOf, type PlanNode, type TestNode, testsOf } from '../plan/tree.ts';
 import { isSecretName, MASK } from '../secrets/secrets.ts';
+import { benchCablingOf } from '../sut/bench-cabling.ts';
 import type { BenchContext } from './bench-context.ts';
 import type { Context } from './group-context.ts';
 
@@ -38,6 +39,14 @@ export function suiteEvents(node: PlanNode): EventBody[] {
   );
 }
 
+function publishCabling({ name: bench, sut, bus }: BenchContext): void {
+  if (bench === undefined || !sut) return;
+  const cabling = benchCablingOf(sut);
+  // The cables may have been removed before a resume.
+  if (cabling || bus.record.cabling.has(bench))
+    bus.publish({ type: 'cabling', bench, devices: [], cables: [], ...cabling });
+}
+
 export class PlannedResults {
   /** Those of the first round of every loop. */
   readonly first: Map<TestNode, PlannedTest>;
@@ -65,6 +74,7 @@ export class PlannedResults {
       this.#order.set(test, this.#order.size);
       if (test.repetition) this.#repetitions.set(storedId(test.id), Math.max(test.repetition, this.#lastOf(test.id)));
     }
+    publishCabling(benchRun);
     for (const event of suiteSource ? [] : suiteEvents(root)) bus.publish(event);
     this.first = this.#plan(suiteSource ? [] : tests, spread ? undefined : benchRun.name, (test) => test.repetition);
   }

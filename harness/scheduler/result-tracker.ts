@@ -1,5 +1,6 @@
 // Tracks a run's planned results, and publishes their attempts and final statuses.
 
+import type { Roles } from '../model/cabling.ts';
 import type { Failure, PlannedTest } from '../model/events.ts';
 import { combine, type Outcome, outcomeOfFailures } from '../model/outcome.ts';
 import { isSettled, type TestResult } from '../model/record.ts';
@@ -121,9 +122,9 @@ export class ResultTracker {
   }
 
   /** Returns the attempt's number. */
-  begin(key: number, params?: Readonly<Record<string, string>>, time?: number): number {
+  begin(key: number, params?: Readonly<Record<string, string>>, time?: number, roles?: Roles): number {
     const attempt = (this.result(key)?.attempts.length ?? 0) + 1;
-    this.#bus.publish({ type: 'attempt-start', test: key, attempt, params }, time);
+    this.#bus.publish({ type: 'attempt-start', test: key, attempt, params, roles }, time);
     return attempt;
   }
 

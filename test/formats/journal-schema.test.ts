@@ -51,7 +51,8 @@ test('real runs give every type of event, and the schemas describe every field o
   lab.write(
     'sut.xml',
     `<sut><dut>${device.cli()}<power><class>./power.ts#Outlet</class></power>
-     <recovery><class>Recovery</class><command>ping</command><bootTime>1ms</bootTime></recovery></dut></sut>`,
+     <recovery><class>Recovery</class><command>ping</command><bootTime>1ms</bootTime></recovery></dut>
+     <loop><class>Cable</class><a>dut:1</a><b>dut:2</b></loop></sut>`,
   );
   await Promise.all([
     lab.labrig('run', 'plan.xml', '--sut', 'sut.xml', '--out', 'night', '--stop-after', '2'),

@@ -18,6 +18,9 @@ const STRUCTURE = new Set([
   'contentType',
   'object',
   'objects',
+  'roles',
+  'devices',
+  'path',
   'bench',
   'letters',
 ]);
