@@ -27,6 +27,8 @@ const FAULTS = {
 };
 
 const sh = (script) => execFileSync('sh', ['-ec', script], { stdio: ['ignore', 'ignore', 'pipe'] });
+const vtysh = ({ name }, ...lines) =>
+  execFileSync('vtysh', ['--pathspace', name, ...lines.flatMap((line) => ['-c', line])], { encoding: 'utf8' });
 const textOf = (element, name) => childrenNamed(element, name)[0]?.text.trim();
 
 /** The devices, each with its ends of cables. A host has an <address>, and its router is the first of that network. */
@@ -53,17 +55,17 @@ function devicesOf(file) {
 }
 
 /** OSPF carries the hosts' networks. Each router is an autonomous system of its own, with BGP to its neighbours. */
-function configurationOf({ name, number, ends, links }) {
-  const fast = ['ip ospf network point-to-point', 'ip ospf hello-interval 1', 'ip ospf dead-interval 10'];
+function configurationOf({ number, ends, links }) {
+  const fast = ['ip ospf network point-to-point', 'ip ospf hello-interval 1', 'ip ospf retransmit-interval 3'];
   return [
-    `hostname ${name}`,
     ...ends.flatMap(({ port, address, peer }) => [
       `interface ${port}`,
       `ip address ${address}/24`,
       'ip ospf area 0',
       ...(peer.device.isHost ? ['ip ospf passive'] : fast),
     ]),
-    ...['router ospf', `ospf router-id 10.255.0.${number}`, 'timers throttle lsa all 0', 'timers lsa min-arrival 0'],
+    ...['router ospf', `ospf router-id 10.255.0.${number}`, 'timers throttle spf 0 50 200'],
+    ...['timers throttle lsa all 0', 'timers lsa min-arrival 0'],
     ...[`router bgp ${65000 + number}`, `bgp router-id 10.255.0.${number}`, 'no bgp ebgp-requires-policy'],
     ...links.flatMap(({ peer }) => [
       `neighbor ${peer.address} remote-as external`,
@@ -86,7 +88,7 @@ function startHost({ name, ends: [{ port, address, peer }] }) {
   sh(`ip -n ${name} address add ${address}/24 dev ${port}; ip -n ${name} route add default via ${peer.address}`);
 }
 
-async function startRouter(router, fault) {
+async function startRouter(router) {
   const { name } = router;
   for (const folder of [`/etc/frr/${name}`, `/run/frr/${name}`]) mkdirSync(folder, { recursive: true });
   for (const file of ['vtysh', ...DAEMONS]) writeFileSync(`/etc/frr/${name}/${file}.conf`, '');
@@ -95,10 +97,17 @@ async function startRouter(router, fault) {
     sh(`ip netns exec ${name} /usr/lib/frr/${daemon} --daemon --pathspace ${name} --vty_port 0 2>/dev/null`);
     while (!existsSync(`/run/frr/${name}/${daemon}.vty`)) await sleep(20);
   }
-  for (const lines of [configurationOf(router), FAULTS[fault]?.(router) ?? []]) {
-    const commands = ['configure terminal', ...lines].flatMap((line) => ['-c', line]);
-    execFileSync('vtysh', ['--pathspace', name, ...commands]);
-  }
+  vtysh(router, 'configure terminal', ...configurationOf(router));
+}
+
+/** A test that keeps the routes must not find them still changing. */
+async function converge(routers) {
+  const ends = routers.flatMap(({ links }) => links).length;
+  const isDone = (router) =>
+    vtysh(router, 'show ip ospf database router').split('(point-to-point)').length > ends &&
+    vtysh(router, 'show ip ospf').includes('SPF timer is inactive');
+  for (const deadline = Date.now() + 60_000; !routers.every(isDone); await sleep(200))
+    if (Date.now() > deadline) throw new Error('OSPF did not converge in a minute.');
 }
 
 const { values, positionals } = parseArgs({
@@ -117,5 +126,8 @@ const first = ['sh', '-c', '"$@"; exit $?', 'sh'];
 if (!values.inside) run('unshare', [...NAMESPACES, ...first, ...process.argv.toSpliced(2, 0, '--inside')]);
 const devices = devicesOf(file);
 connect(devices);
-for (const device of devices) await (device.isHost ? startHost(device) : startRouter(device, values.fault));
+for (const device of devices) await (device.isHost ? startHost(device) : startRouter(device));
+const routers = devices.filter(({ isHost }) => !isHost);
+await converge(routers);
+for (const router of values.fault ? routers : []) vtysh(router, 'configure terminal', ...FAULTS[values.fault](router));
 run(command[0], command.slice(1));
