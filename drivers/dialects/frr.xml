@@ -8,8 +8,14 @@
   <!-- vtysh cannot restart its host, and says so when it is sent the inherited command. -->
 
   <error>^(%% ?(Unknown|Command incomplete|Ambiguous)|% ?(Configuration failed|There is no matched command)|Error: no daemons match)</error>
-  <!-- The line was dropped, though vtysh's words do not say so. -->
-  <configError>^\w+ is not running$</configError>
+  <!-- The command went nowhere. -->
+  <error>^[a-z][a-z\d]+ is not running$</error>
+  <!-- The daemons word many refusals freely, with no %. -->
+  <configError>
+    ^(Must|Please|Cannot|Can't|Can not|Could not|Couldn't|Unable to|Failed to|Specify|Remove|You (must|can't|cannot)|Invalid|Illegal|Malformed|Unknown|No such|There is (no|already)|Error)\b
+  </configError>
+  <configError>^[A-Za-z].*\b(is (invalid|not (allowed|supported|valid))|already (exists|configured|in use))\b</configError>
+  <volatileLine>^Warning: connecting to \w+\.\.\.</volatileLine>
   <notError>^% ?(Changes will be applied|New range will be taken|configuration will be saved|No-RIB option is already|The ".*" command is deprecated)</notError>
   <notError>^The route-map '.*' does not exist\.</notError>
 

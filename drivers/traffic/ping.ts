@@ -61,7 +61,7 @@ const SCRIPT = [
 ].join('; ');
 
 const HOST_FAULT =
-  /.*(?:ping: (?:not found|Permission denied|socket: |bind|can't set|SO_BINDTODEVICE)|command not found|are you root|cannot flood|minimal interval|unknown iface|invalid (?:option|argument|number|value)).*\n/;
+  /.*(?:ping: (?:not found|Permission denied|socket: |bind|can't set|SO_BINDTODEVICE)|command not found|are you root|cannot flood|minimal interval|unknown iface|Name or service not known|failure in name resolution|bad address|invalid (?:option|argument|number|value)).*\n/;
 const FIRST_REPLY = new RegExp(`${REPLY.source}|${HOST_FAULT.source}`);
 /** Takes all the output that has come, up to its last reply. */
 const LATEST_REPLY = new RegExp(`^[^]*${REPLY.source}`);
@@ -85,7 +85,7 @@ async function firstReply(job: BackgroundCommand, { to, timeout }: Options): Pro
   const said = (found?.match ?? output.split('\n').findLast((line) => /ping: |From /.test(line)) ?? '').trim();
   if (found)
     throw labFault(
-      `The host could not ping ${to}. Check that it has ping, the rights for it, and what "from" names.\n    ${said}`,
+      `The host could not ping ${to}. Check that it has ping, the rights for it, and what "to" and "from" name.\n    ${said}`,
     );
   throw noTraffic(`The ping to ${to} got no reply in ${formatDuration(timeout)}.${said && ` It said: ${said}`}`);
 }

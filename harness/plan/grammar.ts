@@ -22,7 +22,7 @@ const INHERITED = [
 ];
 const LABELS = ['title', 'description', 'ids'];
 const REPEAT = ['repeat', 'concurrency', 'passRate'];
-const SUITE = ['name', 'parallel', 'budget', 'stopAfter', ...REPEAT, ...LABELS, ...INHERITED];
+const SUITE = ['name', 'parallel', 'budget', 'stopAfter', 'keepConfiguration', ...REPEAT, ...LABELS, ...INHERITED];
 
 /** What says something about its parent, as against what runs in it. */
 export const SETTINGS = ['param', 'bind', 'role', 'cable', 'resource', 'description'];

@@ -12,6 +12,7 @@ import { readLoop, readMatrix, repeated } from './flow.ts';
 import { placeOf } from './generators.ts';
 import { DEFAULTS, MEMBERS, RULES, spelling } from './grammar.ts';
 import { settleIds } from './ids.ts';
+import { addKeptConfiguration } from './kept-configuration.ts';
 import { EarlierCode } from './property-usage.ts';
 import { readFind, readHooksAndMonitors, readTest, suitesFound } from './read-tests.ts';
 import {
@@ -75,6 +76,7 @@ async function readGroup(
     const inner = { ...around, settings };
     const hooks = {} as Record<HookKind, Runnable[]>;
     for (const hook of HOOKS) hooks[hook] = await readHooksAndMonitors(element, hook, inner);
+    addKeptConfiguration(hooks, attributes, inner);
     const [group, scope] = groupIn(around, element.at, {
       name,
       settings,

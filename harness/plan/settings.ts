@@ -1,13 +1,11 @@
 // The attributes that tests inherit from their suites, and the labels of both.
 
 import type { Labels } from '../model/events.ts';
-import { READY_FIXTURES } from '../model/ready-fixtures.ts';
 import { ISOLATIONS } from '../model/request.ts';
 import type { FoundTest } from '../model/slots.ts';
 import type { CodeRef } from '../model/worker-protocol.ts';
 import { childrenNamed, sameName } from '../model/xml-element.ts';
 import { resolvePath } from '../paths.ts';
-import { displayPath } from '../problems.ts';
 import { param } from '../values/param.ts';
 import { type Attributes, countType, flagType, limitType, listType, shareType, wordType } from './attributes.ts';
 import { isNo } from './is-no.ts';
@@ -45,9 +43,6 @@ function fixtureRef(attributes: Attributes, attribute: string): CodeRef | null |
   if (/^none$/i.test(text)) return null;
   const { path, name } = splitRef(text);
   const at = attributes.at(attribute);
-  // Each place gets a fixture of its own, so that it is torn down between two suites.
-  if (name && path === READY_FIXTURES)
-    return { file: path, name: `${name} at ${displayPath(at.file)}:${at.line}:${at.column}` };
   if (name) return { file: resolvePath(path, at), name };
   return attributes.complain(`"${attribute}" names no export. Write file.ts#name, or "none".`, attribute);
 }

@@ -62,19 +62,25 @@ function read({ root, templates }: Tree): Cabling {
   for (const place of placesIn({ node: root, path: '' })) {
     const { node, path } = place;
     const sides = ['a', 'b'].flatMap((side) => childrenAt(node, side).slice(0, 1));
-    if (!classNodeOf(node) || sides.length === 0 || (sides.length < 2 && isCopied(place))) continue;
+    if (sides.length === 0 || (sides.length < 2 && isCopied(place))) continue;
     const mistakes: Problem[] = [];
     byPath.set(path, mistakes);
     const [a, b] = sides.flatMap((side) => {
       try {
         return { end: endOf(graph, root, side), at: side.at };
       } catch (error) {
-        for (const each of problemsOf(error, side.at)) mistakes.push({ ...each, message: `${path}: ${each.message}` });
+        for (const each of classNodeOf(node) ? problemsOf(error, side.at) : [])
+          mistakes.push({ ...each, message: `${path}: ${each.message}` });
         return [];
       }
     });
     // No class is known here, so any object is taken for a cable where its <a> and <b> both name a port of a device.
     if (!a || !b) continue;
+    if (!classNodeOf(node)) {
+      const message = `${path} looks like a cable, and has no class. Add <class>Cable</class>.`;
+      mistakes.push({ message, at: node.at, warning: true });
+      continue;
+    }
     cables.push({ path, a: a.end, b: b.end });
     for (const { end, at } of [a, b]) {
       const port = `${end.path}:${end.port}`;

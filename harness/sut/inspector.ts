@@ -102,7 +102,7 @@ export class Inspector {
       text: (setting) => (setting.live ? undefined : setting.text),
     });
     findings.push(...applied, ...this.#unreadable(blueprint));
-    if (object instanceof Cable && this.#sut)
+    if ((object instanceof Cable || !classNode) && this.#sut)
       findings.push(...(cablingOf(this.#sut).mistakes.get(blueprint.path) ?? []));
     this.#objects.set(blueprint, object);
 

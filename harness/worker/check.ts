@@ -2,6 +2,7 @@
 
 import { cached } from '../cached.ts';
 import { messageOf } from '../message-of.ts';
+import { READY_HOOKS } from '../model/ready-hooks.ts';
 import { type Assignments, assignmentOf, type RoleNeed, roleIn, type Shape } from '../model/shape.ts';
 import type { SutValues } from '../model/test-context.ts';
 import {
@@ -107,7 +108,13 @@ export class Checker {
     const { code, at } = call;
     const wantsOf = (demands: readonly { path: string; role: string }[]): string[] | undefined =>
       this.#lab ? undefined : demands.flatMap(({ path, role }) => (assignmentOf(call.assigned, role) ? [] : path));
-    if (code.kind === 'module') return this.#definition(definition as Definition, code.ref.name, call, at);
+    if (code.kind === 'module')
+      return this.#definition(
+        definition as Definition,
+        code.ref.file === READY_HOOKS ? 'keepConfiguration' : code.ref.name,
+        call,
+        at,
+      );
     if (code.kind === 'foreign') {
       const demands = code.objects.map((path) => ({
         role: path,

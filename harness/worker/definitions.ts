@@ -6,7 +6,7 @@ import { loadedModules, loadModule, positionIn } from '../loading/load-module.ts
 import { userFrames, withLineText } from '../loading/stack.ts';
 import { messageOf } from '../message-of.ts';
 import type { Export, Exports } from '../model/exported-tests.ts';
-import { READY_FIXTURES } from '../model/ready-fixtures.ts';
+import { READY_HOOKS } from '../model/ready-hooks.ts';
 import type { CodeRef } from '../model/worker-protocol.ts';
 import { displayPath, InputError, type Position, type Problem, suggest } from '../problems.ts';
 import {
@@ -170,7 +170,7 @@ export async function describe(file: string): Promise<Exports> {
 }
 
 export async function definitionAt({ file, name, via = [] }: CodeRef): Promise<Definition> {
-  if (file === READY_FIXTURES) return (await import('./ready-fixtures.ts')).readyFixture(name);
+  if (file === READY_HOOKS) return (await import('./ready-hooks.ts')).readyHook(name);
   const exports = await exportsOf(file);
   let found = exports[name];
   if (!isDefinition(found)) {

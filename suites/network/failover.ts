@@ -6,6 +6,7 @@ const ignore = ['**.uptime', '**.nexthopGroupId', '**.installedNexthopGroupId', 
 export const survivesCut = test({ use }, async ({ dut, link, client }, { sut }) => {
   const routes = () => dut.run('show ip route ospf json');
   const before = await routes();
+  expect(before, 'the routes use this link').toContain(`"interfaceName":"${link.a.port}"`);
   await ping(client, { to: sut.value('server/address'), name: 'failover', limits: { gap: { max: '2s' } } }, () =>
     dut.configure([`interface ${link.a.port}`, 'shutdown']),
   );

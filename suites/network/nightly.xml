@@ -30,7 +30,7 @@
     </test>
   </suite>
 
-  <suite name="changes" fixture="labrig#keepConfiguration(dut, peer)">
+  <suite name="changes" keepConfiguration="dut; peer">
     <test name="BGP carries a new prefix" dependsOn="BGP comes up">
       <configure on="peer/cli">ip route 203.0.113.0/24 blackhole</configure>
       <poll name="dut accepts 203.0.113.0/24 from its peers" timeout="8s">

@@ -14,6 +14,8 @@ import type { Found } from '../unread.ts';
 import { Job } from './job.ts';
 import { Leases } from './leases.ts';
 
+/** What a command prints may depend on the product, also on a host of the lab. */
+const WATCHING = { watching: true };
 const PAUSE_MS = { first: 10, longest: 200 };
 /** Time for a command with no `ready` to turn out to be missing, and to set up its signal handlers. */
 const SETTLE_MS = 100;
@@ -150,20 +152,24 @@ export class Jobs {
   /** Undefined if `look` has found nothing in all that the command printed in time. */
   #pollUntil<T>(job: Job, ms: number, look: () => T | undefined): Promise<T | undefined> {
     const deadline = performance.now() + ms;
-    return this.#calls.tap.during(job.title, async (signal) => {
-      this.#checkOutput(job);
-      let found = look();
-      let sizeInTime = Number.POSITIVE_INFINITY;
-      for (let wait = PAUSE_MS.first; found === undefined && job.output.size < sizeInTime; wait *= 2) {
-        if (!job.behind)
-          await pause(Math.max(0, Math.min(wait, PAUSE_MS.longest, deadline - performance.now())), signal);
-        const late = performance.now() >= deadline;
-        await this.#poll(job);
-        found = look();
-        if (late && typeof job.state === 'object') sizeInTime = Math.min(sizeInTime, job.state.size);
-      }
-      return found;
-    });
+    return this.#calls.tap.during(
+      job.title,
+      async (signal) => {
+        this.#checkOutput(job);
+        let found = look();
+        let sizeInTime = Number.POSITIVE_INFINITY;
+        for (let wait = PAUSE_MS.first; found === undefined && job.output.size < sizeInTime; wait *= 2) {
+          if (!job.behind)
+            await pause(Math.max(0, Math.min(wait, PAUSE_MS.longest, deadline - performance.now())), signal);
+          const late = performance.now() >= deadline;
+          await this.#poll(job);
+          found = look();
+          if (late && typeof job.state === 'object') sizeInTime = Math.min(sizeInTime, job.state.size);
+        }
+        return found;
+      },
+      WATCHING,
+    );
   }
 
   async #poll(job: Job, signal?: string): Promise<void> {

@@ -37,8 +37,11 @@ async function forEach(objects: object, work: (cli: Cli, role: string) => Promis
 }
 
 /** Saves the configuration of each device in `use`, and puts it back at its tear-down. */
-export function keepConfiguration(use: Uses, options: { readonly parent?: Fixture } = {}): Fixture {
-  checkOptions('keepConfiguration', options, ['parent']);
+export function keepConfiguration(
+  use: Uses,
+  options: { readonly parent?: Fixture; readonly name?: string } = {},
+): Fixture {
+  checkOptions('keepConfiguration', options, ['parent', 'name']);
   const roles = Object.keys(use ?? {});
   if (roles.length === 0)
     throw new TypeError('keepConfiguration takes its devices: keepConfiguration({ dut: Router }).');
@@ -46,19 +49,21 @@ export function keepConfiguration(use: Uses, options: { readonly parent?: Fixtur
   const saved = new Map<Cli, string | undefined>();
   /** A copy with no secrets, for the worker that takes over from one that has died. */
   const copyOf = (cli: Cli, role: string): string => {
-    const key = createHash('sha256').update([cli.describe(), roles].join()).digest('hex').slice(0, 8);
+    const key = createHash('sha256').update([cli.describe(), roles, options.name].join()).digest('hex').slice(0, 8);
     return join(surroundings()?.folder ?? '.', 'configurations', `${role.replace(/[^\w-]+/g, '_')}-${key}.txt`);
   };
   return fixture({
-    ...options,
     name: `keepConfiguration(${roles.join(', ')})`,
+    ...options,
     use,
     setUp: (objects) =>
       forEach(objects, async (cli, role) => {
+        const file = copyOf(cli, role);
+        // An earlier part of this run has changed the device, and has not put it back.
+        if (existsSync(file)) return;
         saved.set(cli, undefined);
         const snapshot = await report.step(`Save the configuration of ${role}`, () => cli.snapshot());
         saved.set(cli, snapshot);
-        const file = copyOf(cli, role);
         mkdirSync(dirname(file), { recursive: true });
         writeFileSync(`${file}.part`, storable(snapshot, loadDialect(cli.dialect)), { mode: 0o600 });
         renameSync(`${file}.part`, file);
@@ -68,9 +73,9 @@ export function keepConfiguration(use: Uses, options: { readonly parent?: Fixtur
         const file = copyOf(cli, role);
         if (saved.has(cli) && saved.get(cli) === undefined) return;
         const snapshot = saved.get(cli) ?? (existsSync(file) ? readFileSync(file, 'utf8') : undefined);
-        saved.delete(cli);
         if (snapshot === undefined) throw new Error(`This run has saved no configuration of ${role} to put back.`);
         await report.step(`Restore the configuration of ${role}`, () => cli.restore(snapshot));
+        saved.delete(cli);
         rmSync(file, { force: true });
       }),
   });

@@ -51,6 +51,8 @@ export function json(path: string, ...rest: Optional): Analyzer {
   const pickFrom = (data: Data): Picked[] | string => {
     const matches = compiled.matchesIn(data);
     if (matches.length === 0 && !noneIsRight) return `nothing matches: ${compiled.endIn(data)}`;
+    if (matches.length === 0 && compiled.endsBeforeFilter(data))
+      return `it cannot tell: the path ends before its filter, since ${compiled.endIn(data)}`;
     for (const match of matches) {
       const why = misfit(match, condition);
       if (why) return why;

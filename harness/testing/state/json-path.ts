@@ -19,6 +19,8 @@ export interface Match {
 
 export interface JsonPath {
   matchesIn(data: Data): Match[];
+  /** Whether the path has a filter and does not get as far as that. */
+  endsBeforeFilter(data: Data): boolean;
   /** How far the path leads, where it matches nothing. */
   endIn(data: Data): string;
 }
@@ -56,6 +58,10 @@ export function jsonPath(path: string): JsonPath {
   if (large) throw new TypeError(`A JSONPath would round ${large}. Select the value, and compare it with "equals".`);
   return {
     matchesIn: (data) => matchesOf(query, data, unquoted.includes('?') && hasBigint(data) ? rounded(data) : data),
+    endsBeforeFilter(data) {
+      const filter = query.segments.findIndex((segment) => /^(\.\.)?\[\?/.test(String(segment)));
+      return filter > 0 && matchesOf(compile(`$${query.segments.slice(0, filter).join('')}`), data).length === 0;
+    },
     endIn(data) {
       let last: Match = { path: [], value: data };
       for (let length = 1; length < query.segments.length; length++) {

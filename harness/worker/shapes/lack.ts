@@ -31,6 +31,7 @@ async function nearby(need: RoleNeed, options: Options): Promise<string> {
   if (definitions.length > 0) return ` Taken as a definition to copy: ${firstFew(definitions, MOST_NAMED)}.`;
   const sentences = Object.keys(need.where ?? {}).map((key) => {
     const values = new Set(ofKind.flatMap((item) => options.valueAt(item, key) || []));
+    if (values.size === 0 && ofKind.length > 0) return ` Nothing in it has a value "${key}".`;
     return values.size > 0 && !isSecretName(key) ? ` It has ${key}=${firstFew([...values], MOST_NAMED)}.` : '';
   });
   return sentences.join('');

@@ -90,7 +90,7 @@ describe('a shape in code', () => {
     expect(tests.map(({ status, message }) => `${status}: ${message}`)).toEqual([
       'skipped: The bench has no further Host for the role "b": it has h1, and needs another device for "a".',
       'skipped: The bench has no cable for "backup" between "dut" (r1, r2, r3) and "peer" (r1, r2, r3), together with "link".',
-      'skipped: The bench has no Router with model=x for the role "dut".',
+      'skipped: The bench has no Router with model=x for the role "dut". Nothing in it has a value "model".',
     ]);
     expect(p.built()).toEqual([]);
   });

@@ -125,20 +125,27 @@ describeWith(startRoutingDaemons, 'configuration on FRR', () => {
           await expect(cli.configure({ file: 'ospf.cfg', context, values: { area: '1\\nhostname x' } })).rejects.toThrow('line break');
         });`,
       'plan.xml': `<plan sut="bench.xml"><param name="area" value="7"/>
-        <suite name="a" fixture="labrig#keepConfiguration(r1, r2)"><test name="changes">
-          <configure on="r1/cli" file="ospf.cfg"/>
+        <suite name="a" keepConfiguration="r1; r2">
+          <before><configure on="r1/cli" file="ospf.cfg"/></before>
+          <suite name="inner" keepConfiguration="r1"><test name="inner"><configure on="r1/cli">no router ospf</configure></test></suite>
+          <test name="changes">
           <configure on="r2/cli">
             no router bgp 65001
           </configure>
           <command on="r1/cli" send="show running-config"><expect contains="area 7"/></command>
         </test></suite>
-        <suite name="b" fixture="labrig#keepConfiguration(r1, r2)"><test name="back">
+        <suite name="b" keepConfiguration="r1, r2"><test name="back">
           <command on="r1/cli" send="show running-config"><expect notContains="ospf"/></command>
         </test></suite>
         <test ref="code.ts#inCode"/></plan>`,
     });
     const recorded = await p.run('plan.xml', '--record', 'recorded');
-    expect(recorded.statuses, recorded.output).toEqual({ changes: 'passed', back: 'passed', inCode: 'passed' });
+    expect(recorded.statuses, recorded.output).toEqual({
+      inner: 'passed',
+      changes: 'passed',
+      back: 'passed',
+      inCode: 'passed',
+    });
     expect(await cli.snapshot()).toBe(saved);
     expect(saved).not.toBe(before);
     await other.stop();
@@ -159,7 +166,7 @@ describeWith(startRoutingDaemons, 'configuration on FRR', () => {
           await cli.configure('router ospf');
           process.kill(process.pid, 'SIGKILL');
         });`,
-      'plan.xml': '<plan sut="bench.xml" fixture="labrig#keepConfiguration"><test ref="dies.ts#dies"/></plan>',
+      'plan.xml': '<plan sut="bench.xml" keepConfiguration="dut"><test ref="dies.ts#dies"/></plan>',
     });
     const { output } = await p.run('plan.xml');
     expect(await cli.snapshot(), output).toBe(saved);
@@ -187,8 +194,7 @@ describeWith(startRoutingDaemons, 'configuration on FRR', () => {
       'plan.xml': `<plan sut="bench.xml"><param name="two" value="a&#10;b"/><test name="t">
         <configure on="dut/cli" file="a.cfg"/><configure on="dut/cli" file="b.cfg"/>
         <configure on="dut/cli"/><configure on="pc/cli">x</configure></test>
-        <test name="u" fixture="labrig#keep"><wait for="1ms"/></test>
-        <test name="v" fixture="labrig#keepConfiguration(dux)"><wait for="1ms"/></test></plan>`,
+        <suite name="v" keepConfiguration="dux"><test name="v"><wait for="1ms"/></test></suite></plan>`,
     });
     const { code, output } = await p.labrig('check', 'plan.xml');
     expect(code).not.toBe(0);
@@ -200,6 +206,6 @@ describeWith(startRoutingDaemons, 'configuration on FRR', () => {
       /either lines/,
       /linux does not say/,
     ];
-    for (const each of [...said, /no fixture "keep"/, /dux/]) expect(output).toMatch(each);
+    for (const each of [...said, /keepConfiguration: .*dux/]) expect(output).toMatch(each);
   });
 });

@@ -8,6 +8,7 @@
     <netconf><class>Netconf</class><host>192.0.2.7</host><user>qa</user></netconf>
     <power><class>SnmpPower</class><host>192.0.2.5</host><community>example</community><outlet>3</outlet></power>
   </dut>
+  <router><cli ref="connections/ssh"><host>192.0.2.8</host><dialect>frr</dialect></cli></router>
   <connections>
     <ssh><class>Cli</class><user>qa</user></ssh>
   </connections>

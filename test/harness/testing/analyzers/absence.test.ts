@@ -220,3 +220,12 @@ test('a text that an object of a list holds is never taken for absent', () => {
   expect(holds(['eth01'], analyzers.contains('eth0'))).toBe(false);
   expect(() => check(walk).not.toContain('eth0')).toThrow('its items are objects');
 });
+
+test('a slip in a JSONPath does not show that its filter finds nothing', () => {
+  const none = (path) => holds('{"peers": {"a": {"state": "up"}}}', analyzers.json(path, { count: 0 }));
+  expect([none("$.peers[?@.state != 'up']"), none('$.peers.b'), none("$.peerz[?@.state != 'up']")]).toEqual([
+    true,
+    true,
+    false,
+  ]);
+});
