@@ -94,6 +94,7 @@ export interface CheckedFixture extends Checked, Pick<Labels, 'description'> {
   readonly ref: CodeRef;
   readonly at?: Position;
   readonly hasFailTearDown: boolean;
+  readonly hasHolds: boolean;
 }
 
 export interface CheckedMonitor extends Checked {
@@ -119,7 +120,7 @@ export interface CheckedCall extends Checked {
   readonly unmatched?: boolean;
 }
 
-export type FixtureMethod = 'setUp' | 'tearDown' | 'failTearDown';
+export type FixtureMethod = 'setUp' | 'holds' | 'tearDown' | 'failTearDown';
 
 export type LastSeen = 'working' | 'lost';
 
@@ -205,7 +206,7 @@ function withExport(action: Action, name: string): Action {
 export interface TaskResult {
   readonly outcome: Outcome;
   readonly exchanged: readonly string[];
-  /** What an `invoke` returned. */
+  /** What an `invoke` or a fixture's `holds` returned. */
   readonly value?: Json;
   /** It failed while its objects were being built. */
   readonly atInit?: boolean;

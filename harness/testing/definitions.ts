@@ -54,6 +54,8 @@ export interface FixtureOptions<U extends Uses = Uses, P extends Params = Params
   /** Set up before this one, and torn down after it. */
   readonly parent?: Fixture;
   setUp?(objects: Objects<U>, context: FixtureContext<P>): unknown;
+  /** Whether the bench is still in it. Asked before each test that would reuse it; where not, it is set up again. */
+  holds?(objects: Objects<U>, context: FixtureContext<P>): boolean | Promise<boolean>;
   /** Also runs after a `setUp` that failed half-way. */
   tearDown?(objects: Objects<U>, context: FixtureContext<P>): unknown;
   /** Runs instead of `tearDown` after a failure. */

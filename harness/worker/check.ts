@@ -206,7 +206,8 @@ export class Checker {
       refuseWrongOptions(fixture, name);
       const checked = await this.#definition(fixture, name, call, at ?? call.at);
       const hasFailTearDown = options.failTearDown !== undefined;
-      chain.unshift({ ...checked, id, name, ref, at, hasFailTearDown, description: options.description });
+      const hasHolds = options.holds !== undefined;
+      chain.unshift({ ...checked, id, name, ref, at, hasFailTearDown, hasHolds, description: options.description });
       if (!('parent' in options)) return chain;
       try {
         this.#mustBe('fixture', options.parent, `The parent of ${name}`);

@@ -28,7 +28,7 @@ const OPTIONS: Readonly<Record<Definition['role'], readonly string[]>> = {
   ],
   hook: COMMON,
   monitor: [...COMMON, 'every'],
-  fixture: [...COMMON, 'name', 'description', 'parent', 'setUp', 'tearDown', 'failTearDown'],
+  fixture: [...COMMON, 'name', 'description', 'parent', 'setUp', 'holds', 'tearDown', 'failTearDown'],
 };
 
 const isText = (value: unknown): boolean => typeof value === 'string';
@@ -42,7 +42,7 @@ const SHAPES: readonly (readonly [names: readonly string[], wanted: string, fits
   [['retries'], 'a whole number', (value) => Number.isInteger(value) && Number(value) >= 0],
   [['skip', 'knownIssue', 'title', 'description', 'owner', 'name'], 'text', isText],
   [['alone', 'manual'], 'true or false', (value) => typeof value === 'boolean'],
-  [['needs', 'setUp', 'tearDown', 'failTearDown'], 'a function', isFunction],
+  [['needs', 'setUp', 'holds', 'tearDown', 'failTearDown'], 'a function', isFunction],
   [
     ['expectError'],
     'a class, a pattern or text that is not empty',

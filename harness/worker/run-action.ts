@@ -64,6 +64,7 @@ class CallRunner {
   readonly #services: WorkerServices;
   readonly #action: ActionOf<'call'>;
   readonly #folders: string[] = [];
+  #holds: boolean | undefined;
 
   constructor(task: Task, services: WorkerServices, action: ActionOf<'call'>) {
     this.#task = task;
@@ -71,15 +72,16 @@ class CallRunner {
     this.#action = action;
   }
 
-  async run(): Promise<void> {
+  /** Returns the answer of a fixture's `holds`. */
+  async run(): Promise<boolean | undefined> {
     const task = this.#task;
-    const { body } = this.#action;
+    const { body, method } = this.#action;
     this.#takeCleanUps();
     await task.run((stop) => this.#call(stop));
     task.noteUnfinishedWork();
     if (body?.tolerance) applyTolerance(task, body.tolerance);
     const failed = isFailure(task.outcome().status);
-    if (failed && !task.request.beside) await this.#collectDiagnostics();
+    if (failed && !task.request.beside && method !== 'holds') await this.#collectDiagnostics();
     const hold = this.#action.holdOnFailure ? 'on-failure' : body?.hold;
     if (!task.stopped && (hold === 'always' || (hold === 'on-failure' && failed))) await this.#hold();
     await task.runDefers();
@@ -87,13 +89,16 @@ class CallRunner {
       if (task.failures.length === 0) rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
       else task.emit({ type: 'log', level: 'info', message: `Its folder is kept: ${displayPath(folder)}` });
     }
+    // The test has not reached a device that was lost before it began, and must not be blamed for that loss.
+    if (failed && method === 'holds') task.recorder.exchanged.clear();
+    return this.#holds;
   }
 
   #takeCleanUps(): void {
     const task = this.#task;
     const { call, method } = this.#action;
     task.onCleanUp = (undo) => task.defer(undo);
-    if (!method) return;
+    if (!method || method === 'holds') return;
     const fixture = JSON.stringify([call.code, call.bind, call.assigned]);
     const left = leftBySetUp.get(fixture) ?? [];
     leftBySetUp.set(fixture, left);
@@ -114,6 +119,7 @@ class CallRunner {
     const expected = body?.expectError ?? (definition?.role === 'test' ? definition.options.expectError : undefined);
     // What a fixture starts, such as a traffic generator's loop, outlives the test that it was set up for.
     if (method === 'setUp') await lasting(start);
+    else if (method === 'holds') this.#holds = answerOfHolds(await start());
     else await (expected === undefined ? start() : expectingError(expected, stop.signal, start));
   }
 
@@ -199,6 +205,12 @@ class CallRunner {
   }
 }
 
+function answerOfHolds(answer: unknown): boolean {
+  if (typeof answer === 'boolean') return answer;
+  const given = answer === undefined || answer === null ? 'nothing' : `a value of type ${typeof answer}`;
+  throw new TypeError(`"holds" returned ${given}. Have it return true or false.`);
+}
+
 /** Follows `signal` where it is aborted by a failure, and not where its task has merely ended. */
 function untilFailure(signal: AbortSignal): AbortSignal {
   const controller = new AbortController();
@@ -235,13 +247,12 @@ async function finish(
   await task.run(() => services.lab?.bench.closeTestObjects(closing), 'the closing of its objects');
 }
 
-/** Returns what an `invoke` returned. */
+/** Returns what an `invoke` or a fixture's `holds` returned. */
 export async function perform(task: Task, services: WorkerServices): Promise<Json | undefined> {
   const { action } = task.request;
   switch (action.do) {
     case 'call':
-      await new CallRunner(task, services, action).run();
-      return undefined;
+      return new CallRunner(task, services, action).run();
     case 'invoke':
       return invoke(task, services, action);
     case 'finish':
