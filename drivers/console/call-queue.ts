@@ -7,6 +7,7 @@ import type { Duration } from '../../harness/values/duration.ts';
 import { LONGEST_TIMER_MS, toMilliseconds } from '../../harness/values/duration.ts';
 import type { Call } from './commands.ts';
 import { Connection } from './connection.ts';
+import { CrashWatch } from './crash-watch.ts';
 import { explain } from './failure.ts';
 import type { KnownLogins } from './known-logins.ts';
 import type { CliSettings } from './settings.ts';
@@ -17,6 +18,8 @@ export interface CallOptions {
   readonly secret?: boolean;
   /** After it the console may be away from its shell, or have no link. */
   readonly leaves?: 'shell' | 'link';
+  /** It restarts the device by other means than its console, so an earlier crash does not end it. */
+  readonly restarts?: boolean;
   /** It is made for a background command. */
   readonly aside?: boolean;
 }
@@ -28,6 +31,10 @@ export class CallQueue {
   connected: Connection | undefined;
   /** Set while there are background commands. It runs in the call's turn. */
   beforeCall: ((call: Call, options: CallOptions) => Promise<void>) | undefined;
+  readonly crashes = new CrashWatch(
+    () => this.tap,
+    () => void this.connected?.close().catch(() => {}),
+  );
   readonly settings: CliSettings;
   #last: Promise<unknown> = Promise.resolve();
   #closing = new AbortController();
@@ -49,6 +56,7 @@ export class CallQueue {
     const object = this.tap.object;
     this.#closing.abort(new DeviceError('DISCONNECTED', `${object} has been closed.`, { object }));
     clearTimeout(this.#idleTimer);
+    this.crashes.forget();
     await this.connected?.close();
     await this.#last;
     await this.connected?.close();
@@ -68,9 +76,11 @@ export class CallQueue {
         const connection = this.connection;
         connection.closed = closed;
         try {
-          const call = { settings: this.settings, connection, timeout, signal };
-          if (this.beforeCall) await this.beforeCall(call, options);
-          return await work(call);
+          return await this.crashes.during(signal, options.restarts, async (untilCrash) => {
+            const call = { settings: this.settings, connection, timeout, signal: untilCrash };
+            if (this.beforeCall) await this.beforeCall(call, options);
+            return work(call);
+          });
         } catch (error) {
           closed.throwIfAborted();
           throw error instanceof DeviceError ? this.explain(error, options) : error;
@@ -85,6 +95,7 @@ export class CallQueue {
 
   get connection(): Connection {
     this.connected ??= new Connection(this.settings, this.tap, this.logins);
+    this.connected.log.crashes = this.crashes;
     return this.connected;
   }
 

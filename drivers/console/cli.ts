@@ -62,12 +62,23 @@ export class Cli extends CliSettings implements SystemObject {
     for (const secret of [this.password, this.enablePassword, this.consoleServerPassword])
       if (secret) addSecret(secret);
     if (context?.sut) this.#calls.logins = knownLoginsOn(context.sut);
+    if (context?.sut) this.#calls.crashes.join(context.sut, context.path, this.protocol === 'ssh');
     if (this.connectOnInit) await this.#logIn(false);
   }
 
   /** @internal */
   [ATTACH](path: string): void {
     this.#calls.tap = new DeviceTap(path);
+  }
+
+  /** @internal */
+  onTestStart(): void {
+    this.onHookStart();
+  }
+
+  /** @internal Only the attempt that saw a crash, and the recovery after it, give up early. The device may be back by now. */
+  onHookStart(): void {
+    if (this.#calls.tap.wouldBlock) this.#calls.crashes.forget();
   }
 
   /** The prompt at which the last command ended; undefined while there is no connection. */
@@ -205,8 +216,9 @@ export class Cli extends CliSettings implements SystemObject {
       with: interceptor && optionsText(options),
       callBack: options.by,
     };
+    const how = { timeout: options.timeout ?? REBOOT_TIMEOUT, restarts: options.by !== undefined };
     await intercepted(this.#calls.tap, asked, ({ callBack: by }) =>
-      this.#calls.run('the reboot', { timeout: options.timeout ?? REBOOT_TIMEOUT }, undefined, async (call) => {
+      this.#calls.run('the reboot', how, undefined, async (call) => {
         await reboot(call, { ...options, by }, () => this.#calls.tap.exchanged());
       }),
     );

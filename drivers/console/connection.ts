@@ -96,8 +96,7 @@ export class Connection {
     this.#tap = tap;
     this.dialect = loadDialect(settings.dialect);
     this.#resultLines = resultLinesOf(this.dialect, endsAmong(settings.prompt));
-    const alarms = [...this.dialect.alarms, ...settings.alarm];
-    this.log = new ConsoleLog(tap, alarms, settings.cliLogFile);
+    this.log = new ConsoleLog(tap, this.dialect, settings.alarm, settings.cliLogFile);
   }
 
   /** The session, where its link is up. */
@@ -362,8 +361,8 @@ export class Connection {
     const ending = await session.hold(dialogue, limit);
     live.state = ending.doubtful ? 'doubtful' : 'ready';
     live.lastExitCode = ending.exitCode ?? 0;
-    this.log.prompt = view.screen.terminal.upToCursor;
-    session.unread.clear(this.log.prompt, ending.behind);
+    this.log.atPrompt(view.screen.terminal.upToCursor);
+    session.unread.clear(view.screen.terminal.upToCursor, ending.behind);
     return ending;
   }
 
@@ -414,7 +413,7 @@ export class Connection {
       if (this.log.hidden) live.view.screen.forget();
       this.#leftAtQuestion = this.log.hidden = false;
       live.state = 'ready';
-      this.log.prompt = live.view.screen.terminal.upToCursor;
+      this.log.atPrompt(live.view.screen.terminal.upToCursor);
       if (hasPrompt) live.session.unread.clear(live.view.screen.terminal.line);
       if (login.stoppedBoot) this.#enterLoader(live);
       live.shell = undefined;

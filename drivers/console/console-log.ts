@@ -4,6 +4,9 @@ import { dirname } from 'node:path';
 import { messageOf } from '../../harness/message-of.ts';
 import { isGuessable, knownSecrets, MASK, mask } from '../../harness/secrets/secrets.ts';
 import type { DeviceTap } from '../../harness/testing/device-tap.ts';
+import { type Dialect, isFatal } from '../dialects/dialect.ts';
+import type { CrashWatch } from './crash-watch.ts';
+import { showsRestart } from './dialogue/shutdown.ts';
 import { TAKEN_BACK } from './terminal.ts';
 import { holds, holdsAny, lineHolding, type Pattern } from './text.ts';
 
@@ -37,30 +40,43 @@ export class ConsoleLog {
   /** The last command, as given and as typed. Its echo is no alarm. */
   command: readonly string[] = [];
   /** The prompt on the unfinished line. A kernel prints right behind it, and that counts as the start of a line. */
-  prompt = '';
+  #prompt = '';
+  /** Takes the alarms. A second link, which only probes, has none. */
+  crashes: CrashWatch | undefined;
   /** Set during a command of labrig's own, which is not logged. */
   aside = false;
   /** Takes the output of such a command out of what is heard. */
   filter: ((settled: string, logged: string) => [settled: string, logged: string]) | undefined;
   readonly #tap: DeviceTap;
   readonly #alarms: readonly Pattern[];
+  readonly #dialect: Dialect;
   #file: string | undefined;
   #carried = '';
   #alarmedInTail = false;
 
-  constructor(tap: DeviceTap, alarms: readonly Pattern[], file: string | undefined) {
+  constructor(tap: DeviceTap, dialect: Dialect, alarms: readonly Pattern[], file: string | undefined) {
     this.#tap = tap;
-    this.#alarms = alarms;
+    this.#alarms = [...dialect.alarms, ...alarms];
+    this.#dialect = dialect;
     this.#file = file;
+  }
+
+  /** The console stands at this prompt, so its system is alive. */
+  atPrompt(prompt: string): void {
+    this.#prompt = prompt;
+    this.crashes?.forget();
   }
 
   /** Takes text that has become final, and the part of it that is to be logged. */
   heard(allSettled: string, allLogged: string): void {
     const [settled, logged] = this.filter?.(allSettled, allLogged) ?? [allSettled, allLogged];
+    const shown = logged.includes('\v') ? logged.replaceAll(TAKEN_BACK, '') : logged;
+    if (this.crashes?.active && showsRestart(this.#dialect, settled.split('\n'))) this.crashes.restarted();
+    if (!this.hidden) this.crashes?.heard(shown);
     if (!this.deaf) this.#watch(this.#alarmedInTail ? settled.slice(settled.indexOf('\n') + 1) : settled);
     this.#alarmedInTail = false;
-    this.prompt = '';
-    const text = this.#carried + (logged.includes('\v') ? logged.replaceAll(TAKEN_BACK, '') : logged);
+    this.#prompt = '';
+    const text = this.#carried + shown;
     if (this.hidden || text === this.#carried) return;
     if (text.endsWith('\n')) {
       this.#carried = '';
@@ -109,7 +125,7 @@ export class ConsoleLog {
 
   /** `text`, and once more on a line of its own what has come right behind the prompt. */
   #withMessageApart(text: string): string {
-    const { prompt } = this;
+    const prompt = this.#prompt;
     if (prompt === '' || text.length === prompt.length || !text.startsWith(prompt)) return text;
     const end = text.indexOf('\n');
     return `${text}\n${text.slice(prompt.length, end < 0 ? undefined : end)}`;
@@ -121,7 +137,9 @@ export class ConsoleLog {
       const line = holds(text, pattern) ? lineHolding(this.#withoutEcho(text, pattern), pattern) : undefined;
       if (line === undefined) continue;
       const said = this.hidden ? MASK : mask(line.trim()).slice(0, 300);
-      this.#tap.alarm(`${this.#tap.object} raised an alarm: ${said}`);
+      const message = `${this.#tap.object} raised an alarm: ${said}`;
+      if (this.crashes) this.crashes.alarm(message, said, isFatal(pattern), this.command.at(-1) ?? '');
+      else this.#tap.alarm(message);
     }
   }
 

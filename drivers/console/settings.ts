@@ -5,6 +5,7 @@ import { messageOf } from '../../harness/message-of.ts';
 import { InputError, suggest } from '../../harness/problems.ts';
 import { addSecret } from '../../harness/secrets/secrets.ts';
 import { type Param, param, parseBoolean, type ValueSource } from '../../harness/values/param.ts';
+import { asFatal } from '../dialects/dialect.ts';
 import { loadDialect, locateDialect } from '../dialects/load.ts';
 import { compilePattern } from '../dialects/parse.ts';
 import { MEGABYTE, parseSize, unescapeKeys } from '../transports/notation.ts';
@@ -60,9 +61,11 @@ function parseKey(name: string): string {
 }
 
 function parseAlarm(text: string, { attributes = {} }: ValueSource): Pattern {
-  checkAttributes(attributes, ['regExp']);
+  checkAttributes(attributes, ['regExp', 'fatal']);
   if (text.trim() === '') throw new InputError('an alarm cannot be empty. Write the text that is to fail a test.');
-  return parseBoolean(attributes.regexp ?? 'false') ? compilePattern(text.trim()) : text.trim();
+  const pattern = parseBoolean(attributes.regexp ?? 'false') ? compilePattern(text.trim()) : text.trim();
+  if (!parseBoolean(attributes.fatal ?? 'false')) return pattern;
+  return asFatal(typeof pattern === 'string' ? new RegExp(escapeRegExp(pattern)) : pattern);
 }
 
 function parseDialectName(text: string, { at }: ValueSource): string {
@@ -99,7 +102,8 @@ export class CliSettings extends LinkSettings {
     errors: param.list({ description: 'Texts that mean that the device rejected a command.' }),
     alarm: param.list(param.custom('alarm', parseAlarm), {
       split: false,
-      description: 'Text that fails the running test whenever the device says it.',
+      description:
+        'Text that fails the running test whenever the device says it. With fatal="true" it also ends the wait.',
     }),
     diagnostics: param.list(param.string({ trim: true }), {
       split: false,

@@ -152,3 +152,15 @@ export const EMPTY_DIALECT: Dialect = {
   returnEndsLine: false,
   emptyLine: '',
 };
+
+const fatalAlarms = new WeakSet<RegExp>();
+
+/** Marks an alarm after which the device will not answer. */
+export function asFatal(alarm: RegExp): RegExp {
+  fatalAlarms.add(alarm);
+  return alarm;
+}
+
+export function isFatal(alarm: RegExp | string): boolean {
+  return typeof alarm !== 'string' && fatalAlarms.has(alarm);
+}

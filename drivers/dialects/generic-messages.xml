@@ -12,5 +12,5 @@
     |Booting\.\.\.|Uncompressing Linux)|^\[ *0\.0+\] Linux version
   </restartLine>
 
-  <alarm>Kernel panic - not syncing</alarm>
+  <alarm fatal="true">Kernel panic - not syncing</alarm>
 </dialect>

@@ -6,7 +6,7 @@ import { InputError, type Position, type Problem, problemsOf, suggest, throwIfEr
 import { param, parseBoolean } from '../../harness/values/param.ts';
 import { locateTemplates } from '../console/templates.ts';
 import { unescapeKeys } from '../transports/notation.ts';
-import type { Cue, Dialect, Mode } from './dialect.ts';
+import { asFatal, type Cue, type Dialect, type Mode } from './dialect.ts';
 
 const FORMAT = '1';
 
@@ -76,7 +76,14 @@ export const RULES: Readonly<Record<string, Rule>> = {
   textInput: patterns('textInputs'),
   helpKey: texts('helpKeys'),
   literalKey: single((element) => ({ literalKey: unescapeKeys(textOf(element)) })),
-  alarm: patterns('alarms'),
+  alarm: {
+    attributes: ['ignoreCase', 'fatal'],
+    list: 'alarms',
+    read: (element, { alarms }) => {
+      const fatal = parseBoolean(attributeOf(element, 'fatal')?.value ?? 'false');
+      return { alarms: [...alarms, fatal ? asFatal(patternOf(element)) : patternOf(element)] };
+    },
+  },
   logLine: patterns('logLines'),
   greeting: cues('greetings', '\\r'),
   userPrompt: patterns('userPrompts'),

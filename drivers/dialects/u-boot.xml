@@ -24,5 +24,5 @@
     |Retry (count|time) exceeded|(read|written|Read|Written|Erased|bytes \w+): ERROR|## Binary \(\w+\) download aborted
   </loadError>
 
-  <alarm>^("(Synchronous Abort|Error)" handler|(data|prefetch) abort$|undefined instruction$|### ERROR ### Please RESET)</alarm>
+  <alarm fatal="true">^("(Synchronous Abort|Error)" handler|(data|prefetch) abort$|undefined instruction$|### ERROR ### Please RESET)</alarm>
 </dialect>
