@@ -1,35 +1,22 @@
-// Power through a program on this host, such as ipmitool or uhubctl. No shell reads its arguments: for a batch file
-// on Windows, which only cmd.exe can start, each is escaped.
+// Power through a program on this host, such as ipmitool or uhubctl.
 
-import { existsSync } from 'node:fs';
-import { basename, delimiter, join } from 'node:path';
-import spawn from 'cross-spawn';
-import { DeviceError, type Param, param } from '../../harness/driver-api.ts';
-import { resolvePath } from '../../harness/paths.ts';
+import { basename } from 'node:path';
+import { DeviceError, param } from '../../harness/driver-api.ts';
 import { quoted } from '../transports/quoted.ts';
-import { NotSent } from './errors.ts';
 import { Outlet } from './outlet.ts';
+import { argumentList, programSettings, requireProgram, runProgram } from './program.ts';
 import { LONGEST_STATUS, stateIn, statusSettings } from './status-text.ts';
 import type { Variables } from './variables.ts';
-
-const argumentList = (description: string, required = false): Param<string[]> =>
-  param.list(param.string({ trim: true }), { split: false, description, required });
 
 export class CommandPower extends Outlet {
   static override settings = {
     ...statusSettings,
-    program: param.custom('program', (text, { at }) => (/[\\/]/.test(text) ? resolvePath(text, at) : text.trim()), {
-      required: true,
-      description: 'A name on the PATH, or a path from this file.',
-    }),
+    program: programSettings.program,
     arg: argumentList('One argument of every call. Repeat it for more.'),
     onArg: argumentList('One more argument, to switch on.', true),
     offArg: argumentList('One more argument, to switch off.', true),
     statusArg: argumentList('One more argument, to print the state.'),
-    env: param.list(param.string({ trim: true, pattern: /^\w+=/ }), {
-      split: false,
-      description: 'NAME=value, for the environment of the program. Repeat it for more.',
-    }),
+    env: programSettings.env,
     host: param.string({ trim: true, description: 'Fills ${host}.' }),
     port: param.int({ min: 1, max: 65535, description: 'Fills ${port}.' }),
     user: param.string({ trim: true, description: 'Fills ${user}.' }),
@@ -84,55 +71,26 @@ export class CommandPower extends Outlet {
   }
 
   override async knock(): Promise<string> {
-    const folders = basename(this.program) === this.program ? (process.env.PATH ?? '').split(delimiter) : [''];
-    const endings = process.platform === 'win32' ? ['', '.exe', '.com', '.cmd', '.bat'] : [''];
-    if (folders.some((folder) => endings.some((ending) => existsSync(join(folder, this.program + ending))))) {
-      return 'program found';
-    }
-    throw new DeviceError('CONNECT', `there is no program ${this.program}. Install it, or check <program>.`);
+    requireProgram(this.program);
+    return 'program found';
   }
 
   #run(more: readonly string[], signal: AbortSignal): Promise<string> {
     const args = [...this.arg, ...more].map((arg) => this.fill(arg));
-    const own = this.env.map((entry) => this.fill(entry).split(/=(.*)/s, 2));
-    const env = { ...process.env, ...Object.fromEntries(own) };
+    const env = this.env.map((entry) => this.fill(entry));
     return this.request(signal, (limit) => outputOf(this.program, args, env, limit));
   }
 }
 
 /** A program that fails has not reached the switch, for all that can be told: that is the lab's fault. */
-function outputOf(
-  program: string,
-  args: readonly string[],
-  env: NodeJS.ProcessEnv,
-  signal: AbortSignal,
-): Promise<string> {
-  return new Promise((resolve, reject) => {
-    const child = spawn(program, args, { env, signal, killSignal: 'SIGKILL', stdio: 'pipe', windowsHide: true });
-    const said = { stdout: '', stderr: '' };
-    const fail = (error: Error): void => {
-      // What the program started may hold its pipes open, and with them this process.
-      child.stdout?.destroy();
-      child.stderr?.destroy();
-      reject(error);
-    };
-    child.stdin?.end();
-    for (const name of ['stdout', 'stderr'] as const) {
-      child[name]?.setEncoding('utf8').on('data', (text: string) => {
-        said[name] += text;
-        if (said[name].length <= LONGEST_STATUS) return;
-        child.kill('SIGKILL');
-        fail(new DeviceError('OVERFLOW', `the program printed over ${LONGEST_STATUS} characters. Make it print less.`));
-      });
-    }
-    child.on('error', (error) => {
-      fail(signal.aborted ? error : new NotSent('CONNECT', `${error.message}. Install it, or check <program>.`));
-    });
-    signal.addEventListener('abort', () => reject(signal.reason));
-    child.on('close', (code, killedBy) => {
-      if (code === 0) return resolve(said.stdout);
-      const end = killedBy ?? `status ${code}`;
-      reject(new DeviceError('CONNECT', `the program ended with ${end}. It said:${quoted(said.stdout + said.stderr)}`));
-    });
-  });
+async function outputOf(program: string, args: string[], env: string[], signal: AbortSignal): Promise<string> {
+  const said = { stdout: '', stderr: '' };
+  const onOutput = (text: string, stream: keyof typeof said): void => {
+    said[stream] += text;
+    if (said[stream].length <= LONGEST_STATUS) return;
+    throw new DeviceError('OVERFLOW', `the program printed over ${LONGEST_STATUS} characters. Make it print less.`);
+  };
+  const end = await runProgram({ program, args, env, onOutput }, signal);
+  if (end === undefined) return said.stdout;
+  throw new DeviceError('CONNECT', `the program ended with ${end}. It said:${quoted(said.stdout + said.stderr)}`);
 }
