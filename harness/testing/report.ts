@@ -6,6 +6,8 @@ import { asText } from '../values/as-text.ts';
 import { checkOptions } from '../values/options.ts';
 import type { Limits } from '../values/param.ts';
 import { storeAttachment } from './attach.ts';
+import type { CaseFormat } from './cases/parse-cases.ts';
+import { reportCases } from './cases/report-cases.ts';
 import { emitEntry, recordCheck, recordFailure, recordWarning } from './checks.ts';
 import { measure } from './measure.ts';
 import { surroundings } from './scope.ts';
@@ -34,6 +36,8 @@ export interface Report {
   measure(name: string, value: number, options?: MeasureOptions): void;
   /** Keeps text, bytes or a copy of a file with the results. */
   attach(name: string, content: Attachment, options?: { readonly contentType?: string }): void;
+  /** Gives each case in TAP, KTAP or Unity output a result. A failed case or broken output fails the test, which goes on. */
+  cases(output: string | { readonly output: string; readonly exitCode?: number }, format: CaseFormat): void;
   /** Sets a run property that heads the report and is kept in history, such as the firmware version. */
   summary(name: string, value: string | number): void;
 }
@@ -62,6 +66,7 @@ function checkedMargin(name: string, key: string, given: unknown): Margin | unde
 
 export const report: Report = {
   step,
+  cases: reportCases,
   measure(name, value, ...rest) {
     const [options] = rest;
     checkOptions('A measurement', options, ['unit', ...LIMITS, ...MARGINS]);

@@ -4,11 +4,13 @@ import { dirname, normalize, resolve } from 'node:path';
 import { leadsOut } from '../../harness/paths.ts';
 import {
   attributeOf,
+  type CaseFormat,
   childrenNamed,
   displayPath,
   type FoundTest,
   InputError,
   type Problem,
+  parseCases,
   type ReadContext,
   type Status,
   type XmlElement,
@@ -27,6 +29,7 @@ export type ProgramData = {
   readonly fresh: boolean;
   readonly copies: readonly { readonly from: string; readonly to?: string }[];
   readonly junit?: string;
+  readonly results?: CaseFormat;
   /** By exit code; `other` stands for all that are not named. */
   readonly exits: Readonly<Record<string, Status>>;
 };
@@ -62,7 +65,7 @@ function exitsOf(element: XmlElement, { settle }: ReadContext, problems: Problem
   return { ...(!attributeOf(element, 'passed') && { 0: 'passed' }), ...unstarted, ...exits };
 }
 
-function mistakesOf(element: XmlElement, { run, base, on, fresh, folder }: ProgramData): Problem[] {
+function mistakesOf(element: XmlElement, { run, base, on, fresh, folder, junit, results }: ProgramData): Problem[] {
   const problems: Problem[] = [];
   const complain = (owner: XmlElement, name: string, message: string): void =>
     void problems.push({ message, at: attributeOf(owner, name)?.at ?? owner.at });
@@ -75,6 +78,12 @@ function mistakesOf(element: XmlElement, { run, base, on, fresh, folder }: Progr
   const relative = 'A path is relative to the file that holds it.';
   for (const name of ['run', 'on', 'folder', 'junit'])
     if (written(element, name)?.trim() === '') complain(element, name, `"${name}" is empty. Fill it in.`);
+  try {
+    if (results !== undefined) parseCases('', results);
+  } catch (error) {
+    complain(element, 'results', `${(error as Error).message} For a JUnit file, write junit="report.xml".`);
+  }
+  if (results && junit) complain(element, 'results', 'Its cases come from one place. Remove "results" or "junit".');
   if (on === undefined && !fresh && !folder?.includes('${')) {
     if (folder) mustExist(element, 'folder', `${relative} For a new one, write folder="fresh".`);
     const remedy = /\s/.test(run) ? 'Name the program alone, and give each argument as an <arg>.' : relative;
@@ -116,6 +125,7 @@ export function readProgram(element: XmlElement, context: ReadContext): Omit<Fou
     fresh: wantsFresh || copies.length > 0,
     copies,
     junit: written(element, 'junit')?.trim(),
+    results: settled('results') as CaseFormat | undefined,
     exits: exitsOf(element, context, problems),
   };
   problems.push(...mistakesOf(element, data));

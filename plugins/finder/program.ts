@@ -6,7 +6,7 @@ export const EXIT_ATTRIBUTES = ['passed', 'warning', 'failed', 'error', 'blocked
 export class ProgramFinder implements Finder {
   readonly elements = {
     program: {
-      attributes: ['run', 'on', 'folder', 'junit', 'uses', ...EXIT_ATTRIBUTES],
+      attributes: ['run', 'on', 'folder', 'junit', 'results', 'uses', ...EXIT_ATTRIBUTES],
       required: ['run'],
       children: {
         arg: { attributes: [], text: true },

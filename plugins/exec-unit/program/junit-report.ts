@@ -1,8 +1,9 @@
 // Turns the JUnit files that a program wrote into results, and holds them against its exit code.
 import { type Entry, type ExecContext, InputError, type Outcome } from '../../../harness/plugin-api.ts';
-import { type Ending, outcomeOf } from './command.ts';
+import { judgeCases } from './cases.ts';
+import type { Ending } from './command.ts';
 import type { Report, ReportFile } from './junit-files.ts';
-import { type Case, hasFailed, withEarlierAttempts } from './junit-retries.ts';
+import { type Case, withEarlierAttempts } from './junit-retries.ts';
 
 export interface Reported {
   /** The report's path, as the plan gave it. */
@@ -42,14 +43,7 @@ export async function reportCases({ path, reports, ending, exit }: Reported, con
     ),
   );
   for (const { tolerated: _, ...result } of cases) context.reportCase(result);
-  // The plan says that this exit code means that nothing could be tested.
-  if (exit.status === 'skipped' || exit.status === 'blocked') return exit;
   if (reports.length === 0) faults.push(`It wrote no JUnit file at ${path}. One from an earlier run does not count.`);
   else if (cases.length === 0 && faults.length === 0) faults.push(`The JUnit file ${path} holds no case.`);
-  if (faults.length > 0) return outcomeOf('error', [...faults, exit.message ?? ''].join(' ').trim(), ending.tail);
-  if (exit.status === 'error') return exit;
-  if (cases.some(hasFailed)) return { status: 'passed' };
-  if (exit.status === 'failed') return outcomeOf('error', `${exit.message} Yet none of its cases failed.`, ending.tail);
-  const idle = cases.every(({ status }) => status === 'skipped');
-  return idle ? { status: 'skipped', message: 'All its cases were skipped.' } : exit;
+  return judgeCases(cases, faults, ending, exit);
 }

@@ -3,7 +3,7 @@ import type { Readable } from 'node:stream';
 import type { Entry } from '../../../harness/plugin-api.ts';
 
 /** A program that prints without end must not fill the disk that holds the night's results. */
-const MOST_CHARACTERS = 16 * 2 ** 20;
+export const MOST_CHARACTERS = 16 * 2 ** 20;
 const LONGEST_LINE = 2 ** 20;
 const TAIL_LINES = 20;
 const LONGEST_IN_TAIL = 2000;

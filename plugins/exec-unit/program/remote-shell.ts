@@ -31,6 +31,11 @@ export class RemoteShell {
     this.#own = `"\${TMPDIR:-/tmp}/labrig-${id}"`;
   }
 
+  /** Whether scripts go through the console. */
+  get typed(): boolean {
+    return this.#typed;
+  }
+
   /** The script finds that path in `$own`. It is never logged, and its values never show in a list of processes. */
   async run(script: string): Promise<Answer> {
     // In braces, a script that a dropped link cuts short does not run at all.

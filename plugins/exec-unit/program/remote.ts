@@ -3,9 +3,10 @@ import { readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import { type ExecContext, InputError } from '../../../harness/plugin-api.ts';
 import { END_TREE, GUARD, newMark, startGuard } from '../../../harness/process-tree.ts';
+import type { Printed } from './cases.ts';
 import { type Command, type Ending, showCommand } from './command.ts';
 import { tailOf } from './output.ts';
-import { quote, RemoteShell } from './remote-shell.ts';
+import { type Answer, quote, RemoteShell } from './remote-shell.ts';
 import type { Resource } from './resources.ts';
 
 export interface RemotePlace {
@@ -18,7 +19,8 @@ export interface RemotePlace {
 
 const WHOLE = 'labrig: end of report';
 const MOST_LINES = 100_000;
-const VERDICT = /(?:^|\n)labrig: (?:exit (\d+)|(cannot .*))\s*$/;
+/** On a console, kernel messages may follow it. */
+const VERDICT = /(?:^|\n)labrig: (?:exit (\d+)|(cannot .*))(?:\s*\[ *\d+\.\d+\].*(?=\n|$))*\s*$/;
 
 /** A server leaves a command running when its client dies, so this watches both the shell and the shell's parent. */
 const WATCH = `
@@ -47,6 +49,8 @@ function upload({ from, to, isFolder, mode }: Resource): string {
 }
 
 export class RemoteRun {
+  /** Set once the program has ended, or was ended. */
+  printed: Printed = { text: '', cut: false };
   readonly #on: string;
   readonly #place: RemotePlace;
   readonly #context: ExecContext;
@@ -69,10 +73,15 @@ export class RemoteRun {
     const { stdout, stderr } = await this.#shell
       .run(script)
       .catch(async (error) => {
-        if (signal.aborted) await this.#shell.run(this.#stopping()).catch(() => {});
+        if (signal.aborted)
+          await this.#shell.run(this.#stopping()).then(
+            (answer) => this.#keep(answer),
+            () => {},
+          );
         throw error;
       })
       .finally(guard.dismiss);
+    this.#keep({ stdout, stderr });
     const verdict = VERDICT.exec(stderr);
     if (!verdict) {
       const said = tailOf(`${stdout}${stderr}`);
@@ -99,6 +108,11 @@ export class RemoteRun {
     if (!resources && report === undefined) return;
     const kept = `echo "Its folder is kept: $own/work"`;
     await this.#shell.run(keep && resources ? kept : 'rm -rf "$own"');
+  }
+
+  #keep({ stdout, stderr }: Answer): void {
+    const text = this.#shell.typed ? stderr : stdout;
+    this.printed = { text, cut: text.split('\n').length > MOST_LINES };
   }
 
   #enter(): string {
