@@ -25,6 +25,7 @@ export { STATUSES, type Status } from './model/status.ts';
 export { attributeOf, childrenNamed, type XmlElement } from './model/xml-element.ts';
 export { tagExpression } from './plan/tags.ts';
 export { displayPath, InputError, type Position, type Problem, suggest } from './problems.ts';
+export { type CaseFormat, type ParsedCases, parseCases } from './testing/cases/parse-cases.ts';
 export { type Duration, formatDuration } from './values/duration.ts';
 export { type Param, param } from './values/param.ts';
 export { readText } from './xml/decode.ts';

@@ -1,6 +1,6 @@
 // The outcome of running something, and how the outcomes of several parts are combined into a status.
 import type { Failure, UnmetNeed } from './events.ts';
-import type { Status } from './status.ts';
+import { isFailure, type Status } from './status.ts';
 
 export interface Outcome {
   readonly status: Status;
@@ -43,6 +43,20 @@ export function combine(first: Outcome, second: Outcome): Outcome {
   const failures = [...failuresOf(first), ...failuresOf(second)];
   if (failures.length > 0) return outcomeOfFailures(failures);
   return first.status === 'passed' || second.status === 'skipped' ? second : first;
+}
+
+const MOST_NAMED = 5;
+
+/** What a test's cases mean for the test. Undefined if none went wrong. */
+export function failureOfCases(cases: readonly (Outcome & { readonly name: string })[]): Failure | undefined {
+  const bad = cases.filter((each) => failuresOf(each).length > 0);
+  const names = bad.slice(0, MOST_NAMED).map(({ name }) => name);
+  if (bad.length > MOST_NAMED) names.push('…');
+  const message = `${bad.length} of its ${cases.length} cases did not pass: ${names.join(', ')}`;
+  const decisive =
+    bad.find(({ status }) => status === 'error') ?? bad.find(({ status }) => isFailure(status)) ?? bad[0];
+  const [failure] = decisive ? failuresOf(decisive) : [];
+  return failure && { status: failure.status, message };
 }
 
 /** A symbol, so that it survives a copy of the failure and is never stored. */

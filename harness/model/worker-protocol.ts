@@ -10,6 +10,7 @@ import type { Question } from './operator.ts';
 import type { Outcome } from './outcome.ts';
 import type { RecordingUpdate, Script } from './recording-format.ts';
 import type { Assignments, MatchResult, Shape } from './shape.ts';
+import type { CaseResult } from './slots.ts';
 import type { SutSnapshot } from './sut-node.ts';
 import type { TestIdentity } from './test-context.ts';
 import type { XmlElement } from './xml-element.ts';
@@ -300,10 +301,17 @@ export type ToWorker =
   | { readonly type: 'lease'; readonly file: string }
   | { readonly type: 'exit' };
 
+/** The cases of one output. `skipped` is the reason, if none of them ran. */
+export interface ReportedCases {
+  readonly cases: readonly CaseResult[];
+  readonly skipped?: string;
+}
+
 /** `task` is absent where something belongs to no task. */
 export type FromWorker =
   | { readonly type: 'reply'; readonly id: number; readonly value?: unknown; readonly problems?: readonly Problem[] }
   | { readonly type: 'entry'; readonly task?: number; readonly entry: Entry }
+  | ({ readonly type: 'cases'; readonly task: number } & ReportedCases)
   /** Sent at once, so that it outlives a crash. */
   | { readonly type: 'failure'; readonly task: number; readonly failure: Failure }
   /** A failure that came after its task had ended, or from code that belongs to none. */

@@ -2,7 +2,7 @@
 
 import type { Entry, Failure } from '../model/events.ts';
 import type { TestIdentity } from '../model/test-context.ts';
-import type { Action, TaskRequest } from '../model/worker-protocol.ts';
+import type { Action, ReportedCases, TaskRequest } from '../model/worker-protocol.ts';
 import type { Runnable } from '../plan/tree.ts';
 import type { BenchContext } from './bench-context.ts';
 import type { Dispatch } from './recording.ts';
@@ -21,6 +21,8 @@ export interface TaskPlan {
   readonly beside?: boolean;
   /** It runs after the attempt has ended, so it waits for a device that is away, as a new test does. */
   readonly afterwards?: boolean;
+  /** Set for a test's body, whose cases get results. */
+  onCases?(reported: ReportedCases): void;
 }
 
 /** The position of a result in the plan. */
@@ -115,6 +117,7 @@ export class AttemptLog {
         cleanUpMs: settings.cleanUpMs * timeoutFactor,
         onEntry: entrySink.take,
         onFailure: (failure) => this.#tellOf(failure),
+        onCases: plan.onCases,
         onRecorded,
       });
     const done = await (recording ? recording.perform(request, dispatch) : dispatch(request));

@@ -11,6 +11,7 @@ import { type Attempted, withoutInterruption } from './attempt.ts';
 import { AttemptLog } from './attempt-log.ts';
 import type { BenchRun } from './bench-run.ts';
 import { callOf } from './calls.ts';
+import { CaseResults } from './case-results.ts';
 import { type Context, slotKeyOf } from './group-context.ts';
 import type { PlannedResults } from './planned-results.ts';
 import { runTest, turnOf } from './run-test.ts';
@@ -84,7 +85,7 @@ class Batch {
     const { tracker } = benchRun.run;
     const [first, ...others] = this.#members as [Member, ...Member[]];
     const followers = others.map((member, n) => this.#followerOf(member, this.#members[n] as Member));
-    let { attemptLog, entrySink, options } = this.#begin();
+    let { attemptLog, entrySink, cases, options } = this.#begin();
     let started = performance.now();
     const request = {
       action: this.#actionOf(first.test),
@@ -99,11 +100,12 @@ class Batch {
       onPassed: (durationMs) => {
         const { key } = this.current.planned;
         benchRun.running.delete(key);
-        tracker.endAttempt(key, 1, PASSED, durationMs);
-        tracker.end(key, PASSED);
-        this.#context.onResult('passed');
+        const outcome = cases.conclude(PASSED);
+        tracker.endAttempt(key, 1, outcome, durationMs);
+        tracker.end(key, outcome);
+        this.#context.onResult(outcome.status);
         this.index++;
-        ({ attemptLog, entrySink, options } = this.#begin());
+        ({ attemptLog, entrySink, cases, options } = this.#begin());
         started = performance.now();
         return options;
       },
@@ -113,7 +115,7 @@ class Batch {
     entrySink.close(done.outcome.status);
     attemptLog.learn(slot, done, durationMs);
     benchRun.running.delete(key);
-    const ran = benchRun.setters.blockIfUnset(done.outcome);
+    const ran = benchRun.setters.blockIfUnset(cases.conclude(done.outcome));
     const outcome = combine(attemptLog.again ? withoutInterruption(ran) : ran, tracker.takeLateFailures(key));
     tracker.endAttempt(key, 1, outcome, durationMs);
     return { outcome, again: attemptLog.again && outcome.status === 'interrupted' };
@@ -133,7 +135,12 @@ class Batch {
     return { action: own && alike ? own.name : this.#actionOf(test), owner: planned.key, test: identityOf(planned) };
   }
 
-  #begin(): { attemptLog: AttemptLog; entrySink: ReturnType<AttemptLog['entrySink']>; options: TaskOptions } {
+  #begin(): {
+    attemptLog: AttemptLog;
+    entrySink: ReturnType<AttemptLog['entrySink']>;
+    cases: CaseResults;
+    options: TaskOptions;
+  } {
     const benchRun = this.#benchRun;
     const { test, planned } = this.current;
     const { key, id, name, repetition } = planned;
@@ -142,13 +149,15 @@ class Batch {
     benchRun.running.set(key, []);
     const attemptLog = new AttemptLog(benchRun, { id, name, repetition, attempt }, planned, key);
     const entrySink = attemptLog.entrySink();
-    const options = {
+    const cases = new CaseResults(benchRun, test, key, attempt);
+    const options: TaskOptions = {
       signal: this.#context.signal,
       timeoutMs: test.settings.timeoutMs * benchRun.timeoutFactor,
       cleanUpMs: test.settings.cleanUpMs * benchRun.timeoutFactor,
       onEntry: entrySink.take,
+      onCases: (reported) => cases.addAll(reported),
     };
-    return { attemptLog, entrySink, options };
+    return { attemptLog, entrySink, cases, options };
   }
 }
 

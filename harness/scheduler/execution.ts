@@ -18,6 +18,7 @@ import { formatDuration } from '../values/duration.ts';
 import type { AttemptLog } from './attempt-log.ts';
 import type { BenchContext } from './bench-context.ts';
 import { outcomeOfMistake } from './calls.ts';
+import { CaseResults } from './case-results.ts';
 import { ExecServices } from './exec-services.ts';
 import type { WorkerSlot } from './worker-slot.ts';
 
@@ -61,6 +62,7 @@ function unlessDiskFull(outcome: Outcome, folder: string): Outcome {
 async function runOnBench(
   { benchRun, test, call, attemptLog, slot, signal }: Execution,
   timeoutMs: number,
+  cases: CaseResults,
 ): Promise<Outcome> {
   const { settings, expectError, negative } = test;
   const { hold } = benchRun.run.request;
@@ -71,17 +73,26 @@ async function runOnBench(
     hold: negative && hold === 'on-failure' ? undefined : hold,
   };
   const task = { usedObjects: benchRun.checked(test).usedObjects, signal, settings: { ...settings, timeoutMs } };
-  return (await attemptLog.perform(slot, { ...task, action: { do: 'call', call, body } })).outcome;
+  return (
+    await attemptLog.perform(slot, {
+      ...task,
+      action: { do: 'call', call, body },
+      onCases: (reported) => cases.addAll(reported),
+    })
+  ).outcome;
 }
 
 /** Most tests go straight to the worker. Only another exec-unit, or one that wraps the built-in one, is called. */
-export function execute(execution: Execution): Promise<Outcome> {
-  const { found, settings } = execution.test;
-  const direct = execution.benchRun.run.execUnits.find((unit) => unit.accepts(found))?.direct;
-  return direct ? runOnBench(execution, settings.timeoutMs * (found.timeoutFactor ?? 1)) : runExecUnits(execution);
+export async function execute(execution: Execution): Promise<Outcome> {
+  const { benchRun, test, attemptLog, job } = execution;
+  const { found, settings } = test;
+  const cases = new CaseResults(benchRun, test, attemptLog.key, job.attempt);
+  const direct = benchRun.run.execUnits.find((unit) => unit.accepts(found))?.direct;
+  if (!direct) return runExecUnits(execution, cases);
+  return cases.conclude(await runOnBench(execution, settings.timeoutMs * (found.timeoutFactor ?? 1), cases));
 }
 
-async function runExecUnits(execution: Execution): Promise<Outcome> {
+async function runExecUnits(execution: Execution, cases: CaseResults): Promise<Outcome> {
   const { benchRun, test, job, attemptLog, slot, signal } = execution;
   const { settings, expectError } = test;
   const { execUnits, folder, props } = benchRun.run;
@@ -126,7 +137,7 @@ async function runExecUnits(execution: Execution): Promise<Outcome> {
     attach: (name, content, contentType) =>
       entrySink.take(storeAttachment(folder, name, content, contentType, entrySink.take)),
     workFolder: () => services().workFolder(),
-    reportCase: (result) => services().reportCase(result),
+    reportCase: (result) => cases.add(result),
     next: () => runFrom(first),
     async runOnBench() {
       if (cut) return outcomeOfFailures([cut]);
@@ -134,7 +145,7 @@ async function runExecUnits(execution: Execution): Promise<Outcome> {
       clock.stop();
       onBench++;
       // A wrapper's few milliseconds would only make the message odd.
-      const outcome = await runOnBench(execution, (limitMs - left < 100 ? limitMs : left) / factor);
+      const outcome = await runOnBench(execution, (limitMs - left < 100 ? limitMs : left) / factor, cases);
       onBench--;
       cut = undefined;
       clock.restart(settings.cleanUpMs * factor);
@@ -182,8 +193,8 @@ async function runExecUnits(execution: Execution): Promise<Outcome> {
   clearTimeout(windDown);
   signal.removeEventListener('abort', stop);
   const own = cut || !outcome ? outcomeOfFailures(cut ? [cut] : []) : unlessDiskFull(outcome, folder);
-  // An earlier attempt may have left cases behind, even where this one has reported none.
-  const final = made || job.attempt > 1 ? services().conclude(own) : own;
+  const final = cases.conclude(own);
+  made?.close(final);
   entrySink.close(final.status);
   return expectError !== undefined && test.code.kind === 'foreign' && !cut ? expecting(expectError, final) : final;
 }

@@ -3,7 +3,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Baseline } from '../model/baseline.ts';
 import type { Entry, Failure } from '../model/events.ts';
 import type { Question } from '../model/operator.ts';
-import type { LastSeen } from '../model/worker-protocol.ts';
+import type { LastSeen, ReportedCases } from '../model/worker-protocol.ts';
 import { ENDED } from './errors.ts';
 
 /** A call on a device that has not ended. */
@@ -24,6 +24,8 @@ export interface Recorder {
   /** The attempt goes on, but can no longer pass. */
   fail(failure: Failure): void;
   warn(message: string): void;
+  /** Gives each case a result of its own. */
+  cases?(reported: ReportedCases): void;
   nextStep(): number;
   /** The paths of the objects that it has had a good exchange with. */
   readonly exchanged: Set<string>;

@@ -3,6 +3,7 @@
 import { setMaxListeners } from 'node:events';
 import type { Failure } from '../model/events.ts';
 import type { Status } from '../model/status.ts';
+import type { ReportedCases } from '../model/worker-protocol.ts';
 import { type Duration, toMilliseconds } from '../values/duration.ts';
 import { checkOptions } from '../values/options.ts';
 import { pendingChecks } from './checks.ts';
@@ -77,6 +78,7 @@ async function tryOnce<T>(
 ): Promise<Try<T>> {
   const parent = outer.recorder;
   const failures: Failure[] = [];
+  const held: ReportedCases[] = [];
   let warned = false;
   const recorder: Recorder = {
     ...parent,
@@ -84,6 +86,7 @@ async function tryOnce<T>(
       failures.push(failure);
       if (last || (ended && !givenUp)) parent.fail(failure);
     },
+    cases: (reported) => (last || (ended && !givenUp) ? parent.cases?.(reported) : held.push(reported)),
     warn(message) {
       warned = true;
       parent.warn(message);
@@ -100,6 +103,8 @@ async function tryOnce<T>(
   const end = (status: Status, message?: string): void => {
     ended = true;
     givenUp = status !== 'passed' && status !== 'warning';
+    if (!givenUp || status === 'skipped' || outer.signal.aborted)
+      for (const each of held.splice(0)) parent.cases?.(each);
     outer.signal.removeEventListener('abort', cutOff);
     if (parent.openSteps && !parent.openSteps.delete(step)) return;
     parent.emit({ type: 'step-end', step, status, durationMs: Math.round(performance.now() - started), message });

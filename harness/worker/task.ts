@@ -102,6 +102,7 @@ export class Task {
       emit: (entry) => this.emit(entry),
       fail: (failure) => this.soft.add(this.fail(failure)),
       warn: (message) => this.warn(message),
+      cases: (reported) => worker.send({ type: 'cases', task: id, ...reported }),
       nextStep: () => ++this.#steps,
       exchanged: new Set(request.exchanged),
       waits,

@@ -101,7 +101,7 @@ export class TestWorker implements TaskOwner {
   }
 
   send(message: FromWorker): void {
-    if (message.type === 'late-failure') this.#interruptions++;
+    if (message.type === 'late-failure' || message.type === 'cases') this.#interruptions++;
     // Sent before any text that could contain them, because the scheduler masks all that it publishes.
     const facts = secretFacts();
     if (facts.length > this.#secretsSent) {

@@ -4,7 +4,15 @@ import type { Entry, Failure } from '../../model/events.ts';
 import type { Question } from '../../model/operator.ts';
 import { outcomeOfFailures, PASSED } from '../../model/outcome.ts';
 import type { RecordingUpdate } from '../../model/recording-format.ts';
-import type { Abort, Follower, FromWorker, TaskRequest, TaskResult, ToWorker } from '../../model/worker-protocol.ts';
+import type {
+  Abort,
+  Follower,
+  FromWorker,
+  ReportedCases,
+  TaskRequest,
+  TaskResult,
+  ToWorker,
+} from '../../model/worker-protocol.ts';
 import { Clock } from '../../testing/clock.ts';
 import { formatDuration } from '../../values/duration.ts';
 import { plural } from '../../wording.ts';
@@ -17,6 +25,7 @@ export interface TaskOptions {
   readonly signal?: AbortSignal;
   onEntry(entry: Entry): void;
   onFailure?(failure: Failure): void;
+  onCases?(reported: ReportedCases): void;
   onRecorded?(update: RecordingUpdate): void;
 }
 
@@ -97,6 +106,9 @@ export class PendingTask {
       case 'failure':
         this.#failures.push(message.failure);
         this.options.onFailure?.(message.failure);
+        break;
+      case 'cases':
+        this.options.onCases?.(message);
         break;
       case 'phase':
         this.#phase = message.phase;

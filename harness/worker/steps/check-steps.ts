@@ -168,7 +168,9 @@ async function checkAll(elements: readonly XmlElement[], findings: Findings, nes
       noteVariable(variable, findings, nesting);
     const { ruledOut } = nesting;
     const judges =
-      spelling(name, ['measure', 'ask']) || element.children.some((child) => spelling(child.name, JUDGING));
+      spelling(name, ['measure', 'ask']) ||
+      attributeOf(element, 'results') ||
+      element.children.some((child) => spelling(child.name, JUDGING));
     // A method may check what it likes, and a test that skips itself does not pass.
     if (judges || (!ruledOut && spelling(name, ['call', 'skip']))) findings.checks.push({ at, ruledOut });
     await kind?.check(element, check);

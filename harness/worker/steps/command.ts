@@ -6,6 +6,7 @@ import { durationType, flagType, wordType } from '../../plan/attributes.ts';
 import { mistakesOf } from '../../plan/grammar.ts';
 import { InputError } from '../../problems.ts';
 import { addSubstitutions, type Substitution } from '../../secrets/secrets.ts';
+import { type CaseFormat, parseCases } from '../../testing/cases/parse-cases.ts';
 import { report } from '../../testing/report.ts';
 import { tryOrCollect } from '../../try-or-collect.ts';
 import { parseTemplate } from '../../values/expand.ts';
@@ -22,6 +23,12 @@ interface Console {
   /** Throws an `InputError` where it has no template for the command. */
   templateFor?(command: string): { checkedRows(text: string): unknown };
 }
+
+const formatType = param.custom('format', (text) => {
+  const format = text.trim() as CaseFormat;
+  parseCases('', format);
+  return format;
+});
 
 const ANSWER = { attributes: ['on', 'send'], required: ['on', 'send'] };
 
@@ -88,7 +95,7 @@ async function checkTemplate(element: XmlElement, check: StepCheck): Promise<voi
 
 export const command: StepKind = {
   rule: {
-    attributes: ['on', 'send', 'timeout', 'mode', 'ignoreErrors', 'secret', 'save'],
+    attributes: ['on', 'send', 'timeout', 'mode', 'ignoreErrors', 'secret', 'save', 'results'],
     required: ['on', 'send'],
     children: ['expect', 'answer'],
   },
@@ -99,6 +106,7 @@ export const command: StepKind = {
     check.typed(element, 'timeout', durationType);
     check.typed(element, 'ignoreErrors', flagType);
     check.typed(element, 'secret', flagType);
+    check.typed(element, 'results', formatType);
     for (const answer of childrenNamed(element, 'answer')) check.problems.push(...mistakesOf(answer, ANSWER));
     await checkTemplate(element, check);
     await checkResults(element, check);
@@ -113,14 +121,17 @@ export const command: StepKind = {
       const { text: send, bare } = textToSend(answer, run);
       return { on: run.typed(answer, 'on', param.string()), send, ...(bare && { secret: true }) };
     });
+    const format = run.typed(element, 'results', formatType);
     await report.step(`${path}: ${secret ? '(a secret command)' : text}`, async () => {
       const result = await console.run(text, {
         secret,
         answers,
         timeout: run.typed(element, 'timeout', durationType),
         mode: run.typed(element, 'mode', wordType),
-        ignoreErrors: run.typed(element, 'ignoreErrors', flagType),
+        // A case may well print what the dialect takes for an error.
+        ignoreErrors: run.typed(element, 'ignoreErrors', flagType) ?? (format && true),
       });
+      if (format) report.cases(result, format);
       const { output, exitCode } = typeof result === 'string' ? { output: result, exitCode: undefined } : result;
       const rowsOf =
         console.templateFor && ((given: string): unknown => console.templateFor?.(text).checkedRows(given));
