@@ -53,6 +53,9 @@ export const builtinDrivers: Readonly<Record<string, Lazy>> = {
   FtpFiles: async () => (await import('../drivers/files/ftp-files.ts')).FtpFiles,
   ConsoleFiles: async () => (await import('../drivers/console/files/console-files.ts')).ConsoleFiles,
   Netconf: async () => (await import('../drivers/netconf/netconf.ts')).Netconf,
+  TftpServer: async () => (await import('../drivers/servers/tftp-server.ts')).TftpServer,
+  HttpServer: async () => (await import('../drivers/servers/http-server.ts')).HttpServer,
+  CommandFlasher: async () => (await import('../drivers/flash/command-flasher.ts')).CommandFlasher,
 };
 
 /** Loads ahead what takes long to load, for a SUT file that has these classes, protocols and dialects. */

@@ -8,6 +8,7 @@ export type { BackgroundCommand, CommandOptions, CommandResult, ExecResult } fro
 export { quote } from '../drivers/console/quoting.ts';
 export { Files } from '../drivers/files/capability.ts';
 export { SshFiles } from '../drivers/files/ssh-files.ts';
+export { Flasher } from '../drivers/flash/capability.ts';
 export { Http, type HttpOptions } from '../drivers/http/http.ts';
 export type { HttpReply } from '../drivers/http/reply.ts';
 export { Link } from '../drivers/link/link.ts';
@@ -19,6 +20,7 @@ export { Netconf } from '../drivers/netconf/netconf.ts';
 export { ConsoleLine, Power } from '../drivers/power/capabilities.ts';
 export { Pdu } from '../drivers/power/pdu.ts';
 export { Recovery } from '../drivers/recovery/recovery.ts';
+export { FileServer } from '../drivers/servers/capability.ts';
 export { Snmp } from '../drivers/snmp/snmp.ts';
 export type { SnmpValue } from '../drivers/snmp/values.ts';
 export { capture } from '../drivers/traffic/capture.ts';

@@ -37,7 +37,7 @@ import type {
   StartOptions,
 } from './options.ts';
 import { quoteFor } from './quoting.ts';
-import { execute, linkWith, sendKeys, waitForText } from './raw.ts';
+import { execute, linkWith, listening, sendKeys, waitForText } from './raw.ts';
 import { reboot } from './reboot.ts';
 import { intercepted, optionsText, reading } from './replay-calls.ts';
 import { CliSettings } from './settings.ts';
@@ -108,6 +108,13 @@ export class Cli extends CliSettings implements SystemObject {
         if (forgetRefusal) connection.forgetRefusal();
         await connection.ready(signal);
       }),
+    );
+  }
+
+  /** @internal Opens the link and types nothing, so that a boot is heard and not disturbed. */
+  async listen(): Promise<void> {
+    await intercepted(this.#calls.tap, { call: 'listen' }, () =>
+      this.#calls.run('the link', {}, undefined, async (call) => void (await listening(call))),
     );
   }
 

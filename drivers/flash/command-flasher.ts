@@ -86,7 +86,7 @@ export class CommandFlasher extends Device implements Flasher {
       await work();
     } finally {
       // The console's next call tries again, and reports a line that stays away.
-      await this.cli?.connect().catch((error) => this.log(`The console is not back yet: ${error.message}`));
+      await this.cli?.listen().catch((error) => this.log(`The console is not back yet: ${error.message}`));
     }
   }
 
