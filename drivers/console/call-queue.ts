@@ -56,7 +56,7 @@ export class CallQueue {
     const object = this.tap.object;
     this.#closing.abort(new DeviceError('DISCONNECTED', `${object} has been closed.`, { object }));
     clearTimeout(this.#idleTimer);
-    this.crashes.forget();
+    this.crashes.reset();
     await this.connected?.close();
     await this.#last;
     await this.connected?.close();

@@ -64,7 +64,7 @@ export class ConsoleLog {
   /** The console stands at this prompt, so its system is alive. */
   atPrompt(prompt: string): void {
     this.#prompt = prompt;
-    this.crashes?.forget();
+    this.crashes?.reset();
   }
 
   /** Takes text that has become final, and the part of it that is to be logged. */

@@ -3,6 +3,7 @@
 import { MASK, mask } from '../../harness/secrets/secrets.ts';
 import type { DeviceTap } from '../../harness/testing/device-tap.ts';
 import { DeviceError } from '../../harness/testing/errors.ts';
+import { pause } from '../../harness/testing/pause.ts';
 import { scaled, surroundings } from '../../harness/testing/scope.ts';
 import { shorten } from './failure.ts';
 
@@ -13,6 +14,8 @@ const OLD_LOG_MS = { silence: 5000, longest: Number.POSITIVE_INFINITY };
 const SHOWS_LOG = /\b(dmesg|z?cat|journalctl|logread|tail|z?grep|more|show)\b/;
 /** How long a later call waits for a word from the crashed system. */
 const PATIENCE_MS = 3000;
+const ANNOUNCED_RESTART = /Rebooting in (\d+) seconds/;
+const LATEST_RESTART_MS = 30_000;
 const POLL_MS = 100;
 const LINES = { before: 15, after: 60 };
 const CHARACTERS = { before: 4096, after: 16_384 };
@@ -44,6 +47,8 @@ export class CrashWatch {
   #recent = '';
   #heardAt = 0;
   #patience = PATIENCE_MS;
+  /** Until then nothing is typed: a key would wait in the UART, and stop the boot loader's countdown. */
+  #restartDue = 0;
   #call: { readonly end: AbortController; readonly since: number; spared?: Crash } | undefined;
   #timer: NodeJS.Timeout | undefined;
 
@@ -70,11 +75,17 @@ export class CrashWatch {
     if (!crash || !/[^\s^C]/.test(text)) return;
     this.#heardAt = performance.now();
     if (!crash.certain && crash.text.length < CHARACTERS.before + CHARACTERS.after) crash.text += text;
+    this.#noteRestart(text);
+  }
+
+  #noteRestart(text: string): void {
+    const ms = Number(ANNOUNCED_RESTART.exec(text)?.[1]) * 1000;
+    if (ms <= LATEST_RESTART_MS) this.#restartDue = performance.now() + ms + scaled(PATIENCE_MS);
   }
 
   /** Whether there has been a fatal alarm, and no sign of life since. */
   get active(): boolean {
-    return this.#crash !== undefined;
+    return this.#crash !== undefined || this.#restartDue > performance.now();
   }
 
   /** Fails the test: at once, or with the trace where a call waits. `command` is the last that was typed. */
@@ -88,17 +99,25 @@ export class CrashWatch {
     const limits = this.#call && SHOWS_LOG.test(command) ? OLD_LOG_MS : TRACE_MS;
     const held = this.#call && [message];
     this.#crash = { message, line, at: this.#heardAt, limits, text: line === MASK ? '' : this.#recent, held };
+    this.#noteRestart(this.#recent.slice(this.#recent.lastIndexOf(line)));
     this.#poll();
   }
 
   /** The device boots. A call that waited for the old system is still ended. */
   restarted(): void {
+    this.#restartDue = 0;
     const crash = this.#crash;
     if (crash && !crash.certain && (crash.held || this.#followers.size > 0)) crash.restarted = true;
     else this.forget();
   }
 
-  /** The console has given a prompt, or the caller is to wait for it as usual. */
+  /** The console has given a prompt, or is being closed. */
+  reset(): void {
+    this.#restartDue = 0;
+    this.forget();
+  }
+
+  /** From now on calls wait as usual. */
   forget(): void {
     const crash = this.#crash;
     if (!crash) return;
@@ -114,6 +133,8 @@ export class CrashWatch {
     restarts: boolean | undefined,
     work: (signal: AbortSignal) => Promise<T>,
   ): Promise<T> {
+    while (!restarts && this.#restartDue > performance.now()) await pause(POLL_MS, outer);
+    outer?.throwIfAborted();
     const end = new AbortController();
     const abort = (): void => end.abort(outer?.reason);
     outer?.addEventListener('abort', abort);

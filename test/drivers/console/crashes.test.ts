@@ -70,6 +70,21 @@ describeCases('a fatal alarm', {
       expect(await run('slow')).toBe('done');
     },
   },
+  'has nothing typed before a restart that the kernel announces': {
+    settings,
+    device: board((t) => ({
+      crash: async () => {
+        await t.tell(PANIC, TRACE, 'Rebooting in 10 seconds..\r\n', 10_000);
+        t.seen.early = t.pending;
+        await t.tell('Starting kernel ...\r\n', 1000);
+      },
+    })),
+    check: async ({ run, seen }) => {
+      await endsSoon(run('crash'));
+      expect(await run('ping')).toBe('pong');
+      expect(seen.early).toBe('');
+    },
+  },
   'lets a device that restarts by itself be found again': {
     settings,
     device: board((t) => ({ crash: () => t.tell(PANIC, TRACE, 5000, 'Starting kernel ...\r\n', 10_000, '\r\n') })),
