@@ -16,6 +16,8 @@ const SHOWS_LOG = /\b(dmesg|z?cat|journalctl|logread|tail|z?grep|more|show)\b/;
 const PATIENCE_MS = 3000;
 const ANNOUNCED_RESTART = /Rebooting in (\d+) seconds/;
 const LATEST_RESTART_MS = 30_000;
+/** A kernel counts those seconds in a busy loop, which an emulator runs slowly. */
+const SLOWNESS = 4;
 const POLL_MS = 100;
 const LINES = { before: 15, after: 60 };
 const CHARACTERS = { before: 4096, after: 16_384 };
@@ -80,7 +82,8 @@ export class CrashWatch {
 
   #noteRestart(text: string): void {
     const ms = Number(ANNOUNCED_RESTART.exec(text)?.[1]) * 1000;
-    if (ms <= LATEST_RESTART_MS) this.#restartDue = performance.now() + ms + scaled(PATIENCE_MS);
+    if (ms <= LATEST_RESTART_MS)
+      this.#restartDue = performance.now() + Math.min(ms * SLOWNESS, LATEST_RESTART_MS) + scaled(PATIENCE_MS);
   }
 
   /** Whether there has been a fatal alarm, and no sign of life since. */
