@@ -216,8 +216,10 @@ export class Task {
     if (error instanceof SkipSignal && !cleanUp) this.#skipped = error.message;
     else {
       const failure = failureOf(error, this.recorder.exchanged);
-      // A replay fails the task as it throws, in case that is caught.
-      const isKnown = failure.code === 'REPLAY' && this.failures.some(({ message }) => message === failure.message);
+      // A replay and a fatal alarm fail the task as they throw, in case that is caught.
+      const isKnown =
+        /^(REPLAY|DISCONNECTED)$/.test(failure.code ?? '') &&
+        this.failures.some(({ message }) => message === failure.message);
       if (!isKnown) this.fail(cleanUp ? cleanUpFailure(failure) : failure);
     }
   }
