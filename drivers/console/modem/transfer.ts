@@ -63,7 +63,7 @@ export class Transfer {
       if (!this.#atPrompt) await this.#awaitPrompt(this.#limit());
       const known = view.prompts.isKnown(view.prompts.judge(view.screen.tail, '')?.prompt ?? '');
       if (before !== 'new') live.state = known ? 'ready' : 'raw';
-      if (known) this.#call.connection.log.prompt = view.screen.terminal.upToCursor;
+      if (known) this.#call.connection.log.atPrompt(view.screen.terminal.upToCursor);
       await this.#judge(sender);
       this.#note(`sent ${this.#upload.name}: ${this.#upload.data.length} bytes, ${sender.retries} retries`);
     } catch (error) {
