@@ -25,6 +25,7 @@ import { configModeOf } from './configuration/editor.ts';
 import { attachDiagnostics } from './diagnostics.ts';
 import { keyNamed } from './keys.ts';
 import { knownLoginsOn } from './known-logins.ts';
+import { sendFileOn } from './modem/send-file.ts';
 import type {
   BackgroundCommand,
   CommandOptions,
@@ -34,6 +35,7 @@ import type {
   ExecResult,
   Lines,
   RebootOptions,
+  SendFileOptions,
   StartOptions,
 } from './options.ts';
 import { quoteFor } from './quoting.ts';
@@ -52,6 +54,9 @@ const BANNER_LINES = 100;
 export const takeTurn = Symbol('takeTurn');
 
 export class Cli extends CliSettings implements SystemObject {
+  /** @internal For `<call>`: the types of the arguments that name none. */
+  static readonly argumentTypes = { sendFile: ['existingFile'] };
+
   readonly #calls = new CallQueue(this);
   readonly #runner = new CommandRunner(this.#calls);
   readonly #jobs = new Jobs(this.#calls);
@@ -241,6 +246,11 @@ export class Cli extends CliSettings implements SystemObject {
         this.#calls.tap.exchanged();
       }),
     );
+  }
+
+  /** Sends a file to a receiver that `send` has started, and reads up to the next prompt. */
+  sendFile(file: string, options: SendFileOptions | 'ymodem' | 'xmodem' = {}): Promise<void> {
+    return sendFileOn(this.#calls, file, typeof options === 'string' ? { protocol: options } : options);
   }
 
   /** Presses one key: `ctrl-c`, `enter`, `escape`, `tab`, `up` and so on. */

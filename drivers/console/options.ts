@@ -110,3 +110,12 @@ export interface ExecResult {
   /** Undefined if a signal ended the command. */
   readonly exitCode: number | undefined;
 }
+
+export interface SendFileOptions {
+  /** `ymodem` unless given. */
+  readonly protocol?: 'ymodem' | 'xmodem';
+  /** 1024 for Y-modem and 128 for X-modem, unless given. */
+  readonly blockSize?: 128 | 1024;
+  /** For the whole transfer. Without it, only each wait is limited, by the console's `timeout`. */
+  readonly timeout?: Duration;
+}

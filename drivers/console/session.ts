@@ -25,6 +25,7 @@ interface Running {
   fail(error: unknown): void;
 }
 
+const RAW_KEPT = 512;
 const NO_PAUSE: Pause = { quiet: 0, calm: 0, waited: 0 };
 
 export class Session implements LinkListener {
@@ -42,6 +43,10 @@ export class Session implements LinkListener {
   replied = false;
   /** Set while a person's own terminal is attached, which then answers the device's requests itself. */
   mirror: { data(text: string): void; closed(reason: string): void } | undefined;
+  /** Set during a file transfer. It gets the bytes first, and gives those that are text. */
+  divert: ((bytes: Buffer) => Buffer) | undefined;
+  /** The last typing, and the last bytes since then in Latin-1: the terminal drops a receiver's NAK. */
+  sinceTyping = { keys: '', heard: '' };
   readonly #log: ConsoleLog;
   readonly #enter: string;
   readonly #padding = new PaddingFilter();
@@ -70,7 +75,10 @@ export class Session implements LinkListener {
   data(bytes: Buffer): void {
     this.packets++;
     this.heardAt = performance.now();
-    const text = this.#padding.push(this.codec.decode(bytes));
+    this.sinceTyping.heard = (
+      this.sinceTyping.heard + bytes.toString('latin1', Math.max(bytes.length - RAW_KEPT, 0))
+    ).slice(-RAW_KEPT);
+    const text = this.#padding.push(this.codec.decode(this.divert?.(bytes) ?? bytes));
     const running = this.#running;
     const mute = running?.dialogue.mute || this.mirror;
     const settled = this.screen.hear(text);
@@ -120,6 +128,7 @@ export class Session implements LinkListener {
     this.write(enter ? keys + this.#enter : keys);
     if (dismiss) this.screen.terminal.dismissLine();
     this.screen.typed(keys);
+    this.sinceTyping = { keys, heard: '' };
     if (shown !== '') this.#log.sent(shown ?? keys);
   }
 

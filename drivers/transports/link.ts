@@ -48,6 +48,8 @@ export interface Link {
   readonly authenticated: boolean;
   /** Sends in order, paced by `keyTypingDelay`. Never throws: on a dead link it does nothing. */
   write(bytes: Uint8Array): void;
+  /** Only where `write` paces or changes bytes: gives a way to send binary data as it is. */
+  dataWriter?(): Promise<(bytes: Uint8Array) => void>;
   /** Only on a paced link: resolves when all that was written has been typed, or dropped. */
   typed?(): Promise<void>;
   /** Only on a paced link: drops what has not been typed yet. */

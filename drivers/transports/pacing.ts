@@ -29,6 +29,7 @@ export function paced(link: Link, delay: number, wholeNewlines: boolean): Link {
       if (bytes.length > 0) queue.push(Uint8Array.from(bytes));
       if (!timer) typeNext();
     },
+    dataWriter: link.dataWriter ?? (async () => link.write),
     typed: () => (queue.length === 0 ? Promise.resolve() : new Promise((resolve) => waiting.push(resolve))),
     stopTyping,
     close() {

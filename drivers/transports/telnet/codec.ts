@@ -8,6 +8,7 @@ export const WILL = 251;
 export const SB = 250;
 export const BREAK = 243;
 export const DATA_MARK = 242;
+export const NO_OPERATION = 241;
 export const SE = 240;
 /** The lowest command: end of file, from RFC 1184. */
 const FIRST_COMMAND = 236;
@@ -96,14 +97,17 @@ export class TelnetDecoder {
   }
 }
 
-/** Data for the wire: 0xFF is doubled, and outside binary mode a CR that ends no CR LF gets its NUL. */
-export function encodeData(bytes: Uint8Array, binary: boolean): Buffer {
+/**
+ * Data for the wire: 0xFF is doubled, and outside binary mode a CR gets its NUL. In text CR LF stays as it is, and a
+ * server may make one byte of it.
+ */
+export function encodeData(bytes: Uint8Array, binary: boolean, isText = true): Buffer {
   const encoded = Buffer.alloc(bytes.length * 2);
   let length = 0;
   for (const [at, byte] of bytes.entries()) {
     encoded[length++] = byte;
     if (byte === IAC) encoded[length++] = IAC;
-    else if (byte === CR && !binary && bytes[at + 1] !== LF) encoded[length++] = NUL;
+    else if (byte === CR && !binary && !(isText && bytes[at + 1] === LF)) encoded[length++] = NUL;
   }
   return encoded.subarray(0, length);
 }

@@ -3,7 +3,7 @@ import type { Duplex } from 'node:stream';
 import type { Link, LinkListener } from '../link.ts';
 import type { LinkSettings } from '../settings.ts';
 import { hangUp, listenTo } from '../socket.ts';
-import { BREAK, DATA_MARK, encodeData, IAC, TelnetDecoder, type TelnetReceiver } from './codec.ts';
+import { BREAK, DATA_MARK, encodeData, IAC, NO_OPERATION, TelnetDecoder, type TelnetReceiver } from './codec.ts';
 import { BINARY, TelnetOptions } from './options.ts';
 
 export interface TelnetConnection {
@@ -19,6 +19,9 @@ const INTERRUPTS = [0x03, 0x1a, 0x1c];
 /** The descendants of BSD's telnetd, inetutils' among them, are known by asking for this option. */
 const X_DISPLAY_LOCATION = 35;
 
+/** BusyBox's telnetd never answers the offer of binary mode. */
+const BINARY_ANSWER_MS = 1000;
+
 export function speakTelnet(
   stream: Duplex,
   { terminalType: type, columns, rows }: LinkSettings,
@@ -30,6 +33,8 @@ export function speakTelnet(
   let pieces: Buffer[] = [];
   let isBsd = false;
   let marksDue = 0;
+  let negotiates = false;
+  let onNegotiation = (): void => {};
 
   const decoder = new TelnetDecoder({
     data: (bytes) => void pieces.push(bytes),
@@ -38,6 +43,8 @@ export function speakTelnet(
       isBsd ||= option === X_DISPLAY_LOCATION;
       options.negotiation(verb, option);
       observer?.negotiation(verb, option);
+      negotiates = true;
+      onNegotiation();
     },
     subnegotiation(option, payload) {
       options.subnegotiation(option, payload);
@@ -66,6 +73,24 @@ export function speakTelnet(
     write(bytes) {
       if (INTERRUPTS.some((key) => bytes.includes(key))) marksDue++;
       send(encodeData(bytes, options.ours.isOn(BINARY)));
+    },
+    async dataWriter() {
+      const { ours } = options;
+      if (negotiates && !ours.isOn(BINARY) && !ours.isAsked(BINARY)) {
+        await new Promise<void>((resolve) => {
+          setTimeout(resolve, BINARY_ANSWER_MS).unref();
+          onNegotiation = () => void (ours.isAsked(BINARY) || resolve());
+          ours.ask(BINARY);
+        });
+      }
+      // A receiver discards its terminal's output when it ends, as an interrupt does.
+      marksDue++;
+      return (bytes) => {
+        const data = encodeData(bytes, ours.isOn(BINARY), false);
+        // BusyBox's telnetd drops a NUL that ends a packet.
+        const guarded = negotiates && !ours.isOn(BINARY) && data.at(-1) === 0;
+        send(guarded ? Buffer.concat([data, Buffer.of(IAC, NO_OPERATION)]) : data);
+      };
     },
     close: () => hangUp(stream),
     resize: (size) => options.resize(size),

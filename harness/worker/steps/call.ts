@@ -34,6 +34,8 @@ const TYPES: Readonly<Record<string, Param>> = {
   json: param.custom('json', (text) => JSON.parse(text)),
 };
 const typeName = param.enum(Object.keys(TYPES));
+/** A class may give these to its methods' arguments. */
+const DECLARED_TYPES: typeof TYPES = { ...TYPES, existingFile: param.file({ mustExist: true }) };
 
 function written(arg: XmlElement): string {
   return attributeOf(arg, 'value')?.value ?? (arg.text.includes('\n') ? arg.text.trim() : arg.text);
@@ -41,10 +43,15 @@ function written(arg: XmlElement): string {
 
 function convert(arg: XmlElement, type: string | undefined, text: string): unknown {
   try {
-    return (TYPES[type ?? ''] ?? guessed).parse(text, { at: arg.at });
+    return (DECLARED_TYPES[type ?? ''] ?? guessed).parse(text, { at: arg.at });
   } catch (error) {
     throw new InputError(`This <arg> is wrong: ${messageOf(error)}`, arg.at);
   }
+}
+
+/** The type that an object's class gives to an argument of a method. */
+function declaredType(object: object | undefined, method: string | undefined, index: number): string | undefined {
+  return object && Reflect.get(object.constructor ?? {}, 'argumentTypes')?.[method ?? '']?.[index];
 }
 
 function methodsOf(object: object): string[] {
@@ -75,9 +82,10 @@ export const call: StepKind = {
       const message = `${found.path} has no method "${method}".${suggest(method, methodsOf(found.object))}`;
       check.problems.push({ message, at: attributeOf(element, 'method')?.at });
     }
-    for (const arg of childrenNamed(element, 'arg')) {
+    for (const [index, arg] of childrenNamed(element, 'arg').entries()) {
       check.problems.push(...mistakesOf(arg, ARG));
-      const [type, text] = [check.typed(arg, 'type', typeName), check.known(written(arg), arg.at)];
+      const type = check.typed(arg, 'type', typeName) ?? declaredType(found?.object, method, index);
+      const text = check.known(written(arg), arg.at);
       if (text !== undefined) tryOrCollect(check.problems, arg.at, () => convert(arg, type, text));
     }
     await checkResults(element, check);
@@ -88,8 +96,12 @@ export const call: StepKind = {
     const method = run.typed(element, 'method', wordType) ?? '';
     if (!(await hasMethod(object, method)))
       throw new InputError(`${path} has no method "${method}".${suggest(method, methodsOf(object))}`, element.at);
-    const args = childrenNamed(element, 'arg').map((arg) =>
-      convert(arg, run.typed(arg, 'type', typeName), run.fill(written(arg), arg.at)),
+    const args = childrenNamed(element, 'arg').map((arg, index) =>
+      convert(
+        arg,
+        run.typed(arg, 'type', typeName) ?? declaredType(object, method, index),
+        run.fill(written(arg), arg.at),
+      ),
     );
     const names = childrenNamed(element, 'arg').map(
       (arg) => /^\s*\$\{(?:\w+:)?([^{}:]+)/.exec(written(arg))?.[1] ?? '',

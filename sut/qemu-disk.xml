@@ -1,0 +1,30 @@
+<!-- An ARM board under QEMU that boots from its disk. suites/board/lab.mjs builds it, when told to give it a disk. -->
+<sut>
+  <board>
+    <class>Board</class>
+    <cli>
+      <class>Cli</class>
+      <protocol>serial</protocol>
+      <device>/run/board/console</device>
+      <dialect>linux</dialect>
+      <user>root</user>
+      <password>labrig-example</password>
+    </cli>
+    <ssh>
+      <class>Cli</class>
+      <protocol>ssh</protocol>
+      <host>192.0.2.2</host>
+      <dialect>linux</dialect>
+      <user>root</user>
+      <password>labrig-example</password>
+    </ssh>
+    <power>
+      <class>HttpPower</class>
+      <onUrl>http://127.0.0.1:8080/on</onUrl>
+      <offUrl>http://127.0.0.1:8080/off</offUrl>
+      <statusUrl>http://127.0.0.1:8080/state</statusUrl>
+      <offTime>200ms</offTime>
+    </power>
+    <recovery><class>Recovery</class></recovery>
+  </board>
+</sut>
