@@ -66,9 +66,7 @@ async function linkOf(call: Call, limit: Limit): Promise<Live | DeviceError> {
 }
 
 function openingOf({ connection }: Call, { view }: Live, { boot, restart, power }: FollowOptions): Typing | undefined {
-  const command = restart ? view.dialect.reboot : boot;
-  if (restart && command === undefined)
-    throw new Error(`Dialect ${view.dialect.name} knows no command to reboot. Give the board a <power>.`);
+  const command = restart ? (view.dialect.reboot ?? 'reboot') : boot;
   if (command !== undefined) return { keys: command, enter: true };
   return !power && connection.inStep ? emptyLine(view.dialect) : undefined;
 }
