@@ -34,6 +34,7 @@ const STAGES: Record<Sighting['stage'], string> = {
 function howFar({ place, stage, lines }: Sighting): string {
   const words: Partial<Record<Sighting['place'], string>> = {
     panic: STAGES.panic,
+    unloaded: 'the load failed',
     reset: 'the board reset, and its boot loader started again',
     bootloader: "it stopped at the boot loader's prompt",
     os: 'the system came up, with no countdown that labrig could stop',
@@ -95,9 +96,7 @@ export async function bootFromLoader(route: Route, commands: readonly BootComman
   const last = commands.length - 1;
   const seen = await cli.followBoot({ ...limits, boot: commands[last]?.text });
   if (seen.place === 'os') return seen;
-  const noAnswer =
-    seen.stage === 'loader' && seen.lines.some((line) => /Retry \w+ exceeded|TFTP error|No ethernet/.test(line));
-  throw (noAnswer && notLoaded(last, howFar(seen))) || failure(route, seen, `after ${title(last)}`);
+  throw (seen.place === 'unloaded' && notLoaded(last, howFar(seen))) || failure(route, seen, `after ${title(last)}`);
 }
 
 export async function logIn({ cli }: Route): Promise<void> {

@@ -15,8 +15,8 @@ import { type Waiting, waitingAt } from '../dialogue/responder.ts';
 import { holdsAny } from '../text.ts';
 import type { Progress } from './progress.ts';
 
-/** `reset`: the boot loader started again. `silent`: nothing more came. */
-export type Place = 'bootloader' | 'os' | 'panic' | 'reset' | 'silent';
+/** `reset`: the boot loader started again. `silent`: nothing more came. `unloaded`: the boot command's load failed. */
+export type Place = 'bootloader' | 'os' | 'panic' | 'reset' | 'silent' | 'unloaded';
 
 export interface ArrivalOptions {
   /** What has set the device going. With `nothing`, keys are pressed to make it show its prompt. */
@@ -52,6 +52,8 @@ export class Arrival implements Dialogue<Place> {
   #resets: number | undefined;
   #wakes = 0;
   #toldOfBoot = false;
+  #unloaded = false;
+  #inKernel = false;
   #panicAt: number | undefined;
   /** The prompt at which `version` was typed, and the count of boot loader's lines then. */
   #asked: { readonly prompt: string; readonly loaderLines: number } | undefined;
@@ -76,6 +78,11 @@ export class Arrival implements Dialogue<Place> {
       this.#watch = new BootWatch(this.#view, this.#options);
       this.#resets ??= this.#progress.resets;
     }
+    const { cause, opening: { keys = '' } = {}, loader } = this.#options;
+    // What follows a failed load on the same line boots whatever the memory holds.
+    if (cause === 'boot' && !this.#inKernel && holdsAny(keys, loader.loadCommands) && !keys.includes('||'))
+      this.#unloaded ||= text.split('\n').some((line) => holdsAny(line, loader.loadErrors));
+    this.#inKernel = this.restarted;
     this.#toldOfBoot ||= /^\[ *\d+\.\d+\] |^(Starting|Mounting) |^\[ +OK +\]/m.test(text);
     return text;
   }
@@ -83,6 +90,7 @@ export class Arrival implements Dialogue<Place> {
   look(pause: Pause): Move<Place> {
     const { cause, poweredFor, silence } = this.#options;
     const { stage, loaderLines, resets } = this.#progress;
+    if (this.#unloaded) return { done: 'unloaded' };
     if (cause === 'boot' && !this.#asked && loaderLines > this.#start.loaderLines)
       return { done: this.#panicAt === undefined ? 'reset' : 'panic' };
     const countdown = this.#watch.look(pause);
