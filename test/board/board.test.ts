@@ -108,6 +108,25 @@ test.each([
   expect(board.typed.filter((line) => line.startsWith('booti'))).toHaveLength(1);
 });
 
+test.each(['bootloader', 'os'])('a board in its countdown goes to %s with no switching', async (state) => {
+  const board = await scriptedBoard({ at: 'loader' });
+  const tests = `export const a = test({ use }, async ({ board }) => {
+    await board.to('bootloader');
+    await board.cli.send('reset\\r');
+    await board.cli.waitFor('autoboot');
+    await board.to('${state}');
+  });`;
+  const run = await bench(board, tests).night();
+  expect(run.statuses, run.output).toEqual({ a: 'passed' });
+  expect(board).toMatchObject({ switched: [], at: state === 'os' ? 'shell' : 'loader' });
+});
+
+test('a failed load is seen also on the line that boots', async () => {
+  const more = NETWORK.replace('</bootCommand><bootCommand>', '; ');
+  const run = await bench(await scriptedBoard({ loads: false }), inOs('a'), { more }).night(...KERNEL);
+  expect(run.tests).toMatchObject([{ status: 'blocked', message: expect.stringContaining('the load failed') }]);
+});
+
 test("a load that gets no answer is the lab's fault", async () => {
   const run = await bench(await scriptedBoard({ loads: false }), inOs('a'), { more: NETWORK }).night(...KERNEL);
   expect(run.statuses, run.output).toEqual({ a: 'blocked' });
@@ -140,7 +159,14 @@ test('a plan names the state, and a recovery boots the image again', async () =>
 
 test('labrig console takes the board to a state first', async () => {
   const board = await scriptedBoard();
-  const { child, done } = bench(board, '').start(['console', 'board', '--sut', 'sut/bench.xml', '--state', 'bootloader']);
+  const { child, done } = bench(board, '').start([
+    'console',
+    'board',
+    '--sut',
+    'sut/bench.xml',
+    '--state',
+    'bootloader',
+  ]);
   child.stdin.end('version\n');
   const { code, output } = await done;
   expect(output).toContain('U-Boot 2023.01');

@@ -8,9 +8,9 @@ import { onTestFinished } from 'vitest';
 export async function scriptedBoard({ at = 'off', prompt = '=> ', kernel = 'good', loads = true } = {}) {
   const board = { at, kernel, switched: [], typed: [], running: 'flash', reset };
   const sockets = new Set();
-  let timer;
+  let timer = null;
   let line = '';
-  let loaded;
+  let loaded = null;
   const say = (text) => {
     for (const socket of sockets) socket.write(text.replaceAll('\n', '\r\n'));
   };
@@ -24,7 +24,7 @@ export async function scriptedBoard({ at = 'off', prompt = '=> ', kernel = 'good
     say(text);
   };
   function reset() {
-    loaded = undefined;
+    loaded = null;
     go('countdown', '\nU-Boot 2023.01 (Jan 01 2023)\n\nDRAM:  512 MiB\nHit any key to stop autoboot:  1 ');
     later(1000, () => start('flash'));
   }
