@@ -30,6 +30,7 @@ export const builtinDrivers: Readonly<Record<string, Lazy>> = {
     (await import('../drivers/jsystem/holders.ts')).MultiConnectivityManager,
   'com.aqua.sysobj.conn.CliApplication': async () => (await import('../drivers/jsystem/holders.ts')).CliApplication,
   'systemobject.terminal.CliObject': async () => (await import('../drivers/jsystem/default-connections.ts')).CliObject,
+  Board: async () => (await import('../drivers/board/board.ts')).Board,
   Cable: async () => (await import('./sut/cable.ts')).Cable,
   Link: async () => (await import('../drivers/link/link.ts')).Link,
   Scpi: async () => (await import('../drivers/link/scpi.ts')).Scpi,

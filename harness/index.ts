@@ -1,6 +1,7 @@
 // The public API. Whatever is exported here is a promise to users: export little, name it well,
 // and list it in docs/api.md.
 
+export { Board, type BoardState } from '../drivers/board/board.ts';
 export { Cli } from '../drivers/console/cli.ts';
 export { keepConfiguration } from '../drivers/console/configuration/fixture.ts';
 export { ConsoleFiles } from '../drivers/console/files/console-files.ts';
@@ -9,6 +10,7 @@ export { quote } from '../drivers/console/quoting.ts';
 export { Files } from '../drivers/files/capability.ts';
 export { SshFiles } from '../drivers/files/ssh-files.ts';
 export { Flasher } from '../drivers/flash/capability.ts';
+export { CommandFlasher } from '../drivers/flash/command-flasher.ts';
 export { Http, type HttpOptions } from '../drivers/http/http.ts';
 export type { HttpReply } from '../drivers/http/reply.ts';
 export { Link } from '../drivers/link/link.ts';
@@ -21,6 +23,8 @@ export { ConsoleLine, Power } from '../drivers/power/capabilities.ts';
 export { Pdu } from '../drivers/power/pdu.ts';
 export { Recovery } from '../drivers/recovery/recovery.ts';
 export { FileServer } from '../drivers/servers/capability.ts';
+export { HttpServer } from '../drivers/servers/http-server.ts';
+export { TftpServer } from '../drivers/servers/tftp-server.ts';
 export { Snmp } from '../drivers/snmp/snmp.ts';
 export type { SnmpValue } from '../drivers/snmp/values.ts';
 export { capture } from '../drivers/traffic/capture.ts';
@@ -44,8 +48,6 @@ export {
 export { analyzers } from './testing/analyzers/built-in.ts';
 export type { FixtureContext, TestContext } from './testing/context.ts';
 export {
-  type Fixture,
-  fixture,
   type Hook,
   hook,
   type Monitor,

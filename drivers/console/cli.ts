@@ -15,6 +15,7 @@ import { recogniseDialect } from '../dialects/recognise.ts';
 import type { ModemLines } from '../transports/link.ts';
 import { startInBackground } from './background/background-command.ts';
 import { Jobs } from './background/jobs.ts';
+import { type FollowOptions, followBoot, type Sighting } from './boot/follow.ts';
 import type { CallOptions } from './call-queue.ts';
 import { CallQueue } from './call-queue.ts';
 import { checkCommandOptions, checkPattern, checkRebootOptions } from './check-options.ts';
@@ -233,6 +234,22 @@ export class Cli extends CliSettings implements SystemObject {
       this.#calls.run('the reboot', how, undefined, async (call) => {
         await reboot(call, { ...options, by }, () => this.#calls.tap.exchanged());
       }),
+    );
+  }
+
+  /** @internal For `Board`, inside one of its calls: says whether the boot loader or the system waits, and logs in nowhere. */
+  followBoot(options: FollowOptions): Promise<Sighting> {
+    const nothing: Sighting = { place: 'os', stage: 'nothing', lines: [] };
+    return this.#calls.run(
+      'the boot',
+      { timeout: options.timeout, leaves: 'shell', restarts: true },
+      nothing,
+      async (call) => {
+        const seen = await followBoot(call, options);
+        if (seen.place === 'panic' && (options.power || options.restart || options.boot))
+          this.#calls.crashes.reported();
+        return seen;
+      },
     );
   }
 

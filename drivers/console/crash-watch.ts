@@ -106,6 +106,11 @@ export class CrashWatch {
     this.#poll();
   }
 
+  /** The caller's own error will tell of the crash. */
+  reported(): void {
+    if (this.#crash) this.#crash.held = undefined;
+  }
+
   /** The device boots. A call that waited for the old system is still ended. */
   restarted(): void {
     this.#restartDue = 0;

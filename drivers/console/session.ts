@@ -47,6 +47,8 @@ export class Session implements LinkListener {
   divert: ((bytes: Buffer) => Buffer) | undefined;
   /** The last typing, and the last bytes since then in Latin-1: the terminal drops a receiver's NAK. */
   sinceTyping = { keys: '', heard: '' };
+  /** Gets all text that has become final, also while no dialogue is running. */
+  onLines: ((text: string) => void) | undefined;
   readonly #log: ConsoleLog;
   readonly #enter: string;
   readonly #padding = new PaddingFilter();
@@ -91,6 +93,7 @@ export class Session implements LinkListener {
     this.heardIdle ||= !running;
     if (settled) {
       this.unread.add(settled);
+      this.onLines?.(settled);
       try {
         this.#log.heard(settled, running?.dialogue.hear?.(settled) ?? settled);
       } catch (error) {

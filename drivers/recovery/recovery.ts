@@ -1,6 +1,14 @@
 // The usual health check and recovery steps: reconnect, clear the line, cycle the power. docs/recovery.md is its manual.
 
-import { type GuardedDevice, type Param, param, type RecoveryDriver, type Remedy } from '../../harness/driver-api.ts';
+import {
+  DeviceError,
+  type GuardedDevice,
+  type Param,
+  param,
+  type RecoveryDriver,
+  type Remedy,
+} from '../../harness/driver-api.ts';
+import { Board } from '../board/board.ts';
 import { Cli } from '../console/cli.ts';
 import { ConsoleLine, Power } from '../power/capabilities.ts';
 
@@ -12,8 +20,15 @@ type PathProbe = Pick<GuardedDevice, 'has'>;
 const pathOf = (what: string): Param<string> =>
   param.string({ trim: true, pattern: /./, description: `The path of ${what}, from the device.` });
 
+async function bootAnew({ get }: GuardedDevice): Promise<void> {
+  const board = await get('.', Board);
+  // A board whose image does not boot still serves the tests of its boot loader.
+  await board.to('os', { restart: true }).catch(() => board.to('bootloader'));
+}
+
 export class Recovery implements RecoveryDriver {
   static settings = {
+    board: param.boolean({ description: 'True where the device is of a subclass of Board.' }),
     cli: pathOf('the console to check'),
     line: pathOf("the console server's line"),
     power: pathOf('the outlet'),
@@ -26,6 +41,7 @@ export class Recovery implements RecoveryDriver {
     checkEachTest: param.boolean({ description: 'Check before each test too, and not only after trouble.' }),
   };
 
+  board = false;
   cli: string | undefined;
   line: string | undefined;
   power: string | undefined;
@@ -39,9 +55,10 @@ export class Recovery implements RecoveryDriver {
     return this.expect.length > 0 && this.command === '' ? ['it has an <expect> and no <command>. Add one.'] : [];
   }
 
-  uses(device: PathProbe): Record<string, typeof Cli | typeof ConsoleLine | typeof Power> {
+  uses(device: PathProbe): Record<string, typeof Board | typeof Cli | typeof ConsoleLine | typeof Power> {
     const steps = this.#steps(device);
     return {
+      ...(this.#isBoard(device) && { '.': Board }),
       [this.#console(device)]: Cli,
       ...(steps.includes('clear-line') && { [this.line ?? 'line']: ConsoleLine }),
       ...(steps.includes('cycle-power') && { [this.power ?? 'power']: Power }),
@@ -49,6 +66,12 @@ export class Recovery implements RecoveryDriver {
   }
 
   async checkHealth(device: GuardedDevice): Promise<void> {
+    if (this.#isBoard(device)) {
+      const state = await (await device.get('.', Board)).state();
+      if (state === 'unknown')
+        throw new DeviceError('TIMEOUT', 'the board hangs, or runs a system that this run has not booted.');
+      if (state !== 'os') return;
+    }
     const cli = await device.get(this.#console(device), Cli);
     try {
       await cli.run(this.command, cli.dummy || !this.expect ? {} : { require: this.expect });
@@ -64,17 +87,24 @@ export class Recovery implements RecoveryDriver {
       // The check that failed has hung up, and the next one connects.
       reconnect: { apply() {} },
       'clear-line': { apply: async ({ get }) => (await get(this.line ?? 'line', ConsoleLine)).clear() },
-      'cycle-power': {
-        restarts: true,
-        wait: this.bootTime,
-        apply: async ({ get }) => (await get(this.power ?? 'power', Power)).cycle(),
-      },
+      'cycle-power': this.#isBoard(device)
+        ? { restarts: true, apply: bootAnew }
+        : {
+            restarts: true,
+            wait: this.bootTime,
+            apply: async ({ get }) => (await get(this.power ?? 'power', Power)).cycle(),
+          },
     };
     return this.#steps(device).map((name) => ({ name, ...remedies[name] }));
   }
 
   #console(device: PathProbe): string {
     return this.cli ?? (device.has('cli') ? 'cli' : '.');
+  }
+
+  /** A board may be off or at its boot loader on purpose, and may need its boot commands to come back. */
+  #isBoard(device: PathProbe): boolean {
+    return this.board || device.has("class[normalize-space()='Board']");
   }
 
   #steps(device: PathProbe): readonly Step[] {

@@ -140,3 +140,6 @@ export function isExcusable(outcome: Outcome): boolean {
   const excusable = ({ status, phase }: Failure): boolean => status === 'failed' && !phase?.startsWith('afterEach');
   return outcome.status === 'failed' && failuresOf(outcome).every(excusable);
 }
+
+/** The code of a test that is blocked by a failure which an earlier result has. Its message ends with that one's. */
+export const ALREADY_FAILED = 'ALREADY_FAILED';

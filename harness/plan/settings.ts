@@ -1,6 +1,7 @@
 // The attributes that tests inherit from their suites, and the labels of both.
 
 import type { Labels } from '../model/events.ts';
+import { READY_HOOKS } from '../model/ready-hooks.ts';
 import { ISOLATIONS } from '../model/request.ts';
 import type { FoundTest } from '../model/slots.ts';
 import type { CodeRef } from '../model/worker-protocol.ts';
@@ -41,10 +42,14 @@ function fixtureRef(attributes: Attributes, attribute: string): CodeRef | null |
   const text = attributes.get(attribute, wordType);
   if (text === undefined) return undefined;
   if (/^none$/i.test(text)) return null;
+  if (/^[^#]+:(off|bootloader|os)$/.test(text)) return { file: READY_HOOKS, name: text };
   const { path, name } = splitRef(text);
   const at = attributes.at(attribute);
   if (name) return { file: resolvePath(path, at), name };
-  return attributes.complain(`"${attribute}" names no export. Write file.ts#name, or "none".`, attribute);
+  return attributes.complain(
+    `"${attribute}" names no export. Write file.ts#name, or "none". For the state of a board, write board:os, board:bootloader or board:off.`,
+    attribute,
+  );
 }
 
 /** `true` gives a plain reason, and `false` or nothing none. */

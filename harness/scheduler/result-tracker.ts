@@ -2,7 +2,7 @@
 
 import type { Roles } from '../model/cabling.ts';
 import type { Failure, PlannedTest } from '../model/events.ts';
-import { combine, type Outcome, outcomeOfFailures } from '../model/outcome.ts';
+import { ALREADY_FAILED, combine, type Outcome, outcomeOfFailures } from '../model/outcome.ts';
 import { isSettled, type TestResult } from '../model/record.ts';
 import { isFailure, isPass } from '../model/status.ts';
 import { storedId } from '../plan/ids.ts';
@@ -154,8 +154,18 @@ export class ResultTracker {
     const { message, unmet, failures } = outcome;
     // A test that had an attempt did run, even if it gets no other.
     const status = outcome.status === 'not-run' && this.result(key)?.attempts.length ? 'interrupted' : outcome.status;
-    const blockedBy = status === 'blocked' ? failures?.[0]?.blockedBy : undefined;
+    const blockedBy = status === 'blocked' ? this.#blockerOf(key, failures?.[0]) : undefined;
     this.#bus.publish({ type: 'test-end', test: key, status, message, unmet, blockedBy });
+  }
+
+  #blockerOf(key: number, failure: Failure | undefined): string | undefined {
+    if (failure?.code !== ALREADY_FAILED) return failure?.blockedBy;
+    const bench = this.result(key)?.bench;
+    const isCause = ({ status, message }: Failure): boolean => status === 'failed' && failure.message.endsWith(message);
+    for (const earlier of this.#bus.record.tests())
+      if (earlier.bench === bench && earlier.attempts.some(({ failures }) => failures?.some(isCause)))
+        return earlier.id;
+    return undefined;
   }
 
   /**

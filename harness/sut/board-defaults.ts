@@ -28,8 +28,8 @@ export function withBoardDefaults(root: SutNode): SutNode {
   const visit = (node: SutNode): SutNode => {
     if (isLeaf(node)) return node;
     const children = cached(done, node.children, () => {
-      // A subclass is known by its boot commands, since no class is loaded yet.
-      const isBoard = classOf(node) === 'board' || node.children.some(({ key }) => key === 'bootcommand');
+      // No class is loaded yet, so a subclass cannot be told from a user's own class with the same settings.
+      const isBoard = classOf(node) === 'board';
       const visited = node.children.map((child) => (isBoard ? withDefaults(child) : visit(child)));
       return visited.every((child, index) => child === node.children[index]) ? node.children : visited;
     });

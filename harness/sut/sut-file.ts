@@ -8,6 +8,7 @@ import { allNodes, type SutNode, type SutSnapshot } from '../model/sut-node.ts';
 import type { SutValues } from '../model/test-context.ts';
 import { distinct, InputError, type Position, type Problem } from '../problems.ts';
 import { addSecretFacts, secretFacts } from '../secrets/secrets.ts';
+import { withBoardDefaults } from './board-defaults.ts';
 import { registerDeclaredSecrets } from './declared-secrets.ts';
 import { readDefinition } from './definition.ts';
 import { exists, findPlace, findValue, search } from './find.ts';
@@ -32,7 +33,9 @@ export function loadSut(path: string, options: LoadSutOptions = {}): SutFile {
   const file = resolve(path);
   const { props = {}, projectRoot = findProjectRoot(file), from, replaying } = options;
   const resolved = resolveRefs(readDefinition(file, props, from), props);
-  const root = inheritSettings(fillVariables(resolved.root, props, { replaying }), inheritedSettings);
+  const root = withBoardDefaults(
+    inheritSettings(fillVariables(resolved.root, props, { replaying }), inheritedSettings),
+  );
   registerDeclaredSecrets(root, projectRoot);
   return new SutFile({ file, projectRoot, root, templates: resolved.templates });
 }

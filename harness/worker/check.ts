@@ -111,7 +111,7 @@ export class Checker {
     if (code.kind === 'module')
       return this.#definition(
         definition as Definition,
-        code.ref.file === READY_HOOKS ? 'keepConfiguration' : code.ref.name,
+        code.ref.file === READY_HOOKS && definition?.role === 'hook' ? 'keepConfiguration' : code.ref.name,
         call,
         at,
       );

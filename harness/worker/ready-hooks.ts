@@ -1,4 +1,5 @@
 // The hooks of `keepConfiguration="…"` on a suite. A fixture would not do: a suite's <before> runs outside fixtures.
+// Also the fixture of `fixture="board:os"`.
 
 import { publicApi } from '../builtins.ts';
 import { cached } from '../cached.ts';
@@ -8,7 +9,12 @@ import type { Uses } from '../testing/use.ts';
 
 const made = new Map<string, Fixture>();
 
-export async function readyHook(name: string): Promise<Hook> {
+export async function readyHook(name: string): Promise<Hook | Fixture> {
+  const [, path, state] = /^(.+):(\w+)$/.exec(name) ?? [];
+  if (path && state) {
+    const { Board } = (await publicApi()) as { Board: { in(state: string, path: string): Fixture } };
+    return Board.in(state, path);
+  }
   const [method, roles, place]: ReadyHook = JSON.parse(name);
   const use: Uses = Object.fromEntries(roles.map((role) => [role, Object]));
   const { keepConfiguration } = (await publicApi()) as {

@@ -11,6 +11,7 @@ export const PLAN_FILES = {
     <dut><class>./dut.ts</class><model>S5200</model><ports index="0"><name>Gi0/1</name></ports></dut>
     <sensor><class>Link</class><host>192.0.2.21</host><port>4001</port></sensor>
     <server><cli ref="connections/ssh"><host>192.0.2.20</host></cli></server></sut>`,
+  'app.bin': 'an image',
   'sut/dut.ts': 'export class Dut { model = ""; ports = []; addVlan() {} removeVlan() {} }',
   'vlan.ts': tests('{ params: { vlan: param.int() } }', 'createsVlan'),
   'link.ts': tests('{ use: { port: optional(Object) } }', 'comesUp'),

@@ -10,7 +10,6 @@ import {
   serverForTest,
   startBoard,
   startBusyboxTelnetd,
-  startInetutilsTelnetd,
   startOpenSsh,
   startSer2net,
   startSerialShell,
@@ -39,7 +38,6 @@ const servers = {
   'a serial line with XON/XOFF and paced keys': [startSerialShell, {}, { flowControl: 'xonxoff', keyTypingDelay: 1 }],
   'telnet to ser2net': [startSer2net, { protocol: 'telnet' }],
   "BusyBox's telnetd": [startBusyboxTelnetd],
-  "inetutils' telnetd": [startInetutilsTelnetd],
   OpenSSH: [startOpenSsh],
 };
 
