@@ -18,6 +18,7 @@ import type { Files } from '../files/capability.ts';
 import { Flasher } from '../flash/capability.ts';
 import { Power } from '../power/capabilities.ts';
 import { FileServer } from '../servers/capability.ts';
+import { StagingServer } from '../servers/staging-server.ts';
 import { type BootCommand, bootFromLoader, logIn, type Route, restart, type Start } from './boot.ts';
 import { BootNotes } from './boot-notes.ts';
 import { awaitConnections, dropConnections } from './connections.ts';
@@ -238,12 +239,18 @@ export class Board extends Device {
     this.#switchedOff = true;
   }
 
-  async #stage(): Promise<BootCommand[]> {
+  /** `unproven` are the staged names that the commands only put in a variable, so that no command shows their load. */
+  async #stage(): Promise<{ commands: BootCommand[]; unproven: string[] }> {
     const staged = new Map<string, { name: string; url: string }>();
     const flashed = this.#toFlash();
     for (const image of this.image)
       if (this.server && !flashed.includes(image)) staged.set(image.name, await this.server.stage(image.file));
-    return this.bootCommand.map((text) => ({ text: withImages(text, staged), loads: imagesIn(text).length > 0 }));
+    const parts = this.bootCommand.flatMap((text) => text.split(/;|&&/));
+    const loaded = parts.filter((part) => !/^\s*(setenv|env set)\b/.test(part)).flatMap(imagesIn);
+    return {
+      commands: this.bootCommand.map((text) => ({ text: withImages(text, staged), loads: imagesIn(text).length > 0 })),
+      unproven: [...staged].filter(([image]) => !loaded.includes(image)).map(([, { name }]) => name),
+    };
   }
 
   /** Gives the time that the boot took, without flashing. */
@@ -251,7 +258,7 @@ export class Board extends Device {
     const { cli, power } = this;
     if (cli.dummy) return 0;
     // First, so that a server which cannot start leaves the board as it is.
-    const commands = goal === 'os' ? await this.#stage() : [];
+    const { commands, unproven } = goal === 'os' ? await this.#stage() : { commands: [], unproven: [] };
     await dropConnections(this);
     this.#ownBoot = undefined;
     this.#switchedOff = false;
@@ -271,6 +278,9 @@ export class Board extends Device {
       seen = await bootFromLoader(route, commands.length > 0 ? commands : [{ text: 'boot', loads: false }]);
     this.#seenBoot = seen?.boot;
     if (goal === 'bootloader') return performance.now() - started;
+    const unsent = unproven.find((name) => this.server instanceof StagingServer && !this.server.hasSent(name));
+    if (unsent)
+      throw labFault(`${this.objectPath} started a system, but never fetched ${unsent}. Check its boot commands.`);
     await logIn(route);
     const took = performance.now() - started;
     this.#ownBoot = seen?.boot;

@@ -2,6 +2,7 @@
 import { DeviceError, labFault } from '../../harness/driver-api.ts';
 import type { Cli } from '../console/cli.ts';
 import { Power } from '../power/capabilities.ts';
+import { quoted } from '../transports/quoted.ts';
 
 type Follow = Parameters<Cli['followBoot']>[0];
 export type Sighting = Awaited<ReturnType<Cli['followBoot']>>;
@@ -79,7 +80,9 @@ export async function bootFromLoader(route: Route, commands: readonly BootComman
   const title = (index: number): string =>
     `boot command ${index + 1} of ${commands.length}, "${commands[index]?.text}"`;
   const notLoaded = (index: number, said: string): Error | undefined =>
-    (commands[index]?.loads || /^(dhcp|bootp)\b/.test(commands[index]?.text ?? '')) &&
+    (commands[index]?.loads ||
+      /^(dhcp|bootp)\b/.test(commands[index]?.text ?? '') ||
+      /TFTP error|Retry count/.test(said)) &&
     !/overwrite|too (big|large)/i.test(said)
       ? labFault(
           `${path} could not load from the network, at ${title(index)}. Check the server, and the board's way to it. ${said}`,
@@ -87,7 +90,9 @@ export async function bootFromLoader(route: Route, commands: readonly BootComman
       : undefined;
   for (const [index, { text }] of commands.slice(0, -1).entries()) {
     try {
-      await cli.run(text, { timeout: Math.min(limits.timeout, limits.silence) });
+      const { exitCode, output } = await cli.run(text, { timeout: Math.min(limits.timeout, limits.silence) });
+      // The memory may still hold an earlier image, which would boot.
+      if (exitCode) throw new DeviceError('REJECTED', `its exit code is ${exitCode}. It said:${quoted(output)}`);
     } catch (error) {
       if (!(error instanceof DeviceError) || !/^(REJECTED|TIMEOUT)$/.test(error.code)) throw error;
       throw notLoaded(index, error.message) ?? new DeviceError(error.code, `${title(index)} failed: ${error.message}`);

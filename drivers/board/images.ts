@@ -24,6 +24,7 @@ export const imageSetting = param.custom('image', (written, { at, attributes = {
   const found = statSync(file, { throwIfNoEntry: false });
   if (!found) throw new InputError(`"${name}": ${own} does not exist. Build it, or correct the path.`);
   if (!found.isFile()) throw new InputError(`"${name}": ${file} is not a file. Name the image itself.`);
+  if (found.size === 0) throw new InputError(`"${name}": ${file} is empty. Build it again.`);
   return { name, file };
 });
 

@@ -23,7 +23,10 @@ const pathOf = (what: string): Param<string> =>
 async function bootAnew({ get }: GuardedDevice): Promise<void> {
   const board = await get('.', Board);
   // A board whose image does not boot still serves the tests of its boot loader.
-  await board.to('os', { restart: true }).catch(() => board.to('bootloader'));
+  await board.to('os', { restart: true }).catch((error) => {
+    if (error instanceof DeviceError && error.code === 'CONNECT') throw error;
+    return board.to('bootloader');
+  });
 }
 
 export class Recovery implements RecoveryDriver {

@@ -53,6 +53,7 @@ export abstract class StagingServer extends Device implements FileServer {
   address = '';
 
   #started: Started | undefined;
+  readonly #sent = new Set<string>();
 
   /** @internal */
   protected abstract protocol(): Protocol;
@@ -80,9 +81,17 @@ export abstract class StagingServer extends Device implements FileServer {
       const name = await started.folder.add(path, signal).catch((cause) => {
         throw new DeviceError('REJECTED', `${messageOf(cause)}. Check that /tmp has room for a copy.`, { cause });
       });
+      this.#showLog();
+      this.#sent.delete(name);
       return { name, url: this.#url() + name };
     };
     return this.call(`stage ${basename(file)}`, copy, { timeout: Number.POSITIVE_INFINITY, heard: ({ url }) => url });
+  }
+
+  /** @internal Whether a device has fetched the file of this name since it was last staged. */
+  hasSent(name: string): boolean {
+    this.#showLog();
+    return this.#sent.has(name);
   }
 
   probe(): string {
@@ -162,7 +171,11 @@ export abstract class StagingServer extends Device implements FileServer {
   }
 
   #showLog(): void {
-    for (const line of this.#started?.folder.readLog() ?? []) this.log(line);
+    for (const line of this.#started?.folder.readLog() ?? []) {
+      this.log(line);
+      const [, sent] = /^\S+: sent (\S+)$/.exec(line) ?? [];
+      if (sent) this.#sent.add(sent);
+    }
   }
 }
 

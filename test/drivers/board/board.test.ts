@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { project } from '../support/project.ts';
+import { project } from '../../support/project.ts';
 import { scriptedBoard } from './scripted-board.ts';
 
 const NETWORK = `<server><class>./parts.ts#Server</class></server><image name="kernel">\${prop:kernel}</image>
@@ -171,4 +171,11 @@ test('labrig console takes the board to a state first', async () => {
   const { code, output } = await done;
   expect(output).toContain('U-Boot 2023.01');
   expect([code, board.at]).toEqual([0, 'loader']);
+});
+
+test('a system that started without fetching its image is not taken for it', async () => {
+  const more = `<server><class>HttpServer</class><host>127.0.0.1</host></server><image name="kernel">\${prop:kernel}</image>
+    <bootCommand>setenv bootfile \${image:kernel}</bootCommand><bootCommand>boot</bootCommand>`;
+  const run = await bench(await scriptedBoard({ at: 'loader' }), to('os'), { more }).night(...KERNEL);
+  expect(run.tests).toMatchObject([{ status: 'blocked', message: expect.stringContaining('never fetched') }]);
 });
