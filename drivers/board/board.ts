@@ -13,6 +13,7 @@ import {
   report,
   suggest,
 } from '../../harness/driver-api.ts';
+import { UNLIMITED } from '../calls.ts';
 import { Cli } from '../console/cli.ts';
 import type { Files } from '../files/capability.ts';
 import { Flasher } from '../flash/capability.ts';
@@ -30,8 +31,6 @@ export type BoardState = (typeof STATES)[number];
 const USUAL_TIMEOUT = 5 * 60_000;
 /** Unless the board has a `timeout`, a boot may be silent for this many of its console's. */
 const SILENT_TIMEOUTS = 4;
-/** Each part of a boot limits its own time. */
-const UNLIMITED = { timeout: Number.POSITIVE_INFINITY };
 
 const fixtures = new Map<string, Fixture>();
 

@@ -5,15 +5,14 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { Device, DeviceError, type Param, param } from '../../harness/driver-api.ts';
 import { replaceWhole } from '../../harness/whole-file.ts';
+import { UNLIMITED } from '../calls.ts';
 import { MEGABYTE, parseSize } from '../transports/notation.ts';
 import type { Files } from './capability.ts';
-
-/** A transfer may take as long as it needs: each back end uses `timeout` for the time in which nothing moves. */
-export const UNLIMITED = { timeout: Number.POSITIVE_INFINITY };
 
 /** Takes the size that a file has at least, and throws where that is too much. */
 export type CheckSize = (bytes: number) => void;
 
+/** A transfer may take as long as it needs: each back end uses `timeout` for the time in which nothing moves. */
 export abstract class FileStore extends Device implements Files {
   /** Recordings name its methods. */
   static replayed = true;

@@ -3,8 +3,9 @@
 import { Client, FTPError } from 'basic-ftp';
 import { DeviceError, param } from '../../harness/driver-api.ts';
 import { messageOf } from '../../harness/message-of.ts';
+import { UNLIMITED } from '../calls.ts';
 import { addressOf } from '../transports/address.ts';
-import { type CheckSize, FileStore, isLocalFailure, UNLIMITED } from './file-store.ts';
+import { type CheckSize, FileStore, isLocalFailure } from './file-store.ts';
 
 const NOT_LOGGED_IN = 530;
 

@@ -6,7 +6,8 @@ import { promisify } from 'node:util';
 import type { SFTPWrapper } from 'ssh2';
 import { DeviceError } from '../../harness/driver-api.ts';
 import { messageOf } from '../../harness/message-of.ts';
-import { type CheckSize, UNLIMITED } from './file-store.ts';
+import { UNLIMITED } from '../calls.ts';
+import type { CheckSize } from './file-store.ts';
 import { SshStore, type Watched } from './ssh-store.ts';
 
 /** Up to this size a file is read to its end, since those of /proc and /sys misstate theirs. Past it, in parallel. */

@@ -2,6 +2,7 @@
 
 import { basename } from 'node:path';
 import { Device, DeviceError, formatDuration, labFault, type Param, param } from '../../harness/driver-api.ts';
+import { UNLIMITED } from '../calls.ts';
 import type { Cli } from '../console/cli.ts';
 import { NotSent } from '../power/errors.ts';
 import { argumentList, programSettings, requireProgram, runProgram } from '../power/program.ts';
@@ -52,7 +53,7 @@ export class CommandFlasher extends Device implements Flasher {
         throw error instanceof NotSent ? labFault(`${this.objectPath}: could not ${what}: ${error.message}`) : error;
       }
     };
-    await this.call(what, work, { timeout: Number.POSITIVE_INFINITY });
+    await this.call(what, work, UNLIMITED);
   }
 
   protected override describe(): string {

@@ -1,5 +1,6 @@
 // Raw bytes or lines over any transport. docs/links-and-instruments.md is its manual.
 import { type CallOptions, checkOptions, type Duration } from '../../harness/driver-api.ts';
+import { UNLIMITED } from '../calls.ts';
 import { hexOf, showBytes } from '../transports/byte-log.ts';
 import { bytesOf, type End, endAfter, endAt, endAtMatch, parseHex } from './bytes.ts';
 import { LinkDevice, wire } from './link-device.ts';
@@ -14,9 +15,6 @@ export interface ReadOptions extends QueryOptions {
   /** A number of bytes. With `until`, whichever comes first ends the read. */
   readonly length?: number;
 }
-
-/** Each step of a call has its own limit. */
-export const UNLIMITED = { timeout: Number.POSITIVE_INFINITY };
 
 const LONGEST_TITLE = 100;
 

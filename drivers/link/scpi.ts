@@ -1,6 +1,7 @@
 // An instrument that speaks SCPI. docs/links-and-instruments.md is its manual.
 import { setTimeout as pause } from 'node:timers/promises';
 import { checkOptions, DeviceError, type Duration, type Param, param } from '../../harness/driver-api.ts';
+import { hasCode } from '../calls.ts';
 import { showBytes } from '../transports/byte-log.ts';
 import { bytesOf, type End, parseHex } from './bytes.ts';
 import { endOf, Link, named, type QueryOptions, replyText, terminatorOf } from './link.ts';
@@ -28,9 +29,6 @@ const MOST_LISTED = 10;
 const EXPLANATION_MS = 2000;
 /** "Query interrupted": the effect of asking for the queue while a reply is due, and so not the cause. */
 const INTERRUPTED = /^\s*-410\b/;
-
-const hasCode = (error: unknown, ...codes: string[]): error is DeviceError =>
-  error instanceof DeviceError && codes.includes(error.code);
 
 function listed(errors: readonly string[]): string {
   const more = errors.length - MOST_LISTED;

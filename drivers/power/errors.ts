@@ -16,6 +16,3 @@ export class UnclearState extends DeviceError {
 export function rethrowAsNotSent(error: unknown): never {
   throw error instanceof DeviceError ? new NotSent(error.code, error.message, { cause: error.cause }) : error;
 }
-
-export const hasCode = (error: unknown, ...codes: DeviceError['code'][]): error is DeviceError =>
-  error instanceof DeviceError && codes.includes(error.code);

@@ -1,12 +1,13 @@
 // Power through a web relay, a smart plug or a PDU's REST interface.
 
 import { DeviceError, type Param, param } from '../../harness/driver-api.ts';
+import { hasCode } from '../calls.ts';
 import { type ClientReply, HttpClient } from '../http/client.ts';
 import type { Header } from '../http/headers.ts';
 import { clientProblems, clientSettings, urlSetting } from '../http/settings.ts';
 import { formatAddress } from '../transports/address.ts';
 import { quoted } from '../transports/quoted.ts';
-import { hasCode, rethrowAsNotSent } from './errors.ts';
+import { rethrowAsNotSent } from './errors.ts';
 import { Outlet } from './outlet.ts';
 import { LONGEST_STATUS, stateIn, statusSettings } from './status-text.ts';
 import type { Variables } from './variables.ts';

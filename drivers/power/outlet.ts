@@ -2,12 +2,10 @@
 
 import { createHash } from 'node:crypto';
 import { Device, type Param, param, report } from '../../harness/driver-api.ts';
+import { UNLIMITED } from '../calls.ts';
 import { OFF_TIME_MS, type Power } from './capabilities.ts';
 import { cycle, type Relay, switchTo, word } from './switching.ts';
 import { filled, OUTLET, outletVariables, type Variables } from './variables.ts';
-
-/** Each request has its own limit. */
-const UNLIMITED = { timeout: Number.POSITIVE_INFINITY };
 
 export abstract class Outlet extends Device implements Power {
   static override lab = true;

@@ -3,7 +3,8 @@
 import { setTimeout as pause } from 'node:timers/promises';
 import { DeviceError, formatDuration } from '../../harness/driver-api.ts';
 import { messageOf } from '../../harness/message-of.ts';
-import { hasCode, NotSent, UnclearState } from './errors.ts';
+import { hasCode } from '../calls.ts';
+import { NotSent, UnclearState } from './errors.ts';
 
 export interface Relay {
   turn(on: boolean, signal: AbortSignal): Promise<void>;

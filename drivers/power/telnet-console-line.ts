@@ -1,6 +1,7 @@
 // Frees a line through its console server's telnet command line.
 
 import { Device, param } from '../../harness/driver-api.ts';
+import { UNLIMITED } from '../calls.ts';
 import { addressOf } from '../transports/address.ts';
 import type { ConsoleLine } from './capabilities.ts';
 import { inTurn, linesSetting, managementSettings, typeInto } from './management-port.ts';
@@ -49,7 +50,7 @@ export class TelnetConsoleLine extends Device implements ConsoleLine {
       what,
       (signal) =>
         inTurn(this, () => this.limited(signal, (limit) => this.connecting(() => typeInto(this, lines, limit)))),
-      { timeout: Number.POSITIVE_INFINITY },
+      UNLIMITED,
     );
   }
 }

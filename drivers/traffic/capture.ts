@@ -1,6 +1,7 @@
 // Captures packets on a host with tcpdump while steps run, and attaches them as a pcap file.
 
 import { defer, labFault, param, report } from '../../harness/driver-api.ts';
+import { hasCode } from '../calls.ts';
 import type { Cli } from '../console/cli.ts';
 import type { BackgroundCommand } from '../console/options.ts';
 import { MEGABYTE, parseSize } from '../transports/notation.ts';
@@ -9,7 +10,6 @@ import {
   COMMON_OPTIONS,
   type Common,
   commandOf,
-  hasCode,
   measureAll,
   notStarted,
   readOptions,

@@ -11,6 +11,7 @@ import {
   suggest,
 } from '../../harness/driver-api.ts';
 import { messageOf } from '../../harness/message-of.ts';
+import { hasCode } from '../calls.ts';
 import type { Cli } from '../console/cli.ts';
 import { quote } from '../console/quoting.ts';
 
@@ -124,10 +125,6 @@ export const rounded = (value: number): number => Math.round(value * 1000) / 100
 
 /** @internal */
 export const commandOf = (...words: (string | number)[]): string => words.map(quote).join(' ');
-
-/** @internal */
-export const hasCode = (error: unknown, code: string): error is DeviceError =>
-  error instanceof DeviceError && error.code === code;
 
 /** @internal Undefined where a background command took too long. A console that does not answer is another matter. */
 export const inTime = <T>(waiting: Promise<T>): Promise<T | undefined> =>

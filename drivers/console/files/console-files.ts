@@ -1,7 +1,8 @@
 // Files through a shell on the console, for a board with no network.
 import { readFile, writeFile } from 'node:fs/promises';
 import { param } from '../../../harness/driver-api.ts';
-import { type CheckSize, FileStore, UNLIMITED } from '../../files/file-store.ts';
+import { UNLIMITED } from '../../calls.ts';
+import { type CheckSize, FileStore } from '../../files/file-store.ts';
 import { Cli, takeTurn } from '../cli.ts';
 import { runCommand } from '../commands.ts';
 import { ConsoleTransfer, type Shell } from './console-transfer.ts';

@@ -1,4 +1,5 @@
 // The patterns of `ignore`, such as `**.uptime` and `10.0.0.0/24[*].nexthops`.
+import { escapeRegExp } from '../../escape-regexp.ts';
 import { BRIEF } from '../matchers/verdict.ts';
 import { show } from '../show.ts';
 import type { Filter } from './data.ts';
@@ -36,8 +37,6 @@ interface Position {
   readonly moves: readonly (readonly [fits: RegExp, next: Position])[];
 }
 
-const escaped = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
-
 function startOf(parts: readonly Part[]): Position {
   const positions: Position[] = [];
   positions[parts.length] = { last: true, moves: [] };
@@ -45,14 +44,14 @@ function startOf(parts: readonly Part[]): Position {
   for (const [index, { text, exact }] of [...parts.entries()].reverse()) {
     const moves: [RegExp, Position][] = [];
     const add = (source: string, end: number): number => moves.push([new RegExp(`^${source}$`, 's'), at(end + 1)]);
-    if (exact) add(escaped(text), index);
+    if (exact) add(escapeRegExp(text), index);
     else if (text === '*' || text === '**') add('.*', index);
     else {
       // A name may hold dots, so it may be several parts in a row.
       const sources: string[] = [];
       for (const [more, part] of parts.slice(index).entries()) {
         if (part.exact || part.text === '**') break;
-        sources.push(part.text.split('*').map(escaped).join('.*'));
+        sources.push(part.text.split('*').map(escapeRegExp).join('.*'));
         add(sources.join('\\.'), index + more);
       }
     }
